@@ -1,0 +1,119 @@
+"""Growing a tree vertex by vertex without ever breaking a bound on its diameter."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from algorithms.kernels.adjacency import head
+from algorithms.kernels.archive import Archive, keep_if_better
+from algorithms.kernels.compiled import flag, inner, kernel, signed
+from algorithms.kernels.random import below
+from algorithms.kernels.tournament import Tournament, clear, new_tournament, set_key
+from instances.arrays import FloatArray, IntArray
+from instances.graph import Adjacency
+
+
+class Growth(NamedTuple):
+    """A vertex of the tree is open while its eccentricity is below the bound: it can take another leaf.
+
+    For a vertex outside, `parent` and `link_cost` give its cheapest link to a vertex that was open when seen.
+    """
+
+    parent: IntArray
+    link_cost: FloatArray
+    eccentricity: IntArray  # -1 outside the tree
+    order: IntArray
+    distance: IntArray
+    priority: FloatArray  # the lowest joins first; see `grow`
+    queue: Tournament
+
+
+def new_growth(n: int) -> Growth:
+    parent, eccentricity, order, distance = np.empty((4, n), np.int32)
+    return Growth(parent, np.empty(n), eccentricity, order, distance, np.empty(n), new_tournament(n))
+
+
+@kernel
+def grow(graph: Adjacency, tree: Growth, bound: int, root: int, by_cost: bool) -> tuple[int, float]:
+    """Returns diameter and cost, the cost being infinite at a dead end.
+
+    Of the vertices that can join, the next is the one with the cheapest link, or else the lowest priority.
+    """
+    clear(tree.queue)
+    for v in range(graph.n):
+        tree.eccentricity[v], tree.link_cost[v] = -1, np.inf
+    tree.parent[root], tree.eccentricity[root], tree.order[0] = -1, 0, root
+    newest, diameter, cost = root, 0, 0.0
+    for size in range(1, graph.n):
+        if tree.eccentricity[newest] < bound:
+            _offer_links(graph, tree, newest, by_cost)
+        newest = _next_vertex(graph, tree, bound, by_cost)
+        if newest < 0:
+            return diameter, np.inf
+        cost += tree.link_cost[newest]
+        tree.order[size] = newest
+        tree.eccentricity[newest] = tree.eccentricity[tree.parent[newest]] + 1
+        # Other eccentricities change only when the newest leaf ends a longer path than any before.
+        if tree.eccentricity[newest] > diameter:
+            diameter += 1
+            _stretch(tree, size)
+    return diameter, cost
+
+
+@kernel
+def grow_into(graph: Adjacency, tree: Growth, archive: Archive, bound: int, root: int, by_cost: bool) -> None:
+    diameter, cost = grow(graph, tree, bound, root, by_cost)
+    keep_if_better(archive, tree.parent, diameter, cost)
+
+
+@kernel
+def grow_at_random(graph: Adjacency, tree: Growth, archive: Archive, stream: IntArray, bounds: IntArray) -> None:
+    """One tree for each of `bounds`, each from a new random order of the vertices."""
+    for place in range(len(bounds)):
+        for v in range(graph.n):
+            tree.priority[v] = below(stream, 2**31)
+        grow_into(graph, tree, archive, bounds[place], below(stream, graph.n), flag(False))
+
+
+@inner
+def _offer_links(graph: Adjacency, tree: Growth, tail: int, by_cost: bool) -> None:
+    for arc in range(graph.start[tail], graph.start[tail + 1]):
+        v, cost = head(graph, tail, arc), graph.cost[arc]
+        if cost < tree.link_cost[v] and tree.eccentricity[v] < 0:
+            if by_cost or tree.link_cost[v] == np.inf:
+                set_key(tree.queue, v, cost if by_cost else tree.priority[v])
+            tree.link_cost[v], tree.parent[v] = cost, tail
+
+
+@inner
+def _next_vertex(graph: Adjacency, tree: Growth, bound: int, by_cost: bool) -> int:
+    while True:
+        v = signed(tree.queue.winner[1])
+        if tree.queue.key[v] == np.inf:
+            return -1
+        if tree.eccentricity[tree.parent[v]] < bound:
+            set_key(tree.queue, v, np.inf)
+            return v
+        least = np.inf
+        for arc in range(graph.start[v], graph.start[v + 1]):
+            if graph.cost[arc] < least and 0 <= tree.eccentricity[head(graph, v, arc)] < bound:
+                least, tree.parent[v] = graph.cost[arc], head(graph, v, arc)
+        tree.link_cost[v] = least
+        if by_cost or least == np.inf:
+            set_key(tree.queue, v, least)
+
+
+@inner
+def _stretch(tree: Growth, newest_place: int) -> None:
+    """Raise each eccentricity to the distance from the newest leaf, in O(n)."""
+    for place in range(newest_place + 1):
+        tree.distance[tree.order[place]] = -1
+    v, hops = tree.order[newest_place], 0
+    while v >= 0:
+        tree.distance[v] = hops
+        v, hops = tree.parent[v], hops + 1
+    for place in range(newest_place + 1):
+        v = tree.order[place]
+        if tree.distance[v] < 0:
+            tree.distance[v] = tree.distance[tree.parent[v]] + 1
+        tree.eccentricity[v] = max(tree.eccentricity[v], tree.distance[v])

@@ -1,0 +1,80 @@
+"""The thesis's two constructive heuristics. A generation is one tree for every bound."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from algorithms.budget import Budget
+from algorithms.constructive.growth import grow_at_random, grow_into, new_growth
+from algorithms.extremes import find_extremes
+from algorithms.kernels.archive import new_archive, report
+from algorithms.kernels.random import random_stream
+from algorithms.parameters import require_count, require_flag
+from algorithms.protocol import Sink
+from instances import Graph
+
+# Arcs visited between two looks at the clock: about a millisecond.
+_ARCS_PER_SLICE = 200_000
+
+
+@dataclass(frozen=True, kw_only=True)
+class Ott:
+    """One-time tree (thesis 2.3.1): Prim that refuses an edge which would break the bound.
+
+    It starts at the cheapest edge, or with `every_start` from each vertex in turn.
+    """
+
+    seeded: ClassVar[bool] = False
+
+    diameter: int | None = None
+    every_start: bool = False
+
+    def __post_init__(self) -> None:
+        require_count("diameter", self.diameter, least=0, optional=True)
+        require_flag("every_start", self.every_start)
+
+    def solve(self, graph: Graph, budget: Budget, seed: int, sink: Sink) -> None:
+        if not (extremes := find_extremes(graph, budget, sink, self.diameter)):
+            return
+        adjacency, growth = graph.adjacency, new_growth(graph.n)
+        archive = new_archive(graph.n, extremes.cheapest.diameter + 1)
+        first = int(np.searchsorted(adjacency.start, adjacency.cost.argmin(), side="right")) - 1
+        # Where costs tie, Prim from this start may need a longer diameter than the tree at hand: end unbounded.
+        bounds = [*extremes.bounds(None), graph.n] if self.diameter is None else [self.diameter]
+        for offset in range(graph.n if self.every_start else 1):
+            for bound in bounds:
+                if budget.spent(sink):
+                    return
+                grow_into(adjacency, growth, archive, bound, (first + offset) % graph.n, True)
+                sink.count(evaluations=1)
+                report(archive, sink)
+            sink.count(generations=1)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Rgh:
+    """Randomised greedy heuristic (thesis 2.3.2): vertices join in random order, each by its cheapest link
+    that keeps the bound. Repeated for every bound until the budget ends."""
+
+    diameter: int | None = None
+
+    def __post_init__(self) -> None:
+        require_count("diameter", self.diameter, least=0, optional=True)
+
+    def solve(self, graph: Graph, budget: Budget, seed: int, sink: Sink) -> None:
+        if not (extremes := find_extremes(graph, budget, sink, self.diameter)):
+            return
+        growth, stream = new_growth(graph.n), random_stream(seed)
+        archive = new_archive(graph.n, extremes.cheapest.diameter)
+        bounds = np.array(extremes.bounds(None) if self.diameter is None else [self.diameter])
+        trees_per_slice = max(1, _ARCS_PER_SLICE // (2 * graph.m + 20 * graph.n))
+        while not budget.spent(sink):
+            done = sink.evaluations
+            count = budget.allowed_evaluations(sink, min(trees_per_slice, 1 + done // 8))
+            if budget.generations is not None:
+                count = min(count, budget.generations * len(bounds) - done)
+            turn = bounds[np.arange(done, done + count) % len(bounds)]
+            grow_at_random(graph.adjacency, growth, archive, stream, turn)
+            sink.count(evaluations=count, generations=(done + count) // len(bounds) - done // len(bounds))
+            report(archive, sink)

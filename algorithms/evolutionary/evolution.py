@@ -1,0 +1,63 @@
+"""Runs the compiled generations in slices, between which it reports and looks at the budget."""
+
+import numpy as np
+
+from algorithms.budget import Budget
+from algorithms.evolutionary.generations import Population, Rules, adopt, evolve
+from algorithms.evolutionary.operators import new_workspace
+from algorithms.evolutionary.survival import new_standings
+from algorithms.extremes import find_extremes
+from algorithms.kernels.archive import new_archive, report
+from algorithms.kernels.random import random_stream
+from algorithms.kernels.trees import link_costs
+from algorithms.protocol import Sink
+from instances import Graph, InputError
+
+# Vertices or arcs visited between two looks at the clock: about two milliseconds.
+_STEPS_PER_SLICE = 100_000
+_MOST_LINKS = 500_000_000  # at 12 bytes each
+
+
+def check_population_fits(graph: Graph, slots: int) -> None:
+    if slots * graph.n > _MOST_LINKS:
+        raise InputError(
+            f"{graph.name}: {slots:,} trees of {graph.n:,} vertices need more than 6 GB. Lower `population`."
+        )
+
+
+def run_evolution(
+    graph: Graph, rules: Rules, budget: Budget, seed: int, sink: Sink, *, patience: int | None = None
+) -> None:
+    """With `patience`, stop once the front and the histogram of ranks have stood for that many generations."""
+    n, slots = graph.n, rules.size + rules.children
+    check_population_fits(graph, slots)
+    if not (extremes := find_extremes(graph, budget, sink)):
+        return
+    population = Population(np.empty((slots, n), np.int32), np.empty((slots, n)), np.empty(n, np.int32))
+    table, work, stream = new_standings(slots, n), new_workspace(graph.adjacency), random_stream(seed)
+    archive = new_archive(n, extremes.cheapest.diameter)
+    for slot, tree in enumerate((extremes.cheapest, extremes.shortest)[: budget.allowed_evaluations(sink, 2)]):
+        population.parent[slot] = tree.parent
+        link_costs(graph.adjacency, tree.parent, population.link_cost[slot])
+        adopt(population, table, slot, tree.diameter)
+        sink.count(evaluations=1)
+        sink.offer(tree.parent)
+    if graph.m == n - 1:
+        return  # the graph is its only tree
+
+    histogram, improved, unchanged = np.empty(0, np.int64), 0, 0
+    while not budget.spent(sink) and unchanged != patience:
+        done, generations = sink.evaluations, sink.generations
+        steps = n if graph.complete or done >= rules.size else graph.m
+        # Slices start small, so that the trace shows the early progress.
+        count = budget.allowed_evaluations(sink, 1 + min(_STEPS_PER_SLICE // steps, done // 8))
+        if last_generation := (generations + 1 if patience else budget.generations):
+            count = min(count, rules.size + last_generation * rules.children - done)
+        improved += evolve(graph.adjacency, rules, population, table, work, archive, stream, done, count)
+        finished = max(0, done + count - rules.size) // rules.children
+        sink.count(evaluations=count, generations=finished - generations)
+        report(archive, sink)
+        if patience and finished > generations:
+            previous, histogram = histogram, np.bincount(table.rank[table.members[: rules.size]])
+            unchanged = unchanged + 1 if not improved and np.array_equal(previous, histogram) else 0
+            improved = 0

@@ -1,0 +1,43 @@
+"""Saha and Kumar's MOEA as adapted in the thesis, sections 5.3 and 5.4."""
+
+from dataclasses import dataclass
+
+from algorithms.budget import Budget
+from algorithms.evolutionary.evolution import run_evolution
+from algorithms.evolutionary.generations import Rules
+from algorithms.parameters import require_choice, require_count, require_probability
+from algorithms.protocol import Sink
+from instances import Graph
+
+
+@dataclass(frozen=True, kw_only=True)
+class Moea:
+    """Children take the edges of both parents first and are mutated; survival is by rank alone."""
+
+    population: int | None = None
+    children: int | None = None
+    ranking: str = "count"
+    edge_replace_rate: float = 0.5
+    edge_delete_rate: float = 0.5
+    histogram_patience: int | None = None
+
+    def __post_init__(self) -> None:
+        require_count("population", self.population, least=2, optional=True)
+        require_count("children", self.children, optional=True)
+        require_choice("ranking", self.ranking, "count", "peel")
+        require_probability("edge_replace_rate", self.edge_replace_rate)
+        require_probability("edge_delete_rate", self.edge_delete_rate)
+        require_count("histogram_patience", self.histogram_patience, optional=True)
+
+    def solve(self, graph: Graph, budget: Budget, seed: int, sink: Sink) -> None:
+        size = self.population or max(graph.n, 2)
+        rules = Rules(
+            size=size,
+            children=self.children or size,
+            peel=self.ranking == "peel",
+            crowd=False,
+            shared_first=True,
+            delete_rate=float(self.edge_delete_rate),
+            replace_rate=float(self.edge_replace_rate),
+        )
+        run_evolution(graph, rules, budget, seed, sink, patience=self.histogram_patience)

@@ -1,0 +1,39 @@
+"""NSGA-II as in the thesis, sections 5.1 and 5.2."""
+
+from dataclasses import dataclass
+
+from algorithms.budget import Budget
+from algorithms.evolutionary.evolution import run_evolution
+from algorithms.evolutionary.generations import Rules
+from algorithms.parameters import require_choice, require_count, require_flag, require_probability
+from algorithms.protocol import Sink
+from instances import Graph
+
+
+@dataclass(frozen=True, kw_only=True)
+class Nsga2:
+    """Each child is a random spanning tree of the union of two random parents."""
+
+    population: int | None = None
+    ranking: str = "count"
+    crowding: bool = True
+    mutation_rate: float = 0.0
+
+    def __post_init__(self) -> None:
+        require_count("population", self.population, least=2, optional=True)
+        require_choice("ranking", self.ranking, "count", "peel")
+        require_flag("crowding", self.crowding)
+        require_probability("mutation_rate", self.mutation_rate)
+
+    def solve(self, graph: Graph, budget: Budget, seed: int, sink: Sink) -> None:
+        size = self.population or max(graph.n, 2)
+        rules = Rules(
+            size=size,
+            children=size,
+            peel=self.ranking == "peel",
+            crowd=self.crowding,
+            shared_first=False,
+            delete_rate=0.0,
+            replace_rate=float(self.mutation_rate),
+        )
+        run_evolution(graph, rules, budget, seed, sink)

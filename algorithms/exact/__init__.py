@@ -1,0 +1,6 @@
+"""Methods that prove what they find."""
+
+from algorithms.exact.mtz import Mtz
+from algorithms.exact.two_phase import TwoPhase
+
+__all__ = ["Mtz", "TwoPhase"]

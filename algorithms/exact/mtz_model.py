@@ -1,0 +1,77 @@
+"""The thesis's Models 1 (even bound) and 2 (odd): lifted Miller-Tucker-Zemlin, section 2.2.1."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import mip
+
+from algorithms.exact.scale import Scale
+from algorithms.exact.solver import Verdict, new_model, solve_mip
+from algorithms.kernels.trees import tree_from_edges
+from algorithms.ledger import Ledger
+from instances import Graph, InputError
+
+_MOST_EDGES = 600_000  # about 2 GB of model
+
+
+@dataclass(frozen=True)
+class MtzModel:
+    diameter: int
+    n: int
+    model: mip.Model
+    scale: Scale
+    choices: list[tuple[int, int, mip.Var]]  # an edge, and a variable that puts it in the tree
+
+    def solve_into(self, ledger: Ledger, seconds: float) -> Verdict:
+        verdict = solve_mip(self.model, seconds)
+        if verdict.has_solution:
+            ledger.offer(tree_from_edges(self.n, [(u, v) for u, v, chosen in self.choices if chosen.x > 0.5]))
+        best = ledger.best(self.diameter).cost
+        lower = self.scale.restore_bound(verdict.bound)
+        if verdict.optimal and not self.scale.too_coarse_for(best):
+            lower = best
+        ledger.raise_lower(self.diameter, lower)
+        return verdict
+
+
+def check_mtz_fits(graph: Graph) -> None:
+    if graph.m > _MOST_EDGES:
+        raise InputError(f"{graph.name}: Models 1 and 2 take at most {_MOST_EDGES:,} edges, not {graph.m:,}.")
+
+
+def build_mtz(graph: Graph, diameter: int, upper: float, solver: str, stop: Callable[[], bool]) -> MtzModel | None:
+    """For 2 ≤ `diameter` and a known tree of cost `upper`. None if `stop` says so first."""
+    ends, costs = graph.edges()
+    scale = Scale.fit(costs, graph.n, upper)
+    affordable = costs <= upper  # dearer edges are useless, and could ruin the scaling
+    model, hops, odd = new_model(solver), diameter // 2, diameter % 2 == 1
+
+    central = [model.add_var(var_type=mip.BINARY) for _ in range(graph.n)]
+    depth = [model.add_var(ub=hops + 1) for _ in range(graph.n)]
+    entering = [[variable] for variable in central]
+    choices, bridges = [], []
+    for (u, v), cost in zip(ends[affordable], scale.of_edges(costs[affordable]), strict=True):
+        if stop():
+            return None
+        down, up = (model.add_var(obj=cost, var_type=mip.BINARY) for _ in range(2))
+        model += depth[u] - depth[v] + (hops + 1) * down + (hops - 1) * up <= hops
+        model += depth[v] - depth[u] + (hops + 1) * up + (hops - 1) * down <= hops
+        entering[v].append(down)
+        entering[u].append(up)
+        choices += [(u, v, down), (u, v, up)]
+        if odd:
+            bridge = model.add_var(obj=cost, var_type=mip.BINARY)
+            model += bridge >= central[u] + central[v] - 1
+            model += bridge <= central[u]
+            model += bridge <= central[v]
+            bridges.append(bridge)
+            choices.append((u, v, bridge))
+    for v in range(graph.n):
+        if stop():
+            return None
+        model += mip.xsum(entering[v]) == 1
+        model += (hops + 1) * central[v] - depth[v] <= hops  # the arc from the artificial root, at depth 0
+    model += mip.xsum(central) == 1 + odd
+    if odd:
+        model += mip.xsum(bridges) == 1
+    return MtzModel(diameter, graph.n, model, scale, choices)

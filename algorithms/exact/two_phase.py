@@ -1,0 +1,85 @@
+"""The thesis's two-phase method, section 3.2: the least diameter, then the least cost at that diameter."""
+
+import math
+from dataclasses import dataclass
+from typing import ClassVar
+
+from algorithms.budget import Budget
+from algorithms.exact.flow_model import build_flow_model, check_flow_model_fits
+from algorithms.exact.mtz_model import build_mtz, check_mtz_fits
+from algorithms.exact.solver import require_solver, solve_mip, solve_relaxation, usable_seconds
+from algorithms.extremes import Extremes
+from algorithms.kernels.least_diameter import least_diameter_tree
+from algorithms.kernels.spanning import minimum_spanning_tree
+from algorithms.kernels.trees import Tree, score, tree_from_edges
+from algorithms.ledger import Ledger
+from algorithms.parameters import require_choice
+from algorithms.protocol import Sink
+from instances import Graph
+
+
+@dataclass(frozen=True, kw_only=True)
+class TwoPhase:
+    """Finds the first point of the front, and notes each phase's relaxation, time and nodes (Table 1)."""
+
+    seeded: ClassVar[bool] = False
+
+    phase_one: str = "flow"
+    solver: str = "highs"
+
+    def __post_init__(self) -> None:
+        require_choice("phase_one", self.phase_one, "flow", "bfs")
+        require_solver(self.solver)
+
+    def solve(self, graph: Graph, budget: Budget, seed: int, sink: Sink) -> None:
+        check_mtz_fits(graph)
+
+        def seconds_left() -> float:
+            return usable_seconds(budget.seconds_left(sink))
+
+        if self.phase_one == "flow" and graph.n > 2:
+            shortest = self._minimise_diameter(graph, budget, sink)
+        else:
+            shortest = least_diameter_tree(graph, lambda: budget.spent(sink))
+        phase_one_seconds = sink.seconds
+        sink.note("phase1_seconds", phase_one_seconds)
+        if shortest is None:
+            return
+
+        bound, cheapest = shortest.diameter, minimum_spanning_tree(graph)
+        sink.restrict(bound)
+        ledger = Ledger(graph, Extremes(shortest, cheapest), sink)
+        while not ledger.proven(bound):
+            model = build_mtz(graph, bound, ledger.best(bound).cost, self.solver, lambda: seconds_left() <= 0)
+            if model is None:
+                break
+            if (relaxation := solve_relaxation(model.model, seconds_left())) is not None:
+                sink.note("phase2_relaxation", model.scale.restore(relaxation))
+                ledger.raise_lower(bound, model.scale.restore_bound(relaxation))
+            verdict = model.solve_into(ledger, seconds_left())
+            sink.count(evaluations=1)
+            sink.note("phase2_nodes", verdict.nodes)
+            if not verdict.optimal:
+                break
+        sink.note("phase2_seconds", sink.seconds - phase_one_seconds)
+
+    def _minimise_diameter(self, graph: Graph, budget: Budget, sink: Sink) -> Tree | None:
+        """None unless the least diameter was proven."""
+        check_flow_model_fits(graph)
+        built = build_flow_model(graph, self.solver, lambda: usable_seconds(budget.seconds_left(sink)) <= 0)
+        if built is None:
+            return None
+        model, chosen = built
+        relaxation = solve_relaxation(model, usable_seconds(budget.seconds_left(sink)))
+        sink.note("phase1_relaxation", relaxation)
+        if relaxation is None:
+            return None
+        verdict = solve_mip(model, usable_seconds(budget.seconds_left(sink)))
+        sink.count(evaluations=1)
+        sink.note("phase1_nodes", verdict.nodes)
+        sink.bound(math.ceil(max(relaxation, verdict.bound) - 1e-4) - 1, math.inf)
+        if not verdict.has_solution:
+            return None
+        tree = score(graph, tree_from_edges(graph.n, graph.edges()[0][[edge.x > 0.5 for edge in chosen]]))
+        sink.offer(tree.parent)
+        return tree if verdict.optimal else None

@@ -1,0 +1,1 @@
+"""Compiled building blocks that the algorithm families share."""

@@ -1,0 +1,26 @@
+"""Reading an `Adjacency`."""
+
+import numpy as np
+
+from algorithms.kernels.compiled import inner
+from instances.graph import Adjacency
+
+
+@inner
+def head(graph: Adjacency, tail: int, arc: int) -> int:
+    return graph.neighbour[arc - tail * graph.stride]
+
+
+@inner
+def edge_cost(graph: Adjacency, u: int, v: int) -> float:
+    """Infinite where there is no edge. O(1) on a complete graph, else O(log degree)."""
+    if graph.stride:
+        return graph.cost[u * graph.stride + v]
+    low, high = graph.start[u], graph.start[u + 1]
+    while low < high:
+        middle = (low + high) >> 1
+        if graph.neighbour[middle] < v:
+            low = middle + 1
+        else:
+            high = middle
+    return graph.cost[low] if low < graph.start[u + 1] and graph.neighbour[low] == v else np.inf

@@ -1,0 +1,56 @@
+"""How kernels are compiled and cached.
+
+Kernels run without Numba's reference counting. That makes passing a tuple of arrays free, and turns any
+allocation into a compile error: callers in Python hand in all the memory.
+"""
+
+import hashlib
+import inspect
+import os
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from platformdirs import user_cache_path
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Casts for use in kernels. An unsigned index spares the check for a negative one, and a plain bool or int in place
+# of a literal spares a second compilation.
+unsigned: Callable[[Any], int] = cast(Any, np.uint32)
+signed: Callable[[Any], int] = cast(Any, np.int64)
+flag: Callable[[Any], bool] = cast(Any, np.bool_)
+
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls. Other kernels may call it too."""
+    usual = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(_cache_folder(Path(inspect.getfile(function)).parent, usual))
+    try:
+        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+    finally:
+        numba.config.CACHE_DIR = usual
+
+
+def inner(function: Function) -> Function:
+    """Compile a function into the kernels that call it. Python cannot call it."""
+    return cast(Function, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
+@cache
+def _cache_folder(package: Path, chosen: str) -> Path:
+    """Named after all the source that a package's kernels can call.
+
+    Numba alone watches only a function's own file, and would keep stale copies of callees from other files.
+    """
+    digest = hashlib.sha256()
+    for path in sorted({*package.glob("*.py"), *Path(__file__).parent.glob("*.py")}):
+        if __name__.encode() in (source := path.read_bytes()) or path == Path(__file__):
+            digest.update(source)
+    beside_source = package / "__pycache__" if os.access(package, os.W_OK) else None
+    return Path(chosen or beside_source or user_cache_path("treefront")) / f"numba-{digest.hexdigest()[:16]}"

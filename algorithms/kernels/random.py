@@ -1,0 +1,31 @@
+"""SplitMix64, with its state in an array: a run owns its stream, the same on every platform."""
+
+import numpy as np
+
+from algorithms.kernels.compiled import inner, signed
+from instances.arrays import IntArray
+
+
+def random_stream(seed: int) -> IntArray:
+    return np.random.SeedSequence(seed).generate_state(1, np.uint64)
+
+
+@inner
+def random_bits(stream: IntArray) -> np.uint64:
+    z = stream[0] + np.uint64(0x9E3779B97F4A7C15)
+    stream[0] = z
+    z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return z ^ (z >> np.uint64(31))
+
+
+@inner
+def below(stream: IntArray, count: int) -> int:
+    """One of 0..count-1, for count < 2**32."""
+    return signed(((random_bits(stream) >> np.uint64(32)) * np.uint64(count)) >> np.uint64(32))
+
+
+@inner
+def uniform(stream: IntArray) -> float:
+    """In [0, 1)."""
+    return signed(random_bits(stream) >> np.uint64(11)) * 2.0**-53

@@ -1,0 +1,66 @@
+"""Minimum spanning trees: Prim on complete graphs, Kruskal on sparse ones."""
+
+import numpy as np
+
+from algorithms.kernels.compiled import inner, kernel
+from algorithms.kernels.trees import Tree, score, tree_from_edges
+from instances import Graph
+from instances.arrays import BoolArray, FloatArray, IntArray
+from instances.graph import Adjacency
+
+
+def minimum_spanning_tree(graph: Graph) -> Tree:
+    """Where costs tie there are several, and this one need not have the least diameter among them."""
+    n = graph.n
+    if graph.complete:
+        parent = np.full(n, -1, np.int32)
+        _prim(graph.adjacency, parent, np.full(n, np.inf), np.arange(n, dtype=np.int32))
+        return score(graph, parent)
+    ends, costs = graph.edges()
+    # Kruskal rarely needs more than the cheapest few edges a vertex, and sorting is most of its time.
+    wanted = 8 * n
+    while True:
+        cheap = np.flatnonzero(costs <= np.partition(costs, min(wanted, graph.m - 1))[min(wanted, graph.m - 1)])
+        by_cost = cheap[np.argsort(costs[cheap], kind="stable")]
+        taken = np.zeros(len(by_cost), np.bool_)
+        if _kruskal(ends, by_cost, np.arange(n), taken):
+            return score(graph, tree_from_edges(n, ends[by_cost[taken]]))
+        wanted *= 4
+
+
+@kernel
+def _prim(graph: Adjacency, parent: IntArray, key: FloatArray, outside: IntArray) -> None:
+    """O(n²). `outside[:left]` are the vertices not yet in the tree."""
+    chosen = 0
+    for left in range(graph.n - 1, 0, -1):
+        newest, outside[chosen] = outside[chosen], outside[left]
+        least = np.inf
+        for place in range(left):
+            v = outside[place]
+            cost = graph.cost[newest * graph.stride + v]
+            if cost < key[v]:
+                key[v], parent[v] = cost, newest
+            if key[v] < least:
+                least, chosen = key[v], place
+
+
+@kernel
+def _kruskal(ends: IntArray, by_cost: IntArray, leader: IntArray, taken: BoolArray) -> bool:
+    """Whether the edges `by_cost` span the graph."""
+    missing = len(leader) - 1
+    for place in range(len(by_cost)):
+        u, v = _find(leader, ends[by_cost[place], 0]), _find(leader, ends[by_cost[place], 1])
+        if u != v:
+            leader[u], taken[place] = v, True
+            missing -= 1
+            if missing == 0:
+                return True
+    return False
+
+
+@inner
+def _find(leader: IntArray, v: int) -> int:
+    while leader[v] != v:
+        leader[v] = leader[leader[v]]
+        v = leader[v]
+    return v

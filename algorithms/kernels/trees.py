@@ -1,0 +1,119 @@
+"""Trees as parent arrays: checking, measuring and re-rooting them."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from algorithms.kernels.adjacency import edge_cost
+from algorithms.kernels.compiled import inner, kernel, signed, unsigned
+from instances import Graph
+from instances.arrays import FloatArray, IntArray
+from instances.graph import Adjacency
+
+
+class InvalidTreeError(ValueError):
+    """A parent array that is not a spanning tree of the graph."""
+
+
+class Tree(NamedTuple):
+    diameter: int
+    cost: float
+    parent: IntArray
+
+
+def score(graph: Graph, parent: ArrayLike) -> Tree:
+    """Check a parent array and measure a copy of it. The cost is the correctly rounded sum."""
+    n, given = graph.n, np.asarray(parent)
+    if given.shape != (n,) or given.dtype.kind not in "iu":
+        raise InvalidTreeError(f"expected {n} integer parents, got {given.dtype} of shape {given.shape}")
+    if given.min() < -1 or given.max() >= n:
+        raise InvalidTreeError(f"parents must be between -1 and {n - 1}")
+    links = given.astype(np.int32)
+    if (roots := np.count_nonzero(links < 0)) != 1:
+        raise InvalidTreeError(f"expected one root (parent -1), found {roots}")
+    order, spare, costs = np.empty(n, np.int32), np.empty(n, np.int32), np.empty(n)
+    if not order_from_root(links, order, spare):
+        raise InvalidTreeError("the parents form a cycle")
+    link_costs(graph.adjacency, links, costs)
+    cost = math.fsum(costs.tolist())
+    if cost == math.inf:
+        v = int(costs.argmax())
+        raise InvalidTreeError(f"the graph has no edge {v}-{links[v]}")
+    return Tree(diameter(links, order, spare), cost, links)
+
+
+def tree_from_edges(n: int, ends: ArrayLike) -> IntArray:
+    """The parent array of n - 1 edges that form a tree."""
+    parent = np.full(n, -1, np.int32)
+    _peel_leaves(np.array(ends, np.int64).reshape(-1, 2), parent, np.zeros(n, np.int64), np.zeros(n, np.int64))
+    return parent
+
+
+@kernel
+def _peel_leaves(ends: IntArray, parent: IntArray, degree: IntArray, neighbours_xor: IntArray) -> None:
+    for edge in range(len(ends)):
+        for side in range(2):
+            degree[ends[edge, side]] += 1
+            neighbours_xor[ends[edge, side]] ^= ends[edge, 1 - side]
+    for start in range(1, len(parent)):
+        leaf = start
+        while leaf != 0 and degree[leaf] == 1:
+            above = neighbours_xor[leaf]
+            parent[leaf], degree[leaf] = above, 0
+            degree[above] -= 1
+            neighbours_xor[above] ^= leaf
+            leaf = above
+
+
+@kernel
+def link_costs(graph: Adjacency, parent: IntArray, costs: FloatArray) -> None:
+    """The cost of each vertex's edge to its parent; 0 at the root."""
+    for v in range(graph.n):
+        costs[v] = edge_cost(graph, v, parent[v]) if parent[v] >= 0 else 0.0
+
+
+@kernel
+def order_from_root(parent: IntArray, order: IntArray, children: IntArray) -> bool:
+    """List parents before their children, in O(n). False if there is a cycle."""
+    n = len(parent)
+    for v in range(n):
+        children[v] = 0
+    for v in range(n):
+        if parent[v] >= 0:
+            children[parent[v]] += 1
+    free = n
+    for start in range(n):
+        v = start
+        while v >= 0 and children[v] == 0:
+            free -= 1
+            order[free], children[v] = v, -1
+            v = parent[v]
+            if v >= 0:
+                children[v] -= 1
+    return free == 0
+
+
+@kernel
+def diameter(parent: IntArray, order: IntArray, height: IntArray) -> int:
+    """Edges on the longest path, in O(n). `order` lists parents before children."""
+    for v in range(len(parent)):
+        height[v] = 0
+    longest = 0
+    for place in range(len(parent) - 1, 0, -1):
+        child = unsigned(order[place])
+        above, reach = unsigned(parent[child]), height[child] + 1
+        longest = max(longest, height[above] + reach)
+        height[above] = max(height[above], reach)
+    return longest
+
+
+@inner
+def move_root(parent: IntArray, costs: FloatArray, root: int) -> None:
+    """Reverse the path from `root` to the present root. `costs` are those of `link_costs`."""
+    v, child, cost = signed(root), -1, 0.0
+    while v >= 0:
+        above, above_cost = parent[v], costs[v]
+        parent[v], costs[v] = child, cost
+        v, child, cost = above, v, above_cost

@@ -1,0 +1,48 @@
+"""What an algorithm knows so far about each bound."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from algorithms.extremes import Extremes, report_extremes
+from algorithms.kernels.trees import Tree, score
+from algorithms.protocol import Sink
+from instances import Graph
+
+
+class Ledger:
+    """The best tree and the best lower bound for each diameter. Passes every improvement on to the sink."""
+
+    def __init__(self, graph: Graph, extremes: Extremes, sink: Sink) -> None:
+        self._graph, self._sink = graph, sink
+        longest = extremes.cheapest.diameter
+        self._trees = [extremes.shortest] * longest + [extremes.cheapest]
+        self._lower = np.full(longest + 1, extremes.cheapest.cost)
+        report_extremes(graph, extremes, sink)
+
+    def best(self, diameter: int) -> Tree:
+        """The cheapest known tree within a bound, which must be one of `Extremes.bounds`."""
+        return self._trees[diameter]
+
+    def lower(self, diameter: int) -> float:
+        return float(self._lower[diameter])
+
+    def proven(self, diameter: int) -> bool:
+        return self.lower(diameter) >= self.best(diameter).cost
+
+    def offer(self, parent: ArrayLike) -> bool:
+        """Whether the tree improves on some bound."""
+        tree, improved = score(self._graph, parent), False
+        for diameter in range(tree.diameter, len(self._trees)):
+            if (tree.cost, tree.diameter) >= (self._trees[diameter].cost, self._trees[diameter].diameter):
+                break
+            self._trees[diameter], improved = tree, True
+        if improved:
+            self._sink.offer(tree.parent)
+        return improved
+
+    def raise_lower(self, diameter: int, cost: float) -> None:
+        """A bound for one diameter holds for the shorter ones too."""
+        cost = min(cost, self.best(diameter).cost)
+        if cost > self._lower[diameter]:
+            self._lower[: diameter + 1] = np.maximum(self._lower[: diameter + 1], cost)
+            self._sink.bound(diameter, cost)

@@ -1,0 +1,34 @@
+"""What an algorithm is, and how it reports."""
+
+from typing import Protocol
+
+from numpy.typing import ArrayLike
+
+from algorithms.budget import Budget, Progress
+from instances import Graph
+
+
+class Sink(Progress, Protocol):
+    """Takes what a run finds, as it finds it, and keeps the run's clock and counts."""
+
+    def offer(self, parent: ArrayLike) -> None:
+        """Report a spanning tree: each vertex's parent, -1 at the root. The sink scores and copies it."""
+
+    def bound(self, diameter: int, cost: float) -> None:
+        """Report that no tree of at most this diameter is cheaper than `cost`; infinity if there is none."""
+
+    def count(self, evaluations: int = 0, generations: int = 0) -> None:
+        """Add to the work done."""
+
+    def restrict(self, diameter: int) -> None:
+        """Say that the run is after one tree, the cheapest within this diameter, not the whole front."""
+
+    def note(self, name: str, value: float | str | None) -> None:
+        """Record a figure about the run, for the `details` column."""
+
+
+class Algorithm(Protocol):
+    """A frozen dataclass of parameters. One that ignores its seed sets the class variable `seeded = False`."""
+
+    def solve(self, graph: Graph, budget: Budget, seed: int, sink: Sink) -> None:
+        """Offer trees and bounds to the sink until done or until `budget.spent(sink)`."""

@@ -1,0 +1,5 @@
+_target_: algorithms.evolutionary.Nsga2
+population: null # null for one member a vertex
+ranking: count # count: the number of dominating members, as in the thesis; peel: Deb's fronts
+crowding: true
+mutation_rate: 0.0 # greedy edge replacement; the thesis has none

@@ -1,0 +1,2 @@
+_target_: algorithms.constructive.Rgh
+diameter: null # one bound instead of the whole front

@@ -1,0 +1,3 @@
+_target_: algorithms.exact.TwoPhase
+phase_one: flow # flow: Model 3, as in the thesis; bfs: breadth-first search, in polynomial time
+solver: highs # or cbc

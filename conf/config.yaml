@@ -1,0 +1,31 @@
+defaults:
+  - _self_
+  - algorithm: nsga2
+  - experiment: null
+
+# These five also take a list or a sweep (a,b or range(10)). Every combination is a run.
+instance: euclidean-n50-s1 # path, path@K, catalogue name, generator name or glob
+seed: 0
+time_limit: null # seconds; 5 if no budget at all is given
+max_generations: null
+max_evaluations: null
+
+memory_limit: null # for each run, such as 2GB or 500MB
+study: outputs/${now:%Y-%m-%d_%H-%M-%S} # a folder; name an existing study to resume or extend it
+rerun: false # replace runs that the study already has
+dry_run: false # only say what would run
+
+ray:
+  address: null # null starts a local Ray on loopback; auto or HOST:PORT joins a running cluster
+  workers: null # at most this many runs at once; null for one on each CPU
+
+hydra:
+  job:
+    name: treefront sweep
+  help:
+    app_name: treefront sweep
+    header: |
+      treefront sweep [KEY=VALUE ...]: run every combination of instances, algorithms, seeds and budgets.
+
+        treefront sweep instance='estein50-*' algorithm=nsga2,moea seed='range(10)' time_limit=1,5 study=outputs/a
+        treefront sweep algorithm=nsga2 algorithm.population=50,100,200 max_generations=500

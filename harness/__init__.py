@@ -1,0 +1,1 @@
+"""Treefront's harness: it runs algorithms on graphs, stores what they find and compares them."""

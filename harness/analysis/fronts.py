@@ -1,0 +1,51 @@
+"""Many fronts in flat arrays, so that an indicator is computed for all runs at once."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from harness.runs.outcome import ROUNDING
+from instances.arrays import FloatArray, IntArray
+
+
+@dataclass(frozen=True)
+class Fronts:
+    """Points sorted by `owner`, the number of their front, then by rising diameter. A front may be empty."""
+
+    count: int
+    owner: IntArray
+    points: FloatArray  # rows of diameter and cost
+
+    @classmethod
+    def of_runs(cls, run_ids: pd.Series, rows: pd.DataFrame) -> "Fronts":
+        """From rows of `fronts`, leaving out those of other runs."""
+        owner = pd.Index(run_ids).get_indexer(rows["run_id"])
+        points = rows[["diameter", "cost"]].to_numpy(np.float64)[owner >= 0]
+        owner = owner[owner >= 0]
+        order = np.lexsort((points[:, 0], owner))
+        return cls(len(run_ids), owner[order], points[order])
+
+    @cached_property
+    def starts(self) -> IntArray:
+        """Front k is `points[starts[k]:starts[k + 1]]`."""
+        return np.searchsorted(self.owner, np.arange(self.count + 1))
+
+    @property
+    def sizes(self) -> IntArray:
+        return np.diff(self.starts)
+
+    def __getitem__(self, front: int) -> FloatArray:
+        return self.points[self.starts[front] : self.starts[front + 1]]
+
+    def total(self, values: FloatArray) -> FloatArray:
+        """The sum over each front of a value for each point."""
+        return np.bincount(self.owner, values, self.count).astype(np.float64)
+
+
+def non_dominated(points: FloatArray) -> FloatArray:
+    """By rising diameter. Costs that differ only by rounding count as equal, as they do within a run."""
+    points = points[np.lexsort((points[:, 1], points[:, 0]))]
+    cheapest_before = np.minimum.accumulate(np.concatenate([[np.inf], points[:-1, 1]]))
+    return points[points[:, 1] < cheapest_before * (1 - ROUNDING)] if len(points) else points

@@ -1,0 +1,25 @@
+"""What the subcommands' parsers share."""
+
+import argparse
+from typing import NoReturn
+
+from harness.terminal import say
+from instances import Graph, InputError, load_instance
+
+
+class Parser(argparse.ArgumentParser):
+    def __init__(self, command: str, description: str | None, *, add_help: bool = True) -> None:
+        super().__init__(f"treefront {command}", description=description, add_help=add_help, allow_abbrev=False)
+
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}. See {self.prog} --help.")
+
+    def add_instance(self) -> None:
+        self.add_argument("instance", help="a path, path@K, a catalogue name or a generator name")
+
+
+def load_argument(options: argparse.Namespace) -> Graph:
+    graph = load_instance(options.instance)
+    for note in graph.notes:
+        say(f"note: {graph.name}: {note}.")
+    return graph

@@ -1,0 +1,41 @@
+"""Picks the subcommand, and turns exceptions into a line and an exit status."""
+
+import importlib
+import sys
+from collections.abc import Sequence
+from importlib.metadata import version
+
+from harness.errors import SweepError
+from harness.terminal import say
+from instances.errors import InputError, suggestion
+
+COMMANDS = {
+    "sweep": "run every combination of instances, algorithms, seeds and budgets into a study",
+    "solve": "find the front, or the best tree for one bound, of one graph",
+    "info": "describe a graph",
+}
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    command, *rest = (sys.argv[1:] if arguments is None else arguments) or ["--help"]
+    try:
+        if command in ("-h", "--help", "--version"):
+            print(f"treefront {version('treefront')}" if command == "--version" else _usage())
+            return 0
+        if command not in COMMANDS:
+            raise InputError(f'unknown command "{command}".{suggestion(command, COMMANDS)} See treefront --help.')
+        return int(importlib.import_module(f"harness.cli.{command}").main(rest))
+    except (InputError, SweepError) as error:
+        say(f"treefront: {' '.join(str(error).split())}")
+        return 2 if isinstance(error, InputError) else 1
+    except KeyboardInterrupt:
+        say("treefront: interrupted")
+        return 130
+
+
+def _usage() -> str:
+    commands = "\n".join(f"  {name:<10}{purpose}" for name, purpose in COMMANDS.items())
+    return (
+        "usage: treefront COMMAND [--help]\n\n"
+        f"Spanning trees of minimum cost and minimum diameter.\n\ncommands:\n{commands}"
+    )

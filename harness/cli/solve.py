@@ -1,0 +1,65 @@
+"""Find the front of one graph, or its best tree for one bound."""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+from harness.cli.arguments import Parser, load_argument
+from harness.runs.status import FAILED
+from harness.terminal import say
+from instances import InputError
+
+
+def main(arguments: list[str]) -> int:
+    options = _parser().parse_args(arguments)
+
+    from harness.cli.front_table import print_front
+    from harness.output import check_output, write_output
+    from harness.runs.execution import INTERRUPTED
+    from harness.runs.run import budget_or_default
+    from harness.solving import solve_graph
+
+    budget = budget_or_default(options.time_limit, options.max_generations, options.max_evaluations)
+    for path in options.output:
+        check_output(path, Path(options.instance))
+    graph = load_argument(options)
+    result = solve_graph(graph, options.algorithm, _params(options), budget, options.seed, options.config_dir)
+    print_front(graph, result)
+    for path in options.output:
+        write_output(path, graph, result)
+    if result.outcome.error == INTERRUPTED:
+        raise KeyboardInterrupt
+    if result.outcome.status in FAILED:
+        say(f"treefront: the run failed: {result.outcome.error}")
+        return 1
+    return 0
+
+
+def _parser() -> Parser:
+    parser = Parser("solve", __doc__)
+    parser.add_instance()
+    add = parser.add_argument
+    add("--algorithm", default="nsga2", metavar="A", help="default: %(default)s")
+    add("--time-limit", type=float, metavar="S", help="seconds; 5 if no budget at all is given")
+    add("--max-generations", type=int, metavar="N")
+    add("--max-evaluations", type=int, metavar="N")
+    add("--seed", type=int, default=0, metavar="K")
+    add("--diameter", type=int, metavar="D", help="only the cheapest tree of at most this diameter")
+    add("--set", action="append", default=[], metavar="NAME=VALUE", help="a parameter of the algorithm")
+    add("--config-dir", type=Path, metavar="FOLDER", help="where to find more algorithm/*.yaml")
+    add("--output", type=Path, action="append", default=[], metavar="F", help=".parquet, .csv or .json")
+    return parser
+
+
+def _params(options: argparse.Namespace) -> dict[str, Any]:
+    from harness.config.composer import hydra_session
+    from harness.config.overrides import parse_override
+
+    params = {} if options.diameter is None else {"diameter": options.diameter}
+    with hydra_session():
+        for assignment in options.set:
+            choices = parse_override(assignment, as_texts=False)
+            if len(choices.values) > 1:
+                raise InputError(f'--set takes one value, not "{assignment}". Use treefront sweep for several.')
+            params[choices.key.removeprefix("algorithm.")] = choices.values[0]
+    return params

@@ -1,0 +1,39 @@
+"""The keys that hold for a whole sweep."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from algorithms.parameters import require_count, require_flag
+from instances import InputError
+
+_UNITS = {"k": 1, "m": 2, "g": 3, "t": 4}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    study: Path
+    memory_limit: int | None = None  # bytes
+    rerun: bool = False
+    dry_run: bool = False
+    address: str | None = None
+    workers: int | None = None
+
+    def __post_init__(self) -> None:
+        require_flag("rerun", self.rerun)
+        require_flag("dry_run", self.dry_run)
+        require_count("ray.workers", self.workers, optional=True)
+
+
+def parse_memory_limit(value: object) -> int | None:
+    """Bytes, from text such as 500MB or 2GiB.
+
+    >>> parse_memory_limit("1.5GB"), parse_memory_limit("2 MiB")
+    (1500000000, 2097152)
+    """
+    if value is None:
+        return None
+    match = re.fullmatch(r"([0-9]*\.?[0-9]+) *([kmgt])(i?)b?", str(value).strip().lower())
+    if not match or not float(match[1]):
+        raise InputError(f"memory_limit must be a positive size with a unit, such as 500MB or 2GB; got {value!r}")
+    return int(float(match[1]) * (1024 if match[3] else 1000) ** _UNITS[match[2]])

@@ -1,0 +1,1 @@
+"""One run, in this process: its algorithm, its clock, and the scoring of what it finds."""

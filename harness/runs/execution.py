@@ -1,0 +1,62 @@
+"""Running an algorithm, and recovering a run that was killed."""
+
+import traceback
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+from numba.core.event import install_listener
+
+from algorithms import Algorithm, Budget
+from harness.runs.clock import COMPILER_EVENT, Clock
+from harness.runs.journal import Journal
+from harness.runs.outcome import Outcome
+from harness.runs.recorder import Recorder
+from harness.runs.status import Status
+from instances import Graph, InputError
+
+INTERRUPTED = "interrupted"
+
+
+def execute(
+    graph: Graph,
+    algorithm: Algorithm,
+    budget: Budget,
+    seed: int,
+    *,
+    journal: Journal | None = None,
+    on_clock: Callable[[bool, float], None] = lambda running, seconds: None,
+    raising: tuple[type[BaseException], ...] = (KeyboardInterrupt,),
+) -> Outcome:
+    """A failure of the algorithm becomes the outcome's status, unless it is one of `raising`."""
+    graph.adjacency  # noqa: B018 (loading is not on the run's clock)
+    clock = Clock(on_clock)
+    recorder = Recorder(graph, budget, clock, journal)
+    try:
+        with install_listener(COMPILER_EVENT, clock):
+            algorithm.solve(graph, budget, seed, recorder)
+    except raising:
+        raise
+    except KeyboardInterrupt:
+        return recorder.outcome(Status.ERROR, INTERRUPTED)
+    except MemoryError as error:
+        return recorder.outcome(Status.OUT_OF_MEMORY, describe(error))
+    except (Exception, SystemExit) as error:
+        return recorder.outcome(Status.ERROR, describe(error))
+    return recorder.outcome()
+
+
+def recover(graph: Graph, budget: Budget, journal: Journal, status: Status, error: str, seconds: float) -> Outcome:
+    """The outcome of a run that died after `seconds`, with all that it had reported."""
+    recorder = Recorder(graph, budget, Clock())
+    for report in journal.reports():
+        recorder.apply(report)
+    return replace(recorder.outcome(status, error), wall_seconds=seconds, cpu_seconds=None)
+
+
+def describe(error: BaseException) -> str:
+    """One line: the cause, and where it was raised."""
+    if isinstance(error, InputError):
+        return str(error)
+    frame = traceback.extract_tb(error.__traceback__)[-1]
+    return " ".join(f"{type(error).__name__}: {error} ({Path(frame.filename).name}, line {frame.lineno})".split())

@@ -1,0 +1,38 @@
+"""A copy of a run's reports outside its process, from which a killed run is recovered."""
+
+import io
+import os
+import pickle
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+
+class Report(NamedTuple):
+    seconds: float
+    evaluations: int
+    generations: int
+    kind: str  # the name of the sink's method
+    arguments: tuple[Any, ...]
+
+
+class Journal:
+    """An open temporary file, which the supervising process keeps across the death of this one."""
+
+    def __init__(self, descriptor: int) -> None:
+        self._descriptor = descriptor
+
+    def clear(self) -> None:
+        os.ftruncate(self._descriptor, 0)
+        os.lseek(self._descriptor, 0, os.SEEK_SET)
+
+    def append(self, report: Report) -> None:
+        os.write(self._descriptor, pickle.dumps(tuple(report)))
+
+    def reports(self) -> Iterator[Report]:
+        os.lseek(self._descriptor, 0, os.SEEK_SET)
+        with io.BufferedReader(io.FileIO(self._descriptor, closefd=False)) as stream:
+            while True:
+                try:
+                    yield Report(*pickle.load(stream))
+                except (EOFError, pickle.UnpicklingError):  # the end, or a report cut short by the kill
+                    return

@@ -1,0 +1,49 @@
+"""Which code ran, and on what."""
+
+import hashlib
+import inspect
+import json
+import platform
+import socket
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+
+ROOT = Path(__file__).parents[2]
+_LIBRARIES = ("treefront", "numba", "numpy", "mip", "highsbox", "ray")
+
+
+@cache
+def source_hash(*packages: str) -> str:
+    digest = hashlib.sha256()
+    for package in packages:
+        for path in sorted((ROOT / package).rglob("*.py")):
+            digest.update(path.relative_to(ROOT).as_posix().encode() + path.read_bytes().replace(b"\r\n", b"\n"))
+    return digest.hexdigest()[:12]
+
+
+def release() -> str:
+    """Differs between any two installations that would not behave alike."""
+    return f"{version('treefront')}+{source_hash('instances', 'algorithms', 'harness')}"
+
+
+def solver_code(kind: type) -> str:
+    """Changes with the code that decides what a run finds: ours, and the file of a class that is not."""
+    ours, file = source_hash("algorithms", "harness/runs"), Path(inspect.getfile(kind))
+    if file.is_relative_to(ROOT / "algorithms"):
+        return ours
+    return f"{ours}+{hashlib.sha256(file.read_bytes()).hexdigest()[:12]}"
+
+
+@cache
+def machine() -> dict[str, str]:
+    versions = {"python": platform.python_version()} | {name: version(name) for name in _LIBRARIES}
+    return {"host": socket.gethostname(), "cpu_model": _cpu_model(), "versions": json.dumps(versions)}
+
+
+def _cpu_model() -> str:
+    listing = Path("/proc/cpuinfo")
+    for line in listing.read_text().splitlines() if listing.exists() else []:
+        if line.startswith("model name"):
+            return line.partition(":")[2].strip()
+    return platform.processor() or platform.machine()

@@ -1,0 +1,98 @@
+"""The sink that the harness hands to an algorithm."""
+
+import math
+import operator
+from numbers import Integral
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from algorithms import Budget
+from algorithms.kernels.trees import InvalidTreeError, score
+from harness.runs.clock import Clock
+from harness.runs.findings import Findings
+from harness.runs.journal import Journal, Report
+from harness.runs.outcome import Outcome
+from harness.runs.status import Status
+from instances import Graph
+
+
+class Recorder:
+    """Rescores every tree. Trees and bounds that come after the time limit are checked but do not count."""
+
+    def __init__(self, graph: Graph, budget: Budget, clock: Clock, journal: Journal | None = None) -> None:
+        self._graph, self._clock, self._journal = graph, clock, journal
+        self._time_limit = budget.seconds or math.inf
+        self._findings = Findings(graph.n)
+        self._details: dict[str, float | str | None] = {}
+        self._fault: str | None = None
+        self.evaluations = self.generations = 0
+
+    @property
+    def seconds(self) -> float:
+        return self._clock.seconds
+
+    def offer(self, parent: ArrayLike) -> None:
+        seconds = self.seconds
+        try:
+            tree = score(self._graph, parent)
+        except InvalidTreeError as error:
+            self._fault = f"invalid tree: {error}"  # kept, in case the algorithm swallows the exception
+            raise
+        self._record(seconds, "offer", tree)
+
+    def bound(self, diameter: int, cost: float) -> None:
+        if diameter < 0 or math.isnan(cost):
+            raise ValueError(f"({diameter}, {cost}) is not a diameter and a lower bound")
+        self._record(self.seconds, "bound", operator.index(diameter), float(cost))
+
+    def count(self, evaluations: int = 0, generations: int = 0) -> None:
+        self.evaluations += operator.index(evaluations)
+        self.generations += operator.index(generations)
+
+    def restrict(self, diameter: int) -> None:
+        self._record(self.seconds, "restrict", operator.index(diameter))
+
+    def note(self, name: str, value: float | str | None) -> None:
+        if value is not None and not isinstance(value, str):
+            value = int(value) if isinstance(value, Integral) else float(value)
+        self._record(self.seconds, "note", str(name), value)
+
+    def apply(self, report: Report) -> bool:
+        """Whether the report changed anything."""
+        self.evaluations, self.generations = report.evaluations, report.generations
+        if report.kind == "note":
+            self._details[report.arguments[0]] = report.arguments[1]
+        elif report.kind == "restrict":
+            self._findings.restrict(*report.arguments)
+        elif report.seconds > self._time_limit:
+            return False
+        elif report.kind == "bound":
+            self._findings.add_bound(*report.arguments)
+        else:
+            return self._findings.add_tree(report.arguments[0], *report[:3])
+        return True
+
+    def outcome(self, failure: Status | None = None, error: str | None = None) -> Outcome:
+        wall_seconds, cpu_seconds, findings = self.seconds, self._clock.cpu_seconds, self._findings
+        if fault := self._fault or findings.contradiction():
+            failure, error = Status.ERROR, fault
+        success = Status.INFEASIBLE if findings.infeasible() else Status.OK
+        return Outcome(
+            status=failure or (Status.OPTIMAL if findings.all_proven() else success),
+            error=error,
+            front=findings.front(),
+            trace=findings.trace(),
+            lower_bounds=findings.lower_bounds(),
+            diameter_limit=findings.diameter_limit,
+            details=self._details,
+            wall_seconds=wall_seconds,
+            cpu_seconds=cpu_seconds,
+            evaluations=self.evaluations,
+            generations=self.generations,
+        )
+
+    def _record(self, seconds: float, kind: str, *arguments: Any) -> None:
+        report = Report(seconds, self.evaluations, self.generations, kind, arguments)
+        if self.apply(report) and self._journal:
+            self._journal.append(report)

@@ -1,0 +1,32 @@
+"""What identifies a run."""
+
+import hashlib
+from typing import NamedTuple
+
+from algorithms import Budget
+from harness.runs.variant import Variant
+
+DEFAULT_SECONDS = 5.0
+
+
+class Run(NamedTuple):
+    id: str
+    instance: str
+    graph_hash: str
+    variant: Variant
+    budget: Budget
+    seed: int
+
+
+def new_run(instance: str, graph_hash: str, variant: Variant, budget: Budget, seed: int) -> Run:
+    """An algorithm that uses no seed always has seed 0."""
+    seed = seed if variant.seeded else 0
+    seconds = None if budget.seconds is None else float(budget.seconds)
+    key = f"{graph_hash} {variant.identity} {seed} {seconds} {budget.generations} {budget.evaluations}"
+    return Run(hashlib.sha256(key.encode()).hexdigest()[:20], instance, graph_hash, variant, budget, seed)
+
+
+def budget_or_default(seconds: float | None, generations: int | None, evaluations: int | None) -> Budget:
+    if seconds is None and generations is None and evaluations is None:
+        seconds = DEFAULT_SECONDS
+    return Budget(seconds=seconds, generations=generations, evaluations=evaluations)

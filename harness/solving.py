@@ -1,0 +1,40 @@
+"""One graph and one algorithm, in this process."""
+
+import time
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from algorithms import Budget
+from algorithms.kernels.least_diameter import least_diameter_tree
+from algorithms.parameters import require_count
+from harness.config.composer import hydra_session
+from harness.config.multirun import compose_variant
+from harness.runs.execution import execute
+from harness.runs.provenance import machine
+from harness.runs.result import Provenance, Result
+from harness.runs.run import new_run
+from harness.runs.status import Status
+from instances import Graph, InputError
+
+
+def solve_graph(
+    graph: Graph,
+    algorithm: str,
+    params: Mapping[str, Any],
+    budget: Budget,
+    seed: int,
+    config_dir: Path | None,
+) -> Result:
+    """Ctrl-C ends the run as an `error` that keeps its trees."""
+    require_count("seed", seed, least=0)
+    with hydra_session(config_dir) as composer:
+        variant = compose_variant(composer, algorithm, params)
+    run, started = new_run(graph.name, graph.content_hash, variant, budget, seed), time.time()
+    outcome = execute(graph, variant.build(), budget, run.seed, raising=(InputError,))
+    if outcome.status == Status.INFEASIBLE and (shortest := least_diameter_tree(graph)):
+        raise InputError(
+            f"{graph.name} has no spanning tree of diameter {outcome.diameter_limit} or less. "
+            f"The least possible diameter is {shortest.diameter}."
+        )
+    return Result(run, outcome, Provenance(started, None, **machine()))

@@ -1,0 +1,1 @@
+"""The stored form of a study: its schema, and writing and reading it."""

@@ -1,0 +1,106 @@
+"""The columns of the four tables. docs/study-format.md says what each means."""
+
+from pathlib import Path
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from instances import InputError
+
+FORMAT_VERSION = 1
+_VERSION_KEY = b"treefront.format"
+
+_RUN_KEY = {
+    "run_id": pa.string(),
+    "instance": pa.string(),
+    "algorithm": pa.string(),
+    "seed": pa.int64(),
+    "time_limit": pa.float64(),
+    "budget": pa.string(),
+}
+_COLUMNS = {
+    "runs": _RUN_KEY
+    | {
+        "status": pa.string(),
+        "error": pa.string(),
+        "wall_seconds": pa.float64(),
+        "cpu_seconds": pa.float64(),
+        "evaluations": pa.int64(),
+        "generations": pa.int64(),
+        "max_generations": pa.int64(),
+        "max_evaluations": pa.int64(),
+        "algorithm_name": pa.string(),
+        "params": pa.string(),
+        "seeded": pa.bool_(),
+        "diameter_limit": pa.int64(),
+        "lower_bounds": pa.list_(pa.float64()),
+        "details": pa.string(),
+        "graph_hash": pa.string(),
+        "sweep": pa.int64(),
+        "started": pa.timestamp("us", tz="UTC"),
+        "host": pa.string(),
+        "worker": pa.string(),
+        "cpu_model": pa.string(),
+        "versions": pa.string(),
+        "code": pa.string(),
+    },
+    "fronts": _RUN_KEY
+    | {
+        "diameter": pa.int64(),
+        "cost": pa.float64(),
+        "parent": pa.list_(pa.int32()),
+        "lower_bound": pa.float64(),
+        "proven": pa.bool_(),
+    },
+    "traces": {
+        "run_id": pa.string(),
+        "seconds": pa.float64(),
+        "evaluations": pa.int64(),
+        "generations": pa.int64(),
+        "diameter": pa.int64(),
+        "cost": pa.float64(),
+    },
+    "instances": {
+        "instance": pa.string(),
+        "graph_hash": pa.string(),
+        "source": pa.string(),
+        "vertices": pa.int64(),
+        "edges": pa.int64(),
+        "labels": pa.list_(pa.string()),
+        "coordinates": pa.list_(pa.list_(pa.float64())),
+        "metric": pa.string(),
+        "u": pa.list_(pa.int32()),
+        "v": pa.list_(pa.int32()),
+        "cost": pa.list_(pa.float64()),
+    },
+}
+SCHEMAS = {
+    table: pa.schema(columns, metadata={_VERSION_KEY: str(FORMAT_VERSION)}) for table, columns in _COLUMNS.items()
+}
+
+
+def part_path(study: Path, table: str, part: int) -> Path:
+    return study / f"{table}.parquet" / f"part-{part:05}.parquet"
+
+
+def stored_parts(study: Path, table: str) -> list[int]:
+    names = (path.stem.removeprefix("part-") for path in (study / f"{table}.parquet").glob("part-*.parquet"))
+    return sorted(int(name) for name in names if name.isdecimal())
+
+
+def check_format(study: Path) -> None:
+    """Looks at the last part too, where a newer release would have written."""
+    parts = stored_parts(study, "runs")
+    if not parts:
+        raise InputError(f"{study} is not a study: it has no runs.parquet written by Treefront.")
+    for path in (part_path(study, "runs", part) for part in (parts[0], parts[-1])):
+        try:
+            version = int((pq.read_schema(path).metadata or {}).get(_VERSION_KEY, 0))
+        except (OSError, ValueError) as error:
+            raise InputError(f"{path} cannot be read: {error}") from None
+        if version > FORMAT_VERSION:
+            raise InputError(
+                f"{study} has format {version}, and this Treefront reads up to {FORMAT_VERSION}. Upgrade Treefront."
+            )
+        if version < 1:
+            raise InputError(f"{study} is not a study: {path.name} was not written by Treefront.")

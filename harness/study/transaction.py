@@ -1,0 +1,65 @@
+"""Replacing several files of a study, all or none, whenever the process is killed or the disk fills.
+
+Files are written in a hidden folder, then a list of their destinations, and only then are they renamed. The
+next writer finishes a transaction whose list exists and discards any other.
+"""
+
+import json
+import os
+import shutil
+from collections.abc import Iterable
+from pathlib import Path
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+_STAGING = ".staging"
+_DESTINATIONS = "destinations.json"
+
+
+def commit(study: Path, files: Iterable[tuple[Path, pa.Table | str]]) -> None:
+    """Files appear in the order given."""
+    finish_or_discard(study)
+    staging, destinations = study / _STAGING, list[str]()
+    staging.mkdir()
+    try:
+        for path, content in files:
+            _write(staging / str(len(destinations)), content)
+            destinations.append(path.relative_to(study).as_posix())
+        _write(staging / "list", json.dumps(destinations))
+        (staging / "list").replace(staging / _DESTINATIONS)
+        _sync_folder(staging)
+    finally:
+        finish_or_discard(study)
+
+
+def finish_or_discard(study: Path) -> None:
+    staging = study / _STAGING
+    if (staging / _DESTINATIONS).exists():
+        destinations = [study / name for name in json.loads((staging / _DESTINATIONS).read_text())]
+        for number, destination in enumerate(destinations):
+            if (staging / str(number)).exists() and destination.resolve().is_relative_to(study.resolve()):
+                destination.parent.mkdir(exist_ok=True)
+                (staging / str(number)).replace(destination)
+        for folder in {destination.parent for destination in destinations}:
+            _sync_folder(folder)
+    if staging.exists():
+        shutil.rmtree(staging)
+
+
+def _write(path: Path, content: pa.Table | str) -> None:
+    with path.open("wb") as file:
+        if isinstance(content, str):
+            file.write(content.encode(errors="backslashreplace"))
+        else:
+            pq.write_table(content, file, compression="zstd")
+        file.flush()
+        os.fsync(file.fileno())
+
+
+def _sync_folder(folder: Path) -> None:
+    descriptor = os.open(folder, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)

@@ -1,0 +1,120 @@
+"""Adds runs to a study.
+
+A run lives in one numbered part of each table for good, also when it is replaced. New runs go into the last
+part, which is rewritten until it is full. So no file is ever deleted and no row ever changes files: a reader
+meets no missing file and no duplicate, and small files never pile up.
+"""
+
+import time
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import Self
+
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
+from filelock import FileLock, Timeout
+
+from harness.errors import SweepError
+from harness.runs.result import Result
+from harness.study import transaction
+from harness.study.reader import read_part
+from harness.study.rows import graph_table, result_tables
+from harness.study.schema import SCHEMAS, check_format, part_path, stored_parts
+from instances import Graph, InputError
+
+_RUN_TABLES = ("fronts", "traces", "runs")  # a row in `runs` appears last, when the rest is there
+_PART_BYTES = 4 << 20
+_PART_RUNS = 4000
+_MOST_WAITING = 1000
+_SHORTEST_PAUSE = 1.0
+_PAUSE_PER_WRITE_SECOND = 40  # writing takes at most this fraction's inverse of the driver's time
+
+
+class StudyWriter:
+    """A context manager that holds the study's lock. It creates the study if there is none."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self._lock = FileLock(path / ".lock", timeout=0)
+        self._waiting: list[tuple[Result, int | None]] = []
+        self._next_write = 0.0
+        self._sweep = 0
+
+    def __enter__(self) -> Self:
+        try:
+            self.path.mkdir(parents=True, exist_ok=True)
+            self._lock.acquire()
+            transaction.finish_or_discard(self.path)
+            if not any((self.path / f"{table}.parquet").exists() for table in SCHEMAS):
+                tables = ("instances", *_RUN_TABLES)
+                self._commit((part_path(self.path, table, 0), SCHEMAS[table].empty_table()) for table in tables)
+            check_format(self.path)
+        except Timeout:
+            raise InputError(f"{self.path} is in use by another sweep. Wait, or choose another study.") from None
+        except BaseException as error:
+            self._lock.release()
+            if isinstance(error, OSError):
+                raise InputError(f"cannot write the study {self.path}: {error.strerror}.") from None
+            raise
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        try:
+            self.flush()
+        finally:
+            self._lock.release()
+
+    def begin_sweep(self, config: str, new_graphs: Sequence[Graph]) -> None:
+        """Store a sweep's composed config, and the graphs that the study does not have yet."""
+        earlier = [int(path.stem) for path in (self.path / "sweeps").glob("*.yaml") if path.stem.isdecimal()]
+        self._sweep = max(earlier, default=0) + 1
+        files: list[tuple[Path, pa.Table | str]] = [(self.path / "sweeps" / f"{self._sweep:04}.yaml", config)]
+        if new_graphs:
+            part = self._open_part(("instances",))
+            tables = [read_part(self.path, "instances", part), *map(graph_table, new_graphs)]
+            files.append((part_path(self.path, "instances", part), pa.concat_tables(tables)))
+        self._commit(files)
+
+    def add(self, result: Result, replaces_in: int | None = None) -> None:
+        """`replaces_in` is the part that holds an earlier attempt at the same run."""
+        self._waiting.append((result, replaces_in))
+
+    def flush_if_due(self) -> None:
+        if len(self._waiting) >= _MOST_WAITING or time.monotonic() >= self._next_write:
+            self.flush()
+
+    def flush(self) -> None:
+        if not self._waiting:
+            return
+        started, last = time.monotonic(), self._open_part(_RUN_TABLES)
+        by_part = defaultdict(list)
+        for result, part in self._waiting:
+            by_part[last if part is None else part].append(result)
+        self._commit(file for part, results in by_part.items() for file in self._merged(part, results))
+        self._waiting.clear()
+        now = time.monotonic()
+        self._next_write = now + min(30.0, max(_SHORTEST_PAUSE, _PAUSE_PER_WRITE_SECOND * (now - started)))
+
+    def _merged(self, part: int, results: list[Result]) -> Iterator[tuple[Path, pa.Table]]:
+        new = result_tables(results, self._sweep)
+        for table in _RUN_TABLES:
+            old = read_part(self.path, table, part)
+            kept = old.filter(pc.invert(pc.is_in(old["run_id"], new["runs"]["run_id"].combine_chunks())))
+            yield part_path(self.path, table, part), pa.concat_tables([kept, new[table]])
+
+    def _open_part(self, tables: Sequence[str]) -> int:
+        last = stored_parts(self.path, tables[-1])[-1]
+        paths = [part_path(self.path, table, last) for table in tables]
+        size = sum(path.stat().st_size for path in paths)
+        return last + (size >= _PART_BYTES or pq.read_metadata(paths[-1]).num_rows >= _PART_RUNS)
+
+    def _commit(self, files: Iterable[tuple[Path, pa.Table | str]]) -> None:
+        try:
+            transaction.commit(self.path, files)
+        except OSError as error:
+            raise SweepError(
+                f"cannot write to {self.path}: {error.strerror or error}. What was stored is intact; "
+                "fix the cause and run the same command again."
+            ) from None

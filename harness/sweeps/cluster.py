@@ -1,0 +1,62 @@
+"""Joining a Ray cluster that is already running."""
+
+import logging
+import os
+import socket
+import tempfile
+from collections.abc import Iterator
+from contextlib import chdir, contextmanager
+
+from instances import InputError
+
+_CONNECT_SECONDS = 5
+
+
+@contextmanager
+def joined_cluster(address: str) -> Iterator[dict[str, str | None]]:
+    """Like `local_ray`, yields the runners' environment changes: none. Never starts a Ray of its own."""
+    os.environ.setdefault("RAY_ENABLE_UV_RUN_RUNTIME_ENV", "0")
+    import ray
+
+    if ray.is_initialized() and address == "auto":
+        yield {}
+        return
+    head = _find_head(address)
+    try:
+        # Ray puts the working directory on its workers' import path, where it could shadow our packages.
+        with tempfile.TemporaryDirectory() as empty, chdir(empty):
+            ray.init(address=head, log_to_driver=False, logging_level=logging.ERROR)
+    except Exception as error:
+        ray.shutdown()
+        if isinstance(error, ray.exceptions.AuthenticationError):
+            raise InputError(
+                f"the Ray cluster at {head} needs its token, which is missing or wrong. Set RAY_AUTH_MODE=token, "
+                "and RAY_AUTH_TOKEN or RAY_AUTH_TOKEN_PATH as on the head node."
+            ) from None
+        raise InputError(f"cannot join the Ray cluster at {head}: {error}") from None
+    try:
+        yield {}
+    finally:
+        ray.shutdown()
+
+
+def _find_head(address: str) -> str:
+    """HOST:PORT of a head that answers. Ray itself would keep trying a dead address for minutes."""
+    from ray._private.services import get_ray_address_from_environment
+
+    head = address
+    if address == "auto":
+        try:
+            head = get_ray_address_from_environment("auto", None)
+        except ConnectionError:
+            raise InputError(
+                "ray.address=auto: no Ray cluster runs on this machine. Start one, or give its HOST:PORT."
+            ) from None
+    host, _, port = head.rpartition(":")
+    if "://" in head or not host or not port.isdecimal() or int(port) > 65535:
+        raise InputError(f'ray.address must be auto or the head\'s HOST:PORT, such as 10.0.0.5:6379; got "{head}"')
+    try:
+        socket.create_connection((host.strip("[]"), int(port)), _CONNECT_SECONDS).close()
+    except (OSError, UnicodeError) as error:
+        raise InputError(f"no Ray cluster answers at {head} ({error}). Check ray.address.") from None
+    return head

@@ -1,0 +1,91 @@
+"""What a running sweep shows: a bar on a terminal, and elsewhere a line now and then."""
+
+import sys
+import time
+from collections import Counter
+from datetime import timedelta
+from typing import Self
+
+import numpy as np
+import rich.progress
+from rich.console import Console
+
+from harness.runs.result import Result
+from harness.runs.status import FAILED
+from harness.terminal import say
+
+_SECONDS_BETWEEN_LINES = 60.0
+_FAILURES_SHOWN = 200
+_SECONDS_WITHOUT_WORKERS = 20.0
+
+
+class Progress:
+    def __init__(self, time_limits: np.ndarray) -> None:
+        self.statuses: Counter[str] = Counter()
+        self._total = len(time_limits)
+        limited = time_limits[np.isfinite(time_limits)]
+        # Time left goes by the runs' limits, scaled by how much of its limit a run has used so far.
+        self._limits_left, self._limits_done, self._limited_seconds = float(limited.sum()), 0.0, 0.0
+        self._unlimited, self._unlimited_done, self._unlimited_seconds = self._total - len(limited), 0, 0.0
+        self._last_line = self._last_busy = time.monotonic()
+        self._bar = rich.progress.Progress(
+            rich.progress.BarColumn(),
+            rich.progress.TextColumn("{task.description}"),
+            console=Console(stderr=True),
+            disable=not sys.stderr.isatty(),
+            refresh_per_second=2,
+            transient=True,
+        )
+        self._task = self._bar.add_task("starting workers", total=self._total)
+
+    def __enter__(self) -> Self:
+        if not self._bar.disable:
+            self._bar.start()
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        if not self._bar.disable:
+            self._bar.stop()
+
+    def update(self, results: list[Result], workers: int) -> None:
+        for result in results:
+            self._count(result)
+        now = time.monotonic()
+        if workers:
+            self._last_busy = now
+        elif now - self._last_busy > _SECONDS_WITHOUT_WORKERS:
+            say("waiting for the cluster to have a free CPU")
+            self._last_busy = now + 10 * _SECONDS_BETWEEN_LINES
+        if not self._bar.disable:
+            self._bar.update(self._task, completed=self.statuses.total(), description=self._line(workers))
+        elif now - self._last_line > _SECONDS_BETWEEN_LINES:
+            say(self._line(workers))
+            self._last_line = now
+
+    def _count(self, result: Result) -> None:
+        run, outcome = result.run, result.outcome
+        self.statuses[outcome.status] += 1
+        if run.budget.seconds is None:
+            self._unlimited_done += 1
+            self._unlimited_seconds += outcome.wall_seconds or 0.0
+        else:
+            self._limits_left -= run.budget.seconds
+            self._limits_done += run.budget.seconds
+            self._limited_seconds += outcome.wall_seconds or 0.0
+        if outcome.status in FAILED and self._failed() <= _FAILURES_SHOWN:
+            say(f"{outcome.status}: {run.variant.label} on {run.instance}, seed {run.seed}: {outcome.error}")
+            if self._failed() == _FAILURES_SHOWN:
+                say("further failures are only counted; runs.parquet has their causes")
+
+    def _failed(self) -> int:
+        return sum(self.statuses[status] for status in FAILED)
+
+    def _line(self, workers: int) -> str:
+        failed = f", {self._failed():,} failed" if self._failed() else ""
+        line = f"{self.statuses.total():,}/{self._total:,} runs{failed}, {workers} workers"
+        unlimited_left = self._unlimited - self._unlimited_done
+        if not workers or (unlimited_left and not self._unlimited_done):
+            return line
+        seconds = self._limits_left * (self._limited_seconds / self._limits_done if self._limits_done else 1.0)
+        seconds += unlimited_left * self._unlimited_seconds / max(1, self._unlimited_done)
+        return f"{line}, about {timedelta(seconds=round(min(max(0.0, seconds) / workers, 1e9)))} left"

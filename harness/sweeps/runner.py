@@ -1,0 +1,73 @@
+"""The process in which runs happen. Its supervisor starts it, and kills it when a run breaks a limit."""
+
+import gc
+import os
+import pickle
+import time
+from functools import cache
+from multiprocessing.connection import Connection
+
+import psutil
+
+from harness.runs.execution import describe, execute, recover
+from harness.runs.journal import Journal
+from harness.runs.outcome import Outcome
+from harness.runs.provenance import machine
+from harness.runs.result import Provenance
+from harness.runs.run import Run
+from harness.runs.status import Status
+from harness.runs.variant import Variant
+from harness.sweeps.messages import ClockChanged, Death, NeedGraph
+from instances import Graph
+
+_CACHED_EDGES = 10_000_000  # about 200 MB
+
+
+class Runner:
+    def __init__(self, supervisor: Connection, journal: Journal) -> None:
+        self._supervisor, self._journal = supervisor, journal
+        self._graphs: dict[str, Graph] = {}  # the most recently used last
+        self._process = psutil.Process()
+
+    def serve(self) -> None:
+        while True:
+            try:
+                pickled_run, death = self._supervisor.recv()
+            except EOFError:
+                return
+            run = pickle.loads(pickled_run)
+            graph, started = self._graph(run.graph_hash), time.time()
+            outcome = self._recover(run, graph, death) if death else self._execute(run, graph)
+            provenance = Provenance(death.started if death else started, f"pid {os.getpid()}", **machine())
+            self._supervisor.send(pickle.dumps((outcome, provenance)))
+
+    def _execute(self, run: Run, graph: Graph) -> Outcome:
+        self._journal.clear()
+        try:
+            algorithm = _built(run.variant)
+        except Exception as error:
+            return Outcome(status=Status.ERROR, error=describe(error))
+        outcome = execute(graph, algorithm, run.budget, run.seed, journal=self._journal, on_clock=self._tell_clock)
+        gc.collect()  # now, not on the next run's clock
+        return outcome
+
+    def _recover(self, run: Run, graph: Graph, death: Death) -> Outcome:
+        return recover(graph, run.budget, self._journal, death.status, death.error, death.seconds)
+
+    def _tell_clock(self, running: bool, seconds: float) -> None:
+        if running:
+            gc.freeze()  # libraries and compiled code stay for good, and scanning them takes 100 ms
+        self._supervisor.send(ClockChanged(running, seconds, self._process.memory_info().rss))
+
+    def _graph(self, graph_hash: str) -> Graph:
+        graph = self._graphs.pop(graph_hash, None)
+        if graph is None:
+            self._supervisor.send(NeedGraph())
+            graph = pickle.loads(self._supervisor.recv_bytes())
+            while self._graphs and graph.m + sum(kept.m for kept in self._graphs.values()) > _CACHED_EDGES:
+                del self._graphs[next(iter(self._graphs))]
+        self._graphs[graph_hash] = graph
+        return graph
+
+
+_built = cache(Variant.build)

@@ -1,0 +1,78 @@
+"""A runner as its supervisor sees it."""
+
+import os
+import signal
+import subprocess
+import sys
+import tempfile
+from contextlib import suppress
+from multiprocessing import Pipe
+from pathlib import Path
+
+import psutil
+
+from harness.sweeps.messages import RunnerSetup
+
+_ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "NUMBA", "NUMEXPR")}
+
+
+class RunnerProcess:
+    """Leads a process group of its own, so that killing it also ends whatever it started."""
+
+    def __init__(self, setup: RunnerSetup, journal: int) -> None:
+        self.connection, far_end = Pipe()
+        watched, self._lifeline = os.pipe()
+        self._output = tempfile.TemporaryFile("a+b", buffering=0)  # noqa: SIM115 (closed by `kill`)
+        environment = {**os.environ, **_ONE_THREAD, **setup.environment}
+        descriptors = (far_end.fileno(), journal, watched)
+        self._popen = subprocess.Popen(
+            [sys.executable, "-P", Path(__file__).with_name("launch.py"), *map(str, descriptors)],
+            pass_fds=descriptors,
+            stdin=subprocess.DEVNULL,
+            stdout=self._output,
+            stderr=self._output,
+            cwd=setup.folder if os.access(setup.folder, os.X_OK) else None,
+            env={name: value for name, value in environment.items() if value is not None},
+            start_new_session=True,
+        )
+        self._process = psutil.Process(self._popen.pid)
+        self._memory_checks = 0
+        self._children: list[psutil.Process] = []
+        far_end.close()
+        os.close(watched)
+
+    def alive(self) -> bool:
+        return self._popen.poll() is None
+
+    def forget_output(self) -> None:
+        self._output.truncate(0)
+
+    def resident_bytes(self) -> int:
+        """With the processes that it started. Finding those is slow, so it is done on every tenth call."""
+        total = 0
+        with suppress(psutil.Error):
+            if self._memory_checks % 10 == 0:
+                # The oldest child is the watcher of launch.py.
+                self._children = sorted(self._process.children(recursive=True), key=psutil.Process.create_time)[1:]
+            self._memory_checks += 1
+            total = self._process.memory_info().rss
+        for child in self._children:
+            with suppress(psutil.Error):
+                total += child.memory_info().rss
+        return total
+
+    def wait_for_exit(self) -> tuple[int | None, str]:
+        """The exit code and last line of output of a runner that has hung up."""
+        with suppress(subprocess.TimeoutExpired):
+            self._popen.wait(2)
+        self._output.seek(max(0, self._output.seek(0, os.SEEK_END) - 300))
+        lines = self._output.read().decode(errors="replace").strip().splitlines()
+        return self._popen.returncode, lines[-1] if lines else ""
+
+    def kill(self) -> None:
+        with suppress(ProcessLookupError, PermissionError):
+            os.killpg(self._popen.pid, signal.SIGKILL)
+        self._popen.wait()
+        self.connection.close()
+        self._output.close()
+        os.close(self._lifeline)

@@ -1,0 +1,117 @@
+"""Checked ways to make a graph. Every reader and generator ends here."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from instances.arrays import FloatArray, IntArray
+from instances.errors import InputError
+from instances.graph import Graph
+from instances.limits import check_complete_size, check_sparse_size
+
+# Far beyond any real cost, and small enough that squares and sums stay finite.
+LARGEST_NUMBER = 1e100
+
+
+def from_edges(
+    n: int, ends: ArrayLike, costs: ArrayLike, *, name: str = "graph", labels: Sequence[str] | None = None
+) -> Graph:
+    """A graph from rows (u, v) of vertices 0..n-1. Drops self-loops and keeps the cheapest parallel edge."""
+    pairs = np.asarray(ends, dtype=np.int64).reshape(-1, 2)
+    values = np.asarray(costs, dtype=np.float64).ravel() + 0.0  # adding zero turns -0.0 into 0.0
+    check_sparse_size(name, n, len(pairs))
+    if len(values) != len(pairs):
+        raise InputError(f"{name}: {len(pairs)} edges but {len(values)} costs.")
+    if len(pairs) and not 0 <= pairs.min() <= pairs.max() < n:
+        raise InputError(f"{name}: vertices must be numbered from 0 to {n - 1}.")
+    graph = Graph(name=name, n=n, labels=None if labels is None else tuple(labels))
+    if (bad := first_bad_cost(values)) is not None:
+        u, v = pairs[bad]
+        raise InputError(f"{name}: edge {graph.label(u)}-{graph.label(v)} {cost_complaint(values[bad])}")
+
+    pairs, values, notes = _simplify(n, pairs, values)
+    _check_connected(graph, pairs)
+    complete = len(pairs) == n * (n - 1) // 2
+    return replace(graph, ends=None if complete else pairs, costs=values, notes=notes)
+
+
+def from_upper_triangle(n: int, costs: ArrayLike, *, name: str = "graph", labels: Sequence[str] | None = None) -> Graph:
+    """A complete graph from the costs of (0, 1), (0, 2), ... (n-2, n-1)."""
+    check_complete_size(name, n)
+    values = np.asarray(costs, dtype=np.float64).ravel() + 0.0
+    if len(values) != n * (n - 1) // 2:
+        raise InputError(f"{name}: {n} vertices need {n * (n - 1) // 2} costs, not {len(values)}.")
+    graph = Graph(name=name, n=n, costs=values, labels=None if labels is None else tuple(labels))
+    if (bad := first_bad_cost(values)) is not None:
+        row_ends = np.cumsum(np.arange(n - 1, 0, -1))
+        u = int(np.searchsorted(row_ends, bad, side="right"))
+        v = n - int(row_ends[u] - bad)
+        raise InputError(f"{name}: edge {graph.label(u)}-{graph.label(v)} {cost_complaint(values[bad])}")
+    return graph
+
+
+def from_points(
+    points: ArrayLike, *, metric: str = "euclidean", name: str = "graph", labels: Sequence[str] | None = None
+) -> Graph:
+    """The complete graph on rows of coordinates."""
+    coordinates = np.array(points, dtype=np.float64)
+    check_complete_size(name, len(coordinates))
+    if coordinates.ndim != 2 or coordinates.shape[1] not in (2, 3):
+        raise InputError(f"{name}: points need two or three coordinates each.")
+    names = None if labels is None else tuple(labels)
+    graph = Graph(name=name, n=len(coordinates), coordinates=coordinates, metric=metric, labels=names)
+    unusable = np.flatnonzero(~(np.abs(coordinates) <= LARGEST_NUMBER).all(axis=1))
+    if len(unusable):
+        raise InputError(f"{name}: the position of vertex {graph.label(unusable[0])} is not a finite number.")
+    return graph
+
+
+def first_bad_cost(costs: FloatArray) -> int | None:
+    good = (costs >= 0) & (costs <= LARGEST_NUMBER)
+    return None if good.all() else int(np.argmin(good))
+
+
+def cost_complaint(cost: float) -> str:
+    if cost < 0:
+        return f"has the negative cost {cost:g}. Costs must be 0 or more."
+    return f"has the cost {cost:g}. Costs must be finite numbers up to {LARGEST_NUMBER:g}."
+
+
+def _simplify(n: int, pairs: IntArray, costs: FloatArray) -> tuple[IntArray, FloatArray, tuple[str, ...]]:
+    proper = pairs[:, 0] != pairs[:, 1]
+    u, v, costs = pairs[proper, 0], pairs[proper, 1], costs[proper]
+    keys = np.minimum(u, v) * n + np.maximum(u, v)
+    order = np.argsort(keys)
+    keys = keys[order]
+    firsts = np.flatnonzero(np.diff(keys, prepend=-1))
+    cheapest = np.minimum.reduceat(costs[order], firsts)
+
+    changes = []
+    if loops := len(pairs) - len(keys):
+        changes.append(f"dropped {loops} self-loop{'s' * (loops > 1)}")
+    if repeats := len(keys) - len(firsts):
+        changes.append(f"dropped {repeats} parallel edge{'s' * (repeats > 1)}, keeping the cheapest of each")
+    notes = (" and ".join(changes),) if changes else ()
+    return np.column_stack(np.divmod(keys[firsts], n)).astype(np.int32), cheapest, notes
+
+
+def _check_connected(graph: Graph, pairs: IntArray) -> None:
+    # Imported here because workers, which only receive graphs, should start without SciPy.
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
+    links = coo_array((np.ones(len(pairs), bool), (pairs[:, 0], pairs[:, 1])), shape=(graph.n, graph.n))
+    count, component = connected_components(links, directed=False)
+    if count == 1:
+        return
+    shown = []
+    for part in np.argsort(-np.bincount(component), kind="stable")[:4]:
+        members = np.flatnonzero(component == part)
+        rest = f", and {len(members) - 3} more" if len(members) > 3 else ""
+        shown.append("{" + ", ".join(graph.label(v) for v in members[:3]) + rest + "}")
+    raise InputError(
+        f"{graph.name}: the graph is disconnected, so it has no spanning tree. Its {count} components: "
+        f"{', '.join(shown)}{', ...' if count > 4 else ''}. Add edges between them."
+    )

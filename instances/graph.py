@@ -1,0 +1,122 @@
+"""The graph that every algorithm is given."""
+
+import hashlib
+from collections.abc import Iterator
+from dataclasses import dataclass, fields
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from instances.arrays import FloatArray, IntArray
+from instances.metrics import METRICS
+
+
+class Adjacency(NamedTuple):
+    """A graph as compiled code reads it.
+
+    The arcs out of `v` are `start[v] <= k < start[v + 1]`, ordered by head. Arc `k` costs `cost[k]` and leads
+    to `neighbour[k - v * stride]`. A complete graph has `stride == n`, so its rows share one list of heads
+    and `cost` is its matrix, with infinity on the diagonal. A sparse graph has `stride == 0`.
+    """
+
+    n: int
+    stride: int
+    start: IntArray
+    neighbour: IntArray
+    cost: FloatArray
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Graph:
+    """A connected undirected graph with costs ≥ 0 on vertices 0..n-1.
+
+    Make one with `instances.building`, which checks all that. A sparse graph lists its `ends` (u < v, sorted)
+    and `costs`. A complete graph has no `ends`; its costs are the upper triangle row by row, or else follow
+    from `coordinates` by `metric`.
+    """
+
+    name: str
+    n: int
+    ends: IntArray | None = None
+    costs: FloatArray | None = None
+    coordinates: FloatArray | None = None
+    metric: str | None = None
+    labels: tuple[str, ...] | None = None
+    source: str = ""
+    notes: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        # Trees are rescored against these arrays, so an algorithm must not be able to change them by accident.
+        for array in (self.ends, self.costs, self.coordinates):
+            if array is not None:
+                array.setflags(write=False)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """The fields without the caches, which are far larger."""
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(state)
+        self.__post_init__()
+
+    def __repr__(self) -> str:
+        return f"Graph({self.name!r}, {self.n} vertices, {self.m} edges)"
+
+    @property
+    def complete(self) -> bool:
+        return self.ends is None
+
+    @property
+    def m(self) -> int:
+        return self.n * (self.n - 1) // 2 if self.ends is None else len(self.ends)
+
+    def label(self, vertex: int) -> str:
+        """The vertex's name in the user's own data."""
+        return str(vertex) if self.labels is None else self.labels[vertex]
+
+    def edges(self) -> tuple[IntArray, FloatArray]:
+        """Every edge as a row (u, v) with u < v, and the costs."""
+        if self.ends is not None and self.costs is not None:
+            return self.ends, self.costs
+        ends = np.column_stack(np.triu_indices(self.n, 1)).astype(np.int32)
+        return ends, np.concatenate(list(self._upper_rows()))
+
+    @cached_property
+    def content_hash(self) -> str:
+        """Depends on the numbered edges and their costs alone: not on names, format or order in a file."""
+        digest = hashlib.sha256(f"{self.n} {self.m} ".encode())
+        if self.ends is not None:
+            digest.update(self.ends.astype("<i4").tobytes())
+        for costs in self._upper_rows() if self.costs is None else [self.costs]:
+            digest.update(np.ascontiguousarray(costs, dtype="<f8").data)
+        return digest.hexdigest()[:32]
+
+    @cached_property
+    def adjacency(self) -> Adjacency:
+        """Takes O(m) memory."""
+        n = self.n
+        if self.ends is not None and self.costs is not None:
+            tails, heads = self.ends[:, ::-1].T.ravel(), self.ends.T.ravel()
+            order = np.argsort(tails, kind="stable")
+            start = np.searchsorted(tails[order], np.arange(n + 1))
+            adjacency = Adjacency(n, 0, start, heads[order], np.tile(self.costs, 2)[order])
+        else:
+            matrix = np.full((n, n), np.inf)
+            for v, costs in enumerate(self._upper_rows()):
+                matrix[v, v + 1 :] = matrix[v + 1 :, v] = costs
+            adjacency = Adjacency(n, n, np.arange(n + 1) * n, np.arange(n, dtype=np.int32), matrix.ravel())
+        for array in (adjacency.start, adjacency.neighbour, adjacency.cost):
+            array.setflags(write=False)
+        return adjacency
+
+    def _upper_rows(self) -> Iterator[FloatArray]:
+        """For each vertex of a complete graph, the costs to the later ones."""
+        first = 0
+        for v in range(self.n):
+            if self.costs is not None:
+                yield self.costs[first : first + self.n - v - 1]
+                first += self.n - v - 1
+            else:
+                assert self.coordinates is not None and self.metric is not None
+                yield METRICS[self.metric](self.coordinates[v], self.coordinates[v + 1 :])

@@ -1,0 +1,24 @@
+"""How large a graph may be. Checked before anything of that size is allocated."""
+
+from instances.errors import InputError
+
+MAX_COMPLETE_VERTICES = 10_000
+MAX_SPARSE_VERTICES = 1_000_000
+MAX_SPARSE_EDGES = 5_000_000
+
+
+def check_complete_size(place: str, vertices: int) -> None:
+    _check_range(place, vertices, MAX_COMPLETE_VERTICES, "a complete graph")
+
+
+def check_sparse_size(place: str, vertices: int, edges: int) -> None:
+    _check_range(place, vertices, MAX_SPARSE_VERTICES, "a sparse graph")
+    if edges > MAX_SPARSE_EDGES:
+        raise InputError(f"{place}: {edges:,} edges are too many; the limit is {MAX_SPARSE_EDGES:,}.")
+
+
+def _check_range(place: str, vertices: int, most: int, kind: str) -> None:
+    if vertices < 1:
+        raise InputError(f"{place}: a graph needs at least one vertex.")
+    if vertices > most:
+        raise InputError(f"{place}: {vertices:,} vertices are too many; the limit for {kind} is {most:,}.")
