@@ -12,19 +12,21 @@ from instances import Graph, load_instance
 POPULATION, GENERATIONS, SEEDS = 100, 500, range(5)
 
 
-def children_per_second(graph: Graph, algorithm: Algorithm, seed: int) -> float:
-    """Of a whole run, with its set-up and the harness's rescoring."""
-    outcome = execute(graph, algorithm, Budget(generations=GENERATIONS), seed, raising=(BaseException,))
-    return POPULATION * GENERATIONS / outcome.wall_seconds
+def children_per_second(graph: Graph, algorithm: Algorithm, seed: int, repeats: int = 1) -> float:
+    """Of whole runs, with their set-up and the harness's rescoring."""
+    budget = Budget(generations=GENERATIONS)
+    outcomes = [execute(graph, algorithm, budget, seed * repeats + k, raising=(BaseException,)) for k in range(repeats)]
+    return repeats * POPULATION * GENERATIONS / sum(outcome.wall_seconds for outcome in outcomes)
 
 
 def main() -> None:
     graph, nsga2, moea = load_instance("estein100-1"), Nsga2(population=POPULATION), Moea(population=POPULATION)
     rates: dict[str, list[float]] = {"pymoo": [], "nsga2": [], "moea": []}
-    for seed in SEEDS:  # interleaved, so that the machine's noise falls on all alike
+    # Interleaved, and each for some seconds at a time, so that the machine's noise falls on all alike.
+    for seed in SEEDS:
         rates["pymoo"].append(plain_nsga2.children_per_second(graph, POPULATION, GENERATIONS, seed))
-        rates["nsga2"].append(children_per_second(graph, nsga2, seed))
-        rates["moea"].append(children_per_second(graph, moea, seed))
+        rates["nsga2"].append(children_per_second(graph, nsga2, seed, repeats=50))
+        rates["moea"].append(children_per_second(graph, moea, seed, repeats=20))
     peer = median(rates["pymoo"])
     rows = [[name, f"{median(each):,.0f}", f"{median(each) / peer:.1f}"] for name, each in rates.items()]
     print_table(["estein100-1", "children/s", "times pymoo"], rows, text_columns=1)

@@ -3,8 +3,10 @@
 import numpy as np
 
 from algorithms.budget import Budget
-from algorithms.evolutionary.generations import Population, Rules, adopt, evolve
+from algorithms.evolutionary.generations import Rules, evolve
 from algorithms.evolutionary.operators import new_workspace
+from algorithms.evolutionary.population import new_population, settle
+from algorithms.evolutionary.recombination import new_union
 from algorithms.evolutionary.survival import new_standings
 from algorithms.extremes import find_extremes
 from algorithms.kernels.archive import new_archive, report
@@ -13,8 +15,8 @@ from algorithms.kernels.trees import link_costs
 from algorithms.protocol import Sink
 from instances import Graph, InputError
 
-# Vertices or arcs visited between two looks at the clock: about two milliseconds.
-_STEPS_PER_SLICE = 100_000
+# Vertices or arcs visited between two looks at the clock: about three milliseconds.
+_STEPS_PER_SLICE = 200_000
 _MOST_LINKS = 500_000_000  # at 12 bytes each
 
 
@@ -33,13 +35,13 @@ def run_evolution(
     check_population_fits(graph, slots)
     if not (extremes := find_extremes(graph, budget, sink)):
         return
-    population = Population(np.empty((slots, n), np.int32), np.empty((slots, n)), np.empty(n, np.int32))
+    population, unions = new_population(slots, n), (new_union(n), new_union(n))
     table, work, stream = new_standings(slots, n), new_workspace(graph.adjacency), random_stream(seed)
     archive = new_archive(n, extremes.cheapest.diameter)
     for slot, tree in enumerate((extremes.cheapest, extremes.shortest)[: budget.allowed_evaluations(sink, 2)]):
         population.parent[slot] = tree.parent
         link_costs(graph.adjacency, tree.parent, population.link_cost[slot])
-        adopt(population, table, slot, tree.diameter)
+        table.diameter[slot], table.cost[slot] = tree.diameter, settle(population, slot)
         sink.count(evaluations=1)
         sink.offer(tree.parent)
     if graph.m == n - 1:
@@ -50,10 +52,10 @@ def run_evolution(
         done, generations = sink.evaluations, sink.generations
         steps = n if graph.complete or done >= rules.size else graph.m
         # Slices start small, so that the trace shows the early progress.
-        count = budget.allowed_evaluations(sink, 1 + min(_STEPS_PER_SLICE // steps, done // 8))
+        count = budget.allowed_evaluations(sink, 1 + min(_STEPS_PER_SLICE // steps, done // 2))
         if last_generation := (generations + 1 if patience else budget.generations):
             count = min(count, rules.size + last_generation * rules.children - done)
-        improved += evolve(graph.adjacency, rules, population, table, work, archive, stream, done, count)
+        improved += evolve(graph.adjacency, rules, population, table, unions, work, archive, stream, done, count)
         finished = max(0, done + count - rules.size) // rules.children
         sink.count(evaluations=count, generations=finished - generations)
         report(archive, sink)

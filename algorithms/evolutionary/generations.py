@@ -2,13 +2,15 @@
 
 from typing import NamedTuple
 
-from algorithms.evolutionary.operators import Links, Workspace, random_tree, recombine, replace_edge_greedily
+from algorithms.evolutionary.operators import Workspace, random_tree, replace_edge_greedily
+from algorithms.evolutionary.population import Population, settle
+from algorithms.evolutionary.recombination import Union, span, span_both, span_shared_first, unite, write_child
 from algorithms.evolutionary.survival import Standings, select_survivors
 from algorithms.kernels.archive import Archive, keep_if_better
 from algorithms.kernels.compiled import inner, kernel
-from algorithms.kernels.random import below, uniform
-from algorithms.kernels.trees import diameter, move_root
-from instances.arrays import FloatArray, IntArray
+from algorithms.kernels.random import below, random_bits, uniform
+from algorithms.kernels.trees import diameter
+from instances.arrays import IntArray
 from instances.graph import Adjacency
 
 
@@ -20,24 +22,17 @@ class Rules(NamedTuple):
     peel: bool
     crowd: bool
     shared_first: bool
-    delete_rate: float
+    delete_rate: float  # needs `shared_first`
     replace_rate: float
-
-
-class Population(NamedTuple):
-    """A row for each member and each child. Trees are rooted at vertex 0, so equal trees have equal rows."""
-
-    parent: IntArray
-    link_cost: FloatArray
-    height: IntArray
 
 
 @kernel
 def evolve(
     graph: Adjacency,
     rules: Rules,
-    population: Population,
+    trees: Population,
     table: Standings,
+    unions: tuple[Union, Union],
     work: Workspace,
     archive: Archive,
     stream: IntArray,
@@ -47,69 +42,64 @@ def evolve(
     """Make trees number `done` to `done + count - 1` of the run, and return how many improved the front.
 
     Where a call ends has no effect on the run, so the caller may look at the clock between any two trees.
+    For that, each child has a random stream of its own: it is the same whether made alone or as one of a pair.
     """
-    improved = 0
-    for number in range(done, done + count):
-        place = number if number < rules.size else rules.size + (number - rules.size) % rules.children
-        slot = table.members[place]
-        child = Links(population.parent[slot], population.link_cost[slot])
-        if number < rules.size:
-            random_tree(graph, child, work, stream)
+    improved, slots = 0, len(table.members)
+    place = done if done < rules.size else rules.size + (done - rules.size) % rules.children
+    second_ready, next_mother, next_father = False, 0, 0
+    for left in range(count, 0, -1):
+        slot, union = table.members[place], unions[1] if second_ready else unions[0]
+        parent, link_cost = trees.parent[slot], trees.link_cost[slot]
+        if place < rules.size:
+            random_tree(graph, parent, link_cost, work, stream)
+            longest = diameter(parent, work.order, work.marked)
         else:
-            _breed(graph, rules, population, table, child, work, stream)
-        table.diameter[slot] = diameter(child.parent, work.order, population.height)
-        move_root(child.parent, child.cost, 0)
-        table.cost[slot] = total_cost(child.cost)
-        improved += keep_if_better(archive, child.parent, table.diameter[slot], table.cost[slot])
-        if place == len(table.members) - 1:
+            if second_ready:
+                second_ready, mother, father = False, next_mother, next_father
+            else:
+                mother, father = _mate(rules, trees, table, union, stream)
+                if rules.shared_first:
+                    span_shared_first(trees.parent[mother], trees.parent[father], union)
+                elif left > 1 and place + 1 < slots:
+                    second_ready, (next_mother, next_father) = True, _mate(rules, trees, table, unions[1], stream)
+                    span_both(union, unions[1])
+                else:
+                    span(union)
+            if uniform(union.stream) < rules.delete_rate:
+                mother, father = _delete_edge(rules, trees, table, mother, father, union, work.order)
+            longest = write_child(trees, mother, father, slot, union, work.order)
+            if uniform(union.stream) < rules.replace_rate:
+                replace_edge_greedily(graph, parent, link_cost, work, union.stream)
+                longest = diameter(parent, work.order, work.marked)
+        table.diameter[slot], table.cost[slot] = longest, settle(trees, slot)
+        improved += keep_if_better(archive, parent, longest, table.cost[slot])
+        place += 1
+        if place == slots:
             select_survivors(table, rules.size, rules.peel, rules.crowd, stream)
+            place = rules.size
     return improved
 
 
 @inner
-def _breed(
-    graph: Adjacency,
-    rules: Rules,
-    population: Population,
-    table: Standings,
-    child: Links,
-    work: Workspace,
-    stream: IntArray,
-) -> None:
-    first = below(stream, rules.size)
-    mother = table.members[first]
-    father = table.members[(first + 1 + below(stream, rules.size - 1)) % rules.size]
-    recombine(
-        Links(population.parent[mother], population.link_cost[mother]),
-        Links(population.parent[father], population.link_cost[father]),
-        child,
-        work,
-        stream,
-        rules.shared_first,
-    )
-    if uniform(stream) < rules.delete_rate:
-        child.parent[work.order[1 + below(stream, graph.n - 1)]] = -1
-        mate = table.members[below(stream, rules.size)]
-        mate_links = Links(population.parent[mate], population.link_cost[mate])
-        recombine(child, mate_links, child, work, stream, rules.shared_first)
-    if uniform(stream) < rules.replace_rate:
-        replace_edge_greedily(graph, child, work, stream)
+def _mate(rules: Rules, trees: Population, table: Standings, union: Union, stream: IntArray) -> tuple[int, int]:
+    """Unite two different members, drawn uniformly."""
+    union.stream[0] = random_bits(stream)
+    first, second = below(stream, rules.size), below(stream, rules.size - 1)
+    mother, father = table.members[first], table.members[second + (second >= first)]
+    unite(trees.parent[mother], trees.parent[father], union)
+    return mother, father
 
 
-@kernel
-def total_cost(costs: FloatArray) -> float:
-    """Summed in a fixed order, so that equal trees tie exactly on every machine; in four lanes, for speed."""
-    a = b = c = d = 0.0
-    for group in range(len(costs) // 4):
-        a, b = a + costs[4 * group], b + costs[4 * group + 1]
-        c, d = c + costs[4 * group + 2], d + costs[4 * group + 3]
-    for v in range(len(costs) // 4 * 4, len(costs)):
-        a += costs[v]
-    return (a + b) + (c + d)
-
-
-@kernel
-def adopt(population: Population, table: Standings, slot: int, tree_diameter: int) -> None:
-    """Enter the tree that the caller wrote into a slot."""
-    move_root(population.parent[slot], population.link_cost[slot], 0)
-    table.diameter[slot], table.cost[slot] = tree_diameter, total_cost(population.link_cost[slot])
+@inner
+def _delete_edge(
+    rules: Rules, trees: Population, table: Standings, mother: int, father: int, union: Union, order: IntArray
+) -> tuple[int, int]:
+    """Take a random edge from the spanned child and recombine the rest with a random member. Returns those two."""
+    scratch = len(trees.parent) - 1
+    write_child(trees, mother, father, scratch, union, order)
+    settle(trees, scratch)
+    loose, mate = 1 + below(union.stream, len(order) - 1), table.members[below(union.stream, rules.size)]
+    trees.parent[scratch, loose] = loose
+    unite(trees.parent[scratch], trees.parent[mate], union)
+    span_shared_first(trees.parent[scratch], trees.parent[mate], union)
+    return scratch, mate

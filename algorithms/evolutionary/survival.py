@@ -40,7 +40,6 @@ def new_standings(slots: int, n: int) -> Standings:
 def select_survivors(table: Standings, survivors: int, peel: bool, crowd: bool, stream: IntArray) -> None:
     """Reorder `members` so that the first `survivors` are the best. Full ties are settled by lot."""
     members, count = table.members, len(table.members)
-    _shuffle(members, stream)
     _counting_sort(table, table.diameter)
     sort_by_key(members, count, table.cost, table.spare)
     _rank(table, peel)

@@ -28,20 +28,37 @@ def score(graph: Graph, parent: ArrayLike) -> Tree:
     n, given = graph.n, np.asarray(parent)
     if given.shape != (n,) or given.dtype.kind not in "iu":
         raise InvalidTreeError(f"expected {n} integer parents, got {given.dtype} of shape {given.shape}")
-    if given.min() < -1 or given.max() >= n:
-        raise InvalidTreeError(f"parents must be between -1 and {n - 1}")
-    links = given.astype(np.int32)
-    if (roots := np.count_nonzero(links < 0)) != 1:
-        raise InvalidTreeError(f"expected one root (parent -1), found {roots}")
-    order, spare, costs = np.empty(n, np.int32), np.empty(n, np.int32), np.empty(n)
-    if not order_from_root(links, order, spare):
-        raise InvalidTreeError("the parents form a cycle")
-    link_costs(graph.adjacency, links, costs)
-    cost = math.fsum(costs.tolist())
+    links, costs = np.empty(n, np.int32), np.empty(n)
+    longest = _measure(graph.adjacency, given.astype(np.int64), links, costs, np.empty((2, n), np.int32))
+    if longest < 0:
+        raise InvalidTreeError(_fault(given))
+    cost = math.fsum(costs.data)
     if cost == math.inf:
         v = int(costs.argmax())
         raise InvalidTreeError(f"the graph has no edge {v}-{links[v]}")
-    return Tree(diameter(links, order, spare), cost, links)
+    return Tree(longest, cost, links)
+
+
+@kernel
+def _measure(graph: Adjacency, given: IntArray, parent: IntArray, costs: FloatArray, spare: IntArray) -> int:
+    """Copy `given` to `parent` and return its diameter; -1 if it is no tree."""
+    roots = 0
+    for v in range(graph.n):
+        if not -1 <= given[v] < graph.n:
+            return -1
+        parent[v] = given[v]
+        roots += given[v] < 0
+    if roots != 1 or not order_from_root(parent, spare[0], spare[1]):
+        return -1
+    link_costs(graph, parent, costs)
+    return diameter(parent, spare[0], spare[1])
+
+
+def _fault(parent: IntArray) -> str:
+    if parent.min() < -1 or parent.max() >= len(parent):
+        return f"parents must be between -1 and {len(parent) - 1}"
+    roots = np.count_nonzero(parent < 0)
+    return "the parents form a cycle" if roots == 1 else f"expected one root (parent -1), found {roots}"
 
 
 def tree_from_edges(n: int, ends: ArrayLike) -> IntArray:
