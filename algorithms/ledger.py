@@ -17,10 +17,11 @@ class Ledger:
         longest = extremes.cheapest.diameter
         self._trees = [extremes.shortest] * longest + [extremes.cheapest]
         self._lower = np.full(longest + 1, extremes.cheapest.cost)
+        self.bounds = extremes.bounds(None)
         report_extremes(graph, extremes, sink)
 
     def best(self, diameter: int) -> Tree:
-        """The cheapest known tree within a bound, which must be one of `Extremes.bounds`."""
+        """The cheapest known tree within a bound, which must be one of `bounds`."""
         return self._trees[diameter]
 
     def lower(self, diameter: int) -> float:

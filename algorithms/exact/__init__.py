@@ -1,6 +1,7 @@
 """Methods that prove what they find."""
 
+from algorithms.exact.exact import Exact
 from algorithms.exact.mtz import Mtz
 from algorithms.exact.two_phase import TwoPhase
 
-__all__ = ["Mtz", "TwoPhase"]
+__all__ = ["Exact", "Mtz", "TwoPhase"]

@@ -7,6 +7,7 @@ import numpy as np
 
 from instances.arrays import FloatArray
 
+TOLERANCE = 1e-9  # of a proof, relative to the tree's cost, where costs are not whole numbers
 _TREE_COST = 1e6  # a solver's absolute tolerances, about 1e-6, are then 1e-12 of a tree
 _LARGEST_WHOLE = 1e8
 
@@ -45,6 +46,11 @@ class Scale:
         safe = scaled - 1e-5 - 1e-9 * abs(scaled)
         return self.restore(math.ceil(safe) if self.whole else safe)
 
+    def target(self, upper: float) -> float:
+        """A scaled bound at or above this shows that no tree is cheaper than `upper`."""
+        scaled = self.of_tree(upper)
+        return scaled - 0.999 if self.whole else scaled * (1 - TOLERANCE)
+
     def too_coarse_for(self, cost: float) -> bool:
         """Whether a tree is so much cheaper than the one that set the scale that tolerances would matter."""
-        return not self.whole and 0 < self.of_tree(cost) < _TREE_COST / 100
+        return self.factor != 1 and 0 < self.of_tree(cost) < _TREE_COST / 100

@@ -134,3 +134,28 @@ def move_root(parent: IntArray, costs: FloatArray, root: int) -> None:
         above, above_cost = parent[v], costs[v]
         parent[v], costs[v] = child, cost
         v, child, cost = above, v, above_cost
+
+
+def longest_path(parent: IntArray) -> IntArray:
+    """The vertices of a longest path, in order. Its middle is the tree's centre."""
+    path = np.empty(len(parent), np.int32)
+    return path[: _trace_longest_path(parent.copy(), path, np.empty_like(path), np.empty(len(parent)))]
+
+
+@kernel
+def _trace_longest_path(parent: IntArray, path: IntArray, depth: IntArray, spare: FloatArray) -> int:
+    """A deepest vertex is one end, and a deepest vertex seen from there the other."""
+    end = 0
+    for _ in range(2):
+        move_root(parent, spare, end)
+        order_from_root(parent, path, depth)
+        depth[end] = 0
+        for place in range(1, len(parent)):
+            v = path[place]
+            depth[v] = depth[parent[v]] + 1
+            if depth[v] > depth[end]:
+                end = v
+    length = 0
+    while end >= 0:
+        path[length], end, length = end, parent[end], length + 1
+    return length

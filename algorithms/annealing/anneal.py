@@ -1,0 +1,36 @@
+"""Our heuristic."""
+
+from dataclasses import dataclass
+
+from algorithms.annealing.schedule import Schedule
+from algorithms.annealing.search import Search
+from algorithms.budget import Budget
+from algorithms.extremes import find_extremes
+from algorithms.ledger import Ledger
+from algorithms.parameters import require_count
+from algorithms.protocol import Sink
+from algorithms.team import Team
+from instances import Graph
+
+
+@dataclass(frozen=True, kw_only=True)
+class Anneal(Schedule):
+    """An evaluation is one move tried, and a generation one round over the bounds."""
+
+    diameter: int | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require_count("diameter", self.diameter, least=0, optional=True)
+
+    def solve(self, graph: Graph, budget: Budget, seed: int, sink: Sink) -> None:
+        self.solve_in_team(graph, budget, seed, sink, Team())
+
+    def solve_in_team(self, graph: Graph, budget: Budget, seed: int, sink: Sink, team: Team) -> None:
+        if not (extremes := find_extremes(graph, budget, sink, self.diameter)):
+            return
+        search = Search(graph, Ledger(graph, extremes, sink), self, budget, seed, sink, team)
+        for moves in search.run(extremes.bounds(self.diameter)):
+            sink.count(evaluations=moves, generations=search.rounds - sink.generations)
+            if budget.spent(sink):
+                return

@@ -1,0 +1,85 @@
+"""One annealing of one bound, from a start of its own choosing."""
+
+import math
+import random
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from algorithms.annealing.cooling import cool, start_walk
+from algorithms.annealing.neighbours import Neighbours
+from algorithms.annealing.schedule import Schedule
+from algorithms.annealing.walk import BEST, new_walk
+from algorithms.kernels.random import random_stream
+from algorithms.kernels.trees import Tree, link_costs, longest_path
+from algorithms.ledger import Ledger
+from instances import Graph
+
+_MOVES_PER_SLICE = 20_000  # about two milliseconds
+_MOVES_PER_VERTEX_AND_PASS = 14
+_LONGEST_PASS = 500_000
+_START_ATTEMPTS = 10
+
+
+class Annealer:
+    def __init__(self, graph: Graph, near: Neighbours, ledger: Ledger, schedule: Schedule, seed: int) -> None:
+        self._graph, self._near, self._ledger, self._schedule = graph, near, ledger, schedule
+        self._walk, self._stream, self._random = new_walk(graph.n), random_stream(seed), random.Random(seed).random
+        first, last = near.start[:-1], near.start[1:] - 1
+        self._nearest = near.cost[first]
+        self._to_second = near.cost[np.minimum(first + 1, last)] - self._nearest
+
+    @property
+    def found(self) -> float:
+        """The cost of the best tree that the last annealing met."""
+        return float(self._walk.cost[BEST])
+
+    def anneal(self, bound: int, moves: int, restart: bool, allowed: Callable[[int], int]) -> Iterator[int]:
+        """Yields the moves made, slice by slice. `allowed` cuts a number of moves down to what the budget has left."""
+        schedule, walk = self._schedule, self._walk
+        self._start(bound, restart)
+        start = schedule.restart_heat if restart else schedule.reheat * 1.6 ** (2 * self._random() - 1)
+        heat = start * self._unit_of_heat(self._ledger.best(bound))
+        per_pass = min(_MOVES_PER_VERTEX_AND_PASS * self._graph.n, _LONGEST_PASS)
+        passes = max(2, moves // per_pass)
+        decay = min(1.0, schedule.final_heat / start) ** (1 / (passes - 1))
+        per_slice = max(1, _MOVES_PER_SLICE // per_pass)
+        for done in range(0, passes, per_slice):
+            count = allowed(min(per_slice, passes - done) * per_pass)
+            heat = cool(self._graph.adjacency, self._near, walk, bound // 2, heat, decay, per_pass, count, self._stream)
+            # The last offer is for a tree that turned out shorter than its bound, and may be best among those.
+            if self.found < self._ledger.best(bound).cost * (1 - 1e-11) or done + per_slice >= passes:
+                self._ledger.offer(walk.best_parent)
+            yield count
+
+    def _below(self, count: int) -> int:
+        return int(self._random() * count)
+
+    def _start(self, bound: int, restart: bool) -> None:
+        """From the best tree of a bound within 2. On a sparse graph its centre may not do; the bound's own does."""
+        hops, bounds = bound // 2, self._ledger.bounds
+        for attempts_left in range(_START_ATTEMPTS, -1, -1):
+            nearby = min(max(bound + self._below(5) - 2, bounds[0]), bounds[-1]) if attempts_left else bound
+            # While no annealing has come near, the best tree is a far shorter one, and the other end may serve better.
+            unexplored = attempts_left and self._ledger.best(nearby).diameter < bound / 2
+            source = self._ledger.best(bounds[-1] if unexplored else nearby)
+            self._walk.centre[:] = self._centre(source, bound, restart and attempts_left > 0)
+            if start_walk(self._graph.adjacency, self._near, self._walk, source.parent, hops, 1 + self._below(hops)):
+                return
+        raise AssertionError(f"the best tree for bound {bound} does not fit around its own centre")
+
+    def _centre(self, source: Tree, bound: int, elsewhere: bool) -> tuple[int, int]:
+        path = longest_path(source.parent)[:: 1 - 2 * self._below(2)]
+        u, v = int(path[len(path) // 2]), int(path[len(path) // 2 - 1])
+        for _ in range(1 + self._below(6) if elsewhere else 0):
+            first, last = self._near.start[v : v + 2].tolist()
+            u, v = v, int(self._near.head[first + self._below(min(last - first, max(8, self._graph.n // 10)))])
+        return (u, v) if bound % 2 else (u, u)
+
+    def _unit_of_heat(self, tree: Tree) -> float:
+        """The typical price of a second-best link. It follows the unit of cost, and ignores a constant in it."""
+        links = np.empty(self._graph.n)
+        link_costs(self._graph.adjacency, tree.parent, links)
+        prices = np.sort(np.maximum(links - self._nearest, 0) + self._to_second)
+        typical = math.fsum(np.minimum(prices, prices[len(prices) * 19 // 20 - 1]).data) / len(prices)
+        return typical or float(prices[-1]) or tree.cost / len(prices)

@@ -1,0 +1,23 @@
+"""How hot an annealing starts and ends."""
+
+from dataclasses import dataclass
+
+from algorithms.parameters import require_positive, require_probability
+from instances import InputError
+
+
+@dataclass(frozen=True, kw_only=True)
+class Schedule:
+    """Heats are multiples of the typical price of a vertex's second-best link, so they have no unit."""
+
+    restart_rate: float = 0.2  # the share of annealings that start from another centre
+    restart_heat: float = 0.5
+    reheat: float = 0.25  # the others start within a factor of 1.6 of this
+    final_heat: float = 0.045
+
+    def __post_init__(self) -> None:
+        require_probability("restart_rate", self.restart_rate)
+        for name in ("restart_heat", "reheat", "final_heat"):
+            require_positive(name, getattr(self, name))
+        if self.final_heat > min(self.restart_heat, self.reheat):
+            raise InputError(f"final_heat must not be above restart_heat or reheat, got {self.final_heat}")

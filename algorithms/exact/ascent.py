@@ -1,0 +1,132 @@
+"""Wong's dual ascent on a layered graph.
+
+The smallest set is raised first, not the smallest cut as is usual. On these graphs a large set can have a small
+cut, and raising it early uses up the arcs that the small sets need: for long bounds that loses a quarter of the
+bound, where this order nearly always reaches the value of the LP.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from algorithms.exact.layers import Layers, has_copy
+from algorithms.kernels.compiled import inner, kernel, signed, unsigned
+from algorithms.kernels.tournament import Tournament, clear, new_tournament, set_key
+from instances.arrays import IntArray
+
+OUTSIDE = 2**30
+
+
+class Ascent(NamedTuple):
+    """A vertex's set holds its copies and the nodes that reach them over arcs of zero reduced cost.
+
+    Every tree enters that set, so the arcs into it form a cut. Sets only grow: vertex v's k-th cut, for
+    k < `raises[v]`, is that of the nodes with `joined[v, node] <= k`.
+    """
+
+    joined: IntArray
+    members: IntArray
+    size: IntArray
+    raises: IntArray
+    cut: IntArray
+    queue: Tournament
+
+
+def new_ascent(layers: Layers) -> Ascent:
+    n, nodes = layers.n, layers.n * layers.hops + 1
+    return Ascent(
+        np.empty((n, nodes), np.int32),
+        np.empty((n, nodes), np.uint32),
+        np.empty(n, np.int64),
+        np.empty(n, np.int64),
+        np.empty(len(layers.tail) + 1, np.uint32),
+        new_tournament(n),
+    )
+
+
+@kernel
+def ascend(layers: Layers, ascent: Ascent, target: float, work: float, cut_weight: float) -> float:
+    """A lower bound on every tree, with `layers.reduced` to match. Stops at `target`, or after `work` arcs.
+
+    A set's turn goes by its nodes plus `cut_weight` times its cut's arcs. Each weight gives another dual solution.
+    """
+    n, root = layers.n, layers.hops * layers.n
+    for arc in range(layers.start[root]):
+        layers.reduced[arc] = layers.cost[arc]
+    clear(ascent.queue)
+    for v in range(n):
+        ascent.raises[v], ascent.size[v] = 0, layers.hops
+        for node in range(root + 1):
+            ascent.joined[v, node] = OUTSIDE
+        for depth in range(layers.hops):
+            ascent.joined[v, depth * n + v], ascent.members[v, depth] = 0, depth * n + v
+        if has_copy(layers, v):
+            set_key(ascent.queue, v, 0.0)
+    bound = 0.0
+    while bound < target and work > 0:
+        v = signed(ascent.queue.winner[1])
+        if ascent.queue.key[v] == np.inf:
+            break
+        set_key(ascent.queue, v, np.inf)
+        rival = ascent.queue.key[ascent.queue.winner[1]]
+        joined, members, size = ascent.joined[v], ascent.members[v], ascent.size[v]
+        scanned = count = 0
+        while True:
+            size, count, least, steps = _grow_cut(
+                layers, joined, members, ascent.raises[v], scanned, size, ascent.cut, count
+            )
+            scanned, work = size, work - steps
+            if joined[root] < OUTSIDE:
+                break
+            key = size + cut_weight * count
+            if key <= rival:
+                bound += least
+                ascent.raises[v] += 1
+                size = _lower_cut(layers, joined, members, ascent.raises[v], size, ascent.cut, count, least)
+                key = size + cut_weight * count
+            if key > rival or bound >= target:
+                set_key(ascent.queue, v, key)
+                break
+        ascent.size[v] = size
+    return bound
+
+
+@inner
+def _grow_cut(
+    layers: Layers, joined: IntArray, members: IntArray, stamp: int, scanned: int, size: int, cut: IntArray, count: int
+) -> tuple[int, int, float, int]:
+    """Close the set under zero arcs, and bring `cut[:count]` up to date with the members from `scanned` on.
+
+    Returns the set's size, the cut's size, its least reduced cost and the arcs looked at.
+    """
+    root = layers.hops * layers.n
+    while scanned < size and joined[root] == OUTSIDE:
+        node, scanned = members[scanned], scanned + 1
+        for arc in range(layers.start[node], layers.start[node + 1]):
+            tail = layers.tail[arc]
+            outside, cut[unsigned(count)] = joined[tail] == OUTSIDE, arc
+            count += outside
+            if outside & (layers.reduced[arc] <= 0):
+                joined[tail], members[size] = stamp, tail
+                size += 1
+    kept, least = 0, np.inf
+    for place in range(count):
+        arc = cut[unsigned(kept)] = cut[place]
+        kept += joined[layers.tail[arc]] == OUTSIDE
+    for place in range(kept):
+        least = min(least, layers.reduced[cut[place]])
+    return size, kept, least, 2 * count + 20
+
+
+@inner
+def _lower_cut(
+    layers: Layers, joined: IntArray, members: IntArray, stamp: int, size: int, cut: IntArray, count: int, by: float
+) -> int:
+    """Tails of arcs that reach zero join the set. Returns its size."""
+    for place in range(count):
+        arc = cut[place]
+        layers.reduced[arc] -= by
+        if layers.reduced[arc] <= 0 and joined[layers.tail[arc]] == OUTSIDE:
+            joined[layers.tail[arc]], members[size] = stamp, layers.tail[arc]
+            size += 1
+    return size

@@ -1,0 +1,128 @@
+"""Our prover."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
+from typing import ClassVar
+
+from algorithms.annealing.schedule import Schedule
+from algorithms.annealing.search import Search
+from algorithms.budget import Budget
+from algorithms.exact.one_bound import prove_bound
+from algorithms.exact.scale import TOLERANCE
+from algorithms.exact.solver import require_solver
+from algorithms.exact.subproblem import Subproblem
+from algorithms.exact.useful_edges import edge_surcharges
+from algorithms.extremes import find_extremes
+from algorithms.kernels.stars import best_star_within
+from algorithms.ledger import Ledger
+from algorithms.parameters import require_choice, require_count, require_flag
+from algorithms.protocol import Sink
+from algorithms.team import Team
+from instances import Graph
+from instances.arrays import FloatArray
+
+_TURN_SECONDS = 0.02
+_OPENING_SHARE = 0.3  # of the time limit, at most, for annealing before any proof starts
+_ANNEALING_SHARE = 0.1  # after that
+# Past these a bound's layered graph would not fit in about a gigabyte, and it is left to annealing.
+_MOST_EDGES, _MOST_ARCS, _MOST_SET_ENTRIES = 1_000_000, 10_000_000, 30_000_000
+
+
+@dataclass(frozen=True, kw_only=True)
+class Exact:
+    """Anneals for upper bounds, and proves each bound centre by centre on layered graphs.
+
+    The open bounds take turns. An evaluation is one ascent or one solve, and a generation one turn for each.
+    """
+
+    seeded: ClassVar[bool] = False
+
+    diameter: int | None = None
+    solver: str = "highs"
+    heuristic: bool = True
+    first_stage: str = "ascent"
+
+    def __post_init__(self) -> None:
+        require_count("diameter", self.diameter, least=0, optional=True)
+        require_solver(self.solver)
+        require_flag("heuristic", self.heuristic)
+        require_choice("first_stage", self.first_stage, "ascent", "lp", "mip")
+
+    def solve(self, graph: Graph, budget: Budget, seed: int, sink: Sink) -> None:
+        self.solve_in_team(graph, budget, seed, sink, Team())
+
+    def solve_in_team(self, graph: Graph, budget: Budget, seed: int, sink: Sink, team: Team) -> None:
+        if not (extremes := find_extremes(graph, budget, sink, self.diameter)):
+            return
+        ledger, bounds = Ledger(graph, extremes, sink), list(extremes.bounds(self.diameter))
+        # A team deals out the bounds of a front, or the centres of one bound.
+        bounds, centre_team = (team.share(bounds), Team()) if self.diameter is None else (bounds, team)
+        clock_only = Budget(seconds=budget.seconds)
+        search = Search(graph, ledger, Schedule(), clock_only, team.index, sink, Team(news=team.news))
+        annealing = search.run(bounds if self.heuristic else [])
+        moves_left = graph.n**3 * len(bounds)
+        for moves in annealing:
+            moves_left -= moves
+            if moves_left <= 0 or (budget.seconds and sink.seconds > _OPENING_SHARE * budget.seconds):
+                break
+
+        proofs = {}
+        if graph.m <= _MOST_EDGES and not all(map(ledger.proven, bounds)):
+            surcharges = edge_surcharges(graph, extremes.cheapest)
+            prove = partial(self._prove, graph, surcharges, ledger, budget, sink, centre_team)
+            proofs = {bound: prove(bound) for bound in reversed(bounds)}
+        _take_turns(proofs, annealing, ledger, budget, sink, team)
+
+    def _prove(
+        self, graph: Graph, surcharges: FloatArray, ledger: Ledger, budget: Budget, sink: Sink, team: Team, bound: int
+    ) -> Iterator[int]:
+        if bound <= 3:
+            if star := best_star_within(graph, bound, lambda: budget.seconds_left(sink) <= 0):
+                ledger.offer(star.parent)
+                ledger.raise_lower(bound, star.cost)
+            return
+        least = ledger.best(ledger.bounds[-1]).cost
+        while not ledger.proven(bound):  # again only if a far cheaper tree has made the scale too coarse
+            useful = least + surcharges <= ledger.best(bound).cost * (1 + TOLERANCE)
+            if bound * useful.sum() > _MOST_ARCS or graph.n**2 * (bound // 2 + 1) > _MOST_SET_ENTRIES:
+                return
+            problem = Subproblem(graph, useful, ledger, bound, lambda: budget.seconds_left(sink))
+            yield from prove_bound(problem, team, self.first_stage, self.solver)
+
+
+def _take_turns(
+    proofs: dict[int, Iterator[int]], annealing: Iterator[int], ledger: Ledger, budget: Budget, sink: Sink, team: Team
+) -> None:
+    """Equal time for each open bound; or equal steps if the budget has a count, so that the run is repeatable."""
+    timed = budget.seconds is not None and budget.generations is None and budget.evaluations is None
+    credit = dict.fromkeys(proofs, 0.0)
+    annealing_credit = 0.0
+
+    def step(task: Iterator[int]) -> tuple[int | None, float]:
+        before = sink.seconds
+        work = next(task, None)
+        return work, sink.seconds - before if timed else _TURN_SECONDS / 4
+
+    while not budget.spent(sink):
+        for parent in team.news():
+            ledger.offer(parent)
+        for bound in list(proofs):
+            credit[bound] += _TURN_SECONDS
+            while credit[bound] > 0 and bound in proofs and not budget.spent(sink):
+                work, seconds = (None, 0.0) if ledger.proven(bound) else step(proofs[bound])
+                credit[bound] -= seconds
+                annealing_credit += _ANNEALING_SHARE * seconds
+                sink.count(evaluations=work or 0)
+                if work is None:
+                    del proofs[bound]
+        annealing_credit += 0.0 if proofs else _TURN_SECONDS
+        while annealing_credit > 0 and not budget.spent(sink):
+            moves, seconds = step(annealing)
+            annealing_credit -= seconds
+            sink.count(evaluations=not proofs and moves is not None)
+            if moves is None and not proofs:
+                return
+            if moves is None:
+                annealing_credit = 0.0
+        sink.count(generations=1)

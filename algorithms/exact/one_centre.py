@@ -1,0 +1,98 @@
+"""Settling one centre: ascents and reductions, then an LP with cuts, and at last a MIP."""
+
+import math
+from collections.abc import Generator, Iterator
+from itertools import cycle
+
+import numpy as np
+
+from algorithms.exact.ascent import Ascent
+from algorithms.exact.cut_model import CutModel
+from algorithms.exact.cuts import arc_heads, broken_cuts
+from algorithms.exact.layers import Layers, trimmed
+from algorithms.exact.solver import usable_seconds
+from algorithms.exact.subproblem import Centre, Subproblem
+from instances.arrays import BoolArray, FloatArray
+
+_CUT_WEIGHTS = (0.0, 0.02, 0.1, 0.005)
+_WORTHWHILE = 0.97  # an ascent that leaves a larger share of the arcs has stalled
+_WORTH_REBUILDING = 0.7
+_MOST_MODEL_ARCS = 100_000
+
+Stage = Generator[float, None, tuple[Layers, BoolArray] | None]
+
+
+def settle_centre(problem: Subproblem, centre: Centre, paid: float, first_stage: str, solver: str) -> Iterator[float]:
+    """Yields a lower bound for the centre after each step. When it ends, the centre has no better tree to give."""
+    left = yield from _ascend_and_reduce(problem, centre, paid, ascending=first_stage == "ascent")
+    if left and first_stage != "mip":
+        left = yield from _cut_and_reduce(problem, centre, paid, *left, solver)
+    if left:
+        yield from _branch(problem, centre, paid, *left, solver)
+
+
+def _ascend_and_reduce(problem: Subproblem, centre: Centre, paid: float, *, ascending: bool) -> Stage:
+    layers, ascent = problem.workspace(problem.bound // 2)
+    if not problem.lay_out(centre, layers):
+        return None
+    if not ascending:
+        return trimmed(layers), np.empty((0, len(layers.start) - 1), np.bool_)
+    stalled = 0
+    for weight in cycle(_CUT_WEIGHTS):
+        arcs, lower = layers.start[-1], problem.ascend(layers, ascent, paid, weight)
+        if (distance := problem.reduce(layers, lower)) is None:
+            return None
+        problem.offer_copies(centre, distance <= 0)
+        stalled = stalled + 1 if layers.start[-1] > _WORTHWHILE * arcs else 0
+        # A model too large to build waits here for a better tree, which will let more arcs go.
+        if stalled >= len(_CUT_WEIGHTS) and not weight and layers.start[-1] <= _MOST_MODEL_ARCS:
+            break
+        yield lower
+    return trimmed(layers), _raised_cuts(ascent)
+
+
+def _raised_cuts(ascent: Ascent) -> BoolArray:
+    return np.concatenate([ascent.joined[v] <= np.arange(raises)[:, None] for v, raises in enumerate(ascent.raises)])
+
+
+def _cut_and_reduce(
+    problem: Subproblem, centre: Centre, paid: float, layers: Layers, cuts: BoolArray, solver: str
+) -> Stage:
+    model = CutModel(layers, cuts, solver)
+    while (lower := model.solve_lp(usable_seconds(problem.seconds_left()))) is not None:
+        x = model.values()
+        _offer_rounded(problem, centre, layers, x)
+        smaller = trimmed(layers)
+        if problem.reduce(smaller, paid + lower) is None:
+            return None
+        yield paid + lower
+        broken, cuts = broken_cuts(layers, x), model.binding_cuts()
+        if smaller.start[-1] < _WORTH_REBUILDING * layers.start[-1]:
+            layers = trimmed(smaller)
+            model = CutModel(layers, np.concatenate([cuts, broken]), solver)
+        elif not model.add_cuts(broken):
+            return trimmed(smaller), cuts
+    yield -math.inf  # the LP failed or ran out of time
+    return layers, cuts
+
+
+def _branch(
+    problem: Subproblem, centre: Centre, paid: float, layers: Layers, cuts: BoolArray, solver: str
+) -> Iterator[float]:
+    seconds = 2.0
+    while True:
+        model, left = CutModel(layers, cuts, solver, integer=True), usable_seconds(problem.seconds_left())
+        # A MIP cannot be paused to give other bounds their turn, so under a time limit it restarts with more time.
+        verdict = model.solve_mip(left if left == math.inf else min(seconds, left))
+        if verdict.has_solution:
+            _offer_rounded(problem, centre, layers, model.values())
+        lower = paid + verdict.bound
+        if verdict.optimal or lower >= problem.target:
+            return
+        yield lower
+        seconds *= 3
+
+
+def _offer_rounded(problem: Subproblem, centre: Centre, layers: Layers, x: FloatArray) -> None:
+    entered = np.bincount(arc_heads(layers), x, len(layers.start) - 1)
+    problem.offer_copies(centre, entered > 0.4)

@@ -1,0 +1,75 @@
+"""The search for a tree that beats the best known one within one bound, in scaled costs."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from algorithms.exact.ascent import Ascent, ascend, new_ascent
+from algorithms.exact.layers import Layers, build_layers, drop_arcs, new_layers
+from algorithms.exact.scale import Scale
+from algorithms.kernels.least_diameter import hang_by_level
+from algorithms.ledger import Ledger
+from instances import Graph
+from instances.arrays import BoolArray, FloatArray
+
+_ARCS_PER_SECOND = 2e8  # what an ascent scans on a slow machine
+
+
+class Centre(NamedTuple):
+    first: int
+    second: int  # the same vertex again for an even bound
+
+
+class Subproblem:
+    """Sees only the edges that a better tree could use."""
+
+    def __init__(
+        self, graph: Graph, useful: BoolArray, ledger: Ledger, bound: int, seconds_left: Callable[[], float]
+    ) -> None:
+        self._whole, self._ledger, self.bound, self.seconds_left = graph, ledger, bound, seconds_left
+        ends, costs = graph.edges()
+        self.scale = Scale.fit(costs[useful], graph.n, self.upper)
+        self.graph = Graph(name=graph.name, n=graph.n, ends=ends[useful], costs=self.scale.of_edges(costs[useful]))
+
+    @property
+    def upper(self) -> float:
+        return self._ledger.best(self.bound).cost
+
+    @property
+    def target(self) -> float:
+        return self.scale.target(self.upper)
+
+    def workspace(self, hops: int) -> tuple[Layers, Ascent]:
+        layers = new_layers(self.graph.n, hops, 2 * self.graph.m + 1)
+        return layers, new_ascent(layers)
+
+    def lay_out(self, centre: Centre, layers: Layers) -> bool:
+        """False if no tree has this centre."""
+        return build_layers(self.graph.adjacency, *centre, layers, np.empty(self.graph.n))
+
+    def ascend(self, layers: Layers, ascent: Ascent, paid: float, cut_weight: float = 0.0) -> float:
+        """A lower bound that includes what is `paid` for the centre's own edge."""
+        work = self.seconds_left() * _ARCS_PER_SECOND
+        return paid + ascend(layers, ascent, self.target - paid, work, cut_weight)
+
+    def reduce(self, layers: Layers, lower: float) -> FloatArray | None:
+        """Drop what the bound `lower` rules out. Returns each node's reduced distance, or None if no tree is left."""
+        distance = np.empty(len(layers.start) - 1)
+        return distance if lower < self.target and drop_arcs(layers, self.target - lower, distance) else None
+
+    def offer_copies(self, centre: Centre, chosen: BoolArray) -> None:
+        """Offer the tree in which each vertex has the depth of its highest chosen copy, if there is such a tree."""
+        n = self.graph.n
+        by_depth = chosen[:-1].reshape(-1, n)
+        level = np.where(by_depth.any(axis=0), by_depth.argmax(axis=0) + 1, len(by_depth)).astype(np.int32)
+        level[list(centre)] = 0
+        parent = np.empty(n, np.int32)
+        hang_by_level(self._whole.adjacency, level, *centre, parent)
+        if np.count_nonzero(parent < 0) == 1:
+            self._ledger.offer(parent)
+
+    def publish(self, lower: float) -> None:
+        """`lower` must bound every centre that is still open."""
+        self._ledger.raise_lower(self.bound, math.inf if lower >= self.target else self.scale.restore_bound(lower))

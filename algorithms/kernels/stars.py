@@ -1,0 +1,49 @@
+"""The closed forms: the best star for diameter 2, and the best double star for diameter 3."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from algorithms.kernels.adjacency import edge_cost, head
+from algorithms.kernels.compiled import kernel
+from algorithms.kernels.least_diameter import hang_by_level
+from algorithms.kernels.trees import Tree, score
+from instances import Graph
+from instances.graph import Adjacency
+
+_STEPS_PER_SLICE = 1_000_000
+
+
+def best_star_within(graph: Graph, diameter: int, stop: Callable[[], bool]) -> Tree | None:
+    """For a `diameter` of 2, in O(m), or 3, in O(nm), that the graph can meet. None if `stop` says so first."""
+    least, centre = np.inf, (0, 0)
+    rows = max(1, _STEPS_PER_SLICE // (graph.m if diameter == 3 else graph.n))
+    for first in range(0, graph.n, rows):
+        if stop():
+            return None
+        cost, u, v = _best_centre(graph.adjacency, first, min(first + rows, graph.n), diameter == 3, least)
+        if cost < least:
+            least, centre = cost, (u, v)
+    level, parent = np.ones(graph.n, np.int32), np.empty(graph.n, np.int32)
+    level[list(centre)] = 0
+    hang_by_level(graph.adjacency, level, *centre, parent)
+    return score(graph, parent)
+
+
+@kernel
+def _best_centre(graph: Adjacency, first: int, last: int, double: bool, least: float) -> tuple[float, int, int]:
+    best_u = best_v = 0
+    for u in range(first, last):
+        for arc in range(graph.start[u], graph.start[u + 1] if double else graph.start[u] + 1):
+            v = head(graph, u, arc) if double else u
+            if double and v <= u:
+                continue
+            cost = graph.cost[arc] if double else 0.0
+            for w in range(graph.n):
+                if w != u and w != v:
+                    cost += min(edge_cost(graph, u, w), edge_cost(graph, v, w))
+                    if cost >= least:
+                        break
+            if cost < least:
+                least, best_u, best_v = cost, u, v
+    return least, best_u, best_v
