@@ -8,6 +8,7 @@ from typing import Any
 from algorithms import Budget
 from algorithms.kernels.least_diameter import least_diameter_tree
 from algorithms.parameters import require_count
+from algorithms.team import TeamAlgorithm
 from harness.config.composer import hydra_session
 from harness.config.multirun import compose_variant
 from harness.runs.execution import execute
@@ -15,6 +16,7 @@ from harness.runs.provenance import machine
 from harness.runs.result import Provenance, Result
 from harness.runs.run import new_run
 from harness.runs.status import Status
+from harness.sweeps.team_run import execute_in_team
 from instances import Graph, InputError
 
 
@@ -25,13 +27,22 @@ def solve_graph(
     budget: Budget,
     seed: int,
     config_dir: Path | None,
+    workers: int = 1,
 ) -> Result:
     """Ctrl-C ends the run as an `error` that keeps its trees."""
     require_count("seed", seed, least=0)
+    require_count("--workers", workers)
     with hydra_session(config_dir) as composer:
         variant = compose_variant(composer, algorithm, params)
     run, started = new_run(graph.name, graph.content_hash, variant, budget, seed), time.time()
-    outcome = execute(graph, variant.build(), budget, run.seed, raising=(InputError,))
+    if workers == 1:
+        outcome = execute(graph, variant.build(), budget, run.seed, raising=(InputError,))
+    elif not isinstance(variant.build(), TeamAlgorithm):
+        raise InputError(f"{algorithm} runs on one core. Only anneal and exact take --workers.")
+    elif budget.generations or budget.evaluations:
+        raise InputError("--workers takes only a time limit: a counted run would no longer be repeatable.")
+    else:
+        outcome = execute_in_team(graph, run, workers)
     if outcome.status == Status.INFEASIBLE and (shortest := least_diameter_tree(graph)):
         raise InputError(
             f"{graph.name} has no spanning tree of diameter {outcome.diameter_limit} or less. "

@@ -10,6 +10,7 @@ from instances.arrays import FloatArray, IntArray
 from instances.errors import InputError
 from instances.graph import Graph
 from instances.limits import check_complete_size, check_sparse_size
+from instances.metrics import METRICS
 
 # Far beyond any real cost, and small enough that squares and sums stay finite.
 LARGEST_NUMBER = 1e100
@@ -115,3 +116,16 @@ def _check_connected(graph: Graph, pairs: IntArray) -> None:
         f"{graph.name}: the graph is disconnected, so it has no spanning tree. Its {count} components: "
         f"{', '.join(shown)}{', ...' if count > 4 else ''}. Add edges between them."
     )
+
+
+def rebuilt(graph: Graph) -> Graph:
+    """The same graph through the checks above, for one that comes from a file of ours."""
+    if graph.costs is None:
+        if graph.coordinates is None or graph.metric not in METRICS:
+            raise InputError(f"{graph.name}: it has neither costs nor positions with a known metric.")
+        checked = from_points(graph.coordinates, metric=graph.metric, name=graph.name)
+    elif graph.ends is None:
+        checked = from_upper_triangle(graph.n, graph.costs, name=graph.name)
+    else:
+        checked = from_edges(graph.n, graph.ends, graph.costs, name=graph.name)
+    return replace(graph, n=checked.n, ends=checked.ends, costs=checked.costs)

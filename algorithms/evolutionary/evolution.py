@@ -15,8 +15,8 @@ from algorithms.kernels.trees import link_costs
 from algorithms.protocol import Sink
 from instances import Graph, InputError
 
-# Vertices or arcs visited between two looks at the clock: about three milliseconds.
-_STEPS_PER_SLICE = 200_000
+# Vertices or arcs visited between two looks at the clock: about two milliseconds.
+_STEPS_PER_SLICE = 100_000
 _MOST_LINKS = 500_000_000  # at 12 bytes each
 
 

@@ -7,4 +7,4 @@ study: outputs/demo
 hydra:
   sweeper:
     params:
-      algorithm: nsga2,moea,ott,rgh,mtz
+      algorithm: nsga2,moea,anneal,exact

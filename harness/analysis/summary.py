@@ -7,8 +7,9 @@ from harness.analysis.fronts import Fronts, non_dominated
 from harness.analysis.scaling import Scaling, hypervolume
 from harness.analysis.thesis_indicators import thesis_indicators
 from harness.runs.status import FAILED, Status
+from instances.best_known import best_known_front
 
-RUN_COLUMNS = ["run_id", "instance", "algorithm", "budget", "status", "wall_seconds"]
+RUN_COLUMNS = ["run_id", "instance", "algorithm", "budget", "status", "wall_seconds", "graph_hash"]
 
 
 def summarise(runs: pd.DataFrame, front_rows: pd.DataFrame) -> pd.DataFrame:
@@ -16,8 +17,10 @@ def summarise(runs: pd.DataFrame, front_rows: pd.DataFrame) -> pd.DataFrame:
     runs = runs.reset_index(drop=True)
     fronts = Fronts.of_runs(runs["run_id"], front_rows)
     volumes = np.zeros(len(runs))
-    for members in runs.groupby("instance").indices.values():
-        reference = non_dominated(np.concatenate([fronts[run] for run in members]))
+    for graph_hash, members in runs.groupby("graph_hash").indices.items():
+        known = best_known_front(str(graph_hash))
+        points = [] if known is None else [known[["diameter", "cost"]].to_numpy(float)]
+        reference = non_dominated(np.concatenate([*points, *(fronts[run] for run in members)]))
         if len(reference):
             scaling = Scaling.of_front(reference)
             volumes[members] = [hypervolume(scaling(fronts[run])) for run in members]

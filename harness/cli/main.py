@@ -13,6 +13,8 @@ COMMANDS = {
     "sweep": "run every combination of instances, algorithms, seeds and budgets into a study",
     "solve": "find the front, or the best tree for one bound, of one graph",
     "info": "describe a graph",
+    "verify": "recheck every tree and bound of a study",
+    "records": "merge the best trees of studies into a table of best known values",
 }
 
 

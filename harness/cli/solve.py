@@ -23,7 +23,9 @@ def main(arguments: list[str]) -> int:
     for path in options.output:
         check_output(path, Path(options.instance))
     graph = load_argument(options)
-    result = solve_graph(graph, options.algorithm, _params(options), budget, options.seed, options.config_dir)
+    result = solve_graph(
+        graph, options.algorithm, _params(options), budget, options.seed, options.config_dir, options.workers
+    )
     print_front(graph, result)
     for path in options.output:
         write_output(path, graph, result)
@@ -45,6 +47,7 @@ def _parser() -> Parser:
     add("--max-evaluations", type=int, metavar="N")
     add("--seed", type=int, default=0, metavar="K")
     add("--diameter", type=int, metavar="D", help="only the cheapest tree of at most this diameter")
+    add("--workers", type=int, default=1, metavar="N", help="cores for anneal or exact, through a local Ray")
     add("--set", action="append", default=[], metavar="NAME=VALUE", help="a parameter of the algorithm")
     add("--config-dir", type=Path, metavar="FOLDER", help="where to find more algorithm/*.yaml")
     add("--output", type=Path, action="append", default=[], metavar="F", help=".parquet, .csv or .json")

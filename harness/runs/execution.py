@@ -9,7 +9,7 @@ from numba.core.event import install_listener
 
 from algorithms import Algorithm, Budget
 from harness.runs.clock import COMPILER_EVENT, Clock
-from harness.runs.journal import Journal
+from harness.runs.journal import Journal, Reporter
 from harness.runs.outcome import Outcome
 from harness.runs.recorder import Recorder
 from harness.runs.status import Status
@@ -24,7 +24,7 @@ def execute(
     budget: Budget,
     seed: int,
     *,
-    journal: Journal | None = None,
+    journal: Reporter | None = None,
     on_clock: Callable[[bool, float], None] = lambda running, seconds: None,
     raising: tuple[type[BaseException], ...] = (KeyboardInterrupt,),
 ) -> Outcome:

@@ -4,7 +4,7 @@ import io
 import os
 import pickle
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 
 class Report(NamedTuple):
@@ -13,6 +13,10 @@ class Report(NamedTuple):
     generations: int
     kind: str  # the name of the sink's method
     arguments: tuple[Any, ...]
+
+
+class Reporter(Protocol):
+    def append(self, report: Report) -> None: ...
 
 
 class Journal:

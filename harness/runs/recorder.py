@@ -11,7 +11,7 @@ from algorithms import Budget
 from algorithms.kernels.trees import InvalidTreeError, score
 from harness.runs.clock import Clock
 from harness.runs.findings import Findings
-from harness.runs.journal import Journal, Report
+from harness.runs.journal import Report, Reporter
 from harness.runs.outcome import Outcome
 from harness.runs.status import Status
 from instances import Graph
@@ -20,7 +20,7 @@ from instances import Graph
 class Recorder:
     """Rescores every tree. Trees and bounds that come after the time limit are checked but do not count."""
 
-    def __init__(self, graph: Graph, budget: Budget, clock: Clock, journal: Journal | None = None) -> None:
+    def __init__(self, graph: Graph, budget: Budget, clock: Clock, journal: Reporter | None = None) -> None:
         self._graph, self._clock, self._journal = graph, clock, journal
         self._time_limit = budget.seconds or math.inf
         self._findings = Findings(graph.n)

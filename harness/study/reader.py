@@ -1,14 +1,17 @@
 """Reads a study's tables, also while a sweep is writing them."""
 
+import time
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from harness.study.rows import graph_from_row
 from harness.study.schema import SCHEMAS, part_path, stored_parts
+from harness.study.transaction import in_progress
 from instances import Graph, InputError
 
 
@@ -36,3 +39,17 @@ def read_graphs(study: Path) -> Iterator[tuple[str, Graph]]:
         table = read_part(study, "instances", part)
         for row, graph_hash in enumerate(table["graph_hash"].to_pylist()):
             yield graph_hash, graph_from_row(table, row)
+
+
+def read_run_part(study: Path, part: int) -> tuple[pa.Table, pa.Table, pa.Table]:
+    """A part of `runs`, `fronts` and `traces` as of one moment, although a sweep replaces them one by one."""
+    for _ in range(50):
+        runs, fronts, traces = (read_part(study, table, part) for table in ("runs", "fronts", "traces"))
+        if not in_progress(study) and runs["started"].equals(read_part(study, "runs", part, ["started"])["started"]):
+            return runs, fronts, traces
+        time.sleep(0.02)
+    # A killed sweep left its last write half done. The next sweep completes it; until then its runs are not here.
+    fronts, traces = (
+        rows.filter(pc.is_in(rows["run_id"], runs["run_id"].combine_chunks())) for rows in (fronts, traces)
+    )
+    return runs, fronts, traces

@@ -63,3 +63,8 @@ def _sync_folder(folder: Path) -> None:
         os.fsync(descriptor)
     finally:
         os.close(descriptor)
+
+
+def in_progress(study: Path) -> bool:
+    """Whether some files of a transaction may be in place and others not."""
+    return (study / _STAGING / _DESTINATIONS).exists()

@@ -3,9 +3,10 @@
 import pytest
 from hypothesis import given
 
+from algorithms.annealing import Anneal
 from algorithms.constructive import Ott, Rgh
-from algorithms.evolutionary import Moea, Nsga2
-from algorithms.exact import Mtz, TwoPhase
+from algorithms.evolutionary import Brkga, Moea, Nsga2
+from algorithms.exact import Exact, Mtz, TwoPhase
 from instances import load_instance
 from instances.building import from_edges, from_upper_triangle
 from tests.support.oracle import assert_same_front, assert_valid_front, graphs, optimum_within, true_front
@@ -19,6 +20,8 @@ HEURISTICS = [
     Ott(),
     Ott(every_start=True),
     Rgh(),
+    Brkga(population=10),
+    Anneal(),
 ]
 SMALL_CASES = {
     "one vertex": (from_edges(1, [], []), [(0, 0)]),
@@ -31,7 +34,7 @@ SMALL_CASES = {
 }
 
 
-@pytest.mark.parametrize("algorithm", [*HEURISTICS, Mtz(), Mtz(solver="cbc"), TwoPhase()], ids=repr)
+@pytest.mark.parametrize("algorithm", [*HEURISTICS, Exact(), Mtz(), Mtz(solver="cbc"), TwoPhase()], ids=repr)
 @pytest.mark.parametrize("case", SMALL_CASES)
 def test_degenerate_graphs_give_the_right_front(algorithm, case):
     graph, expected = SMALL_CASES[case]
@@ -49,7 +52,7 @@ def test_a_heuristic_gives_only_valid_non_dominated_trees(algorithm, graph):
         assert (point.lower_bound or 0) * (1 - 1e-9) <= optimum <= point.cost * (1 + 1e-12)
 
 
-@pytest.mark.parametrize("algorithm", [Nsga2(), Moea(), Rgh()], ids=repr)
+@pytest.mark.parametrize("algorithm", [Nsga2(), Moea(), Rgh(), Brkga(), Anneal()], ids=repr)
 @pytest.mark.parametrize("name", ["euclidean-n30-s1", "cycle-n30-m90-s1"])
 def test_the_seed_alone_decides_the_front_of_a_counted_run(algorithm, name):
     def trees(seed, **budget):
@@ -58,7 +61,9 @@ def test_the_seed_alone_decides_the_front_of_a_counted_run(algorithm, name):
     assert trees(1, generations=3) == trees(1, generations=3, seconds=1000) != trees(2, generations=3)
 
 
-@pytest.mark.parametrize("algorithm", [Nsga2(), Moea(children=2), Rgh(), Ott(every_start=True)], ids=repr)
+@pytest.mark.parametrize(
+    "algorithm", [Nsga2(), Moea(children=2), Rgh(), Ott(every_start=True), Brkga(), Anneal()], ids=repr
+)
 def test_a_run_stops_at_the_first_count_that_it_meets(algorithm):
     graph = load_instance("euclidean-n20-s1")
     assert run(graph, algorithm, generations=7, evaluations=10**6).generations == 7
@@ -66,7 +71,7 @@ def test_a_run_stops_at_the_first_count_that_it_meets(algorithm):
         assert run(graph, algorithm, generations=10**6, evaluations=evaluations).evaluations == evaluations
 
 
-@pytest.mark.parametrize("kind", [Ott, Rgh, Mtz])
+@pytest.mark.parametrize("kind", [Ott, Rgh, Mtz, Anneal, Exact])
 def test_one_bound_gives_one_tree_within_it_or_is_infeasible(kind):
     graph = load_instance("cycle-n7-m10-s3")
     least = true_front(graph)[0][0]

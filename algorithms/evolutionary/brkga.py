@@ -1,0 +1,60 @@
+"""Biased random keys with NSGA-II survival: the next step that the thesis proposes in section 7."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from algorithms.budget import Budget
+from algorithms.constructive.growth import new_growth
+from algorithms.evolutionary.evolution import check_population_fits
+from algorithms.evolutionary.random_keys import KeyRules, evolve_keys
+from algorithms.evolutionary.survival import new_standings
+from algorithms.extremes import find_extremes
+from algorithms.kernels.archive import new_archive, report
+from algorithms.kernels.random import random_stream
+from algorithms.parameters import require_choice, require_count, require_probability
+from algorithms.protocol import Sink
+from instances import Graph
+
+_ARCS_PER_SLICE = 200_000
+
+
+@dataclass(frozen=True, kw_only=True)
+class Brkga:
+    """A key for each vertex orders them for the decoder, which is that of `rgh`; one more key sets the bound."""
+
+    population: int = 100
+    elite_share: float = 0.2
+    mutant_share: float = 0.1
+    elite_bias: float = 0.7
+    ranking: str = "peel"
+
+    def __post_init__(self) -> None:
+        require_count("population", self.population, least=2)
+        for name in ("elite_share", "mutant_share", "elite_bias"):
+            require_probability(name, getattr(self, name))
+        require_choice("ranking", self.ranking, "count", "peel")
+
+    def solve(self, graph: Graph, budget: Budget, seed: int, sink: Sink) -> None:
+        size = self.population
+        elite = min(max(1, round(self.elite_share * size)), size - 1)
+        children = size - elite
+        check_population_fits(graph, size + children)
+        if not (extremes := find_extremes(graph, budget, sink)):
+            return
+        # The keys would take long to find the two ends, which the other population methods start with.
+        for tree in extremes:
+            sink.offer(tree.parent)
+        bounds, mutants = extremes.bounds(None), min(round(self.mutant_share * size), children)
+        rules = KeyRules(size, elite, mutants, float(self.elite_bias), self.ranking == "peel", bounds[0], len(bounds))
+        keys, table = np.empty((size + children, graph.n + 1)), new_standings(size + children, graph.n)
+        growth, archive, stream = new_growth(graph.n), new_archive(graph.n, bounds[-1] + 1), random_stream(seed)
+        per_slice = _ARCS_PER_SLICE // (2 * graph.m + 50 * graph.n)
+        while not budget.spent(sink):
+            done = sink.evaluations
+            count = budget.allowed_evaluations(sink, 1 + min(per_slice, done // 4))
+            if budget.generations:
+                count = min(count, size + budget.generations * children - done)
+            evolve_keys(graph.adjacency, rules, keys, table, growth, archive, stream, done, count)
+            sink.count(evaluations=count, generations=max(0, done + count - size) // children - sink.generations)
+            report(archive, sink)

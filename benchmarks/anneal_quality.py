@@ -1,0 +1,80 @@
+"""How close `anneal` gets, on one core. Optima come from `exact`. Sets 6 to 10 played no part in tuning."""
+
+import tempfile
+from pathlib import Path
+from statistics import mean, median
+
+import pandas as pd
+
+from algorithms.annealing import Anneal
+from algorithms.constructive import Rgh
+from algorithms.evolutionary import Moea, Nsga2
+from algorithms.exact import Exact
+from benchmarks.measuring import cost_within, reference_rows, run_parts, timed, treefront
+from harness.terminal import print_table
+from instances import expand_instances
+
+FRONT_SETS = {
+    "estein50-1..5": [f"estein50-{k}" for k in range(1, 6)],
+    "estein50-6..10": [f"estein50-{k}" for k in range(6, 11)],
+    "s_v*": expand_instances("s_v*"),
+    "cycle and path": [
+        f"{kind}-n{n}-m{m}-s1" for kind in ("cycle", "path") for n, m in ((25, 120), (40, 78), (60, 150))
+    ],
+}
+
+
+def optimal_front(name: str, diameter: int | None = None) -> list[tuple[int, float]]:
+    outcome = timed(name, Exact(diameter=diameter), 600)
+    assert outcome.status == "optimal"
+    return [(point.diameter, point.cost) for point in outcome.front]
+
+
+def fronts() -> None:
+    rows = []
+    for label, names in FRONT_SETS.items():
+        gaps = []
+        for name in names:
+            outcome = timed(name, Anneal(), 5)
+            gaps += [cost_within(outcome, diameter) / cost - 1 for diameter, cost in optimal_front(name)]
+        optimal = mean(gap < 1e-9 for gap in gaps)
+        rows.append([label, str(len(gaps)), f"{optimal:.1%}", f"{mean(gaps):.4%}", f"{max(gaps):.2%}"])
+    print_table(["5 s a front", "points", "optimal", "mean gap", "worst"], rows, text_columns=1)
+
+
+def hundred() -> None:
+    rows = []
+    for name in (f"estein100-{k}" for k in range(1, 11)):
+        ((_, optimum),) = optimal_front(name, 10)
+        costs = [timed(name, Anneal(diameter=10), 10, seed).front[0].cost for seed in range(5)]
+        hits = sum(cost < optimum * (1 + 1e-9) for cost in costs)
+        rows.append([name, f"{optimum:.6f}", f"{median(costs):.6f}", f"{hits}/5"])
+    print_table(["D = 10, 10 s", "optimum", "median", "seeds at optimum"], rows, text_columns=1)
+
+
+def five_hundred() -> None:
+    published = {row["instance"]: row["published_2006"] for row in reference_rows("bounded-diameter.csv")}
+    names = [f"estein500-{k}" for k in range(1, 11)]
+    rows = [
+        [name, published.get(name, "-"), f"{timed(name, Anneal(diameter=20), 60).front[0].cost:.4f}"] for name in names
+    ]
+    print_table(["D = 20, 60 s", "published 2006", "anneal"], rows, text_columns=1)
+
+
+def thousand() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        output = Path(folder) / "front.parquet"
+        usage = treefront("solve", "estein1000-1", "--time-limit", 60, "--output", output)
+        ours = pd.read_parquet(output)
+    print(f"anneal: {len(ours)} points, peak {usage.peak_megabytes:.0f} MB")
+    rows = []
+    for name, algorithm in (("nsga2", Nsga2()), ("moea", Moea()), ("rgh", Rgh())):
+        front = timed("estein1000-1", algorithm, 60).front
+        ratios = [point.cost / ours["cost"][ours["diameter"] <= point.diameter].min() for point in front]
+        beaten = sum(ratio < 1 - 1e-12 for ratio in ratios)
+        rows.append([name, str(len(front)), str(beaten), f"{median(ratios):.2f}"])
+    print_table(["60 s", "points", "cheaper than anneal", "median cost / anneal"], rows, text_columns=1)
+
+
+if __name__ == "__main__":
+    run_parts(fronts, hundred, five_hundred, thousand)

@@ -1,0 +1,51 @@
+"""What the benchmarks share."""
+
+import csv
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+from typing import NamedTuple
+
+from algorithms import Algorithm, Budget
+from harness.runs.execution import execute
+from harness.runs.outcome import Outcome
+from instances import load_instance
+
+
+def timed(instance: str, algorithm: Algorithm, seconds: float, seed: int = 0) -> Outcome:
+    return execute(load_instance(instance), algorithm, Budget(seconds=seconds), seed, raising=(BaseException,))
+
+
+def cost_within(outcome: Outcome, diameter: int) -> float:
+    return min((point.cost for point in outcome.front if point.diameter <= diameter), default=float("inf"))
+
+
+def reference_rows(name: str) -> list[dict[str, str]]:
+    """From the folder `reference` beside $TREEFRONT_DATA."""
+    with (Path(os.environ["TREEFRONT_DATA"]).resolve().parent / "reference" / name).open() as file:
+        return list(csv.DictReader(file))
+
+
+class Usage(NamedTuple):
+    seconds: float
+    peak_megabytes: float
+
+
+def treefront(*arguments: object) -> Usage:
+    """Run the command, silently. The peak is that of its largest process."""
+    started = time.perf_counter()
+    process = subprocess.Popen([sys.executable, "-m", "harness", *map(str, arguments)], stdout=subprocess.DEVNULL)
+    _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        raise RuntimeError(f"treefront {arguments} failed")
+    return Usage(time.perf_counter() - started, usage.ru_maxrss * 1024 / 1e6)
+
+
+def run_parts(*parts: object) -> None:
+    """Run the functions named on the command line, or all."""
+    for part in parts:
+        if callable(part) and part.__name__ in (sys.argv[1:] or [part.__name__]):
+            print(f"\n== {part.__name__}", flush=True)
+            part()

@@ -1,0 +1,24 @@
+"""The best trees known for the catalogue's graphs, keyed by content. For analysis only: no solver reads them."""
+
+from functools import cache
+from pathlib import Path
+
+import pandas as pd
+
+BEST_KNOWN_FILE = Path(__file__).with_name("best_known.parquet")
+# `whole_front` says that the graph's rows are its whole front, proven.
+COLUMNS = ["graph_hash", "instance", "diameter", "cost", "lower_bound", "proven", "whole_front", "parent"]
+
+
+def read_best_known(path: Path = BEST_KNOWN_FILE, *, trees: bool = False) -> pd.DataFrame:
+    columns = COLUMNS if trees else COLUMNS[:-1]
+    return pd.read_parquet(path, columns=columns) if path.exists() else pd.DataFrame(columns=columns)
+
+
+@cache
+def _by_graph() -> dict[str, pd.DataFrame]:
+    return {str(graph_hash): rows for graph_hash, rows in read_best_known().groupby("graph_hash")}
+
+
+def best_known_front(graph_hash: str) -> pd.DataFrame | None:
+    return _by_graph().get(graph_hash)

@@ -1,0 +1,70 @@
+import numpy as np
+import pytest
+from hypothesis import given
+
+from algorithms.annealing import Anneal, neighbours
+from algorithms.annealing.cooling import cool, start_walk
+from algorithms.annealing.walk import BEST, NOW, new_walk
+from algorithms.kernels.least_diameter import least_diameter_tree
+from algorithms.kernels.random import random_stream
+from algorithms.kernels.spanning import minimum_spanning_tree
+from algorithms.kernels.trees import longest_path
+from instances import load_instance
+from instances.building import from_upper_triangle
+from tests.support.oracle import (
+    assert_same_front,
+    assert_valid_front,
+    graphs,
+    measure,
+    optimum_within,
+    random_graph,
+    true_front,
+)
+from tests.support.running import run
+from tests.support.shared import needs_shared, reference_front
+
+
+@given(graphs())
+def test_anneal_finds_the_true_front_of_a_tiny_graph(graph):
+    assert_same_front(run(graph, Anneal(), generations=100).front, true_front(graph))
+
+
+@pytest.mark.parametrize("density", [1.0, 0.1])
+@pytest.mark.parametrize("slack", [1, 2, 5, 8])
+def test_a_hot_walk_keeps_its_bound_and_knows_its_cost(density, slack):
+    graph, walk = random_graph(slack, 30, density, "whole"), new_walk(30)
+    shortest, near = least_diameter_tree(graph), neighbours.sort_neighbours(graph, lambda: False)
+    bound, path, stream = shortest.diameter + slack, longest_path(shortest.parent), random_stream(1)
+    walk.centre[:] = path[len(path) // 2], path[len(path) // 2 - bound % 2]
+    assert start_walk(graph.adjacency, near, walk, minimum_spanning_tree(graph).parent, bound // 2, 1)
+    for _ in range(60):
+        cool(graph.adjacency, near, walk, bound // 2, 30.0, 1.0, 200, 200, stream)
+        present = walk.parent.copy()
+        present[walk.centre[1]] = walk.centre[0] if bound % 2 else -1
+        for parent, cost in ((present, walk.cost[NOW]), (walk.best_parent, walk.cost[BEST])):
+            diameter, true_cost = measure(graph, parent)
+            assert diameter <= bound and true_cost == pytest.approx(cost)
+
+
+def test_the_unit_of_cost_does_not_matter():
+    costs = load_instance("euclidean-n40-s1").edges()[1]
+    runs = [run(from_upper_triangle(40, costs * unit), Anneal(), generations=5) for unit in (1, 2.0**-30, 2.0**30)]
+    for other in runs[1:]:
+        np.testing.assert_array_equal([p.parent for p in other.front], [p.parent for p in runs[0].front])
+
+
+def test_neighbour_lists_cut_short_for_a_large_graph_still_give_good_trees(monkeypatch):
+    graph = load_instance("euclidean-n60-s1")
+    (expected,) = run(graph, Anneal(diameter=6), generations=100).front
+    monkeypatch.setattr(neighbours, "_MOST_ARCS", 60 * 12)
+    front = run(graph, Anneal(diameter=6), generations=100).front
+    assert_valid_front(graph, front)
+    assert front[0].cost < 1.03 * expected.cost
+
+
+@needs_shared
+@pytest.mark.parametrize("name", ["estein30-1", "s_v40_a100_d4"])
+def test_anneal_reaches_nine_tenths_of_a_proven_front(name):
+    found = [point[:2] for point in run(load_instance(name), Anneal(), evaluations=20_000_000).front]
+    gaps = np.array([optimum_within(found, diameter) / cost - 1 for diameter, cost in reference_front(name)])
+    assert np.mean(gaps < 1e-6) >= 0.9 and gaps.mean() <= 3e-4

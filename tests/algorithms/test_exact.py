@@ -1,0 +1,88 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+
+from algorithms.exact import Exact, Mtz
+from instances import load_instance
+from tests.support.oracle import assert_same_front, assert_valid_front, graphs, optimum_within, true_front
+from tests.support.running import run
+from tests.support.shared import needs_shared, reference_front, reference_rows
+
+VARIANTS = [
+    Exact(),
+    Exact(heuristic=False),
+    *(
+        Exact(heuristic=False, first_stage=stage, solver=solver)
+        for stage in ("lp", "mip")
+        for solver in ("highs", "cbc")
+    ),
+]
+
+
+@pytest.mark.parametrize("algorithm", VARIANTS, ids=repr)
+@settings(max_examples=120)
+@given(graph=graphs(5, 7))
+def test_exact_proves_the_front_that_enumeration_finds(algorithm, graph):
+    outcome = run(graph, algorithm)
+    assert_valid_front(graph, outcome.front)
+    assert_same_front(
+        outcome.front,
+        true_front(graph),
+        2e-9 if "real" in graph.name or "1e-6" in graph.name or "near" in graph.name else 0,
+    )
+    assert outcome.status == "optimal" and all(point.proven for point in outcome.front)
+
+
+@settings(max_examples=25)
+@given(graph=graphs(10, 14))
+def test_ascent_lp_and_mip_agree_beyond_the_reach_of_enumeration(graph):
+    by_mip = run(graph, Exact(first_stage="mip"))
+    for algorithm in (Exact(heuristic=False), Exact(heuristic=False, first_stage="lp")):
+        assert_same_front(run(graph, algorithm).front, [point[:2] for point in by_mip.front], 2e-9)
+
+
+@settings(max_examples=6)
+@given(graph=graphs(8, 8))
+def test_exact_agrees_with_the_thesis_s_model(graph):
+    assert_same_front(run(graph, Exact()).front, [point[:2] for point in run(graph, Mtz()).front], 2e-9)
+
+
+def assert_claims_hold(outcome, optimal, tolerance):
+    for diameter, lower in enumerate(outcome.lower_bounds):
+        assert lower <= optimum_within(optimal, diameter) * (1 + tolerance)
+    for point in outcome.front:
+        assert point.lower_bound <= optimum_within(optimal, point.diameter) * (1 + tolerance)
+        assert point.proven == (point.lower_bound == point.cost)
+
+
+@pytest.mark.parametrize("stage", ["ascent", "lp"])
+@given(graph=graphs(6, 7))
+def test_the_bounds_of_an_interrupted_solve_never_exceed_the_optimum(stage, graph):
+    for evaluations in (1, 3, 8, 20, 45):
+        outcome = run(graph, Exact(heuristic=False, first_stage=stage), evaluations=evaluations)
+        assert_claims_hold(outcome, true_front(graph), 2e-9)
+
+
+@needs_shared
+@pytest.mark.parametrize(
+    "budget", [{"seconds": 0.05}, {"seconds": 0.3}, {"generations": 1}, {"generations": 2}], ids=str
+)
+def test_a_stopped_solve_has_a_valid_bound_for_every_diameter(budget):
+    outcome, optimal = run(load_instance("estein50-1"), Exact(), **budget), reference_front("estein50-1")
+    assert len(outcome.lower_bounds) > optimal[-1][0]
+    assert_claims_hold(outcome, optimal, 1e-6)
+
+
+@needs_shared
+def test_a_hard_bound_does_not_keep_the_others_from_their_turn():
+    outcome = run(load_instance("estein70-1"), Exact(), generations=3)
+    assert outcome.status == "ok"
+    assert np.all(np.array(outcome.lower_bounds[4:20:2]) > outcome.front[-1].cost)
+
+
+@needs_shared
+def test_all_reference_fronts_are_matched_and_proven():
+    for name in {row["instance"] for row in reference_rows("optimal-fronts.csv")}:
+        outcome = run(load_instance(name), Exact())
+        assert_same_front(outcome.front, reference_front(name), 1e-6)
+        assert outcome.status == "optimal"
