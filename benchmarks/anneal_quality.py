@@ -14,13 +14,13 @@ from benchmarks.measuring import cost_within, reference_rows, run_parts, timed, 
 from harness.terminal import print_table
 from instances import expand_instances
 
+SPARSE_SIZES = ("n25-m120", "n40-m78", "n60-m150")
 FRONT_SETS = {
     "estein50-1..5": [f"estein50-{k}" for k in range(1, 6)],
     "estein50-6..10": [f"estein50-{k}" for k in range(6, 11)],
     "s_v*": expand_instances("s_v*"),
-    "cycle and path": [
-        f"{kind}-n{n}-m{m}-s1" for kind in ("cycle", "path") for n, m in ((25, 120), (40, 78), (60, 150))
-    ],
+    "cycle and path, seed 1": [f"{kind}-{size}-s1" for kind in ("cycle", "path") for size in SPARSE_SIZES],
+    "cycle and path, seed 6": [f"{kind}-{size}-s6" for kind in ("cycle", "path") for size in SPARSE_SIZES],
 }
 
 

@@ -11,14 +11,15 @@ from algorithms.annealing.neighbours import Neighbours
 from algorithms.annealing.schedule import Schedule
 from algorithms.annealing.walk import BEST, new_walk
 from algorithms.kernels.random import random_stream
-from algorithms.kernels.trees import Tree, link_costs, longest_path
+from algorithms.kernels.trees import Tree, link_costs, longest_path, score
 from algorithms.ledger import Ledger
 from instances import Graph
 
 _MOVES_PER_SLICE = 20_000  # about two milliseconds
 _MOVES_PER_VERTEX_AND_PASS = 14
 _LONGEST_PASS = 500_000
-_START_ATTEMPTS = 10
+_START_ATTEMPTS = 30
+_SCOUT_MOVES_PER_VERTEX, _MOST_SCOUTS = 70, 200
 
 
 class Annealer:
@@ -36,9 +37,29 @@ class Annealer:
 
     def anneal(self, bound: int, moves: int, restart: bool, allowed: Callable[[int], int]) -> Iterator[int]:
         """Yields the moves made, slice by slice. `allowed` cuts a number of moves down to what the budget has left."""
+        schedule, scouts = self._schedule, min(moves // (_SCOUT_MOVES_PER_VERTEX * self._graph.n), _MOST_SCOUTS)
+        if restart and scouts > 1 and not self._graph.complete:
+            yield from self._scout(bound, scouts, moves // scouts, allowed)
+            restart = False
+        else:
+            self._start(bound, restart)
+        heat = schedule.restart_heat if restart else schedule.reheat * 1.6 ** (2 * self._random() - 1)
+        yield from self._cool(bound, moves, heat, allowed)
+
+    def _scout(self, bound: int, scouts: int, moves: int, allowed: Callable[[int], int]) -> Iterator[int]:
+        """In a sparse graph a centre can hardly drift. So try many briefly, and start from the best of them.
+
+        Scouts run hotter, since under a tight bound a vertex has few ways to hang, and dear ones.
+        """
+        finds = []
+        for _ in range(scouts):
+            self._start(bound, restart=True)
+            yield from self._cool(bound, moves, self._schedule.restart_heat * 4 ** self._random(), allowed)
+            finds.append(score(self._graph, self._walk.best_parent))
+        self._start_from(min(finds, key=lambda tree: tree.cost), bound, elsewhere=False)
+
+    def _cool(self, bound: int, moves: int, start: float, allowed: Callable[[int], int]) -> Iterator[int]:
         schedule, walk = self._schedule, self._walk
-        self._start(bound, restart)
-        start = schedule.restart_heat if restart else schedule.reheat * 1.6 ** (2 * self._random() - 1)
         heat = start * self._unit_of_heat(self._ledger.best(bound))
         per_pass = min(_MOVES_PER_VERTEX_AND_PASS * self._graph.n, _LONGEST_PASS)
         passes = max(2, moves // per_pass)
@@ -57,16 +78,19 @@ class Annealer:
 
     def _start(self, bound: int, restart: bool) -> None:
         """From the best tree of a bound within 2. On a sparse graph its centre may not do; the bound's own does."""
-        hops, bounds = bound // 2, self._ledger.bounds
+        bounds = self._ledger.bounds
         for attempts_left in range(_START_ATTEMPTS, -1, -1):
             nearby = min(max(bound + self._below(5) - 2, bounds[0]), bounds[-1]) if attempts_left else bound
             # While no annealing has come near, the best tree is a far shorter one, and the other end may serve better.
             unexplored = attempts_left and self._ledger.best(nearby).diameter < bound / 2
             source = self._ledger.best(bounds[-1] if unexplored else nearby)
-            self._walk.centre[:] = self._centre(source, bound, restart and attempts_left > 0)
-            if start_walk(self._graph.adjacency, self._near, self._walk, source.parent, hops, 1 + self._below(hops)):
+            if self._start_from(source, bound, elsewhere=restart and attempts_left > 0):
                 return
-        raise AssertionError(f"the best tree for bound {bound} does not fit around its own centre")
+
+    def _start_from(self, source: Tree, bound: int, *, elsewhere: bool) -> bool:
+        """Always succeeds around the centre of a tree that keeps the bound."""
+        self._walk.centre[:], hops = self._centre(source, bound, elsewhere), bound // 2
+        return start_walk(self._graph.adjacency, self._near, self._walk, source.parent, hops, 1 + self._below(hops))
 
     def _centre(self, source: Tree, bound: int, elsewhere: bool) -> tuple[int, int]:
         path = longest_path(source.parent)[:: 1 - 2 * self._below(2)]

@@ -50,6 +50,11 @@ class Composer:
                 raise unknown_key(unknown[1]) from None
             raise InputError(f"bad config: {error} {error.__cause__ or ''}") from None
 
+    def plugin_folders(self) -> list[Path]:
+        """Where a `_target_` is looked for, before the installed packages."""
+        beside_config = [] if self.config_dir is None else [self.config_dir, self.config_dir.resolve().parent]
+        return [*beside_config, Path.cwd()]
+
     def options(self, group: str) -> list[str]:
         folders = [folder / group for folder in (CONF, self.config_dir) if folder is not None]
         files = (file.relative_to(folder) for folder in folders for file in folder.rglob("*.yaml"))

@@ -51,7 +51,7 @@ def expand_multirun(composer: Composer, arguments: Sequence[str]) -> tuple[list[
         for texts in product(*(each.texts for each in choices.values() if not _swept_inside(each.key))):
             config = composer.compose([*chosen, *texts]) if texts else base
             _check_keys(config)
-            jobs += _jobs(config, choices)
+            jobs += _jobs(composer, config, choices)
         settings.append(_settings(config, choices))
     if len({each.study for each in settings}) > 1:
         raise InputError("these experiments name different studies. Choose one with study=FOLDER.")
@@ -61,7 +61,7 @@ def expand_multirun(composer: Composer, arguments: Sequence[str]) -> tuple[list[
 def compose_variant(composer: Composer, name: str, params: Mapping[str, Any]) -> Variant:
     if not re.fullmatch(r"[\w./-]+", name, re.ASCII):
         raise InputError(f'unknown algorithm "{name}". Choose from: {", ".join(composer.options("algorithm"))}.')
-    return _variant(composer.compose([f"algorithm='{name}'"]), params)
+    return _variant(composer, composer.compose([f"algorithm='{name}'"]), params)
 
 
 def _swept_inside(key: str) -> bool:
@@ -85,7 +85,7 @@ def _check_keys(config: DictConfig) -> None:
         raise unknown_key(key)
 
 
-def _jobs(config: DictConfig, choices: dict[str, Choices]) -> Iterator[Job]:
+def _jobs(composer: Composer, config: DictConfig, choices: dict[str, Choices]) -> Iterator[Job]:
     grid = {key: _grid_values(config, choices, key) for key in _GRID_KEYS}
     for seed in grid["seed"]:
         require_count("seed", seed, least=0)
@@ -97,19 +97,19 @@ def _jobs(config: DictConfig, choices: dict[str, Choices]) -> Iterator[Job]:
         key.removeprefix("algorithm."): each.values for key, each in choices.items() if key.startswith("algorithm.")
     }
     for values in product(*swept.values()):
-        variant = _variant(config, dict(zip(swept, values, strict=True)))
+        variant = _variant(composer, config, dict(zip(swept, values, strict=True)))
         record = {"algorithm": variant.config()} | grid | {"seed": _compact(grid["seed"])}
         yield Job(variant, instances, grid["seed"], budgets, record)
 
 
-def _variant(config: DictConfig, params: Mapping[str, Any]) -> Variant:
+def _variant(composer: Composer, config: DictConfig, params: Mapping[str, Any]) -> Variant:
     name = config.hydra.runtime.choices.get("algorithm")
     if name is None or "algorithm" not in config:
         raise InputError("no algorithm is chosen. Write algorithm=NAME.")
     config = copy.deepcopy(OmegaConf.masked_copy(config, [str(key) for key in config if key != "hydra"]))
     for key, value in params.items():
         OmegaConf.update(config, f"algorithm.{key}", value, merge=False, force_add=True)
-    return Variant.from_config(name, resolved(config, "algorithm"))
+    return Variant.from_config(name, resolved(config, "algorithm"), composer.plugin_folders())
 
 
 def _grid_values(config: DictConfig, choices: dict[str, Choices], key: str) -> list[Any]:

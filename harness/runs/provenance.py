@@ -1,7 +1,6 @@
 """Which code ran, and on what."""
 
 import hashlib
-import inspect
 import json
 import platform
 import socket
@@ -10,6 +9,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 ROOT = Path(__file__).parents[2]
+PACKAGES = ("instances", "algorithms", "harness")
 _LIBRARIES = ("treefront", "numba", "numpy", "mip", "highsbox", "ray")
 
 
@@ -24,15 +24,7 @@ def source_hash(*packages: str) -> str:
 
 def release() -> str:
     """Differs between any two installations that would not behave alike."""
-    return f"{version('treefront')}+{source_hash('instances', 'algorithms', 'harness')}"
-
-
-def solver_code(kind: type) -> str:
-    """Changes with the code that decides what a run finds: ours, and the file of a class that is not."""
-    ours, file = source_hash("algorithms", "harness/runs"), Path(inspect.getfile(kind))
-    if file.is_relative_to(ROOT / "algorithms"):
-        return ours
-    return f"{ours}+{hashlib.sha256(file.read_bytes()).hexdigest()[:12]}"
+    return f"{version('treefront')}+{source_hash(*PACKAGES)}"
 
 
 @cache

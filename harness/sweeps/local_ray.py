@@ -9,6 +9,8 @@ import logging
 import os
 import secrets
 import site
+import subprocess
+import sys
 import tempfile
 from collections.abc import Iterator, Mapping
 from contextlib import chdir, contextmanager
@@ -23,8 +25,7 @@ _LOOPBACK = "127.0.0.1"
 @contextmanager
 def local_ray(cpus: int) -> Iterator[dict[str, str | None]]:
     """Yields the environment changes that give a process started by Ray the user's own home back."""
-    parent = tempfile.gettempdir() if len(tempfile.gettempdir()) <= _LONGEST_TEMP_PATH else "/tmp"
-    with tempfile.TemporaryDirectory(prefix="treefront-", dir=parent, ignore_cleanup_errors=True) as scratch:
+    with _scratch_folder() as scratch:
         (Path(scratch) / "ray_bootstrap_config.yaml").write_text("{}\n")
         home = {"HOME": os.environ.get("HOME")}
         private = {
@@ -63,6 +64,15 @@ def local_ray(cpus: int) -> Iterator[dict[str, str | None]]:
                 ray.shutdown()
                 ray_constants.ENABLE_RAY_CLUSTER = clustered
                 AuthenticationTokenLoader.instance().reset_cache()
+
+
+@contextmanager
+def _scratch_folder() -> Iterator[str]:
+    parent = tempfile.gettempdir() if len(tempfile.gettempdir()) <= _LONGEST_TEMP_PATH else "/tmp"
+    scratch = tempfile.mkdtemp(prefix="treefront-", dir=parent)
+    janitor = [sys.executable, "-P", str(Path(__file__).with_name("janitor.py")), scratch]
+    with subprocess.Popen(janitor, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, start_new_session=True):
+        yield scratch
 
 
 @contextmanager

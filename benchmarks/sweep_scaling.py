@@ -1,0 +1,76 @@
+"""What a sweep costs beside its runs. Needs two otherwise idle cores."""
+
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import pandas as pd
+import psutil
+
+from benchmarks.measuring import run_parts, treefront
+from harness.terminal import print_table
+
+HERE = Path(__file__).parent
+TRIVIAL = ["--config-dir", HERE, "algorithm=star", "instance=euclidean-n10-s1", "ray.workers=2"]
+
+
+def utilisation() -> None:
+    with tempfile.TemporaryDirectory() as study:
+        grid = ["algorithm=nsga2,moea", "instance=estein50-[1-5]", "seed=range(200)", "time_limit=0.1"]
+        seconds = treefront("sweep", *grid, "ray.workers=2", f"study={study}").seconds
+        runs = pd.read_parquet(f"{study}/runs.parquet")
+    shares = [runs[column].clip(upper=0.1).sum() / (2 * seconds) for column in ("wall_seconds", "cpu_seconds")]
+    print(f"{len(runs):,} runs of 0.1 s in {seconds:.1f} s: {shares[0]:.1%} of two cores ({shares[1]:.1%} by CPU time)")
+
+
+def speedup() -> None:
+    seconds = []
+    for workers in (1, 2):
+        with tempfile.TemporaryDirectory() as study:
+            grid = ["algorithm=nsga2", "instance=estein100-[1-5]", "seed=range(40)", "max_generations=6000"]
+            seconds.append(treefront("sweep", *grid, f"ray.workers={workers}", f"study={study}").seconds)
+    print(f"one worker {seconds[0]:.1f} s, two {seconds[1]:.1f} s: {seconds[0] / seconds[1]:.2f} times as fast")
+
+
+def beside_hydra() -> None:
+    grid, rows = ["algorithm=nsga2,moea", "instance=estein50-1,estein50-2", "seed=range(50)", "time_limit=0.1"], []
+    with tempfile.TemporaryDirectory() as folder:
+        started = time.perf_counter()
+        command = [sys.executable, "-m", "benchmarks.plain_multirun", "-m", *grid, f"hydra.sweep.dir={folder}/hydra"]
+        subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
+        peer = time.perf_counter() - started
+        rows.append(["Hydra, one job a run", f"{peer:.1f}", "1.00"])
+        for workers in (1, 2):
+            seconds = treefront("sweep", *grid, f"ray.workers={workers}", f"study={folder}/{workers}").seconds
+            rows.append([f"treefront, workers: {workers}", f"{seconds:.1f}", f"{peer / seconds:.2f}"])
+    print_table(["200 runs of 0.1 s", "seconds", "times Hydra"], rows, text_columns=1)
+
+
+def many_runs() -> None:
+    rows = []
+    for count in (10_000, 100_000):
+        with tempfile.TemporaryDirectory() as study:
+            sweep = ["sweep", *TRIVIAL, f"seed=range({count})", f"study={study}"]
+            planning = treefront(*sweep, "dry_run=true").seconds
+            seconds, cpu_seconds, peak = _watch_driver(sweep)
+            assert pd.read_parquet(f"{study}/runs.parquet", columns=["run_id"])["run_id"].nunique() == count
+            resume, files = treefront(*sweep).seconds, len(list(Path(study).rglob("part-*")))
+        figures = f"{planning:.1f}", f"{seconds:.1f}", f"{1e6 * cpu_seconds / count:.0f}", f"{peak / 1e6:.0f}"
+        rows.append([f"{count:,}", *figures, f"{resume:.1f}", str(files)])
+    print_table(["runs", "plan, s", "sweep, s", "driver CPU µs/run", "driver peak MB", "resume, s", "files"], rows)
+
+
+def _watch_driver(arguments: list) -> tuple[float, float, int]:
+    """Wall seconds, and the driver's own CPU seconds and peak memory, start-up and closing table included."""
+    started, cpu_seconds, peak = time.perf_counter(), 0.0, 0
+    driver = psutil.Popen([sys.executable, "-m", "harness", *map(str, arguments)], stdout=subprocess.DEVNULL)
+    while driver.poll() is None:
+        cpu_seconds, peak = sum(driver.cpu_times()[:2]), max(peak, driver.memory_info().rss)
+        time.sleep(0.05)
+    return time.perf_counter() - started, cpu_seconds, peak
+
+
+if __name__ == "__main__":
+    run_parts(utilisation, speedup, beside_hydra, many_runs)
