@@ -19,6 +19,17 @@ ray:
   address: null # null starts a local Ray on loopback; auto or HOST:PORT joins a running cluster
   workers: null # at most this many runs at once; null for one on each CPU
 
+read: # for files that do not say it themselves; see treefront info --help
+  format: null
+  cost: null
+  ends: null
+  header: null
+  zeros: null
+  asymmetric: null
+  unplaced: null
+  decimal: null
+  encoding: null
+
 hydra:
   job:
     name: treefront sweep

@@ -1,37 +1,68 @@
-"""The files of `treefront solve --output`."""
+"""The files of `treefront solve --output` and `--plot`."""
 
 import json
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Sequence
 from pathlib import Path
 
+import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from harness.files import csv_text, replacing
+from harness.files import csv_bytes, replacing
 from harness.runs.result import Result
 from harness.study.rows import result_tables
+from harness.terminal import printable
+from harness.trees import tree_edges
 from instances import Graph, InputError
 
+PLOT_SUFFIXES = (".png", ".pdf", ".svg")
 
-def check_output(path: Path, source: Path) -> None:
+
+def output_paths(path: Path) -> list[Path]:
+    """A table of the front has no room for edges, so a CSV file gets a companion."""
+    return [path, path.with_suffix(".edges.csv")] if _kind(path) == ".csv" else [path]
+
+
+def check_output(path: Path, source: Path, suffixes: Collection[str] = ()) -> None:
     """Before the run, so that its result is not lost to a typing mistake."""
-    if path.suffix.lower() not in _WRITERS:
-        raise InputError(f"--output {path}: the name must end in one of {', '.join(_WRITERS)}.")
+    if _kind(path) not in (suffixes or _WRITERS):
+        raise InputError(f"{path}: the name must end in one of {', '.join(suffixes or _WRITERS)}.")
     folder = next(parent for parent in path.absolute().parents if parent.exists())
     if path.is_dir() or not folder.is_dir() or not os.access(folder, os.W_OK):
-        raise InputError(f"--output {path}: cannot write a file there.")
-    if path.exists() and path.resolve() == source.resolve():
-        raise InputError(f"--output {path}: that is the graph's own file. Choose another name.")
+        raise InputError(f"{path}: cannot write a file there.")
+    if path.exists() and path.resolve() in (source.resolve(), Path(str(source).rpartition("@")[0]).resolve()):
+        raise InputError(f"{path}: that is the graph's own file. Choose another name.")
 
 
 def write_output(path: Path, graph: Graph, result: Result) -> None:
     with replacing(path) as draft:
-        _WRITERS[path.suffix.lower()](draft, graph, result)
+        _WRITERS[_kind(path)](draft, graph, result)
+
+
+def write_plot(path: Path, graph: Graph, result: Result, diameters: Sequence[int]) -> None:
+    """Draws the best tree within each of `diameters`, or else four along the front."""
+    from harness.report.drawing import front_with_trees, spread_over
+    from harness.report.style import save, shown
+
+    front = result.outcome.front
+    places = sorted({max(0, sum(point.diameter <= diameter for point in front) - 1) for diameter in diameters})
+    chosen = [front[place] for place in places] or spread_over(front, 4)
+    with replacing(path) as draft:
+        save(front_with_trees(graph, front, chosen, f"{shown(graph.name)}: {shown(result.run.variant.label)}"), draft)
+
+
+def _kind(path: Path) -> str:
+    return ".edges.csv" if path.name.lower().endswith(".edges.csv") else path.suffix.lower()
 
 
 def _front(result: Result) -> pa.Table:
     return result_tables([result], sweep=0)["fronts"]
+
+
+def _edges(graph: Graph, result: Result) -> pd.DataFrame:
+    trees = [tree_edges(graph, point.parent).assign(diameter=point.diameter) for point in result.outcome.front]
+    return pd.concat(trees) if trees else pd.DataFrame(columns=["source", "target", "cost", "diameter"])
 
 
 def _write_parquet(path: Path, graph: Graph, result: Result) -> None:
@@ -41,15 +72,39 @@ def _write_parquet(path: Path, graph: Graph, result: Result) -> None:
 def _write_csv(path: Path, graph: Graph, result: Result) -> None:
     front = _front(result).to_pandas()
     front["parent"] = [json.dumps(parent.tolist()) for parent in front["parent"]]
-    path.write_text(csv_text(front), encoding="utf-8")
+    path.write_bytes(csv_bytes(front))
+
+
+def _write_edges_csv(path: Path, graph: Graph, result: Result) -> None:
+    path.write_bytes(csv_bytes(_edges(graph, result)))
 
 
 def _write_json(path: Path, graph: Graph, result: Result) -> None:
-    path.write_text(json.dumps(_front(result).to_pylist(), ensure_ascii=False) + "\n", encoding="utf-8")
+    rows = _front(result).to_pylist()
+    for row, point in zip(rows, result.outcome.front, strict=True):
+        row["edges"] = tree_edges(graph, point.parent).to_numpy().tolist()
+    path.write_text(json.dumps(rows, ensure_ascii=False) + "\n", encoding="utf-8")
+
+
+def _write_graphml(path: Path, graph: Graph, result: Result) -> None:
+    """One graph with the edges of every tree, each marked with its tree's diameter."""
+    import networkx as nx
+
+    network = nx.MultiGraph() if len(result.outcome.front) > 1 else nx.Graph()
+    axes = ("longitude", "latitude") if graph.metric == "great_circle" else "xyz"
+    for v in range(graph.n):
+        position = [] if graph.coordinates is None else graph.coordinates[v].tolist()
+        network.add_node(printable(graph.label(v)), **dict(zip(axes, position, strict=False)))
+    for number, (source, target, cost, diameter) in enumerate(_edges(graph, result).itertuples(index=False)):
+        key = [number] if network.is_multigraph() else []
+        network.add_edge(printable(source), printable(target), *key, cost=cost, diameter=diameter)
+    nx.write_graphml(network, path, named_key_ids=True)
 
 
 _WRITERS: dict[str, Callable[[Path, Graph, Result], None]] = {
     ".parquet": _write_parquet,
     ".csv": _write_csv,
+    ".edges.csv": _write_edges_csv,
     ".json": _write_json,
+    ".graphml": _write_graphml,
 }

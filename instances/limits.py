@@ -5,6 +5,8 @@ from instances.errors import InputError
 MAX_COMPLETE_VERTICES = 10_000
 MAX_SPARSE_VERTICES = 1_000_000
 MAX_SPARSE_EDGES = 5_000_000
+MAX_FILE_BYTES = 500_000_000
+MAX_MARKUP_BYTES = 100_000_000  # GML, GraphML and xlsx, whose parsers take many times that in memory
 
 
 def check_complete_size(place: str, vertices: int) -> None:
@@ -22,3 +24,8 @@ def _check_range(place: str, vertices: int, most: int, kind: str) -> None:
         raise InputError(f"{place}: a graph needs at least one vertex.")
     if vertices > most:
         raise InputError(f"{place}: {vertices:,} vertices are too many; the limit for {kind} is {most:,}.")
+
+
+def check_file_size(place: str, size: int, most: int = MAX_FILE_BYTES) -> None:
+    if size > most:
+        raise InputError(f"{place}: unpacked it is larger than {most // 10**6} MB, the limit for its kind of file.")

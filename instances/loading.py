@@ -1,28 +1,72 @@
-"""From what a user types as an instance to a graph."""
+"""From what a user names as an instance to a graph."""
 
 import glob
+import os
 import re
 from dataclasses import replace
 from fnmatch import fnmatchcase
 from pathlib import Path
+from typing import Any
 
-from instances.catalogue import CATALOGUE, locate
+from instances.catalogue import CATALOGUE
 from instances.errors import InputError, suggestion
 from instances.generators import generate, is_generator_name
 from instances.graph import Graph
-from instances.readers import read_graph
+from instances.options import ReadOptions
+
+_CATALOGUE_ONLY = "catalogue:"
 
 
-def load_instance(instance: str) -> Graph:
-    """The graph of a catalogue name, a generator name, a path, or `path@K` for a file's K-th graph."""
-    if instance in CATALOGUE:
-        entry = CATALOGUE[instance]
-        return replace(read_graph(locate(instance), entry.position), name=instance, source=entry.file)
+def load_instance(instance: Any, **options: Any) -> Graph:
+    """The graph of a catalogue name, a generator name, a path, or `path@K` for a file's K-th graph; or of a
+    NetworkX graph, a NumPy or SciPy matrix, or a DataFrame. `options` are those of `ReadOptions`.
+
+    Readers are imported only here: workers, which are sent their graphs, start sooner without them.
+    """
+    reading = ReadOptions(**options)
+    if isinstance(instance, Graph):
+        return instance
+    if isinstance(instance, str | os.PathLike):
+        return _load_named(os.fspath(instance), reading)
+
+    from instances.readers.objects import object_graph
+    from instances.readers.source import Source
+
+    source = Source("graph", reading)
+    graph = object_graph(source, instance)
+    return replace(graph, source=type(instance).__name__, notes=(*source.notes, *graph.notes))
+
+
+def expand_instances(pattern: str) -> list[str]:
+    """The catalogue names or the files that a glob matches. Anything but a glob stands for itself."""
+    path, position = _split_position(pattern)
+    if not re.search(r"[*?\[]", pattern) or _exists(path):
+        return [pattern]
+    prefix = _CATALOGUE_ONLY if pattern.startswith(_CATALOGUE_ONLY) else ""
+    names = [prefix + name for name in CATALOGUE if fnmatchcase(prefix + name, pattern)]
+    found = sorted(glob.glob(str(path), recursive=True))  # noqa: PTH207 (the pattern may be absolute)
+    files = [f"./{file}" if file in CATALOGUE else file for file in found if Path(file).is_file()]
+    if names and files:
+        raise _ambiguous(pattern)
+    if not names and not files:
+        raise InputError(f'instance "{pattern}" matches no file and no catalogue name.')
+    return names or [file if position is None else f"{file}@{position}" for file in files]
+
+
+def _load_named(instance: str, options: ReadOptions) -> Graph:
     path, position = _split_position(instance)
+    if (entry := CATALOGUE.get(name := instance.removeprefix(_CATALOGUE_ONLY))) is not None:
+        if path.is_file():
+            raise _ambiguous(instance)
+        from instances.fetching import download, find
+
+        graph = _read(find(entry.source) or download(entry.source), entry.position, ReadOptions())
+        return replace(graph, name=name, source=entry.source.file)
     if _exists(path):
-        graph = read_graph(path, position)
-        name = path.stem if position is None else f"{path.stem}-{position}"
-        return replace(graph, name=name, source=instance)
+        stem = Path(path.name.removesuffix(".gz")).stem.encode(errors="backslashreplace").decode()
+        return replace(
+            _read(path, position, options), name=stem if position is None else f"{stem}-{position}", source=instance
+        )
     if is_generator_name(instance):
         return replace(generate(instance), source="generated")
     raise InputError(
@@ -30,20 +74,19 @@ def load_instance(instance: str) -> Graph:
     )
 
 
-def expand_instances(pattern: str) -> list[str]:
-    """The catalogue names that a glob matches, or else the files. Anything but a glob stands for itself."""
-    path, position = _split_position(pattern)
-    if not re.search(r"[*?\[]", pattern) or _exists(path):
-        return [pattern]
-    suffix = "" if position is None else f"@{position}"
-    matches = [name for name in CATALOGUE if fnmatchcase(name, pattern)] or [
-        file + suffix
-        for file in sorted(glob.glob(str(path), recursive=True))  # noqa: PTH207 (the pattern may be absolute)
-        if Path(file).is_file()
-    ]
-    if not matches:
-        raise InputError(f'instance "{pattern}" matches no file and no catalogue name.')
-    return matches
+def _read(path: Path, position: int | None, options: ReadOptions) -> Graph:
+    from instances.readers.files import file_graph
+    from instances.readers.source import Source
+
+    source = Source(str(path), options, position)
+    graph = file_graph(source, path)
+    return replace(graph, notes=(*source.notes, *graph.notes))
+
+
+def _ambiguous(instance: str) -> InputError:
+    return InputError(
+        f'instance "{instance}" fits files and the catalogue. Write ./{instance} or {_CATALOGUE_ONLY}{instance}.'
+    )
 
 
 def _split_position(instance: str) -> tuple[Path, int | None]:

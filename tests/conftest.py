@@ -11,6 +11,7 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 os.environ["TREEFRONT_DATA"] = str(SHARED.resolve() / "data")
+os.environ["TREEFRONT_MIRROR"] = "file:///no-such-mirror"  # no test may download from the real one
 
 
 @pytest.fixture

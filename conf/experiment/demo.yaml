@@ -1,4 +1,5 @@
 # @package _global_
+# Four algorithms on generated graphs, in about a minute.
 instance: [euclidean-n30-s1, random-n20-s1, cycle-n25-m60-s1]
 seed: range(5)
 time_limit: 0.5

@@ -1,10 +1,12 @@
 """What the subcommands' parsers share."""
 
 import argparse
+from dataclasses import fields
 from typing import NoReturn
 
 from harness.terminal import say
 from instances import Graph, InputError, load_instance
+from instances.options import ReadOptions
 
 
 class Parser(argparse.ArgumentParser):
@@ -16,10 +18,17 @@ class Parser(argparse.ArgumentParser):
 
     def add_instance(self) -> None:
         self.add_argument("instance", help="a path, path@K, a catalogue name or a generator name")
+        reading = self.add_argument_group("reading a file")
+        for option in fields(ReadOptions):
+            reading.add_argument(
+                f"--{option.name}", choices=option.metadata["choices"] or None, help=option.metadata["help"]
+            )
 
 
 def load_argument(options: argparse.Namespace) -> Graph:
-    graph = load_instance(options.instance)
+    graph = load_instance(
+        options.instance, **{option.name: getattr(options, option.name) for option in fields(ReadOptions)}
+    )
     for note in graph.notes:
         say(f"note: {graph.name}: {note}.")
     return graph

@@ -14,6 +14,9 @@ COMMANDS = {
     "solve": "find the front, or the best tree for one bound, of one graph",
     "info": "describe a graph",
     "verify": "recheck every tree and bound of a study",
+    "list": "show the instances, algorithms and experiments that can be named",
+    "fetch": "download the catalogue's public files",
+    "generate": "write generated graphs to files",
     "records": "merge the best trees of studies into a table of best known values",
 }
 

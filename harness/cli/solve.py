@@ -14,21 +14,28 @@ def main(arguments: list[str]) -> int:
     options = _parser().parse_args(arguments)
 
     from harness.cli.front_table import print_front
-    from harness.output import check_output, write_output
+    from harness.output import PLOT_SUFFIXES, check_output, output_paths, write_output, write_plot
     from harness.runs.execution import INTERRUPTED
     from harness.runs.run import budget_or_default
     from harness.solving import solve_graph
 
     budget = budget_or_default(options.time_limit, options.max_generations, options.max_evaluations)
-    for path in options.output:
+    outputs = [path for given in options.output for path in output_paths(given)]
+    for path in outputs:
         check_output(path, Path(options.instance))
+    if options.plot:
+        check_output(options.plot, Path(options.instance), PLOT_SUFFIXES)
     graph = load_argument(options)
     result = solve_graph(
         graph, options.algorithm, _params(options), budget, options.seed, options.config_dir, options.workers
     )
     print_front(graph, result)
-    for path in options.output:
+    for path in outputs:
         write_output(path, graph, result)
+        say(f"wrote {path}")
+    if options.plot and result.outcome.front:
+        write_plot(options.plot, graph, result, options.draw)
+        say(f"wrote {options.plot}")
     if result.outcome.error == INTERRUPTED:
         raise KeyboardInterrupt
     if result.outcome.status in FAILED:
@@ -50,7 +57,16 @@ def _parser() -> Parser:
     add("--workers", type=int, default=1, metavar="N", help="cores for anneal or exact, through a local Ray")
     add("--set", action="append", default=[], metavar="NAME=VALUE", help="a parameter of the algorithm")
     add("--config-dir", type=Path, metavar="FOLDER", help="where to find more algorithm/*.yaml")
-    add("--output", type=Path, action="append", default=[], metavar="F", help=".parquet, .csv or .json")
+    add(
+        "--output",
+        type=Path,
+        action="append",
+        default=[],
+        metavar="F",
+        help=".parquet, .csv, .edges.csv, .json or .graphml",
+    )
+    add("--plot", type=Path, metavar="F", help="draw the front and some of its trees: .png, .pdf or .svg")
+    add("--draw", type=int, nargs="+", default=[], metavar="D", help="the diameters of the trees to plot")
     return parser
 
 

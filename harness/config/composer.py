@@ -20,6 +20,7 @@ from instances import InputError
 from instances.errors import suggestion
 
 CONF = ROOT / "conf"
+SECTIONS = ("ray", "read")
 
 
 @dataclass(frozen=True)
@@ -56,9 +57,16 @@ class Composer:
         return [*beside_config, Path.cwd()]
 
     def options(self, group: str) -> list[str]:
-        folders = [folder / group for folder in (CONF, self.config_dir) if folder is not None]
-        files = (file.relative_to(folder) for folder in folders for file in folder.rglob("*.yaml"))
-        return sorted({file.with_suffix("").as_posix() for file in files})
+        return list(self.files(group))
+
+    def files(self, group: str) -> dict[str, Path]:
+        folders = [folder / group for folder in (self.config_dir, CONF) if folder is not None]
+        found = {
+            file.relative_to(folder).with_suffix("").as_posix(): file
+            for folder in folders
+            for file in folder.rglob("*.yaml")
+        }
+        return dict(sorted(found.items()))
 
 
 @contextmanager
@@ -88,9 +96,9 @@ def resolved(config: DictConfig, key: str) -> Any:
 
 def known_keys() -> list[str]:
     config = yaml.safe_load((CONF / "config.yaml").read_text())
-    nested = [f"ray.{key}" for key in config["ray"]]
+    nested = [f"{section}.{key}" for section in SECTIONS for key in config[section]]
     return [
-        *(key for key in config if key not in ("defaults", "hydra", "ray")),
+        *(key for key in config if key not in ("defaults", "hydra", *SECTIONS)),
         "algorithm",
         "experiment",
         *nested,

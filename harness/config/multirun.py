@@ -16,12 +16,13 @@ from omegaconf import DictConfig, OmegaConf
 
 from algorithms import Budget
 from algorithms.parameters import require_count
-from harness.config.composer import Composer, known_keys, resolved, unknown_key
+from harness.config.composer import SECTIONS, Composer, known_keys, resolved, unknown_key
 from harness.config.overrides import Choices, parse_override
 from harness.config.settings import Settings, parse_memory_limit
 from harness.runs.run import budget_or_default
 from harness.runs.variant import Variant
-from instances import InputError
+from instances import Graph, InputError
+from instances.options import ReadOptions
 
 _BUDGET_KEYS = ("time_limit", "max_generations", "max_evaluations")
 _GRID_KEYS = ("instance", "seed", *_BUDGET_KEYS)
@@ -33,9 +34,10 @@ class Job:
     """One variant on every combination of instances, seeds and budgets."""
 
     variant: Variant
-    instances: list[str]
+    instances: Sequence[str | Graph]
     seeds: list[int]
     budgets: list[Budget]
+    reading: ReadOptions
     config: dict[str, Any]  # as composed, for the record
 
 
@@ -80,8 +82,11 @@ def _parse(arguments: Sequence[str]) -> dict[str, Choices]:
 
 
 def _check_keys(config: DictConfig) -> None:
-    present = [*map(str, config), *(f"ray.{key}" for key in resolved(config, "ray") or {})]
-    for key in set(present) - {"hydra", "ray", *known_keys()}:
+    present = [
+        *map(str, config),
+        *(f"{section}.{key}" for section in SECTIONS for key in resolved(config, section) or {}),
+    ]
+    for key in set(present) - {"hydra", *SECTIONS, *known_keys()}:
         raise unknown_key(key)
 
 
@@ -93,13 +98,14 @@ def _jobs(composer: Composer, config: DictConfig, choices: dict[str, Choices]) -
         raise InputError("instance must name a graph, got null")
     instances = [str(instance) for instance in grid["instance"]]
     budgets = [budget_or_default(*limits) for limits in product(*(grid[key] for key in _BUDGET_KEYS))]
+    reading = {key: value for key, value in (resolved(config, "read") or {}).items() if value is not None}
     swept = {
         key.removeprefix("algorithm."): each.values for key, each in choices.items() if key.startswith("algorithm.")
     }
     for values in product(*swept.values()):
         variant = _variant(composer, config, dict(zip(swept, values, strict=True)))
-        record = {"algorithm": variant.config()} | grid | {"seed": _compact(grid["seed"])}
-        yield Job(variant, instances, grid["seed"], budgets, record)
+        record = {"algorithm": variant.config(), "read": reading} | grid | {"seed": _compact(grid["seed"])}
+        yield Job(variant, instances, grid["seed"], budgets, ReadOptions(**reading), record)
 
 
 def _variant(composer: Composer, config: DictConfig, params: Mapping[str, Any]) -> Variant:

@@ -4,7 +4,8 @@ import hashlib
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -50,22 +51,24 @@ class Plan:
         return _time_limits(self.cells)[self.missing["cell"]]
 
 
-def load_graphs(jobs: Sequence[Job]) -> dict[str, list[Graph]]:
-    """The graphs behind each name or glob. Bad input fails here, before a study is touched."""
-    patterns = {pattern: expand_instances(pattern) for job in jobs for pattern in job.instances}
-    names = dict.fromkeys(name for matches in patterns.values() for name in matches)
-    loaded = {name: load_instance(name) for name in names}
-    return {pattern: [loaded[name] for name in matches] for pattern, matches in patterns.items()}
+def load_graphs(jobs: Sequence[Job]) -> list[list[Graph]]:
+    """The graphs of each job. Bad input fails here, before a study is touched."""
+    load = cache(lambda name, reading: load_instance(name, **asdict(reading)))
+    return [[load(name, job.reading) for each in job.instances for name in _expanded(each)] for job in jobs]
 
 
-def make_plan(jobs: Sequence[Job], loaded: dict[str, list[Graph]], stored: Contents, *, rerun: bool) -> Plan:
+def _expanded(instance: str | Graph) -> Sequence[str | Graph]:
+    return expand_instances(instance) if isinstance(instance, str) else [instance]
+
+
+def make_plan(jobs: Sequence[Job], loaded: list[list[Graph]], stored: Contents, *, rerun: bool) -> Plan:
     notes: list[str] = []
-    graphs = _named_graphs([graph for matches in loaded.values() for graph in matches], stored, notes)
+    graphs = _named_graphs([graph for matches in loaded for graph in matches], stored, notes)
     labels, cells, pieces = dict(stored.labels), list[Cell](), []
-    for job in jobs:
+    for job, own_graphs in zip(jobs, loaded, strict=True):
         variant = _labelled(job.variant, labels, notes)
         seeds = job.seeds if variant.seeded else [0]
-        for graph_hash in (graph.content_hash for pattern in job.instances for graph in loaded[pattern]):
+        for graph_hash in (graph.content_hash for graph in own_graphs):
             for budget in job.budgets:
                 cell = Cell(graphs[graph_hash].name, graph_hash, variant, budget)
                 rows = ((new_run(*cell, seed).id, len(cells), seed, -1) for seed in seeds)

@@ -1,31 +1,43 @@
-"""`n m`, then `m` lines `u v cost`. A third number in the header (a suggested bound) is ignored."""
+"""`n m`, then `m` lines `u v cost`.
 
-import numpy as np
+A third number in the header (Santos's suggested bound) is ignored, and so are OR-Library's Steiner terminals.
+"""
 
-from instances.building import cost_complaint, first_bad_cost, from_edges
 from instances.graph import Graph
 from instances.limits import check_sparse_size
-from instances.readers.text import Text
+from instances.options import way_out
+from instances.readers.assembly import numbered_graph
+from instances.readers.numbers import is_whole
+from instances.readers.rows import Rows
 
 
-def read_edge_list(text: Text) -> Graph:
-    header, *rows = text.rows
-    if len(header.words) > 3:
-        raise text.error(header, 'expected the numbers of vertices and edges, "n m".')
-    n, m = text.whole_number(header, 0, "vertex count"), text.whole_number(header, 1, "edge count")
-    check_sparse_size(text.place, n, m)
-    if len(rows) != m:
-        raise text.error(header, f"the header promises {m} edges, but {len(rows)} lines follow.")
-    ends, costs = np.empty((m, 2), np.int64), np.empty(m)
-    for edge, row in enumerate(rows):
-        if len(row.words) != 3:
-            raise text.error(row, f'expected "u v cost", found {len(row.words)} values.')
-        ends[edge] = text.whole_number(row, 0, "vertex"), text.whole_number(row, 1, "vertex")
-        costs[edge] = text.number(row, 2, "cost")
-    if (bad := first_bad_cost(costs)) is not None:
-        raise text.error(rows[bad], f"the edge {cost_complaint(costs[bad])}")
-    first = 1 if m and ends.min() > 0 else 0
-    if m and ends.max() >= first + n:
-        row = rows[int(ends.max(axis=1).argmax())]
-        raise text.error(row, f"vertex {ends.max()} is outside {first}..{first + n - 1}, the header's range.")
-    return from_edges(n, ends - first, costs, name=text.place, labels=[str(v + first) for v in range(n)])
+def read_edge_list(rows: Rows) -> Graph:
+    rows[:1].require_width("n m", 2, 3)
+    n, m = rows.count(0, 0, "vertex count"), rows.count(0, 1, "edge count")
+    check_sparse_size(rows.source.place, n, m)
+    edges, rest = rows[1 : m + 1], rows[m + 1 :]
+    terminals = len(rest) and rest.width[0] == 1 and rest.count(0, 0, "terminal count") == rest.width[1:].sum()
+    if len(edges) < m or (len(rest) and not terminals):
+        hint = f" Is this line an edge? {way_out('format', 'edges')}" if rows.width[0] == 3 else ""
+        raise rows.error(0, f"the header promises {m} edges, but {len(rows) - 1} lines follow.{hint}")
+    return numbered_graph(edges, n, has_costs=not m or edges.width.max() > 2)
+
+
+def is_edge_list(rows: Rows) -> bool:
+    """A header of three numbers looks like an edge. It is one if its second number is a vertex of the others."""
+    header = rows.row(0)
+    if len(header) not in (2, 3) or not all(map(is_whole, header)):
+        return False
+    n, m = int(header[0]), int(header[1])
+    if len(header) == 2:
+        return len(rows) == 1 or rows.width[1] == 3
+    names = set(rows[1:].columns(0, 1).unique().to_pylist())
+    if not names or not all(is_whole(name) and int(name) <= n for name in names) or m < n - 1:
+        return False
+    if header[1] not in names:
+        return rows.delimiter is None or m == len(rows) - 1
+    if rows.delimiter is None and m == len(rows) - 1 and len(names) == n:
+        if header[0] not in names:
+            return True
+        raise rows.error(0, f'this could be a header "n m" or an edge. {way_out("format", "edge-list", "edges")}')
+    return False

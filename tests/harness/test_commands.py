@@ -3,8 +3,11 @@ import subprocess
 import sys
 from pathlib import Path
 
+import networkx as nx
 import pandas as pd
 import pytest
+
+from instances import load_instance
 
 BAD_FILES = {
     "split.txt": "4 2\n0 1 1\n2 3 1\n",
@@ -97,3 +100,32 @@ def test_help_loads_neither_ray_nor_numba(arguments):
     )
     imported = {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
     assert "harness" in imported and not imported & {"ray", "numba"}
+
+
+def test_trees_come_back_with_the_user_s_own_names(command):
+    Path("net.csv").write_text("from,to,cost\n=1+1,NA,1\nNA,<b>é & $x$,2\n", encoding="utf-8")
+    command("solve", "net.csv", "--output", "tree.csv", "--output", "tree.graphml", "--plot", "tree.svg")
+    edges = pd.read_csv("tree.edges.csv", keep_default_na=False)
+    assert edges.to_numpy().tolist() == [["'=1+1", "NA", 1, 2], ["NA", "<b>é & $x$", 2, 2]]
+    assert list(nx.read_graphml("tree.graphml").edges(data="cost")) == [("=1+1", "NA", 1), ("NA", "<b>é & $x$", 2)]
+    assert "&lt;b&gt;é &amp; $x$" in Path("tree.svg").read_text(encoding="utf-8")
+    assert "own file" in command("solve", "net.csv", "--output", "net.csv", status=2).err
+
+
+def test_reading_options_work_in_info_and_in_a_sweep(command):
+    Path("matrix.txt").write_text("0 0 2\n0 0 3\n2 3 0\n")
+    assert "mst_cost      5" in command("info", "matrix.txt", "--zeros", "missing").out
+    assert "read.zeros=missing" in command("sweep", "instance=matrix.txt", status=2).err
+    assert "2 runs planned" in command("sweep", "instance=matrix.txt", "read.zeros=missing,cost", "dry_run=true").out
+
+
+@pytest.mark.parametrize("kind", ["txt", "csv"])
+def test_generated_files_give_the_graphs_of_their_names(command, kind):
+    names = ["euclidean-n9-s1", "random-n6-s2", "cycle-n8-m12-s3", "path-n3-m2-s1"]
+    command("generate", *names, "--format", kind, "--output", "graphs")
+    for name in names:
+        assert load_instance(f"graphs/{name}.{kind}").content_hash == load_instance(name).content_hash
+
+
+def test_list_shows_what_can_be_named(command):
+    assert {"estein100-1..15", "berlin52", "anneal", "demo"} <= set(command("list").out.split())

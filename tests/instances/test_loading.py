@@ -1,7 +1,6 @@
 import pytest
 
 from instances import InputError, expand_instances, load_instance
-from instances.catalogue import CATALOGUE
 from tests.support.oracle import edge_costs
 from tests.support.shared import needs_shared
 
@@ -11,7 +10,7 @@ def in_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-@pytest.mark.parametrize("text", ["3 2\n0 1 5\n1 2 2.5\n", "3 2 9\r\n1\t2\t5\r\n\r\n3\t2\t2.5"])
+@pytest.mark.parametrize("text", ["3 2\n0 1 5\n1 2 2.5\n", "3 2\r\n1\t2\t5\r\n\r\n3\t2\t2.5"])
 def test_an_edge_list_may_count_from_zero_or_one(tmp_path, text):
     (tmp_path / "g.txt").write_text(text)
     graph = load_instance("g.txt")
@@ -37,7 +36,7 @@ def test_a_glob_matches_catalogue_names_or_else_files(tmp_path):
 
 
 @needs_shared
-def test_every_catalogue_name_has_the_size_that_it_says():
-    for name in CATALOGUE:
+def test_an_estein_or_santos_name_has_the_size_that_it_says():
+    for name in expand_instances("estein*") + expand_instances("[cs]_v*"):
         graph = load_instance(name)
         assert name.startswith((f"estein{graph.n}-", f"c_v{graph.n}_a{graph.m}_", f"s_v{graph.n}_a{graph.m}_"))

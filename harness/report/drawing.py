@@ -1,0 +1,109 @@
+"""Drawings of trees."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import breadth_first_order
+
+from harness.report.style import house_style, shown
+from harness.runs.outcome import Point
+from instances import Graph
+from instances.arrays import FloatArray, IntArray
+
+_MOST_LABELS = 30
+_LONE_TREE_INCHES = 6.0
+
+
+def map_positions(graph: Graph) -> FloatArray | None:
+    """The graph's own positions in a plane, if it has any."""
+    if graph.coordinates is None:
+        return None
+    points = graph.coordinates[:, :2]
+    if graph.metric in ("great_circle", "tsplib_geo"):
+        return points * [max(0.2, math.cos(math.radians(points[:, 1].mean()))), 1]
+    return points
+
+
+def _from_centre(parent: IntArray) -> tuple[IntArray, IntArray]:
+    """The vertices breadth first from the tree's centre, and each one's parent as seen from there."""
+    n, below = len(parent), np.flatnonzero(parent >= 0)
+    links = coo_array((np.ones(len(below)), (below, parent[below])), shape=(n, n)).tocsr()
+    end = breadth_first_order(links, 0, directed=False)[0][-1]
+    order, above = breadth_first_order(links, end, directed=False)
+    path = [order[-1]]
+    while path[-1] != end:
+        path.append(above[path[-1]])
+    return breadth_first_order(links, path[len(path) // 2], directed=False)
+
+
+def _radial_positions(order: IntArray, above: IntArray) -> FloatArray:
+    """Depth is the radius, and each subtree gets an angle in proportion to its leaves."""
+    leaves, depth, start, used = np.zeros((4, len(order)))
+    for v in order[:0:-1]:
+        leaves[v] = max(leaves[v], 1)
+        leaves[above[v]] += leaves[v]
+    for v in order[1:]:
+        depth[v], start[v] = depth[above[v]] + 1, start[above[v]] + used[above[v]]
+        used[above[v]] += leaves[v]
+    angle = 2 * np.pi * (start + leaves / 2) / max(leaves[order[0]], 1)
+    return depth[:, None] * np.column_stack([np.cos(angle), np.sin(angle)])
+
+
+def draw_tree(axes: Axes, graph: Graph, parent: IntArray, title: str) -> None:
+    """The centre is marked. Without positions of its own, the graph is laid out around it."""
+    order, above = _from_centre(parent)
+    points = map_positions(graph)
+    if points is None:
+        points = _radial_positions(order, above)
+    segments = np.stack([points[order[1:]], points[above[order[1:]]]], axis=1)
+    axes.add_collection(LineCollection(list(segments), colors="#0072B2", linewidths=1.0 if graph.n < 300 else 0.5))
+    axes.plot(*points.T, "o", color="#222222", markersize=min(3.5, 20 / math.sqrt(graph.n)), markeredgewidth=0)
+    axes.plot(*points[order[0]], "s", color="#D55E00", markersize=5)
+    for v in range(graph.n if graph.n <= _MOST_LABELS and graph.labels else 0):
+        axes.annotate(
+            shown(graph.label(v), 18), tuple(points[v]), (0, 3), textcoords="offset points", fontsize=6, ha="center"
+        )
+    axes.set(title=title, aspect="equal", adjustable="datalim")
+    axes.set_axis_off()
+
+
+def spread_over(front: Sequence[Point], count: int) -> list[Point]:
+    """Both ends, and between them more of the short trees, which differ most."""
+    places = np.unique(np.rint(np.linspace(0, 1, count) ** 1.8 * (len(front) - 1)).astype(int))
+    return [front[place] for place in places]
+
+
+@house_style()
+def front_with_trees(graph: Graph, front: Sequence[Point], chosen: Sequence[Point], title: str) -> Figure:
+    if len(front) == 1:
+        figure = Figure((_LONE_TREE_INCHES,) * 2, layout="constrained")
+        draw_tree(figure.subplots(), graph, front[0].parent, f"{title}\n{_caption(front[0])}")
+        return figure
+    columns = min(len(chosen), 4)
+    rows = math.ceil(len(chosen) / columns)
+    figure = Figure((max(2.9 * columns, 6), 2.8 + 2.9 * rows), layout="constrained")
+    grid = figure.add_gridspec(1 + rows, columns)
+    axes = figure.add_subplot(grid[0, :], title=title, xlabel="diameter", ylabel="cost")
+    axes.step([point.diameter for point in front], [point.cost for point in front], "o-", where="post", color="#0072B2")
+    axes.plot(
+        [point.diameter for point in chosen],
+        [point.cost for point in chosen],
+        "o",
+        color="#D55E00",
+        markersize=9,
+        fillstyle="none",
+    )
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    for place, point in enumerate(chosen):
+        draw_tree(figure.add_subplot(grid[1 + place // columns, place % columns]), graph, point.parent, _caption(point))
+    return figure
+
+
+def _caption(point: Point) -> str:
+    return f"diameter {point.diameter}, cost {point.cost:.6g}"

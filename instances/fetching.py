@@ -1,0 +1,57 @@
+"""Finding the catalogue's files on this machine, and downloading those that are not there."""
+
+import hashlib
+import os
+import urllib.request
+from http.client import HTTPException
+from pathlib import Path
+from urllib.parse import quote
+
+from platformdirs import user_cache_path
+
+from instances.catalogue import PublicFile
+from instances.errors import InputError
+
+_GITHUB = "https://raw.githubusercontent.com"
+_TIMEOUT_SECONDS = 20
+
+
+def cache_folder() -> Path:
+    return user_cache_path("treefront") / "data"
+
+
+def find(source: PublicFile) -> Path | None:
+    """Under $TREEFRONT_DATA, or else in the cache. A file that is not the published one does not count."""
+    chosen = os.environ.get("TREEFRONT_DATA")
+    if chosen and (path := Path(chosen).expanduser() / source.file).is_file():
+        if not _is_genuine(path.read_bytes(), source):
+            raise InputError(f"{path} is not the published file: its SHA-256 differs. Remove it, or name it by path.")
+        return path
+    path = cache_folder() / source.file
+    return path if path.is_file() and _is_genuine(path.read_bytes(), source) else None
+
+
+def download(source: PublicFile) -> Path:
+    """Into the cache, from GitHub or from $TREEFRONT_MIRROR. Nothing is kept unless its checksum is right."""
+    host = os.environ.get("TREEFRONT_MIRROR", _GITHUB).rstrip("/")
+    address, path = f"{host}/{source.repository}/{source.commit}/{quote(source.path)}", cache_folder() / source.file
+    try:
+        with urllib.request.urlopen(address, timeout=_TIMEOUT_SECONDS) as response:
+            data = response.read(int(source.bytes) + 1)
+        if len(data) < int(source.bytes):
+            raise ValueError(f"the download ended after {len(data)} of {source.bytes} bytes")
+        if not _is_genuine(data, source):
+            raise ValueError("its SHA-256 is not the expected one")
+        path.parent.mkdir(parents=True, exist_ok=True)
+        draft = path.with_name(f".{os.getpid()}-{path.name}")
+        draft.write_bytes(data)
+        return draft.replace(path)
+    except (OSError, ValueError, HTTPException) as error:
+        raise InputError(
+            f"cannot fetch {source.file} from {address}: {error}. If this machine is offline, run treefront fetch on "
+            f"another and copy its folder to {cache_folder()}, or set TREEFRONT_DATA to it."
+        ) from None
+
+
+def _is_genuine(data: bytes, source: PublicFile) -> bool:
+    return hashlib.sha256(data).hexdigest() == source.sha256

@@ -1,0 +1,129 @@
+"""The last steps that readers share: from numbered edges, a matrix or positions to a graph."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from instances.arrays import BoolArray, FloatArray, IntArray
+from instances.building import cost_complaint, first_bad_cost, from_edges, from_points, from_upper_triangle
+from instances.graph import Graph
+from instances.limits import check_complete_size
+from instances.options import way_out
+from instances.readers.rows import Rows
+from instances.readers.source import Source
+
+
+def checked_costs(rows: Rows, column: int | None) -> FloatArray:
+    """Unit costs if there is no column for them."""
+    if column is None:
+        rows.source.notes.append("every edge costs 1")
+        return np.ones(len(rows))
+    costs = rows.numbers("cost", column)[:, 0]
+    if (bad := first_bad_cost(costs)) is not None:
+        raise rows.error(bad, f"the edge {cost_complaint(costs[bad])}")
+    return costs
+
+
+def numbered_graph(rows: Rows, n: int, *, has_costs: bool) -> Graph:
+    """From rows `u v cost` of vertices that count from 0 or from 1."""
+    rows.require_width("u v cost" if has_costs else "u v", 2 + has_costs)
+    ends = rows.whole_numbers("vertex", 0, 1)
+    first = int(ends.min(initial=1) > 0)
+    if ends.max(initial=0) >= first + n:
+        complaint = f"vertex {ends.max()} is outside {first}..{first + n - 1}, the range that the header gives."
+        raise rows.error(int(ends.max(axis=1).argmax()), complaint)
+    costs = checked_costs(rows, 2 if has_costs and rows.source.options.cost != "unit" else None)
+    return from_edges(n, ends - first, costs, name=rows.source.place, labels=numbers_from(first, n))
+
+
+def numbers_from(first: int, count: int) -> list[str]:
+    return list(map(str, range(first, first + count)))
+
+
+def matrix_graph(
+    source: Source, matrix: FloatArray, labels: Sequence[str], *, bare: bool, lines: IntArray | None = None
+) -> Graph:
+    """NaN is an empty cell and infinity no edge. In a `bare` matrix, one of no known format, so may 0 be.
+
+    The diagonal is ignored, and `matrix` is used up.
+    """
+    n, zeros = len(matrix), source.options.zeros
+    check_complete_size(source.place, n)
+
+    def refuse(entries: BoolArray, complaint: str) -> None:
+        if entries.any():
+            u, v = divmod(int(entries.argmax()), n)
+            filled = complaint.format(cost=matrix[u, v], back=matrix[v, u], fault=cost_complaint(matrix[u, v]))
+            raise source.error(f"the entry for {labels[u]}-{labels[v]} {filled}", None if lines is None else lines[u])
+
+    np.fill_diagonal(matrix, np.inf)
+    refuse(matrix < 0, "{fault}")
+    if bare and zeros is None:
+        refuse(matrix == 0, f"is 0, which may mean no edge or a free one. {way_out('zeros', 'missing', 'cost')}")
+    if zeros == "missing":
+        matrix[matrix == 0] = np.nan
+    above = np.triu(np.ones((n, n), bool), 1)
+    for triangle in (above, above.T):
+        if np.isnan(matrix[triangle]).all():
+            matrix = np.where(triangle, matrix.T, matrix)
+    if zeros != "missing":
+        refuse(np.isnan(matrix), f"is empty. Fill it in. Does it mean no edge? {way_out('zeros', 'missing')}")
+    matrix[np.isnan(matrix)] = np.inf
+    if source.options.asymmetric is None:
+        complaint = "is {cost:.15g}, and {back:.15g} the other way: the matrix is asymmetric. "
+        refuse(matrix != matrix.T, complaint + way_out("asymmetric", "min", "max", "mean"))
+    costs = one_cost(matrix[above], matrix.T[above], source.options.asymmetric)
+    if np.isfinite(costs).all():
+        return from_upper_triangle(n, costs, name=source.place, labels=labels)
+    present = np.isfinite(costs)
+    return from_edges(n, np.argwhere(above)[present], costs[present], name=source.place, labels=labels)
+
+
+def one_cost(there: FloatArray, back: FloatArray, rule: str | None) -> FloatArray:
+    """An edge that only one direction has costs what that one says."""
+    least = np.minimum(there, back)
+    most = np.where(np.isinf(there) | np.isinf(back), least, np.maximum(there, back))
+    return most if rule == "max" else (least + most) / 2 if rule == "mean" else least
+
+
+def placed(source: Source, points: FloatArray, labels: Sequence[str], metric: str) -> BoolArray:
+    """Which vertices to keep: those with a position, if the user allows others to be dropped."""
+    known: BoolArray = np.isnan(points).sum(axis=1) == 0
+    if not known.all():
+        names = [labels[v] for v in np.flatnonzero(~known).tolist()]
+        some = ", ".join(names[:5]) + ", ..." * (len(names) > 5)
+        listed = f"{len(names)} of {len(known)} vertices have no position ({some})"
+        if source.options.unplaced != "drop":
+            raise source.error(f"{listed}. Add theirs, or leave them out. {way_out('unplaced', 'drop')}")
+        source.notes.append(f"{listed} and are left out")
+    if metric == "great_circle":
+        for v in np.flatnonzero((np.abs(points) > [360, 90]).any(axis=1))[:1]:
+            raise source.error(
+                f"{labels[v]} has latitude {points[v, 1]:g} and longitude {points[v, 0]:g}: not on Earth."
+            )
+    return known
+
+
+def points_graph(source: Source, points: FloatArray, labels: Sequence[str], metric: str = "euclidean") -> Graph:
+    kept = placed(source, points, labels, metric)
+    return from_points(
+        points[kept], metric=metric, name=source.place, labels=[labels[v] for v in np.flatnonzero(kept).tolist()]
+    )
+
+
+def numbered_points(rows: Rows, n: int, dimensions: int) -> tuple[FloatArray, list[str]]:
+    """From `n` rows `number x y` or `number x y z`, in any order."""
+    rows.require_width(" ".join(["number", *"xyz"[:dimensions]]), dimensions + 1)
+    if len(rows) != n:
+        raise rows.source.error(f"the header promises {n} vertices, but {len(rows)} have coordinates.")
+    numbers = rows.whole_numbers("vertex", 0)[:, 0]
+    order = np.argsort(numbers, kind="stable")
+    for place in np.flatnonzero(np.diff(numbers[order]) == 0)[:1]:
+        raise rows.error(order[place + 1], f"vertex {numbers[order[place]]} is listed twice.")
+    return rows.numbers("coordinate", *range(1, dimensions + 1))[order], list(map(str, numbers[order]))
+
+
+def with_positions(graph: Graph, points: FloatArray, metric: str | None = None) -> Graph:
+    """For drawing only: the graph keeps its own costs."""
+    return replace(graph, coordinates=points, metric=metric) if np.isfinite(points).all() else graph

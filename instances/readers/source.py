@@ -1,0 +1,90 @@
+"""A file's content, unpacked and decoded, and what its reader has to say about it."""
+
+import codecs
+import gzip
+import io
+import re
+import unicodedata
+import zlib
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TypeVar
+
+from instances.errors import InputError
+from instances.limits import MAX_FILE_BYTES, check_file_size
+from instances.options import ReadOptions, way_out
+
+Item = TypeVar("Item")
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+
+
+@dataclass
+class Source:
+    place: str
+    options: ReadOptions
+    position: int | None = None  # among several graphs, from 1; `choose` uses it up
+    unit: str = "line"
+    notes: list[str] = field(default_factory=list)
+
+    def error(self, complaint: str, line: int | None = None) -> InputError:
+        return InputError(f"{self.place}{'' if line is None else f', {self.unit} {line}'}: {complaint}")
+
+    def choose(self, graphs: Sequence[Item], kind: str = "graphs") -> Item:
+        position, self.position = self.position, None
+        if not graphs:
+            raise self.error("it holds no graph.")
+        if position is None and len(graphs) > 1:
+            raise self.error(f"it holds {len(graphs)} {kind}. Choose one, as in {self.place}@1.")
+        if position is not None and not 1 <= position <= len(graphs):
+            raise self.error(f"it has no graph {position}, only {len(graphs)}.")
+        return graphs[(position or 1) - 1]
+
+
+def read_bytes(path: Path, source: Source) -> bytes:
+    try:
+        check_file_size(source.place, path.stat().st_size)
+        with path.open("rb") as file:
+            data = file.read(MAX_FILE_BYTES + 1)  # a pipe or device has no size to check beforehand
+        check_file_size(source.place, len(data))
+        if not data.startswith(b"\x1f\x8b"):
+            return data
+        with gzip.open(io.BytesIO(data)) as packed:
+            while packed.read(1 << 20):  # measure before keeping
+                check_file_size(source.place, packed.tell())
+        return gzip.decompress(data)
+    except (OSError, EOFError, zlib.error) as error:
+        raise source.error(f"cannot read it ({getattr(error, 'strerror', None) or error}).") from None
+
+
+def decode(data: bytes, source: Source) -> str:
+    """With every line ending in a line feed, and each accented letter in its one composed form."""
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None) or source.options.encoding
+    declared = re.match(rb"<\?xml[^>]*encoding=[\"']([\w-]+)", data)
+    if encoding is None and data[:2000].count(0) > len(data[:2000]) / 4:
+        encoding = "utf-16-le" if data[1:2000:2].count(0) > data[0:2000:2].count(0) else "utf-16-be"
+    elif encoding is None and declared and not declared[1].lower().startswith(b"utf"):
+        encoding = declared[1].decode()
+    try:
+        text = data.decode(encoding or "utf-8")
+        text.encode()  # some codecs let half a surrogate pair through
+    except LookupError:
+        raise source.error(f'unknown encoding "{encoding}".') from None
+    except UnicodeError:
+        if encoding:
+            raise source.error(f"it is not {encoding} text. {way_out('encoding', 'NAME')}") from None
+        text = codecs.decode(data, "cp1252", "backslashreplace")
+        source.notes.append(f"read as Windows-1252. Do names look wrong? {way_out('encoding', 'NAME')[:-1]}")
+    text = text.rstrip("\x1a\0").replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if "\0" in text:
+        raise source.error("it is not text, gzip or xlsx. Save it as CSV or xlsx.")
+    if not text.strip():
+        raise source.error("the file is empty.")
+    return unicodedata.normalize("NFC", text)
