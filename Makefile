@@ -13,6 +13,7 @@ install: .venv/installed
 
 demo: install
 	$(BIN)/treefront sweep experiment=demo
+	$(BIN)/treefront report outputs/demo
 
 test: install
 	$(BIN)/pytest

@@ -1,1 +1,51 @@
-"""Treefront's harness: it runs algorithms on graphs, stores what they find and compares them."""
+"""Treefront: spanning trees of minimum cost and minimum diameter. See `solve`, `sweep` and `load`.
+
+Each name is imported when it is first used, so that the command's help and Ray's actors start quickly.
+"""
+
+import importlib
+import importlib.util
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from harness.api.solution import Solution, solve
+    from harness.api.study import Study, load
+    from harness.api.sweeping import sweep
+    from harness.errors import SweepError
+    from instances import InputError
+
+__all__ = ["InputError", "Solution", "Study", "SweepError", "load", "solve", "sweep"]
+
+_HOMES = {
+    "InputError": "instances",
+    "Solution": "harness.api.solution",
+    "Study": "harness.api.study",
+    "SweepError": "harness.errors",
+    "load": "harness.api.study",
+    "solve": "harness.api.solution",
+    "sweep": "harness.api.sweeping",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'harness' has no attribute {name!r}")
+    return getattr(importlib.import_module(_HOMES[name]), name)
+
+
+def _claim(package: str) -> None:
+    """Make a name mean our package, although a script's folder with its own algorithms.py comes first on the path."""
+    ours, found = Path(__file__).parents[1] / package / "__init__.py", importlib.util.find_spec(package)
+    if found and found.origin and Path(found.origin).resolve() == ours.resolve():
+        return
+    if package in sys.modules:
+        raise ImportError(f"Treefront has a package called {package}, and so has this program. Rename yours.")
+    spec = importlib.util.spec_from_file_location(package, ours)
+    assert spec and spec.loader
+    spec.loader.exec_module(sys.modules.setdefault(package, importlib.util.module_from_spec(spec)))
+
+
+_claim("instances")
+_claim("algorithms")

@@ -29,15 +29,15 @@ def replacing(path: Path) -> Iterator[Path]:
             draft.unlink()
 
 
-def csv_bytes(table: pd.DataFrame) -> bytes:
+def csv_bytes(table: pd.DataFrame, *, mark: bool = True) -> bytes:
     """Text that a spreadsheet would run as a formula gets an apostrophe before it.
 
-    Beyond ASCII the file gets a byte-order mark, without which Excel garbles accents.
+    Beyond ASCII the file gets a byte-order `mark`, without which Excel garbles accents.
     """
     text_columns = [name for name in table if not pd.api.types.is_numeric_dtype(table[name])]
     safe = table.assign(**{name: table[name].map(_defused) for name in text_columns})
     text = safe.rename(columns=_defused).to_csv(index=False, lineterminator="\r\n")
-    return text.encode("ascii" if text.isascii() else "utf-8-sig")
+    return text.encode("utf-8-sig" if mark and not text.isascii() else "utf-8")
 
 
 def _defused(cell: object) -> object:

@@ -4,6 +4,7 @@ import json
 import os
 from collections.abc import Callable, Collection, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import pandas as pd
 import pyarrow as pa
@@ -15,6 +16,9 @@ from harness.study.rows import result_tables
 from harness.terminal import printable
 from harness.trees import tree_edges
 from instances import Graph, InputError
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 PLOT_SUFFIXES = (".png", ".pdf", ".svg")
 
@@ -40,16 +44,23 @@ def write_output(path: Path, graph: Graph, result: Result) -> None:
         _WRITERS[_kind(path)](draft, graph, result)
 
 
-def write_plot(path: Path, graph: Graph, result: Result, diameters: Sequence[int]) -> None:
-    """Draws the best tree within each of `diameters`, or else four along the front."""
+def front_figure(graph: Graph, result: Result, diameters: Sequence[int]) -> "Figure":
+    """With the best tree within each of `diameters`, or else four along the front."""
     from harness.report.drawing import front_with_trees, spread_over
-    from harness.report.style import save, shown
+    from harness.report.style import nothing_to_show, shown
 
-    front = result.outcome.front
+    if not (front := result.outcome.front):
+        return nothing_to_show("No tree was found.")
     places = sorted({max(0, sum(point.diameter <= diameter for point in front) - 1) for diameter in diameters})
     chosen = [front[place] for place in places] or spread_over(front, 4)
+    return front_with_trees(graph, front, chosen, f"{shown(graph.name)}: {shown(result.run.variant.label)}")
+
+
+def write_plot(path: Path, graph: Graph, result: Result, diameters: Sequence[int]) -> None:
+    from harness.report.style import save
+
     with replacing(path) as draft:
-        save(front_with_trees(graph, front, chosen, f"{shown(graph.name)}: {shown(result.run.variant.label)}"), draft)
+        save(front_figure(graph, result, diameters), draft)
 
 
 def _kind(path: Path) -> str:

@@ -2,8 +2,6 @@
 
 import pandas as pd
 
-RUN_COLUMNS = ["time_limit", "wall_seconds", "cpu_seconds", "cpu_model"]
-
 _LEAST_CPU_SHARE = 0.8
 _SHORTEST_JUDGED = 0.05  # seconds; shorter runs are decided by one time slice
 

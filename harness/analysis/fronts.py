@@ -32,12 +32,23 @@ class Fronts:
         """Front k is `points[starts[k]:starts[k + 1]]`."""
         return np.searchsorted(self.owner, np.arange(self.count + 1))
 
-    @property
+    @cached_property
     def sizes(self) -> IntArray:
         return np.diff(self.starts)
 
     def __getitem__(self, front: int) -> FloatArray:
         return self.points[self.starts[front] : self.starts[front + 1]]
+
+    def select(self, fronts: IntArray) -> "Fronts":
+        sizes = self.sizes[fronts]
+        places = np.repeat(self.starts[fronts] - np.cumsum(sizes) + sizes, sizes) + np.arange(sizes.sum())
+        return Fronts(len(fronts), np.repeat(np.arange(len(fronts)), sizes), self.points[places])
+
+    def costs_within(self, diameters: FloatArray) -> FloatArray:
+        """For each front and each of the rising `diameters`, the least cost within it, or infinity."""
+        costs = np.full((self.count, len(diameters) + 1), np.inf)
+        np.minimum.at(costs, (self.owner, np.searchsorted(diameters, self.points[:, 0])), self.points[:, 1])
+        return np.minimum.accumulate(costs[:, :-1], axis=1)
 
     def total(self, values: FloatArray) -> FloatArray:
         """The sum over each front of a value for each point."""
@@ -49,3 +60,11 @@ def non_dominated(points: FloatArray) -> FloatArray:
     points = points[np.lexsort((points[:, 1], points[:, 0]))]
     cheapest_before = np.minimum.accumulate(np.concatenate([[np.inf], points[:-1, 1]]))
     return points[points[:, 1] < cheapest_before * (1 - ROUNDING)] if len(points) else points
+
+
+def fronts_of_costs(costs: FloatArray) -> Fronts:
+    """From a row for each front, with the least cost found at each diameter, or infinity."""
+    within = np.minimum.accumulate(costs, axis=1)
+    before = np.column_stack([np.full(len(costs), np.inf), within[:, :-1]])
+    owner, diameter = np.nonzero(within < before * (1 - ROUNDING))
+    return Fronts(len(costs), owner, np.column_stack([diameter, within[owner, diameter]]))

@@ -2,6 +2,7 @@
 
 import argparse
 from dataclasses import fields
+from pathlib import Path
 from typing import NoReturn
 
 from harness.terminal import say
@@ -15,6 +16,12 @@ class Parser(argparse.ArgumentParser):
 
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message}. See {self.prog} --help.")
+
+    def add_studies(self) -> None:
+        self.add_argument("studies", nargs="+", type=Path, metavar="STUDY")
+        self.add_argument(
+            "--pool-budgets", action="store_true", help="compare across instances that each have their own"
+        )
 
     def add_instance(self) -> None:
         self.add_argument("instance", help="a path, path@K, a catalogue name or a generator name")

@@ -4,29 +4,40 @@ from pathlib import Path
 
 import pandas as pd
 
-from harness.analysis import fairness, summary
-from harness.study.reader import read_table
+from harness.analysis.fairness import timing_warnings
+from harness.analysis.measurements import RUN_KEY, Measurements
+from harness.runs.status import Status
+from harness.study.stored import StoredStudy
 from harness.sweeps.plan import Plan
 from harness.terminal import print_table, say
 
-_FORMATS = {"Q": "g", "S": ".3f", "H": ".3f", "hypervolume": ".4f", "seconds": ".2f"}
+_READ = [*RUN_KEY, "seeded", "status", "params", "graph_hash", "diameter_limit"]
+_TIMING = ["time_limit", "wall_seconds", "cpu_seconds", "cpu_model"]
+_MEDIANS = {"Q": "g", "S": ".3f", "H": ".3f", "hypervolume": ".4f", "gap": ".3f", "wall_seconds": ".2f"}
 
 
-def print_closing_table(study: Path, plan: Plan) -> None:
+def print_closing_table(path: Path, plan: Plan) -> None:
     """Covers all that the study has on the sweep's instances, so that a new algorithm stands beside the old."""
-    runs = read_table(study, "runs", sorted({*summary.RUN_COLUMNS, *fairness.RUN_COLUMNS}))
-    for warning in fairness.timing_warnings(runs):
+    study = StoredStudy([path], _READ + _TIMING)
+    for warning in timing_warnings(study.runs):
         say(f"warning: {warning}")
+    runs = Measurements(study).indicators(["hypervolume", "gap", "reached"])
     runs = runs[runs["instance"].isin([graph.name for graph in plan.graphs.values()])]
-    table = summary.summarise(runs, read_table(study, "fronts", ["run_id", "diameter", "cost"]))
+    runs = runs.assign(
+        runs=1, proven=runs["status"] == Status.OPTIMAL, gap=runs["gap"].where(runs["reached"] == 1, 1e308)
+    )
+    cells = runs.groupby(["instance", "budget", "algorithm"])
+    table = cells[["runs", "failed", "proven"]].sum().join(cells[list(_MEDIANS)].median()).reset_index()
+    table = table.sort_values(["instance", "budget", "hypervolume", "gap"], ascending=[True, True, False, True])
+    table["gap"] = table["gap"].where(table["gap"] < 1e300)
     rows = [
-        ["-" if pd.isna(value) else format(value, _FORMATS.get(column, "")) for column, value in row.items()]
+        ["-" if pd.isna(value) else format(value, _MEDIANS.get(column, "")) for column, value in row.items()]
         for row in table.to_dict("records")
     ]
     say("", result=True)
-    print_table(list(table.columns), rows, text_columns=3)
+    print_table(list(table.rename(columns={"gap": "gap %", "wall_seconds": "seconds"})), rows, text_columns=3)
     say("", result=True)
     say(
-        "Medians over seeds. Compare by hypervolume: Q, S and H scale each front by its own extremes.",
+        "Medians over seeds. Compare by hypervolume or gap: Q, S and H scale each front by its own extremes.",
         result=True,
     )

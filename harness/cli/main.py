@@ -1,6 +1,7 @@
 """Picks the subcommand, and turns exceptions into a line and an exit status."""
 
 import importlib
+import io
 import sys
 from collections.abc import Sequence
 from importlib.metadata import version
@@ -13,6 +14,8 @@ COMMANDS = {
     "sweep": "run every combination of instances, algorithms, seeds and budgets into a study",
     "solve": "find the front, or the best tree for one bound, of one graph",
     "info": "describe a graph",
+    "report": "compare the algorithms of studies: a page, tables and figures",
+    "export": "write studies for moocore and jMetal",
     "verify": "recheck every tree and bound of a study",
     "list": "show the instances, algorithms and experiments that can be named",
     "fetch": "download the catalogue's public files",
@@ -23,6 +26,10 @@ COMMANDS = {
 
 def main(arguments: Sequence[str] | None = None) -> int:
     command, *rest = (sys.argv[1:] if arguments is None else arguments) or ["--help"]
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(
+            errors="backslashreplace"
+        )  # a name must not end the run on a terminal that lacks its letters
     try:
         if command in ("-h", "--help", "--version"):
             print(f"treefront {version('treefront')}" if command == "--version" else _usage())

@@ -33,7 +33,7 @@ def main(arguments: list[str]) -> int:
     for path in outputs:
         write_output(path, graph, result)
         say(f"wrote {path}")
-    if options.plot and result.outcome.front:
+    if options.plot:
         write_plot(options.plot, graph, result, options.draw)
         say(f"wrote {options.plot}")
     if result.outcome.error == INTERRUPTED:

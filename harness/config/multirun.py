@@ -5,6 +5,7 @@ and the keys that only hold values (instances, seeds, budgets, parameters) are s
 """
 
 import copy
+import json
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -41,8 +42,13 @@ class Job:
     config: dict[str, Any]  # as composed, for the record
 
 
-def expand_multirun(composer: Composer, arguments: Sequence[str]) -> tuple[list[Job], Settings]:
+def expand_multirun(
+    composer: Composer, arguments: Sequence[str], values: Mapping[str, list[Any]] | None = None
+) -> tuple[list[Job], Settings]:
+    """`values` are further overrides, given as Python objects."""
     typed = _parse(arguments)
+    for key, each in (values or {}).items():
+        typed[key] = Choices(key, each, [] if _swept_inside(key) else [f"{key}={json.dumps(value)}" for value in each])
     jobs: list[Job] = []
     settings = []
     for experiment in typed.pop("experiment").texts if "experiment" in typed else [None]:
@@ -94,9 +100,10 @@ def _jobs(composer: Composer, config: DictConfig, choices: dict[str, Choices]) -
     grid = {key: _grid_values(config, choices, key) for key in _GRID_KEYS}
     for seed in grid["seed"]:
         require_count("seed", seed, least=0)
-    if None in grid["instance"]:
+    if any(each is None for each in grid["instance"]):
         raise InputError("instance must name a graph, got null")
-    instances = [str(instance) for instance in grid["instance"]]
+    instances = [each if isinstance(each, Graph) else str(each) for each in grid["instance"]]
+    recorded = grid | {"instance": [getattr(each, "name", each) for each in instances], "seed": _compact(grid["seed"])}
     budgets = [budget_or_default(*limits) for limits in product(*(grid[key] for key in _BUDGET_KEYS))]
     reading = {key: value for key, value in (resolved(config, "read") or {}).items() if value is not None}
     swept = {
@@ -104,7 +111,7 @@ def _jobs(composer: Composer, config: DictConfig, choices: dict[str, Choices]) -
     }
     for values in product(*swept.values()):
         variant = _variant(composer, config, dict(zip(swept, values, strict=True)))
-        record = {"algorithm": variant.config(), "read": reading} | grid | {"seed": _compact(grid["seed"])}
+        record = {"algorithm": variant.config(), "read": reading} | recorded
         yield Job(variant, instances, grid["seed"], budgets, ReadOptions(**reading), record)
 
 

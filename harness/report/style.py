@@ -4,10 +4,12 @@ import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import matplotlib
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from harness.terminal import printable
 
@@ -52,7 +54,7 @@ def series_styles(names: Sequence[str]) -> dict[str, dict[str, Any]]:
     }
 
 
-def shown(name: str, longest: int = 60) -> str:
+def shown(name: str, longest: int = 48) -> str:
     """Cut in the middle, since variants differ at their ends."""
     text = printable(name)
     return text if len(text) <= longest else f"{text[: longest // 3]}…{text[-2 * longest // 3 :]}"
@@ -61,3 +63,36 @@ def shown(name: str, longest: int = 60) -> str:
 @house_style()
 def save(figure: Figure, path: Path) -> None:
     figure.savefig(path, dpi=160)
+
+
+def new_axes(
+    title: str, x: str, y: str, legend: Sequence[str] = (), *, left: float = 0.75, height: float = 3.2
+) -> Axes:
+    """With room on the right for a legend of these names. Margins are fixed: fitting them takes most of the time."""
+    right = 0.2 + (0.6 + 0.068 * max(len(shown(name)) for name in legend) if legend else 0)
+    height = max(height, 0.9 + 0.19 * len(legend))
+    width = left + 4.2 + right
+    axes = Figure((width, height)).add_axes((left / width, 0.5 / height, 4.2 / width, 1 - 0.85 / height))
+    axes.set(xlabel=x, ylabel=y)
+    axes.set_title(title, loc="left", y=1.0)
+    return axes
+
+
+def finish(axes: Axes, entries: Sequence[tuple[Any, str]] = ()) -> Figure:
+    """`entries` are the legend's. They are given outright, since Matplotlib hides a label that starts with _."""
+    if entries:
+        axes.legend(
+            [handle for handle, _ in entries],
+            [shown(name) for _, name in entries],
+            loc="upper left",
+            bbox_to_anchor=(1.01, 1),
+        )
+    if axes.get_xlabel() == "diameter":
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    return cast(Figure, axes.figure)
+
+
+def nothing_to_show(reason: str) -> Figure:
+    figure = Figure((5, 1))
+    figure.text(0.5, 0.5, reason, ha="center", va="center")
+    return figure

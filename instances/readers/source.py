@@ -65,7 +65,7 @@ def read_bytes(path: Path, source: Source) -> bytes:
 
 
 def decode(data: bytes, source: Source) -> str:
-    """With every line ending in a line feed, and each accented letter in its one composed form."""
+    """With every line ending in a line feed."""
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None) or source.options.encoding
     declared = re.match(rb"<\?xml[^>]*encoding=[\"']([\w-]+)", data)
     if encoding is None and data[:2000].count(0) > len(data[:2000]) / 4:
@@ -80,6 +80,9 @@ def decode(data: bytes, source: Source) -> str:
     except UnicodeError:
         if encoding:
             raise source.error(f"it is not {encoding} text. {way_out('encoding', 'NAME')}") from None
+        if re.search("[À-ž]", partly := data.decode(errors="replace")):
+            line = partly.count("\n", 0, partly.index("\ufffd")) + 1
+            raise source.error("the file is UTF-8, except for a byte here. Retype this line.", line) from None
         text = codecs.decode(data, "cp1252", "backslashreplace")
         source.notes.append(f"read as Windows-1252. Do names look wrong? {way_out('encoding', 'NAME')[:-1]}")
     text = text.rstrip("\x1a\0").replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
@@ -87,4 +90,9 @@ def decode(data: bytes, source: Source) -> str:
         raise source.error("it is not text, gzip or xlsx. Save it as CSV or xlsx.")
     if not text.strip():
         raise source.error("the file is empty.")
-    return unicodedata.normalize("NFC", text)
+    return tidy(text)
+
+
+def tidy(text: str) -> str:
+    """What looks the same becomes the same: one form for each accented letter, and one kind of space."""
+    return unicodedata.normalize("NFC", text).replace("\u00a0", " ").replace("\u200b", "")

@@ -107,10 +107,9 @@ def _has_header(rows: Rows) -> bool:
     first, below = rows.row(0), Table(None, rows[1:])
     if not len(below.body):
         return False
-    down = below.body.columns(0).to_pylist() if len(below.body) in (len(first), len(first) - 1) else None
-    repeats_labels = (
-        down and sorted(first[len(first) - len(down) :]) == sorted(down) and len(set(down)) == len(down) > 1
-    )
+    down = below.body[: len(first) + 1].columns(0).to_pylist()
+    repeats_labels = len(set(down)) == len(down) > 1 and {*map(str.casefold, down)} <= {*map(str.casefold, first)}
+    repeats_labels &= len(down) > 2 or all(not cell or not is_number(cell) for cell in first[1:]) or not first[0]
     # Where a matrix's labels are numbers, only a corner that is none tells them from data.
     if repeats_labels and (not is_number(first[0]) or below.width > len(first)):
         return True

@@ -6,23 +6,32 @@ from instances.readers.numbers import is_number, is_whole
 from instances.readers.table import Table
 
 
+def labelled_columns(table: Table) -> list[int] | None:
+    """If the header names every row, in any case and order: the column of each."""
+    n, header = len(table.body), table.header or []
+    if not 2 <= n <= len(header):
+        return None
+    shift = int(len(header) == n)  # the header has no cell above the rows' names
+    for fold in (str, str.casefold):
+        places = {fold(heading): column for column, heading in enumerate(header, shift) if column}
+        down = list(map(fold, table.body.columns(0).to_pylist()))
+        if len(set(down)) == n and all(name in places for name in down) and (not shift or table.width > n):
+            return [places[name] for name in down]
+    return None
+
+
 def matrix_labels(table: Table) -> list[str] | None:
     """The first column, if it names the rows of a matrix."""
-    n = len(table.body)
-    if table.width != n + 1 and not (table.header and len(table.header) == n == table.width and not table.numeric(0)):
-        return None
-    down = table.body.columns(0).to_pylist()
-    if table.header and sorted(table.header[-n:]) == sorted(down):
-        return down
-    forced = table.body.source.options.format == "matrix"
-    return down if forced or (n > 3 and not table.numeric(0) and all(map(table.numeric, (2, 3)))) else None
+    n, forced = len(table.body), table.body.source.options.format == "matrix"
+    shaped = table.width == n + 1 and (forced or (n > 3 and not table.numeric(0) and all(map(table.numeric, (2, 3)))))
+    return table.body.columns(0).to_pylist() if shaped or labelled_columns(table) else None
 
 
 def table_kind(table: Table) -> str:
     source, header = table.body.source, table.header or ()
     if source.options.ends or source.options.cost:
         return "edges"
-    if table.header and matrix_labels(table):
+    if labelled_columns(table):
         return "matrix"
     if headings.end_columns(header):
         return "edges"

@@ -1,6 +1,7 @@
 """A table as a list of edges, a matrix of costs, or points."""
 
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
@@ -15,8 +16,9 @@ from instances.readers import headings
 from instances.readers.assembly import checked_costs, matrix_graph, numbers_from, points_graph
 from instances.readers.numbers import is_whole
 from instances.readers.rows import Rows
+from instances.readers.source import Source
 from instances.readers.table import Table, find_table
-from instances.readers.table_kind import matrix_labels, table_kind
+from instances.readers.table_kind import labelled_columns, matrix_labels, table_kind
 
 
 def read_table(rows: Rows, kind: str | None) -> Graph:
@@ -40,6 +42,7 @@ def _edges(table: Table) -> Graph:
         for index in np.flatnonzero((rows.width > usual) & (rows.delimiter is None or table.numeric(usual)))[:1]:
             raise rows.error(index, f"it has {rows.width[index]} cells, and most rows {usual}.")
     numbers, labels = _number_vertices(rows, ends)
+    _note_near_twins(source, labels)
     return from_edges(
         len(labels), numbers, checked_costs(rows, _cost_column(table, ends)), name=source.place, labels=labels
     )
@@ -95,6 +98,19 @@ def _number_vertices(rows: Rows, columns: list[int]) -> tuple[IntArray, list[str
     return numbers.reshape(len(rows), len(columns)), names.to_pylist()
 
 
+def _note_near_twins(source: Source, labels: list[str]) -> None:
+    """A slip in typing a name would quietly add a vertex."""
+    keys = pc.replace_substring_regex(pc.utf8_lower(pc.utf8_normalize(pa.array(labels), "NFKC")), r"[\s.]|^0+", "")
+    if len(keys.unique()) < len(labels):
+        first: dict[str, str] = {}
+        twin = next(
+            (first[key], label)
+            for key, label in zip(keys.to_pylist(), labels, strict=True)
+            if first.setdefault(key, label) != label
+        )
+        source.notes.append(f'"{twin[0]}" and "{twin[1]}" are taken as two vertices')
+
+
 def _thousands(names: pa.Array) -> bool:
     """1.000 may be a thousand, so it is not taken for 1 as 1.0 is."""
     return bool(pc.any(pc.match_substring_regex(names, "[.,]000$")).as_py())
@@ -103,26 +119,23 @@ def _thousands(names: pa.Array) -> bool:
 def _matrix(table: Table) -> Graph:
     rows, n, source = table.body, len(table.body), table.body.source
     check_complete_size(source.place, max(n, table.width - 1))
-    down = matrix_labels(table)
-    if down is not None:
-        rows = rows.without_columns(1)
-    across = table.header and table.header[-n:]
-    labels = down or across or numbers_from(0, n)
-    if len(labels) != n or not n - 1 <= rows.width.max() <= n or (table.header and len(table.header) > n + 1):
-        raise source.error(f"a matrix must be square, but this has {n} rows of up to {rows.width.max()} numbers.")
-    _require_distinct(table.body, labels)
+    down, columns = matrix_labels(table), labelled_columns(table)
+    labels = down or (table.header and table.header[-n:]) or numbers_from(0, n)
+    if columns is None:
+        if down and table.header:
+            raise source.error(
+                f'the rows and columns have different names, such as "{min(set(down) - set(table.header) or down)}".'
+            )
+        columns = list(range(bool(down), n + bool(down)))
+        if len(labels) != n or not columns[-1] <= table.width <= columns[-1] + 1:
+            raise source.error(
+                f"a matrix must be square, but this has {n} rows and {table.width - bool(down)} columns."
+            )
+    _require_distinct(rows, labels)
     # Whatever stands on the diagonal, often a dash, is no cost.
-    diagonal = (rows.first + np.arange(n))[rows.width > np.arange(n)]
-    blank = np.zeros(len(rows.cells), bool)
-    blank[diagonal] = True
-    rows = Rows(source, pc.if_else(blank, "", rows.cells), rows.first, rows.width, rows.line, rows.delimiter)
-    matrix = rows.numbers("cost", *range(n), blanks=True)
-    if down and across and across != down:
-        if sorted(across) != sorted(down):
-            raise source.error(f'the rows and columns have different names, such as "{min(set(across) ^ set(down))}".')
-        rows = table.body.without_columns(1)
-        place = {label: column for column, label in enumerate(across)}
-        matrix = rows.numbers("cost", *(place[label] for label in down), blanks=True)
+    diagonal = np.zeros(len(rows.cells), bool)
+    diagonal[(rows.first + np.array(columns))[rows.width > np.array(columns)]] = True
+    matrix = replace(rows, cells=pc.if_else(diagonal, "", rows.cells)).numbers("cost", *columns, blanks=True)
     return matrix_graph(source, matrix, labels, bare=True, lines=rows.line)
 
 

@@ -1,15 +1,15 @@
-"""xlsx. Each sheet that is not empty counts as one of the file's graphs."""
+"""xlsx. Each sheet counts as one of the file's graphs, except one of mere text beside others with numbers."""
 
 import io
-import unicodedata
 import warnings
 import zipfile
 from typing import Any
 
 from instances.errors import InputError
 from instances.limits import MAX_MARKUP_BYTES, check_file_size
+from instances.readers.numbers import is_number
 from instances.readers.rows import Rows
-from instances.readers.source import Source
+from instances.readers.source import Source, tidy
 
 SIGNATURE = b"PK\x03\x04"
 _MOST_CELLS = 20_000_000  # a sparse sheet can claim far more than its file holds
@@ -28,7 +28,12 @@ def workbook_rows(source: Source, data: bytes) -> Rows:
         raise
     except Exception as error:  # zipfile, the XML parser and openpyxl each have many of their own
         raise source.error(f"it is not a readable xlsx workbook ({error}).") from None
+    sheets = {name: rows for name, rows in sheets.items() if _has_numbers(rows)} or sheets
     return source.choose(list(sheets.values()), f"sheets ({', '.join(sheets)})")
+
+
+def _has_numbers(rows: Rows) -> bool:
+    return any(map(is_number, rows.cells[:10_000].to_pylist()))
 
 
 def _sheet_rows(source: Source, sheet: Any) -> Rows:
@@ -44,4 +49,4 @@ def _sheet_rows(source: Source, sheet: Any) -> Rows:
 def cell_text(value: object) -> str:
     if value is None or value != value:  # NaN
         return ""
-    return unicodedata.normalize("NFC", str(value).removesuffix(".0") if isinstance(value, float) else str(value))
+    return tidy(str(value).removesuffix(".0") if isinstance(value, float) else str(value))

@@ -53,6 +53,7 @@ HABITS = {
     "clean": CLEAN,
     **{name: CLEAN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")},
     "decomposed accents": CLEAN.replace("ã", "a\u0303", 1),
+    "no-break space": CLEAN.replace("o P", "o\u00a0P", 1),
     "CRLF": CLEAN.replace("\n", "\r\n"),
     "CR": CLEAN.replace("\n", "\r"),
     "no last line end": CLEAN.rstrip(),
@@ -76,7 +77,7 @@ HABITS = {
     "stray spaces": CLEAN.replace(",", " ,\u00a0").replace("\n", " \n "),
     "empty margin": "".join(f",{line},\n" for line in CLEAN.splitlines()),
     "gzip": gzip.compress(CLEAN.encode()),
-    "xlsx": workbook([], [["Roads"], [], ["Source", "Target", "Cost"], *ROADS]),
+    "xlsx": workbook([], [["Read me"]], [["Roads"], [], ["Source", "Target", "Cost"], *ROADS]),
 }
 
 
@@ -123,6 +124,8 @@ LAYOUTS = {
     "counted matrix": "4\n" + FULL,
     "labelled matrix": ",a,b,c,d\na,-,1,2,3\nb,1,-,4,5\nc,2,4,-,6\nd,3,5,6,-\n",
     "reordered matrix": "km,b,a,c,d\na,1,0,2,3\nb,0,1,4,5\nc,4,2,0,6\nd,5,3,6,0\n",
+    "matrix with more": "site,A,B,C,D,note\na,0,1,2,3,x\nb,1,0,4,5,\nc,2,4,0,6,\nd,3,5,6,0,y\n",
+    "matrix without a corner": "a b c d\na 0 1 2 3\nb 1 0 4 5\nc 2 4 0 6\nd 3 5 6 0\n",
     "matrix under names": "a,b,c,d\n" + FULL.replace(" ", ","),
     "matrix with numbers for names": ",1,2,3,4\n1,0,1,2,3\n2,1,0,4,5\n3,2,4,0,6\n4,3,5,6,0\n",
     "upper triangle": ";a;b;c;d\na;;1;2;3\nb;;;4;5\nc;;;;6\nd;;;;\n",
@@ -232,6 +235,10 @@ def test_a_code_page_is_guessed_aloud_and_can_be_named(read):
     assert read(content, encoding="cp1250").labels == ("Łódź", "b")
 
 
+def test_names_that_differ_only_by_a_slip_are_pointed_out(read):
+    assert read("from,to,cost\nOslo,Bern,1\nBern,oslo.,2\n").notes == ('"Oslo" and "oslo." are taken as two vertices',)
+
+
 def zip_bomb():
     with zipfile.ZipFile(file := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/sharedStrings.xml", bytes(101_000_000))
@@ -263,6 +270,7 @@ def zip_bomb():
         ('<?xml version="1.0"?><!DOCTYPE g [<!ENTITY a "b">]><graphml>&a;</graphml>', "entities"),
         (b"\xd0\xcf\x11\xe0\0\0" + b"\1" * 99, "not text"),
         ("name,lat,lon\na,95,0\nb,0,0\n", "not on Earth"),
+        (CLEAN.encode().replace(b"NA,007", b"N\xe9,007"), "line 3: the file is UTF-8, except"),
         (" \n", "empty"),
     ],
     ids=lambda value: repr(value[:30]),

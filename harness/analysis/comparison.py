@@ -1,0 +1,190 @@
+"""Which algorithm is better under one budget: on each instance, and across instances."""
+
+import re
+from collections import defaultdict
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+
+from algorithms.parameters import require_positive
+from harness.analysis import statistics
+from harness.analysis.indicators import FOR_ONE_TREE, INDICATORS, require_indicators
+from harness.analysis.statistics import ALPHA
+from harness.runs.status import Status
+from instances.arrays import FloatArray
+
+_PAIR_COLUMNS = ["instance", "first", "second", "runs_first", "runs_second", "a12", "test", "p", "least_p"]
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """`runs` are rows of `Measurements.indicators` with one budget."""
+
+    budget: str
+    runs: pd.DataFrame
+    indicator: str
+    rope: float
+
+    @property
+    def sign(self) -> int:
+        return 1 if INDICATORS[self.indicator].higher_is_better else -1
+
+    @cached_property
+    def scores(self) -> pd.DataFrame:
+        """The runs with a `score`, in which higher is better. An instance on which no tree meets the bound has none."""
+        runs = self.runs[~self.runs["instance"].isin(self.runs["instance"][self.runs["status"] == Status.INFEASIBLE])]
+        values = runs[self.indicator]
+        if self.indicator == "gap":  # or a run could improve its mean by leaving out the hard diameters
+            values = values.where(runs["reached"] == 1, np.inf)
+        return runs.assign(score=self.sign * values)
+
+    @cached_property
+    def medians(self) -> pd.DataFrame:
+        """Scores by instance and algorithm; null where there is no run."""
+        median = self.scores.groupby(["instance", "algorithm"])["score"].agg(
+            lambda scores: np.median(scores.to_numpy())
+        )
+        return median.unstack() if len(median) else pd.DataFrame()
+
+    @cached_property
+    def blocks(self) -> pd.DataFrame:
+        """The medians of the instances that every algorithm has run. These are what is compared across instances.
+
+        So that differences exist, an infinite one is put below the worst finite one by their range, or at least 1.
+        """
+        complete = self.medians.dropna()
+        finite = complete.to_numpy()[np.isfinite(complete.to_numpy())]
+        return complete.replace(-np.inf, finite.min() - max(np.ptp(finite), 1.0) if len(finite) else 0.0)
+
+    @cached_property
+    def friedman(self) -> statistics.Friedman | None:
+        return statistics.friedman(self.blocks.to_numpy())
+
+    @cached_property
+    def ranking(self) -> pd.DataFrame:
+        """Best first. `mean` is that of the indicator's medians over instances, with its bootstrap interval."""
+        ranks, rows = self.blocks.rank(axis=1, ascending=False), []
+        for algorithm, runs in self.runs.groupby("algorithm"):
+            values = self.sign * self.medians.dropna().get(algorithm, pd.Series(dtype=float))
+            interval = statistics.bootstrap_mean(values.to_numpy()) if np.isfinite(values).all() else (np.nan, np.nan)
+            typical = runs.groupby("instance")[["gap", "reached", "optimal"]].median().reindex(self.blocks.index).mean()
+            counts = len(runs), runs["failed"].sum(), runs["empty"].sum()
+            rank = ranks[algorithm].mean() if algorithm in ranks else np.nan
+            rows.append((algorithm, rank, values.mean(), *interval, *typical, *counts))
+        columns = [
+            "algorithm",
+            "mean_rank",
+            "mean",
+            "low",
+            "high",
+            "gap",
+            "reached",
+            "optimal",
+            "runs",
+            "failed",
+            "empty",
+        ]
+        return pd.DataFrame(rows, columns=columns).sort_values("mean_rank", kind="stable", ignore_index=True)
+
+    @cached_property
+    def instance_tests(self) -> pd.DataFrame:
+        """Each pair on each instance, with Holm's correction within the instance. `better` is null for a tie."""
+        rows, batches = list[tuple[object, ...]](), defaultdict(list)
+        scores, seeded = self.scores["score"].to_numpy(), self.scores["seeded"].to_numpy()
+        samples = defaultdict(list)
+        for (instance, algorithm), members in sorted(self.scores.groupby(["instance", "algorithm"]).indices.items()):
+            samples[instance].append((algorithm, scores[members], seeded[members[0]]))
+        for instance, entrants in samples.items():
+            for (first, a, a_seeded), (second, b, b_seeded) in combinations(entrants, 2):
+                if a_seeded and b_seeded:
+                    batches[len(a), len(b)].append((len(rows), a, b))
+                test = _choose_test(a, b, a_seeded, b_seeded)
+                rows.append((instance, first, second, len(a), len(b), statistics.vargha_delaney(a, b), *test))
+        table = pd.DataFrame(rows, columns=_PAIR_COLUMNS).astype({"a12": float, "p": float, "least_p": float})
+        for batch in batches.values():
+            places, firsts, seconds = zip(*batch, strict=True)
+            table.loc[list(places), "p"] = statistics.mann_whitney(np.array(firsts), np.array(seconds))
+        by_instance = table.groupby("instance")["p"]
+        table["p_holm"] = by_instance.transform(lambda p: statistics.holm(p.to_numpy()))
+        table["too_few_seeds"] = table.pop("least_p") * by_instance.transform("count") >= ALPHA
+        decided = (table["p_holm"] < ALPHA) | ((table["test"] == "none") & (table["a12"] != 0.5))
+        table["better"] = table["first"].where(table["a12"] > 0.5, table["second"]).where(decided)
+        return table
+
+    @cached_property
+    def pairs(self) -> pd.DataFrame:
+        """Each pair across instances, the better ranked first. A positive `advantage` favours the first."""
+        rows, order = [], [name for name in self.ranking["algorithm"] if name in self.blocks and len(self.blocks)]
+        for first, second in combinations(order, 2):
+            gain = (self.blocks[first] - self.blocks[second]).to_numpy().round(12)
+            measurable = np.isfinite(self.medians.loc[self.blocks.index, [first, second]].to_numpy()).all()
+            effect = (gain.mean(), *statistics.bootstrap_mean(gain)) if measurable else (np.nan,) * 3
+            record = (gain > 0).sum(), (gain == 0).sum(), (gain < 0).sum()
+            rows.append(
+                (
+                    first,
+                    second,
+                    *record,
+                    *effect,
+                    statistics.wilcoxon(gain),
+                    *statistics.bayesian_signed_rank(gain, self.rope),
+                )
+            )
+        columns = [
+            "first",
+            "second",
+            "wins",
+            "ties",
+            "losses",
+            "advantage",
+            "low",
+            "high",
+            "p",
+            "p_better",
+            "p_equivalent",
+            "p_worse",
+        ]
+        table = pd.DataFrame(rows, columns=columns)
+        table.insert(9, "p_holm", statistics.holm(table["p"].to_numpy(float)))
+        omnibus = len(order) == 2 or (self.friedman is not None and self.friedman.p < ALPHA)
+        ahead = [_signed_rank_sum(self.blocks[first] - self.blocks[second]) > 0 for first, second, *_ in rows]
+        table["better"] = (
+            table["first"].where(np.array(ahead, bool), table["second"]).where((table["p_holm"] < ALPHA) & omnibus)
+        )
+        return table
+
+
+def _signed_rank_sum(differences: pd.Series) -> float:
+    unequal = differences.round(12).loc[lambda each: each != 0]
+    return float((np.sign(unequal) * unequal.abs().rank()).sum())
+
+
+def _choose_test(a: FloatArray, b: FloatArray, a_seeded: bool, b_seeded: bool) -> tuple[str, float, float]:
+    """Its name, its p (Mann-Whitney's comes later, in batches), and the least p that it could give."""
+    if a_seeded and b_seeded:
+        return "Mann-Whitney", np.nan, statistics.least_p_of_two_samples(len(a), len(b))
+    if a_seeded or b_seeded:
+        sample, single = (a, b) if a_seeded else (b, a)
+        return "sign", statistics.sign_test(sample, single[0]), 2.0 ** (1 - len(sample))
+    return "none", np.nan, 0.0
+
+
+def compare(indicators: pd.DataFrame, indicator: str, rope: float | None = None) -> list[Comparison]:
+    """One for each budget. Runs that are after a single tree have no front, so their gap is compared."""
+    require_indicators([indicator])
+    require_positive("rope", rope, optional=True)
+    comparisons = []
+    for budget, runs in indicators.groupby("budget"):
+        used = "gap" if runs["bound"].notna().any() and indicator not in FOR_ONE_TREE else indicator
+        region = rope if rope is not None and used == indicator else INDICATORS[used].rope
+        comparisons.append(Comparison(budget, runs, used, region))
+    return sorted(comparisons, key=lambda each: natural_order(each.budget))
+
+
+def natural_order(name: str) -> list[tuple[float, str]]:
+    """A sort key that puts 5 s before 10 s, and estein50-2 before estein50-10."""
+    parts = re.split(r"([0-9]+(?:\.[0-9]+)?)", name)
+    return [(float(part), "") if place % 2 else (0.0, part) for place, part in enumerate(parts)]

@@ -1,0 +1,96 @@
+"""Indicators of many fronts against one reference. docs/analysis.md defines them."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import moocore
+import numpy as np
+
+from harness.analysis.fronts import Fronts
+from harness.analysis.reference import Reference
+from harness.runs.outcome import PROOF_TOLERANCE
+from instances import InputError
+from instances.arrays import FloatArray
+
+REFERENCE_POINT = 1.1  # in both scaled objectives: beyond the nadir, so that the end points count
+
+
+class Indicator(NamedTuple):
+    title: str
+    higher_is_better: bool
+    rope: float  # differences up to this are taken to be of no practical weight
+    compute: Callable[[Fronts, Reference], FloatArray]
+
+
+def gaps(fronts: Fronts, reference: Reference) -> FloatArray:
+    """In percent, for each front and reference point: infinite without a tree that short, or above a cost of 0."""
+    best, costs = reference.points[:, 1], fronts.costs_within(reference.points[:, 0])
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.where(costs <= best * (1 + PROOF_TOLERANCE), 0.0, 100 * (costs / best - 1))
+
+
+def _mean_gap(fronts: Fronts, reference: Reference) -> FloatArray:
+    each = gaps(fronts, reference)
+    reached = np.isfinite(each)
+    return np.where(
+        reached.any(axis=1), np.where(reached, each, 0).sum(axis=1) / np.maximum(reached.sum(axis=1), 1), np.inf
+    )
+
+
+def _by_front(function: Callable[[FloatArray, FloatArray], float], empty: float) -> Callable[..., FloatArray]:
+    def compute(fronts: Fronts, reference: Reference) -> FloatArray:
+        scaled, best = (
+            Fronts(fronts.count, fronts.owner, reference.scaled(fronts.points)),
+            reference.scaled(reference.points),
+        )
+        known = {b"": empty}  # good algorithms return the same front again and again
+        values = np.empty(fronts.count)
+        for number in range(fronts.count):
+            if (key := scaled[number].tobytes()) not in known:
+                known[key] = function(scaled[number], best)
+            values[number] = known[key]
+        return values
+
+    return compute
+
+
+def _spread(fronts: Fronts, reference: Reference) -> FloatArray:
+    """Deb's Δ (2002): 0 for evenly spaced points that reach both ends of the reference front."""
+    scaled, best, sizes = reference.scaled(fronts.points), reference.scaled(reference.points), fronts.sizes
+    is_last, is_first = np.diff(fronts.owner, append=-1) != 0, np.diff(fronts.owner, prepend=-1) != 0
+    step = np.linalg.norm(np.roll(scaled, -1, axis=0) - scaled, axis=1) * ~is_last
+    ends = fronts.total(
+        is_first * np.linalg.norm(scaled - best[0], axis=1) + is_last * np.linalg.norm(scaled - best[-1], axis=1)
+    )
+    length = fronts.total(step)
+    uneven = fronts.total(np.abs(step - (length / np.maximum(sizes - 1, 1))[fronts.owner]) * ~is_last)
+    return np.where(sizes > 0, (ends + uneven) / np.where(ends + length > 0, ends + length, 1), np.inf)
+
+
+_AREA = moocore.Hypervolume(ref=np.full(2, REFERENCE_POINT))
+
+INDICATORS = {
+    "hypervolume": Indicator("hypervolume", True, 0.005, _by_front(lambda front, best: _AREA(front), 0.0)),
+    "igd_plus": Indicator("IGD+", False, 0.005, _by_front(moocore.igd_plus, np.inf)),
+    "epsilon": Indicator("additive epsilon", False, 0.005, _by_front(moocore.epsilon_additive, np.inf)),
+    "gd": Indicator("GD", False, 0.005, _by_front(lambda front, best: moocore.igd(best, front), np.inf)),
+    "spread": Indicator("spread", False, 0.01, _spread),
+    "gap": Indicator("mean cost gap, %", False, 0.1, _mean_gap),
+    "reached": Indicator("share of diameters reached", True, 0.01, lambda *of: np.isfinite(gaps(*of)).mean(axis=1)),
+    "optimal": Indicator("share of points at the reference", True, 0.01, lambda *of: (gaps(*of) == 0).mean(axis=1)),
+}
+FOR_ONE_TREE = ("gap", "reached", "optimal")
+
+
+def require_indicators(names: Sequence[str]) -> None:
+    for name in set(names) - INDICATORS.keys():
+        raise InputError(f'unknown indicator "{name}". Choose from: {", ".join(INDICATORS)}.')
+
+
+def measure(fronts: Fronts, reference: Reference, names: Sequence[str]) -> FloatArray:
+    """A row for each front and a column for each indicator. Without any reference point all fronts are worst."""
+    if not len(reference.points):
+        worst = [0.0 if INDICATORS[name].higher_is_better else np.inf for name in names]
+        return np.tile(worst, (fronts.count, 1))
+    # Rounded, so that the same front gives the same value whatever the order of a sum: tests count ties.
+    return np.column_stack([INDICATORS[name].compute(fronts, reference) for name in names]).round(12)

@@ -1,0 +1,113 @@
+"""A comparison in plain sentences, which claim no more than its tests show."""
+
+import math
+from typing import Any, NamedTuple
+
+from harness.analysis.comparison import Comparison
+from harness.analysis.indicators import INDICATORS
+from harness.analysis.statistics import ALPHA
+
+
+class Verdict(NamedTuple):
+    winner: str | None  # only an algorithm that beats every other one
+    sentences: list[str]  # the answer first
+
+
+def verdict(comparison: Comparison) -> Verdict:
+    winner, sentences = _answer(comparison)
+    return Verdict(winner, sentences + _caveats(comparison))
+
+
+def _answer(comparison: Comparison) -> Verdict:
+    names, blocks, title = (
+        comparison.ranking["algorithm"].tolist(),
+        comparison.blocks,
+        INDICATORS[comparison.indicator].title,
+    )
+    if len(names) == 1:
+        return Verdict(None, [f"Only {names[0]} was run, so there is nothing to compare it with."])
+    if blocks.empty:
+        return Verdict(None, ["No instance has results from every algorithm, so there is no ranking."])
+    if blocks.eq(blocks.iloc[:, 0], axis=0).all(axis=None):
+        return Verdict(None, [f"All algorithms tie: on every instance they have the same median {title}."])
+    if len(blocks) == 1:
+        return _on_one_instance(comparison, names, title)
+
+    leader, pairs = names[0], comparison.pairs
+    own = list(pairs[pairs["first"] == leader].itertuples())
+    beaten = [pair.second for pair in own if pair.better == leader]
+    needed = math.floor(math.log2(2 * len(pairs) / ALPHA)) + 1
+    if len(beaten) == len(own):
+        answer = f"{leader} is the best algorithm by {title}: across {len(blocks)} instances it beats every other."
+    elif len(blocks) < needed:
+        answer = (
+            f"No winner can be named: {len(blocks)} instances are too few, since a test across instances needs "
+            f"{needed} for {len(names)} algorithms. {_leaders(comparison)} the best mean rank by {title}."
+        )
+    else:
+        rivals = _listed([pair.second for pair in own if pair.better != leader])
+        answer = f"There is no single winner by {title}: the tests do not put {leader} ahead of {rivals}."
+        answer += f" {leader} does beat {_listed(beaten)}." if beaten else ""
+    return Verdict(
+        leader if len(beaten) == len(own) else None, [answer, *(_pair_sentence(comparison, pair) for pair in own[:6])]
+    )
+
+
+def _leaders(comparison: Comparison) -> str:
+    ranking = comparison.ranking
+    best = ranking["algorithm"][ranking["mean_rank"] == ranking["mean_rank"].min()].tolist()
+    return f"{_listed(best)} {'has' if len(best) == 1 else 'share'}"
+
+
+def _on_one_instance(comparison: Comparison, names: list[str], title: str) -> Verdict:
+    instance, tests = comparison.blocks.index[0], comparison.instance_tests
+    wins = tests["better"][tests["instance"] == instance].value_counts()
+    limit = "One instance says nothing about others."
+    if len(wins) and wins.iloc[0] == len(names) - 1:
+        return Verdict(
+            wins.index[0], [f"On {instance}, {wins.index[0]} beats every other algorithm by {title}.", limit]
+        )
+    return Verdict(
+        None, [f"No winner can be named on {instance}. {_leaders(comparison)} the best median {title}.", limit]
+    )
+
+
+def _pair_sentence(comparison: Comparison, pair: Any) -> str:
+    amount = ""
+    if not math.isnan(pair.advantage) and pair.wins + pair.losses:
+        amount = f" Its mean advantage is {pair.advantage:.3g} (95% interval {pair.low:.3g} to {pair.high:.3g})."
+    return (
+        f"Against {pair.second}, {pair.first} wins on {pair.wins} instances, ties on {pair.ties} and loses on "
+        f"{pair.losses} (Wilcoxon with Holm's correction, p = {pair.p_holm:.2g}).{amount} The chance that it is better "
+        f"by more than {comparison.rope:g} is {_percent(pair.p_better)}, and that the two are equivalent "
+        f"{_percent(pair.p_equivalent)}."
+    )
+
+
+def _caveats(comparison: Comparison) -> list[str]:
+    runs, sentences = comparison.runs, []
+    if len(left_out := runs["instance"][~runs["instance"].isin(comparison.blocks.index)].unique()):
+        sentences.append(
+            f"Left out of the ranking, because an algorithm has no run there or no tree meets the bound: "
+            f"{_listed(list(left_out))}."
+        )
+    if few := int(comparison.instance_tests["too_few_seeds"].sum()):
+        sentences.append(
+            f"In {few} of {len(comparison.instance_tests)} comparisons on single instances there are too few seeds for "
+            "any difference to be significant."
+        )
+    if runs["failed"].any() or runs["empty"].any():
+        sentences.append(
+            f"Of {len(runs):,} runs, {runs['failed'].sum():,} failed and {runs['empty'].sum():,} count as having no "
+            "tree; all are included."
+        )
+    return sentences
+
+
+def _listed(names: list[str]) -> str:
+    shown = names if len(names) <= 8 else [*names[:7], f"{len(names) - 7} more"]
+    return " and ".join(filter(None, [", ".join(shown[:-1]), shown[-1]]))
+
+
+def _percent(chance: float) -> str:
+    return "over 99%" if chance > 0.99 else "under 1%" if chance < 0.01 else f"{chance:.0%}"

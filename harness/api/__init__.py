@@ -1,0 +1,1 @@
+"""What `import harness` offers: `solve`, `sweep` and `load`, and what they return."""

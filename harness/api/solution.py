@@ -1,0 +1,73 @@
+"""Solving one graph from Python."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from harness.runs.execution import INTERRUPTED
+from harness.runs.result import Result
+from harness.runs.run import budget_or_default
+from harness.runs.status import FAILED
+from harness.solving import solve_graph
+from harness.study.rows import result_tables
+from harness.trees import tree_edges
+from instances import Graph, InputError, load_instance
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True)
+class Solution:
+    graph: Graph
+    status: str
+    front: pd.DataFrame = field(repr=False)  # in the columns of a study's `fronts`
+    _result: Result = field(repr=False)
+
+    def edges(self, diameter: int | None = None) -> pd.DataFrame:
+        """The cheapest tree found, or the cheapest within a diameter, by the vertices' own names."""
+        within = self.front if diameter is None else self.front[self.front["diameter"] <= diameter]
+        if within.empty:
+            raise InputError(f"no such tree was found; the front has the diameters {self.front['diameter'].tolist()}.")
+        return tree_edges(self.graph, within["parent"].iloc[-1])
+
+    def figure(self, *diameters: int) -> "Figure":
+        """The front, with the trees of these diameters or else four along it."""
+        from harness.output import front_figure
+
+        return front_figure(self.graph, self._result, diameters)
+
+
+def solve(
+    graph: Any,
+    algorithm: str = "anneal",
+    *,
+    time_limit: float | None = None,
+    max_generations: int | None = None,
+    max_evaluations: int | None = None,
+    seed: int = 0,
+    workers: int = 1,
+    read: Mapping[str, Any] | None = None,
+    config_dir: str | os.PathLike[str] | None = None,
+    **params: Any,
+) -> Solution:
+    """What `treefront solve` does, for anything that `instances.load_instance` takes with the options `read`.
+
+    Other keywords, such as `diameter`, are the algorithm's parameters. A run that fails raises RuntimeError.
+    """
+    budget, loaded = (
+        budget_or_default(time_limit, max_generations, max_evaluations),
+        load_instance(graph, **(read or {})),
+    )
+    result = solve_graph(
+        loaded, algorithm, params, budget, seed, None if config_dir is None else Path(config_dir), workers
+    )
+    if result.outcome.error == INTERRUPTED:
+        raise KeyboardInterrupt
+    if result.outcome.status in FAILED:
+        raise RuntimeError(f"{algorithm} failed on {loaded.name}: {result.outcome.error}")
+    return Solution(loaded, str(result.outcome.status), result_tables([result], sweep=0)["fronts"].to_pandas(), result)

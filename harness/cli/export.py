@@ -1,0 +1,25 @@
+"""Write the fronts and indicators of one or more studies for moocore and jMetal."""
+
+from pathlib import Path
+
+from harness.cli.arguments import Parser
+from harness.terminal import say
+
+
+def main(arguments: list[str]) -> int:
+    parser = Parser("export", __doc__)
+    parser.add_studies()
+    parser.add_argument("--format", choices=["moocore", "jmetal"], help="default: both")
+    parser.add_argument(
+        "--output", type=Path, metavar="FOLDER", help="gets a folder for each format; default: STUDY/export"
+    )
+    options = parser.parse_args(arguments)
+
+    from harness.api.study import load
+
+    study = load(*options.studies, pool_budgets=options.pool_budgets)
+    for kind in [options.format] if options.format else ["moocore", "jmetal"]:
+        for note in study.export(kind, folder := (options.output or options.studies[0] / "export") / kind):
+            say(f"note: {note}.")
+        say(str(folder), result=True)
+    return 0

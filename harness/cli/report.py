@@ -1,0 +1,28 @@
+"""Compare the algorithms of one or more studies: a page, with tables and figures for a paper."""
+
+from pathlib import Path
+
+from harness.cli.arguments import Parser
+from harness.terminal import say
+
+
+def main(arguments: list[str]) -> int:
+    parser = Parser("report", __doc__)
+    parser.add_studies()
+    parser.add_argument("--output", type=Path, metavar="FOLDER", help="default: report, in the first study")
+    parser.add_argument("--indicator", default="hypervolume", help="what to rank by; default: %(default)s")
+    parser.add_argument("--rope", type=float, help="differences up to this count as equivalent in the Bayesian test")
+    options = parser.parse_args(arguments)
+
+    from harness.api.study import load
+
+    study = load(*options.studies, pool_budgets=options.pool_budgets)
+    page = study.report(options.output, options.indicator, rope=options.rope)
+    for budget, _, sentences in study.verdict(options.indicator, rope=options.rope).itertuples(index=False):
+        say(f"{budget}: {sentences[0]}", result=True)
+        for sentence in sentences[1:]:
+            say(f"  {sentence}", result=True)
+    if records := len(study.records()):
+        say(f"Trees that beat a best known value: {records}.", result=True)
+    say(f"Report: {page}", result=True)
+    return 0

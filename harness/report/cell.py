@@ -1,0 +1,69 @@
+"""The runs on one instance under one budget, as the figures need them."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from harness.analysis.comparison import Comparison
+from harness.analysis.fronts import Fronts
+from harness.analysis.measurements import Measurements
+from harness.analysis.reference import Reference
+from harness.report.style import series_styles, shown
+from instances import InputError
+from instances.arrays import FloatArray, IntArray
+
+
+@dataclass(frozen=True)
+class Cell:
+    measurements: Measurements
+    comparison: Comparison
+    instance: str
+
+    @cached_property
+    def runs(self) -> pd.DataFrame:
+        """Rows of the indicators, indexed by their places in the measurements."""
+        return self.comparison.runs[self.comparison.runs["instance"] == self.instance]
+
+    @cached_property
+    def members(self) -> dict[str, IntArray]:
+        """By algorithm, in the order of the ranking."""
+        order = [name for name in self.comparison.ranking["algorithm"] if (self.runs["algorithm"] == name).any()]
+        return {name: self.runs.index[self.runs["algorithm"] == name].to_numpy() for name in order}
+
+    @cached_property
+    def reference(self) -> Reference:
+        whole, bound = self.measurements.references[self.instance], self.runs["bound"].iloc[0]
+        return whole if pd.isna(bound) else whole.within(int(bound))
+
+    @cached_property
+    def styles(self) -> dict[str, dict[str, Any]]:
+        """The same for an algorithm in every figure of a study."""
+        return series_styles(sorted(self.measurements.runs["algorithm"].unique()))
+
+    @property
+    def title(self) -> str:
+        return f"{shown(self.instance, 40)}, {self.comparison.budget}"
+
+    @cached_property
+    def diameters(self) -> FloatArray:
+        seen = np.concatenate(
+            [self.reference.points, self.measurements.fronts.select(self.runs.index.to_numpy()).points]
+        )
+        return np.arange(seen[:, 0].min(), seen[:, 0].max() + 1) if len(seen) else np.empty(0)
+
+    def fronts(self, algorithm: str) -> Fronts:
+        return self.measurements.fronts.select(self.members[self.known(algorithm)])
+
+    def known(self, algorithm: str | None, place: int = 0) -> str:
+        """The algorithm itself, checked, or by default the one at this place in the ranking."""
+        if algorithm is not None and algorithm not in self.members:
+            raise InputError(f'{self.instance} has no runs of "{algorithm}". It has: {", ".join(self.members)}.')
+        return algorithm or list(self.members)[min(place, len(self.members) - 1)]
+
+    def median_run(self, algorithm: str) -> int:
+        """Its place in the measurements. Of two middle runs, the worse."""
+        scores = self.comparison.sign * self.runs[self.comparison.indicator].loc[self.members[self.known(algorithm)]]
+        return int(scores.sort_values(kind="stable").index[(len(scores) - 1) // 2])

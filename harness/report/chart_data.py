@@ -1,0 +1,72 @@
+"""The data behind an instance's interactive chart, within a share of the page's size."""
+
+import base64
+import zlib
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from harness.report.cell import Cell
+from harness.report.drawing import map_positions
+from harness.report.front_figures import reference_name
+
+_MOST_DRAWN_VERTICES = 20_000
+
+
+def chart_data(cell: Cell, trees: Mapping[str, pd.DataFrame], known: pd.DataFrame, most_bytes: int) -> dict[str, Any]:
+    """`trees` has the rows of `fronts` by run, and `known` the best known ones of this graph.
+
+    A point is [diameter, cost, proven, the number of its tree or -1]. Trees are packed, and thinned if need be.
+    """
+    graph, runs = cell.measurements.study.graph(cell.instance), cell.measurements.runs
+    available = {(row.diameter, row.cost): row for rows in (*trees.values(), known) for row in rows.itertuples()}
+    proven, parents = cell.reference.kind == "proven", []
+
+    def points(pairs: np.ndarray, own: Mapping[tuple[float, float], Any], all_proven: bool = False) -> list[list[Any]]:
+        listed = []
+        for diameter, cost in pairs.tolist():
+            row = own.get((diameter, cost))
+            parents.append(None if row is None else row.parent)
+            listed.append([diameter, cost, all_proven or bool(row and row.proven), len(parents) - 1])
+        return listed
+
+    series: list[dict[str, Any]] = [
+        {
+            "name": reference_name(cell),
+            "colour": "#000",
+            "shape": -1,
+            "points": points(cell.reference.points, available, proven),
+        }
+    ]
+    for name in cell.members:
+        place = cell.median_run(name)
+        run = runs.iloc[place]
+        own = {(row.diameter, row.cost): row for row in trees.get(run["run_id"], known[:0]).itertuples()}
+        label = f"{name}, seed {run['seed']}" if run["seeded"] else name
+        style = {"colour": cell.styles[name]["color"], "shape": list(cell.styles).index(name)}
+        series.append({"name": label, **style, "points": points(cell.measurements.fronts[place], own)})
+
+    drawable = graph.n <= min(_MOST_DRAWN_VERTICES, most_bytes // 40)
+    kept = [place for place, parent in enumerate(parents) if parent is not None and drawable]
+    while len(packed := _packed([parents[place] for place in kept])) > most_bytes // 2 and kept:
+        kept = kept[1::2]
+    number = {place: position for position, place in enumerate(kept)}
+    for point in (point for each in series for point in each["points"]):
+        point[3] = number.get(point[3], -1)
+    positions = map_positions(graph) if drawable else None
+    if positions is not None:
+        positions = (1000 * (positions - positions.min(axis=0)) / (np.ptp(positions, axis=0).max() or 1)).round(1)
+    labels = [label[:40] for label in graph.labels] if graph.labels and graph.n <= 300 else None
+    return {
+        "n": graph.n,
+        "series": series,
+        "trees": packed,
+        "positions": None if positions is None else positions.tolist(),
+        "labels": labels,
+    }
+
+
+def _packed(parents: list[Any]) -> str:
+    return base64.b64encode(zlib.compress(np.array(parents, "<i2").tobytes())).decode()

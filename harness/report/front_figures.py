@@ -1,0 +1,133 @@
+"""Figures of cost against diameter, for one instance."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+
+from harness.analysis.attainment import attainment_difference, attainment_surface
+from harness.analysis.indicators import gaps
+from harness.report.cell import Cell
+from harness.report.style import finish, house_style, new_axes, nothing_to_show, series_styles, shown
+from instances.arrays import FloatArray
+
+_SHADES = ("0.82", "0.62", "0.4", "0.15")
+
+
+def reference_name(cell: Cell) -> str:
+    return "optimum (proven)" if cell.reference.kind == "proven" else cell.reference.kind
+
+
+def _reference_line(axes: Axes, cell: Cell) -> tuple[Any, str]:
+    marker = "_" if len(cell.reference.points) == 1 else ""
+    (line,) = axes.step(
+        *cell.reference.points.T, where="post", color="black", linewidth=0.8, marker=marker, markersize=14
+    )
+    return line, reference_name(cell)
+
+
+def _finite(values: FloatArray) -> FloatArray:
+    return np.where(np.isfinite(values), values, np.nan)
+
+
+def _few_markers(count: int) -> int:
+    return 1 + count // 25
+
+
+@house_style()
+def fronts(cell: Cell) -> Figure:
+    axes = new_axes(f"{cell.title}: median runs", "diameter", "cost", [reference_name(cell), *cell.members])
+    entries = [_reference_line(axes, cell)]
+    for name in cell.members:
+        style: dict[str, Any] = cell.styles[name] | {"linestyle": "", "fillstyle": "none"}
+        entries.append((axes.plot(*cell.measurements.fronts[cell.median_run(name)].T, **style)[0], name))
+    return finish(axes, entries)
+
+
+@house_style()
+def gap_by_diameter(cell: Cell) -> Figure:
+    axes = new_axes(
+        f"{cell.title}: median and quartiles", "diameter", f"% over the {reference_name(cell)}", list(cell.members)
+    )
+    entries, diameters = [], cell.reference.points[:, 0]
+    for name in cell.members:
+        each = gaps(cell.fronts(name), cell.reference)
+        low, middle, high = (_finite(attainment_surface(each, percent)) for percent in (25, 50, 75))
+        axes.fill_between(diameters, low, high, color=cell.styles[name]["color"], alpha=0.15, linewidth=0)
+        style: dict[str, Any] = cell.styles[name] | {"fillstyle": "none", "markevery": _few_markers(len(diameters))}
+        entries.append((axes.plot(diameters, middle, **style)[0], name))
+    return finish(axes, entries)
+
+
+@house_style()
+def attainment(cell: Cell) -> Figure:
+    axes = new_axes(
+        f"{cell.title}: attained by all, half and any of the runs",
+        "diameter",
+        "cost",
+        [reference_name(cell), *cell.members],
+    )
+    entries = [_reference_line(axes, cell)]
+    for name in cell.members:
+        costs, style = cell.fronts(name).costs_within(cell.diameters), cell.styles[name]
+        best, middle, worst = (_finite(attainment_surface(costs, percent)) for percent in (0, 50, 100))
+        axes.fill_between(cell.diameters, best, worst, step="post", color=style["color"], alpha=0.18, linewidth=0)
+        (line,) = axes.step(
+            cell.diameters, middle, where="post", fillstyle="none", markevery=_few_markers(len(middle)), **style
+        )
+        entries.append((line, name))
+    return finish(axes, entries)
+
+
+@house_style()
+def attainment_differences(cell: Cell, first: str | None = None, second: str | None = None) -> Figure:
+    """By default of the two best ranked. A panel for each, so that grey suffices."""
+    names = cell.known(first, 0), cell.known(second, 1)
+    costs = [cell.fronts(name).costs_within(cell.diameters) for name in names]
+    cells = attainment_difference(*costs)
+    if not len(cells):
+        both = f"{shown(names[0], 20)} and {shown(names[1], 20)} attain the same points."
+        return nothing_to_show("There is only one algorithm." if names[0] == names[1] else both)
+    finite = np.concatenate(costs)[np.isfinite(np.concatenate(costs))]
+    top = finite.max() + 0.05 * (np.ptp(finite) or 1)
+    figure = Figure((8.2, 3.3))
+    panels = figure.subplots(
+        1, 2, sharey=True, gridspec_kw={"left": 0.09, "right": 0.84, "bottom": 0.15, "top": 0.82, "wspace": 0.08}
+    )
+    figure.suptitle(f"{cell.title}: where more runs attain a point", x=0.09, ha="left", size=10)
+    for axes, name, sign in zip(panels, names, (1, -1), strict=True):
+        column, low, high, lead = cells[sign * cells[:, 3] > 0].T
+        left, high = cell.diameters[column.astype(int)], np.minimum(high, top)
+        corners = np.stack(
+            [np.column_stack(pair) for pair in ((left, low), (left + 1, low), (left + 1, high), (left, high))], axis=1
+        )
+        shades = [_SHADES[int(abs(share) * 4 - 1e-9)] for share in lead]
+        axes.add_collection(PolyCollection(list(corners), facecolors=shades, linewidths=0))
+        _reference_line(axes, cell)
+        axes.set(xlabel="diameter", xlim=(cell.diameters[0] - 0.5, cell.diameters[-1] + 1))
+        axes.set_title(f"in favour of {shown(name, 32)}", size=9, y=1.0)
+        finish(axes)
+    panels[0].set_ylabel("cost")
+    legend = [Patch(color=shade, label=f"up to {25 * step}%") for step, shade in enumerate(_SHADES, 1)]
+    panels[1].legend(handles=legend, title="difference", loc="upper left", bbox_to_anchor=(1.01, 1))
+    return figure
+
+
+@house_style()
+def generations(cell: Cell, algorithm: str | None = None, at: Sequence[int] | None = None) -> Figure:
+    """The median run's front as it grew; by default of the algorithm with the most generations."""
+    made = cell.measurements.runs["generations"]
+    name = cell.known(algorithm) if algorithm else max(cell.members, key=lambda each: made.iloc[cell.median_run(each)])
+    run = cell.median_run(name)
+    chosen = at or np.geomspace(1, max(1, made.iloc[run]), 5).round().tolist()
+    moments, snapshots = cell.measurements.snapshots(np.array([run]), "generations", chosen)
+    labels = [f"generation {moment:,.0f}" for moment in moments]
+    axes = new_axes(f"{cell.title}: {shown(name, 30)}", "diameter", "cost", [reference_name(cell), *labels])
+    entries = [_reference_line(axes, cell)]
+    for place, (label, style) in enumerate(series_styles(labels).items()):
+        entries.append((axes.plot(*snapshots[place].T, fillstyle="none", **style)[0], label))
+    return finish(axes, entries)

@@ -1,0 +1,77 @@
+"""A table, and its forms as Markdown and LaTeX. No cell is ever read as markup."""
+
+import re
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import pandas as pd
+
+from harness.terminal import printable
+
+_LATEX = {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    '"': r"\texttt{\char34}",
+    "`": r"\texttt{\char18}",
+    "≤": r"$\leq$",
+    "∞": r"$\infty$",
+    "≈": r"$\approx$",
+    "×": r"$\times$",
+    "–": "--",
+    **{character: "\\" + character for character in "&%$#_{}"},
+    **{character: "{" + character + "}" for character in "[]*"},  # after \\ they would be its options
+}
+# What pdfLaTeX sets without any package. Other characters are spelled as their code points.
+_PLAIN_LATEX = re.compile("[ -~À-ÏÑ-ÖØ-Ýß-ïñ-öø-ýÿĀ-ăĆ-ďĒ-ėĚ-ģŁ-ňŌ-ťŨ-űŹ-ž]")
+
+
+class Entry(NamedTuple):
+    text: str
+    best: bool = False
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    caption: str
+    header: list[str]
+    rows: list[list[Entry]]
+    data: pd.DataFrame  # unrounded, for CSV
+    text_columns: int = 1
+
+
+def markdown(table: Table) -> str:
+    def cell(entry: Entry) -> str:
+        text = re.sub(r"([\\`*_\[\]<>|&~$#!])", r"\\\1", printable(entry.text))
+        return f"**{text}**" if entry.best else text
+
+    rule = [":--" if place < table.text_columns else "--:" for place in range(len(table.header))]
+    lines = [[cell(Entry(heading)) for heading in table.header], rule, *([*map(cell, row)] for row in table.rows)]
+    return f"{cell(Entry(table.caption))}\n\n" + "".join(f"| {' | '.join(line)} |\n" for line in lines)
+
+
+def latex(table: Table) -> str:
+    """A `tabular` for booktabs, with the caption as a comment, to `\\input` into a table of the paper's own."""
+
+    def line(entries: list[Entry]) -> str:
+        cells = (f"\\textbf{{{_latex_text(each.text)}}}" if each.best else _latex_text(each.text) for each in entries)
+        return " & ".join(cells) + " \\\\\n"
+
+    alignment = "l" * table.text_columns + "r" * (len(table.header) - table.text_columns)
+    return (
+        f"% {_latex_text(table.caption)}\n\\begin{{tabular}}{{{alignment}}}\n\\toprule\n"
+        f"{line([Entry(heading) for heading in table.header])}\\midrule\n{''.join(map(line, table.rows))}"
+        "\\bottomrule\n\\end{tabular}\n"
+    )
+
+
+def _latex_text(text: str) -> str:
+    characters = (
+        _LATEX.get(each) or (each if _PLAIN_LATEX.match(each) else f"U+{ord(each):04X}")
+        for each in printable(text).replace("--", "-\0-")
+    )
+    return "".join(characters).replace("U+0000", "{}")

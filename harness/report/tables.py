@@ -1,0 +1,161 @@
+"""The tables of a comparison."""
+
+import math
+from typing import Any
+
+import pandas as pd
+
+from harness.analysis.comparison import Comparison, natural_order
+from harness.analysis.indicators import INDICATORS
+from harness.analysis.measurements import Measurements
+from harness.report.table_formats import Entry, Table
+
+
+def number(value: Any, form: str = ".4f") -> str:
+    return "–" if pd.isna(value) else "∞" if value == math.inf else format(value + 0, form)
+
+
+def _interval(low: float, high: float) -> str:
+    return "–" if pd.isna(low) else f"{low:.4f} to {high:.4f}"
+
+
+def comparison_tables(comparison: Comparison) -> list[Table]:
+    return [ranking(comparison), pairs(comparison), by_instance(comparison), thesis_layout(comparison)]
+
+
+def ranking(comparison: Comparison) -> Table:
+    data, title, rows = comparison.ranking, INDICATORS[comparison.indicator].title, []
+    for row in data.to_dict("records"):
+        mean = Entry(number(row["mean"]), comparison.sign * row["mean"] == (comparison.sign * data["mean"]).max())
+        rank = Entry(number(row["mean_rank"], ".2f"), row["mean_rank"] == data["mean_rank"].min())
+        rest = [_interval(row["low"], row["high"]), number(row["gap"], ".3f"), number(row["reached"], ".0%")]
+        rest += [number(row["optimal"], ".1%"), *(f"{row[count]:,}" for count in ("runs", "failed", "empty"))]
+        rows.append([Entry(row["algorithm"]), rank, mean, *map(Entry, rest)])
+    caption = (
+        f"Ranking by {title}, {comparison.budget}: means over {len(comparison.blocks)} instances of the medians over "
+        "seeds. The gap is over the diameters reached."
+    )
+    if test := comparison.friedman:
+        caption += f" Friedman's test (Iman-Davenport): F = {number(test.iman_davenport, '.3g')}, p = {test.p:.2g}."
+    header = [
+        "algorithm",
+        "mean rank",
+        title,
+        "95% interval",
+        "gap, %",
+        "reached",
+        "at reference",
+        "runs",
+        "failed",
+        "no tree",
+    ]
+    return Table("ranking", caption, header, rows, data)
+
+
+def pairs(comparison: Comparison) -> Table:
+    rows = []
+    for pair in comparison.pairs.itertuples():
+        names = [Entry(name, name == pair.better) for name in (pair.first, pair.second)]
+        effect = [f"{pair.wins}/{pair.ties}/{pair.losses}", number(pair.advantage), _interval(pair.low, pair.high)]
+        chances = [f"{chance:.3f}" for chance in (pair.p_better, pair.p_equivalent, pair.p_worse)]
+        rows.append(
+            [*names, *map(Entry, effect), Entry(f"{pair.p_holm:.2g}", pd.notna(pair.better)), *map(Entry, chances)]
+        )
+    caption = (
+        f"Pairs across instances, {comparison.budget}. Bold: significantly better (Wilcoxon, Holm, 5%). The last three "
+        f"columns are the Bayesian signed-rank test, with differences up to {comparison.rope:g} as equivalent."
+    )
+    header = [
+        "first",
+        "second",
+        "win/tie/loss",
+        "advantage",
+        "95% interval",
+        "p (Holm)",
+        "P(better)",
+        "P(equivalent)",
+        "P(worse)",
+    ]
+    return Table("pairs", caption, header, rows, comparison.pairs, text_columns=2)
+
+
+def by_instance(comparison: Comparison) -> Table:
+    medians, tests = comparison.medians, comparison.instance_tests.dropna(subset="better")
+    names = [name for name in comparison.ranking["algorithm"] if name in medians]
+    beats = {
+        (test.instance, test.better, test.second if test.better == test.first else test.first)
+        for test in tests.itertuples()
+    }
+    rows, records = [], []
+    for instance in sorted(medians.index, key=natural_order):
+        scores = medians.loc[instance, names]
+        best, row = scores.index[scores == scores.max()], [Entry(instance)]
+        for name, score in scores.items():
+            worse = any((instance, leader, name) in beats for leader in best)
+            row.append(Entry(number(comparison.sign * score) + " *" * worse, name in best))
+            records.append((instance, name, comparison.sign * score, name in best, worse))
+        rows.append(row)
+    caption = (
+        f"Median {INDICATORS[comparison.indicator].title}, {comparison.budget}. Bold: the best. *: significantly worse "
+        "than it (Mann-Whitney, or a sign test against a deterministic algorithm; Holm, 5%). A dash: no run."
+    )
+    data = pd.DataFrame(records, columns=["instance", "algorithm", "median", "best", "significantly_worse"])
+    return Table("instances", caption, ["instance", *names], rows, data)
+
+
+def thesis_layout(comparison: Comparison) -> Table:
+    """As the thesis's Tables 3 to 6: Q, S and H of each algorithm, and the time."""
+    names = sorted(comparison.runs["algorithm"].unique(), key=natural_order)
+    data = comparison.runs.groupby(["instance", "algorithm"])[["Q", "S", "H", "wall_seconds"]].median()
+    rows = []
+    for instance in sorted(comparison.runs["instance"].unique(), key=natural_order):
+        own = data.loc[instance].reindex(names)
+        figures = [entry for row in own.itertuples() for entry in _shape(row, own["H"].max() == row.H)]
+        rows.append([Entry(instance), *figures, Entry(number(own["wall_seconds"].max(), ".3g"))])
+    caption = f"Median Q, S and H, {comparison.budget}. Bold: the largest H, which need not be the best front."
+    header = ["instance", *(f"{name} {figure}" for name in names for figure in "QSH"), "seconds"]
+    return Table("thesis", caption, header, rows, data.reset_index())
+
+
+def across_budgets(indicators: pd.DataFrame) -> Table:
+    """As the thesis's Table 2: Q, S, H and time under each budget."""
+    budgets = sorted(indicators["budget"].unique(), key=natural_order)
+    data = indicators.groupby(["algorithm", "instance", "budget"])[["Q", "S", "H", "wall_seconds"]].median()
+    rows = []
+    for (algorithm, instance), own in data.groupby(level=[0, 1]):
+        each = own.droplevel([0, 1]).reindex(budgets).itertuples()
+        figures = [entry for row in each for entry in (*_shape(row, False), Entry(number(row.wall_seconds, ".3g")))]
+        rows.append([Entry(algorithm), Entry(instance), *figures])
+    header = [
+        "algorithm",
+        "instance",
+        *(label for budget in budgets for label in (f"{budget}: Q", "S", "H", "seconds")),
+    ]
+    return Table("thesis-budgets", "Median Q, S, H and time under each budget.", header, rows, data.reset_index(), 2)
+
+
+def _shape(row: Any, best: bool) -> list[Entry]:
+    return [Entry(number(row.Q, "g")), Entry(number(row.S, ".3f")), Entry(number(row.H, ".3f"), best)]
+
+
+def reference_table(measurements: Measurements) -> pd.DataFrame:
+    """Each instance's reference front and scaling."""
+    rows = [
+        (instance, reference.kind, len(reference.points), len(reference.records), *reference.ideal, *reference.span)
+        for instance, reference in measurements.references.items()
+        if len(reference.points)
+    ]
+    scaling = ["ideal_diameter", "ideal_cost", "span_diameter", "span_cost"]
+    return pd.DataFrame(rows, columns=["instance", "reference", "points", "new_records", *scaling])
+
+
+def record_table(measurements: Measurements) -> pd.DataFrame:
+    """The trees that beat a best known value."""
+    rows = []
+    for instance, reference in measurements.references.items():
+        members = measurements.runs.index[measurements.runs["instance"] == instance] if len(reference.records) else []
+        for diameter, cost, known in reference.records:
+            finders = (run for run in members if (measurements.reported[run] == [diameter, cost]).all(axis=1).any())
+            run = measurements.runs.iloc[next(finders)]
+            rows.append((instance, int(diameter), cost, known, run["algorithm"], run["seed"], run["run_id"]))
+    return pd.DataFrame(rows, columns=["instance", "diameter", "cost", "best_known", "algorithm", "seed", "run_id"])

@@ -1,0 +1,142 @@
+"""Writes a report: one page, with its tables and figures beside it."""
+
+import base64
+import json
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import pandas as pd
+
+from harness.analysis.comparison import Comparison, natural_order
+from harness.analysis.fairness import timing_warnings
+from harness.analysis.measurements import RULE_FOR_FAILURES, Measurements
+from harness.analysis.verdict import verdict
+from harness.files import csv_bytes
+from harness.report import indicator_figures, tables
+from harness.report.cell import Cell
+from harness.report.chart_data import chart_data
+from harness.report.folder import Folder, budget_folder, file_name
+from harness.report.sections import Section, render_sections, rendered
+from harness.report.table_formats import Table, latex, markdown
+from harness.runs.status import FAILED
+from instances.best_known import read_best_known
+
+MOST_SECTIONS = 100
+_CHART_BYTES = 10_000_000
+_MOST_LISTED = 200
+
+
+def write_report(
+    measurements: Measurements, indicators: pd.DataFrame, comparisons: list[Comparison], path: Path
+) -> Path:
+    folder, study = Folder(path), measurements.study
+    failures = measurements.runs[measurements.runs["status"].isin(FAILED)]
+    failures = failures[["instance", "algorithm", "budget", "seed", "status", "error"]]
+    references, records = tables.reference_table(measurements), tables.record_table(measurements)
+    for name, data in {
+        "indicators": indicators,
+        "references": references,
+        "records": records,
+        "failures": failures,
+    }.items():
+        folder.write(f"tables/{name}.csv", csv_bytes(data))
+    _write_table(folder, "tables", tables.across_budgets(indicators))
+
+    cells = [
+        Cell(measurements, comparison, instance)
+        for comparison in comparisons
+        for instance in sorted(comparison.runs["instance"].unique(), key=natural_order)
+    ]
+    machines = study.runs.groupby(["host", "cpu_model", "versions", "code"]).size().reset_index(name="runs")
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).with_name("page")),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+    )
+    environment.filters |= {"number": tables.number, "from_json": json.loads}
+    page = environment.get_template("index.html").render(
+        title=", ".join(path.resolve().name for path in study.paths),
+        runs=study.runs,
+        warnings=timing_warnings(study.runs),
+        overviews=[
+            _overview(folder, comparison, sorted(study.runs["algorithm"].unique())) for comparison in comparisons
+        ],
+        references=references["reference"].value_counts().to_dict(),
+        records=records,
+        sections=_sections(folder, cells[:MOST_SECTIONS]),
+        sections_left_out=max(0, len(cells) - MOST_SECTIONS),
+        rule=RULE_FOR_FAILURES,
+        failures=failures,
+        most_listed=_MOST_LISTED,
+        machines=machines.to_dict("records"),
+        commands=study.commands(),
+    )
+    folder.write("index.html", page)
+    folder.remove_stale()
+    return path / "index.html"
+
+
+def _write_table(folder: Folder, place: str, table: Table) -> None:
+    for suffix, content in (("csv", csv_bytes(table.data)), ("md", markdown(table)), ("tex", latex(table))):
+        folder.write(f"{place}/{table.name}.{suffix}", content)
+
+
+def _write_figure(folder: Folder, stem: str, files: dict[str, bytes]) -> dict[str, str]:
+    for suffix, content in files.items():
+        folder.write(f"{stem}.{suffix}", content)
+    return {"stem": stem, "embedded": "data:image/svg+xml;base64," + base64.b64encode(files["svg"]).decode()}
+
+
+def _overview(folder: Folder, comparison: Comparison, algorithms: list[str]) -> dict[str, Any]:
+    place, made = budget_folder(comparison.budget), tables.comparison_tables(comparison)
+    for table in made:
+        _write_table(folder, f"tables/{place}", table)
+    folder.write(f"tables/{place}/instance-tests.csv", csv_bytes(comparison.instance_tests))
+    figures = {
+        "critical-difference": indicator_figures.critical_difference(comparison),
+        "profiles": indicator_figures.performance_profiles(comparison, algorithms),
+    }
+    return {
+        "budget": comparison.budget,
+        "sentences": verdict(comparison).sentences,
+        "tables": {table.name: table for table in made},
+        "table_folder": f"tables/{place}",
+        "figures": {
+            kind: _write_figure(folder, f"figures/{place}/{kind}", rendered(each)) for kind, each in figures.items()
+        },
+    }
+
+
+def _sections(folder: Folder, cells: list[Cell]) -> list[dict[str, Any]]:
+    if not cells:
+        return []
+    chosen = [[cell.runs["run_id"].loc[cell.median_run(name)] for name in cell.members] for cell in cells]
+    rows = cells[0].measurements.study.rows("fronts", run_ids=[run_id for each in chosen for run_id in each])
+    by_run, known = dict(list(rows.groupby("run_id"))), read_best_known(trees=True)
+    sections = [
+        Section(cell, {run_id: by_run[run_id] for run_id in run_ids if run_id in by_run})
+        for cell, run_ids in zip(cells, chosen, strict=True)
+    ]
+    contexts = []
+    for (cell, trees), files in zip(sections, render_sections(sections), strict=True):
+        place = f"figures/{budget_folder(cell.comparison.budget)}/{file_name(cell.instance)}"
+        graph = cell.measurements.study.graph(cell.instance)
+        own = known[known["graph_hash"] == cell.measurements.runs["graph_hash"].iloc[cell.runs.index[0]]]
+        columns, tests = (
+            ["hypervolume", "igd_plus", "gap", "reached", "optimal", "wall_seconds"],
+            cell.comparison.instance_tests,
+        )
+        groups = cell.runs.assign(runs=1).groupby("algorithm")
+        summary = groups[["runs", "failed"]].sum().join(groups[columns].median()).reindex(list(cell.members))
+        contexts.append(
+            {
+                "cell": cell,
+                "graph": graph,
+                "summary": summary.reset_index().to_dict("records"),
+                "tests": tests[tests["instance"] == cell.instance].head(_MOST_LISTED // 4).to_dict("records"),
+                "figures": {kind: _write_figure(folder, f"{place}/{kind}", each) for kind, each in files.items()},
+                "chart": chart_data(cell, trees, own, _CHART_BYTES // len(cells)),
+            }
+        )
+    return contexts
