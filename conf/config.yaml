@@ -9,6 +9,7 @@ seed: 0
 time_limit: null # seconds; 5 if no budget at all is given
 max_generations: null
 max_evaluations: null
+time_scale: 1 # multiplies every time limit
 
 memory_limit: null # for each run, such as 2GB or 500MB
 study: outputs/${now:%Y-%m-%d_%H-%M-%S} # a folder; name an existing study to resume or extend it

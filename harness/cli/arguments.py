@@ -3,7 +3,7 @@
 import argparse
 from dataclasses import fields
 from pathlib import Path
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from harness.terminal import say
 from instances import Graph, InputError, load_instance
@@ -16,6 +16,12 @@ class Parser(argparse.ArgumentParser):
 
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message}. See {self.prog} --help.")
+
+    def add_algorithm_options(self) -> None:
+        self.add_argument(
+            "--set", action="append", default=[], metavar="NAME=VALUE", help="a parameter of the algorithm"
+        )
+        self.add_argument("--config-dir", type=Path, metavar="FOLDER", help="where to find more algorithm/*.yaml")
 
     def add_studies(self) -> None:
         self.add_argument("studies", nargs="+", type=Path, metavar="STUDY")
@@ -30,6 +36,18 @@ class Parser(argparse.ArgumentParser):
             reading.add_argument(
                 f"--{option.name}", choices=option.metadata["choices"] or None, help=option.metadata["help"]
             )
+
+
+def algorithm_params(options: argparse.Namespace) -> dict[str, Any]:
+    from harness.config.composer import hydra_session
+    from harness.config.overrides import parse_override
+
+    with hydra_session():
+        parsed = [parse_override(assignment, as_texts=False) for assignment in options.set]
+    for choices in parsed:
+        if len(choices.values) > 1:
+            raise InputError(f"--set takes one value for {choices.key}. Use treefront sweep for several.")
+    return {choices.key.removeprefix("algorithm."): choices.values[0] for choices in parsed}
 
 
 def load_argument(options: argparse.Namespace) -> Graph:

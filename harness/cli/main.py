@@ -13,6 +13,7 @@ from instances.errors import InputError, suggestion
 COMMANDS = {
     "sweep": "run every combination of instances, algorithms, seeds and budgets into a study",
     "solve": "find the front, or the best tree for one bound, of one graph",
+    "check": "try an algorithm on tiny graphs, and say what is wrong",
     "info": "describe a graph",
     "report": "compare the algorithms of studies: a page, tables and figures",
     "export": "write studies for moocore and jMetal",

@@ -1,13 +1,10 @@
 """Find the front of one graph, or its best tree for one bound."""
 
-import argparse
 from pathlib import Path
-from typing import Any
 
-from harness.cli.arguments import Parser, load_argument
+from harness.cli.arguments import Parser, algorithm_params, load_argument
 from harness.runs.status import FAILED
 from harness.terminal import say
-from instances import InputError
 
 
 def main(arguments: list[str]) -> int:
@@ -25,10 +22,9 @@ def main(arguments: list[str]) -> int:
         check_output(path, Path(options.instance))
     if options.plot:
         check_output(options.plot, Path(options.instance), PLOT_SUFFIXES)
+    params = algorithm_params(options) | ({} if options.diameter is None else {"diameter": options.diameter})
     graph = load_argument(options)
-    result = solve_graph(
-        graph, options.algorithm, _params(options), budget, options.seed, options.config_dir, options.workers
-    )
+    result = solve_graph(graph, options.algorithm, params, budget, options.seed, options.config_dir, options.workers)
     print_front(graph, result)
     for path in outputs:
         write_output(path, graph, result)
@@ -55,8 +51,7 @@ def _parser() -> Parser:
     add("--seed", type=int, default=0, metavar="K")
     add("--diameter", type=int, metavar="D", help="only the cheapest tree of at most this diameter")
     add("--workers", type=int, default=1, metavar="N", help="cores for anneal or exact, through a local Ray")
-    add("--set", action="append", default=[], metavar="NAME=VALUE", help="a parameter of the algorithm")
-    add("--config-dir", type=Path, metavar="FOLDER", help="where to find more algorithm/*.yaml")
+    parser.add_algorithm_options()
     add(
         "--output",
         type=Path,
@@ -68,17 +63,3 @@ def _parser() -> Parser:
     add("--plot", type=Path, metavar="F", help="draw the front and some of its trees: .png, .pdf or .svg")
     add("--draw", type=int, nargs="+", default=[], metavar="D", help="the diameters of the trees to plot")
     return parser
-
-
-def _params(options: argparse.Namespace) -> dict[str, Any]:
-    from harness.config.composer import hydra_session
-    from harness.config.overrides import parse_override
-
-    params = {} if options.diameter is None else {"diameter": options.diameter}
-    with hydra_session():
-        for assignment in options.set:
-            choices = parse_override(assignment, as_texts=False)
-            if len(choices.values) > 1:
-                raise InputError(f'--set takes one value, not "{assignment}". Use treefront sweep for several.')
-            params[choices.key.removeprefix("algorithm.")] = choices.values[0]
-    return params

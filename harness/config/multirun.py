@@ -15,18 +15,16 @@ from typing import Any
 
 from omegaconf import DictConfig, OmegaConf
 
-from algorithms import Budget
 from algorithms.parameters import require_count
 from harness.config.composer import SECTIONS, Composer, known_keys, resolved, unknown_key
+from harness.config.groups import BUDGET_KEYS, InstanceGroup, group_instances
 from harness.config.overrides import Choices, parse_override
 from harness.config.settings import Settings, parse_memory_limit
-from harness.runs.run import budget_or_default
 from harness.runs.variant import Variant
-from instances import Graph, InputError
+from instances import InputError
 from instances.options import ReadOptions
 
-_BUDGET_KEYS = ("time_limit", "max_generations", "max_evaluations")
-_GRID_KEYS = ("instance", "seed", *_BUDGET_KEYS)
+_GRID_KEYS = ("instance", "seed", *BUDGET_KEYS)
 _SETTING_KEYS = ("study", "memory_limit", "rerun", "dry_run", "ray.address", "ray.workers")
 
 
@@ -35,9 +33,8 @@ class Job:
     """One variant on every combination of instances, seeds and budgets."""
 
     variant: Variant
-    instances: Sequence[str | Graph]
+    groups: list[InstanceGroup]
     seeds: list[int]
-    budgets: list[Budget]
     reading: ReadOptions
     config: dict[str, Any]  # as composed, for the record
 
@@ -73,7 +70,7 @@ def compose_variant(composer: Composer, name: str, params: Mapping[str, Any]) ->
 
 
 def _swept_inside(key: str) -> bool:
-    return key in _GRID_KEYS or key in _SETTING_KEYS or key.startswith("algorithm.")
+    return key in (*_GRID_KEYS, *_SETTING_KEYS, "time_scale") or key.startswith("algorithm.")
 
 
 def _parse(arguments: Sequence[str]) -> dict[str, Choices]:
@@ -100,19 +97,17 @@ def _jobs(composer: Composer, config: DictConfig, choices: dict[str, Choices]) -
     grid = {key: _grid_values(config, choices, key) for key in _GRID_KEYS}
     for seed in grid["seed"]:
         require_count("seed", seed, least=0)
-    if any(each is None for each in grid["instance"]):
-        raise InputError("instance must name a graph, got null")
-    instances = [each if isinstance(each, Graph) else str(each) for each in grid["instance"]]
-    recorded = grid | {"instance": [getattr(each, "name", each) for each in instances], "seed": _compact(grid["seed"])}
-    budgets = [budget_or_default(*limits) for limits in product(*(grid[key] for key in _BUDGET_KEYS))]
     reading = {key: value for key, value in (resolved(config, "read") or {}).items() if value is not None}
+    scale = choices["time_scale"].values if "time_scale" in choices else [resolved(config, "time_scale")]
+    groups = group_instances(grid, scale, own_limits="time_limit" not in choices)
+    recorded = grid | {"time_scale": scale, "read": reading, "seed": _compact(grid["seed"])}
+    recorded["instance"] = [getattr(each, "name", each) for each in grid["instance"]]
     swept = {
         key.removeprefix("algorithm."): each.values for key, each in choices.items() if key.startswith("algorithm.")
     }
     for values in product(*swept.values()):
         variant = _variant(composer, config, dict(zip(swept, values, strict=True)))
-        record = {"algorithm": variant.config(), "read": reading} | recorded
-        yield Job(variant, instances, grid["seed"], budgets, ReadOptions(**reading), record)
+        yield Job(variant, groups, grid["seed"], ReadOptions(**reading), {"algorithm": variant.config()} | recorded)
 
 
 def _variant(composer: Composer, config: DictConfig, params: Mapping[str, Any]) -> Variant:

@@ -20,6 +20,7 @@ def _axis_title(comparison: Comparison) -> str:
 def quality_over_time(cell: Cell) -> Figure:
     indicator = cell.comparison.indicator
     values = cell.measurements.over_time([indicator], "seconds", None, cell.instance)
+    values = values[values["seconds"] <= 1.6 * np.nanmax([cell.runs["wall_seconds"].max(), 1e-3])]
     axes, entries = (
         new_axes(f"{cell.title}: median and quartiles", "seconds", _axis_title(cell.comparison), list(cell.members)),
         [],
@@ -27,13 +28,12 @@ def quality_over_time(cell: Cell) -> Figure:
     for name, members in cell.members.items():
         own = values[values["run_id"].isin(cell.runs["run_id"].loc[members])]
         own = own.pivot(index="run_id", columns="seconds", values=indicator)
-        own = own.loc[:, own.columns <= 1.6 * max(cell.runs["wall_seconds"].max(), 1e-3)]
         low, middle, high = (
             np.nan_to_num(attainment_surface(own.to_numpy(), share), posinf=np.nan) for share in (25, 50, 75)
         )
         axes.fill_between(own.columns, low, high, color=cell.styles[name]["color"], alpha=0.15, linewidth=0)
         entries.append((axes.plot(own.columns, middle, fillstyle="none", markevery=2, **cell.styles[name])[0], name))
-    axes.set_xscale("log")
+    axes.set(xlim=(8e-4, 1.25 * max(values["seconds"].max(), 1e-2)), xscale="log")
     axes.minorticks_off()
     axes.xaxis.set_major_formatter("{x:g}")
     return finish(axes, entries)

@@ -30,6 +30,8 @@ def execute(
 ) -> Outcome:
     """A failure of the algorithm becomes the outcome's status, unless it is one of `raising`."""
     graph.adjacency  # noqa: B018 (loading is not on the run's clock)
+    if prepare := getattr(algorithm, "prepare", None):
+        prepare(graph)
     clock = Clock(on_clock)
     recorder = Recorder(graph, budget, clock, journal)
     try:

@@ -24,8 +24,8 @@ class Variant:
     target: str
     params: str  # JSON, with every parameter
     label: str
-    seeded: bool
     plugin: Plugin | None
+    seeded: bool = True
     code: str = ""  # a hash of the source that decides what its runs find
 
     @classmethod
@@ -41,9 +41,11 @@ class Variant:
         plugin = Plugin.find(target.rpartition(".")[0], folders)
         kind = _algorithm_class(name, target, plugin)
         params, label = _params_and_label(name, kind, given)
-        seeded = bool(getattr(kind, "seeded", True))
-        variant = cls(name=name, target=target, params=params, label=label, seeded=seeded, plugin=plugin)
-        return dataclasses.replace(variant, code=_code(variant.build(), plugin))
+        variant = cls(name=name, target=target, params=params, label=label, plugin=plugin)
+        algorithm = variant.build()
+        return dataclasses.replace(
+            variant, seeded=bool(getattr(algorithm, "seeded", True)), code=_code(algorithm, plugin)
+        )
 
     @cached_property
     def identity(self) -> str:

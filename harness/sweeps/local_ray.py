@@ -34,6 +34,7 @@ def local_ray(cpus: int) -> Iterator[dict[str, str | None]]:
             "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",  # under `uv run`, Ray would upload the working directory
             "RAY_AUTH_MODE": "token",  # other users of this machine can reach loopback too
             "RAY_AUTH_TOKEN": secrets.token_hex(32),
+            "RAY_worker_niceness": "0",  # Ray lowers its workers' priority, which would starve timed runs
             "PYTHONUSERBASE": site.getuserbase(),
         }
         with _environment(private):

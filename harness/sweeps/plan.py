@@ -16,6 +16,7 @@ from harness.runs.run import Run, new_run
 from harness.runs.variant import Variant
 from harness.study.contents import Contents
 from instances import Graph, expand_instances, load_instance
+from instances.options import ReadOptions
 
 _PLANNED_RUN = np.dtype([("id", "S20"), ("cell", np.int32), ("seed", np.int64), ("part", np.int32)])
 
@@ -51,26 +52,40 @@ class Plan:
         return _time_limits(self.cells)[self.missing["cell"]]
 
 
-def load_graphs(jobs: Sequence[Job]) -> list[list[Graph]]:
+class Loaded(NamedTuple):
+    graph: Graph
+    budgets: list[Budget]
+
+
+def load_graphs(jobs: Sequence[Job]) -> list[list[Loaded]]:
     """The graphs of each job. Bad input fails here, before a study is touched."""
-    load = cache(lambda name, reading: load_instance(name, **asdict(reading)))
-    return [[load(name, job.reading) for each in job.instances for name in _expanded(each)] for job in jobs]
+
+    @cache
+    def load(instance: str | Graph, name: str | None, reading: ReadOptions) -> list[Graph]:
+        matches: Sequence[str | Graph] = expand_instances(instance) if isinstance(instance, str) else [instance]
+        graphs = [load_instance(each, **asdict(reading)) for each in matches]
+        return [replace(graph, name=name) for graph in graphs] if name else graphs
+
+    return [
+        [
+            Loaded(graph, budgets)
+            for instance, name, budgets in job.groups
+            for graph in load(instance, name, job.reading)
+        ]
+        for job in jobs
+    ]
 
 
-def _expanded(instance: str | Graph) -> Sequence[str | Graph]:
-    return expand_instances(instance) if isinstance(instance, str) else [instance]
-
-
-def make_plan(jobs: Sequence[Job], loaded: list[list[Graph]], stored: Contents, *, rerun: bool) -> Plan:
+def make_plan(jobs: Sequence[Job], loaded: list[list[Loaded]], stored: Contents, *, rerun: bool) -> Plan:
     notes: list[str] = []
-    graphs = _named_graphs([graph for matches in loaded for graph in matches], stored, notes)
+    graphs = _named_graphs([graph for each in loaded for graph, _ in each], stored, notes)
     labels, cells, pieces = dict(stored.labels), list[Cell](), []
     for job, own_graphs in zip(jobs, loaded, strict=True):
         variant = _labelled(job.variant, labels, notes)
         seeds = job.seeds if variant.seeded else [0]
-        for graph_hash in (graph.content_hash for graph in own_graphs):
-            for budget in job.budgets:
-                cell = Cell(graphs[graph_hash].name, graph_hash, variant, budget)
+        for graph, budgets in own_graphs:
+            for budget in budgets:
+                cell = Cell(graphs[graph.content_hash].name, graph.content_hash, variant, budget)
                 rows = ((new_run(*cell, seed).id, len(cells), seed, -1) for seed in seeds)
                 pieces.append(np.fromiter(rows, _PLANNED_RUN, len(seeds)))
                 cells.append(cell)

@@ -7,6 +7,7 @@ from algorithms.annealing import Anneal
 from algorithms.constructive import Ott, Rgh
 from algorithms.evolutionary import Brkga, Moea, Nsga2
 from algorithms.exact import Exact, Mtz, TwoPhase
+from algorithms.external import PymooMethod
 from instances import load_instance
 from instances.building import from_edges, from_upper_triangle
 from tests.support.oracle import assert_same_front, assert_valid_front, graphs, optimum_within, true_front
@@ -22,6 +23,7 @@ HEURISTICS = [
     Rgh(),
     Brkga(population=10),
     Anneal(),
+    *(PymooMethod(method=method, population=6) for method in ("sms_emoa", "moead")),
 ]
 SMALL_CASES = {
     "one vertex": (from_edges(1, [], []), [(0, 0)]),
@@ -52,7 +54,11 @@ def test_a_heuristic_gives_only_valid_non_dominated_trees(algorithm, graph):
         assert (point.lower_bound or 0) * (1 - 1e-9) <= optimum <= point.cost * (1 + 1e-12)
 
 
-@pytest.mark.parametrize("algorithm", [Nsga2(), Moea(), Rgh(), Brkga(), Anneal()], ids=repr)
+@pytest.mark.parametrize(
+    "algorithm",
+    [Nsga2(), Moea(), Rgh(), Brkga(), Anneal(), PymooMethod(method="moead"), PymooMethod(method="sms_emoa")],
+    ids=repr,
+)
 @pytest.mark.parametrize("name", ["euclidean-n30-s1", "cycle-n30-m90-s1"])
 def test_the_seed_alone_decides_the_front_of_a_counted_run(algorithm, name):
     def trees(seed, **budget):
@@ -62,7 +68,18 @@ def test_the_seed_alone_decides_the_front_of_a_counted_run(algorithm, name):
 
 
 @pytest.mark.parametrize(
-    "algorithm", [Nsga2(), Moea(children=2), Rgh(), Ott(every_start=True), Brkga(), Anneal()], ids=repr
+    "algorithm",
+    [
+        Nsga2(),
+        Moea(children=2),
+        Rgh(),
+        Ott(every_start=True),
+        Brkga(),
+        Anneal(),
+        PymooMethod(method="moead"),
+        PymooMethod(method="sms_emoa"),
+    ],
+    ids=repr,
 )
 def test_a_run_stops_at_the_first_count_that_it_meets(algorithm):
     graph = load_instance("euclidean-n20-s1")

@@ -10,8 +10,8 @@ from instances import load_instance
 
 
 @cache
-def result_of(instance, algorithm, seed=0, **budget):
-    return solve_graph(load_instance(instance), algorithm, {}, Budget(**budget), seed, None)
+def result_of(instance, algorithm, seed=0, params=(), **budget):
+    return solve_graph(load_instance(instance), algorithm, dict(params), Budget(**budget), seed, None)
 
 
 def write_study(path, results, graphs=None):

@@ -48,6 +48,8 @@ function drawFront(chart, data) {
   add(svg, "path", { d: "M75 10V300H610", fill: "none", stroke: "#333" });
   add(svg, "text", { x: 342, y: 335, "text-anchor": "middle" }, "diameter");
   add(svg, "text", { transform: "translate(12 155) rotate(-90)", "text-anchor": "middle" }, "cost");
+  const targets = [];
+  followPointer(svg, targets);
   const legend = add(box, "div", { class: "legend" });
   for (const series of data.series) {
     const group = add(svg, "g"), button = add(legend, "button", { "aria-pressed": true });
@@ -64,28 +66,49 @@ function drawFront(chart, data) {
     }
     for (const point of series.points) {
       const transform = `translate(${x.at(point[0])} ${y.at(point[1])})`;
-      listen(marker(group, series, { transform, class: "point", tabindex: 0 }), chart, data, series, point);
+      const element = marker(group, series, { transform, class: "point", tabindex: 0 });
+      targets.push({ group, x: x.at(point[0]), y: y.at(point[1]), ...actions(element, chart, data, series, point) });
     }
   }
 }
 
-function listen(element, chart, data, series, [diameter, cost, proven, tree]) {
+// Markers overlap, so the pointer means the nearest one, not the one on top.
+function followPointer(svg, targets) {
+  const nearest = (event) => {
+    const at = new DOMPoint(event.clientX, event.clientY).matrixTransform(svg.getScreenCTM().inverse());
+    const distance = (target) => Math.hypot(target.x - at.x, target.y - at.y);
+    const near = targets.filter((target) => target.group.style.display !== "none" && distance(target) < 14);
+    return near.reverse().sort((a, b) => distance(a) - distance(b))[0];
+  };
+  svg.onmousemove = (event) => {
+    const target = nearest(event);
+    svg.style.cursor = target ? "pointer" : "";
+    tip.hidden = !target;
+    target?.describe();
+  };
+  svg.onmouseleave = () => (tip.hidden = true);
+  svg.onclick = (event) => nearest(event)?.choose();
+}
+
+function actions(element, chart, data, series, [diameter, cost, proven, tree]) {
   const best = data.series[0].points.findLast((point) => point[0] <= diameter)?.[1];
   const gap = proven ? ", proven" : best > 0 && cost > best ? `, ${(100 * (cost / best - 1)).toPrecision(3)}% over` : "";
   const description = `${series.name}\ndiameter ${diameter}, cost ${plain(cost)}${gap}`;
   element.setAttribute("aria-label", description);
-  element.onmouseenter = element.onfocus = () => {
+  const describe = () => {
     const place = element.getBoundingClientRect();
     Object.assign(tip, { textContent: description, hidden: false });
     Object.assign(tip.style, { left: `${place.right + 8}px`, top: `${place.top - 48}px` });
   };
-  element.onmouseleave = element.onblur = () => (tip.hidden = true);
-  element.onclick = () => {
+  const choose = () => {
     chart.querySelector(".chosen")?.classList.remove("chosen");
     element.classList.add("chosen");
     drawTree(chart.querySelector(".tree"), data, tree, description.replace("\n", ": "));
   };
-  element.onkeydown = (event) => event.key === "Enter" && element.onclick();
+  element.addEventListener("focus", describe);
+  element.addEventListener("blur", () => (tip.hidden = true));
+  element.addEventListener("keydown", (event) => event.key === "Enter" && choose());
+  return { describe, choose };
 }
 
 async function drawTree(box, data, number, description) {

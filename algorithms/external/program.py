@@ -1,0 +1,128 @@
+"""Any executable as an algorithm. docs/your-algorithm.md has the protocol."""
+
+import os
+import select
+import shutil
+import subprocess
+import tempfile
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import lru_cache
+from pathlib import Path
+from typing import IO
+
+import numpy as np
+import psutil
+
+from algorithms.budget import Budget
+from algorithms.parameters import require_count, require_flag
+from algorithms.protocol import Sink
+from instances import Graph, InputError
+
+
+class ProgramError(RuntimeError):
+    """The program failed, or broke the protocol."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Program:
+    """Started without a shell, and ended when the budget is spent. Only `arguments` show in the run's label."""
+
+    command: list[str] = field(repr=False)
+    arguments: list[str] = field(default_factory=list)
+    diameter: int | None = None
+    seeded: bool = field(default=True, repr=False)
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.command, list) or not self.command or not isinstance(self.arguments, list):
+            raise InputError('command and arguments must be lists of words, such as ["java", "-jar", "mine.jar"]')
+        if not shutil.which(str(self.command[0])):
+            raise InputError(f'there is no executable "{self.command[0]}". Write ./NAME for one in this folder.')
+        require_count("diameter", self.diameter, least=0, optional=True)
+        require_flag("seeded", self.seeded)
+
+    @property
+    def program_files(self) -> list[Path]:
+        """Hashed into the run's `code`, so that a resumed sweep notices a rebuilt program."""
+        words = [str(shutil.which(str(self.command[0]))), *map(str, self.command[1:])]
+        return [Path(word) for word in words if os.path.isfile(word)]  # noqa: PTH113 (a word need not be a valid path)
+
+    def prepare(self, graph: Graph) -> None:
+        _edge_lines(graph)
+
+    def solve(self, graph: Graph, budget: Budget, seed: int, sink: Sink) -> None:
+        if self.diameter is not None:
+            sink.restrict(self.diameter)
+        limits = (budget.seconds, budget.generations, budget.evaluations, self.diameter)
+        header = " ".join(str(-1 if value is None else value) for value in (graph.n, graph.m, seed, *limits))
+        with tempfile.TemporaryFile() as given, tempfile.TemporaryFile() as complaints:
+            given.writelines([header.encode(), b"\n", _edge_lines(graph)])
+            given.seek(0)
+            words = [str(word) for word in (*self.command, *self.arguments)]
+            with subprocess.Popen(words, stdin=given, stdout=subprocess.PIPE, stderr=complaints) as program:
+                try:
+                    _converse(program, budget, sink, longest_line=1000 + 24 * graph.n)
+                finally:
+                    status = program.poll()
+                    _end(program)
+            if status:
+                complaints.seek(max(0, complaints.seek(0, os.SEEK_END) - 300))
+                last_words = complaints.read().decode(errors="replace").strip().rpartition("\n")[2]
+                raise ProgramError(f"{self.command[0]} ended with status {status}. {last_words}")
+
+
+@lru_cache(maxsize=1)
+def _edge_lines(graph: Graph) -> bytes:
+    ends, costs = graph.edges()
+    rows = zip(*ends.T.tolist(), costs.tolist(), strict=True)
+    return "".join(f"{u} {v} {repr(cost).removesuffix('.0')}\n" for u, v, cost in rows).encode()
+
+
+def _converse(program: "subprocess.Popen[bytes]", budget: Budget, sink: Sink, longest_line: int) -> None:
+    assert program.stdout is not None
+    for line in _lines(program.stdout, budget, sink, longest_line):
+        _obey(line, sink)
+        if budget.spent(sink):
+            return
+    with suppress(subprocess.TimeoutExpired):  # its output has ended, so its status is about to be known
+        program.wait(min(max(budget.seconds_left(sink), 0.0), 5.0))
+
+
+def _lines(output: IO[bytes], budget: Budget, sink: Sink, longest: int) -> Iterator[bytes]:
+    unfinished = b""
+    while (seconds := budget.seconds_left(sink)) > 0:
+        if select.select([output], [], [], min(seconds, 60.0))[0]:
+            if not (chunk := os.read(output.fileno(), 1 << 16)):
+                yield unfinished
+                return
+            *lines, unfinished = (unfinished + chunk).split(b"\n")
+            yield from lines
+            if len(unfinished) > longest:
+                raise ProgramError(f"the program wrote {len(unfinished)} bytes without ending the line")
+
+
+def _obey(line: bytes, sink: Sink) -> None:
+    match line.decode(errors="replace").split():
+        case []:
+            return
+        case [remark, *_] if remark.startswith("#"):
+            return
+        case ["tree", *parents] if all(word.removeprefix("-").isdecimal() and len(word) < 12 for word in parents):
+            sink.offer(np.array(parents, np.int64))
+        case ["count", evaluations, generations] if evaluations.isdecimal() and generations.isdecimal():
+            sink.count(int(evaluations) - sink.evaluations, int(generations) - sink.generations)
+        case ["bound", diameter, cost] if diameter.isdecimal():
+            sink.bound(int(diameter), float(cost))
+        case _:
+            raise ProgramError(f"the program wrote {line[:60]!r}, which is no tree, bound, count or # remark")
+
+
+def _end(program: "subprocess.Popen[bytes]") -> None:
+    """With its children: a script that starts Java must not leave it running beside the next run."""
+    with suppress(psutil.Error):
+        children = psutil.Process(program.pid).children(recursive=True) if program.poll() is None else []
+        for child in children:
+            with suppress(psutil.Error):
+                child.kill()
+    program.kill()

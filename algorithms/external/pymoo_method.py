@@ -1,0 +1,31 @@
+"""pymoo's algorithms over the tree operators of `nsga2`. Needs the extra `pymoo`."""
+
+import importlib
+from dataclasses import dataclass, field
+
+from algorithms.budget import Budget
+from algorithms.parameters import require_choice, require_count, require_probability
+from algorithms.protocol import Sink
+from instances import Graph, InputError
+
+_BRIDGE = "algorithms.external.pymoo_bridge"
+
+
+@dataclass(frozen=True, kw_only=True)
+class PymooMethod:
+    method: str = field(repr=False)
+    population: int = 100
+    mutation_rate: float = 0.5
+
+    def __post_init__(self) -> None:
+        try:
+            methods = importlib.import_module(_BRIDGE).METHODS  # now, so that no run pays for the import
+        except ModuleNotFoundError:
+            raise InputError("it needs pymoo. In Treefront's folder, run: pip install '.[pymoo]'") from None
+        require_choice("method", self.method, *methods)
+        require_count("population", self.population, least=4)
+        require_probability("mutation_rate", self.mutation_rate)
+
+    def solve(self, graph: Graph, budget: Budget, seed: int, sink: Sink) -> None:
+        bridge = importlib.import_module(_BRIDGE)
+        bridge.run(self.method, self.population, self.mutation_rate, graph, budget, seed, sink)

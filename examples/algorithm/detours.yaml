@@ -1,0 +1,2 @@
+_target_: detours.Detours
+highest_power: 8.0

@@ -1,0 +1,3 @@
+_target_: algorithms.external.Program
+command: [./prim_dijkstra] # cc -O2 -o prim_dijkstra prim_dijkstra.c
+seeded: false

@@ -1,0 +1,86 @@
+"""Trying an algorithm on tiny graphs, under the supervision that a sweep would give it."""
+
+import pickle
+from collections.abc import Iterator
+from contextlib import closing
+from pathlib import Path
+from typing import NamedTuple
+
+from algorithms import Budget
+from algorithms.exact import Exact
+from harness.runs.execution import execute
+from harness.runs.outcome import PROOF_TOLERANCE, Outcome
+from harness.runs.run import new_run
+from harness.runs.status import FAILED
+from harness.runs.variant import Variant
+from harness.sweeps.messages import RunnerSetup, Task
+from harness.sweeps.supervisor import Supervisor
+from instances import Graph, load_instance
+from instances.building import from_edges, from_upper_triangle
+
+_SECONDS = 0.5
+_LATENESS = 0.25  # beyond the limit; generous, since the machine may be busy
+_EVALUATIONS = 20
+
+
+class Finding(NamedTuple):
+    check: str
+    fault: str | None
+
+
+def _graphs() -> dict[str, Graph]:
+    return {
+        "a complete graph": load_instance("euclidean-n9-s1"),
+        "a sparse graph": load_instance("cycle-n9-m14-s1"),
+        "one vertex": from_edges(1, [], []),
+        "two vertices": from_edges(2, [(0, 1)], [3]),
+        "a graph that is a tree": from_edges(5, [(0, 1), (1, 2), (2, 3), (2, 4)], [1, 2, 3, 4]),
+        "zero and equal costs": from_upper_triangle(5, [0, 0, 1, 1, 1, 0, 1, 1, 0, 1]),
+    }
+
+
+def check_variant(variant: Variant) -> Iterator[Finding]:
+    with closing(Supervisor(RunnerSetup(2 * 10**9, str(Path.cwd()), {}))) as supervisor:
+
+        def attempt(graph: Graph, budget: Budget, seed: int = 0) -> Outcome:
+            run = new_run(graph.name, graph.content_hash, variant, budget, seed)
+            task = Task(pickle.dumps(run), run.graph_hash, budget.seconds)
+            return pickle.loads(supervisor.run(task, lambda: pickle.dumps(graph)))[0]
+
+        slowest = 0.0
+        for name, graph in _graphs().items():
+            outcome = attempt(graph, Budget(seconds=_SECONDS))
+            slowest = max(slowest, outcome.wall_seconds or 0.0)
+            yield Finding(f"valid trees and bounds on {name}", _fault(graph, outcome))
+        late = f"took {slowest:.2f} s of {_SECONDS} s. Return once budget.spent(sink)."
+        yield Finding("keeps its time limit", late if slowest > _SECONDS + _LATENESS else None)
+
+        # The time limit is only there to end an algorithm that ignores the count.
+        graph, counted = _graphs()["a complete graph"], Budget(seconds=10, evaluations=_EVALUATIONS)
+        first = attempt(graph, counted, seed=1)
+        if (first.wall_seconds or 0) > 9 or first.evaluations > 10 * _EVALUATIONS:
+            advice = "Call sink.count(evaluations=1) for each, and return once budget.spent(sink)."
+            yield Finding(
+                "keeps max_evaluations",
+                f"counted {first.evaluations:,} of {_EVALUATIONS} in {first.wall_seconds:.1f} s. {advice}",
+            )
+            return
+        yield Finding("keeps max_evaluations", None)
+        same = all(_trees(attempt(graph, counted, seed=1)) == _trees(first) for _ in range(2))
+        yield Finding("same seed, same result", None if same else "runs differ. Draw all random numbers from the seed.")
+
+
+def _trees(outcome: Outcome) -> list[list[int]]:
+    return [point.parent.tolist() for point in outcome.front]
+
+
+def _fault(graph: Graph, outcome: Outcome) -> str | None:
+    if outcome.status in FAILED:
+        return f"{outcome.status}: {outcome.error}"
+    if not outcome.front and outcome.diameter_limit is None:
+        return "it reported no tree in time. Call sink.offer(parent), or print a tree line and flush."
+    for point in execute(graph, Exact(), Budget(), 0).front:
+        for lower in outcome.lower_bounds[point.diameter :][:1]:
+            if lower > point.cost * (1 + 2 * PROOF_TOLERANCE):
+                return f"its bound {lower:g} for diameter {point.diameter} is above the optimum, {point.cost:g}."
+    return None
