@@ -7,6 +7,7 @@ allocation into a compile error: callers in Python hand in all the memory.
 import hashlib
 import inspect
 import os
+import re
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -48,9 +49,13 @@ def _cache_folder(package: Path, chosen: str) -> Path:
 
     Numba alone watches only a function's own file, and would keep stale copies of callees from other files.
     """
-    digest = hashlib.sha256()
-    for path in sorted({*package.glob("*.py"), *Path(__file__).parent.glob("*.py")}):
-        if __name__.encode() in (source := path.read_bytes()) or path == Path(__file__):
-            digest.update(source)
+    sources, packages = {Path(__file__): Path(__file__).read_bytes()}, [package]
+    for folder in packages:  # grows as imports are found
+        for path in folder.glob("*.py"):
+            if __name__.encode() in (source := path.read_bytes()):
+                sources[path] = source
+                imported = {package.parent / name.decode() for name in re.findall(rb"from algorithms\.(\w+)\.", source)}
+                packages += imported.difference(packages)
+    digest = hashlib.sha256(b"".join(sources[path] for path in sorted(sources)))
     beside_source = package / "__pycache__" if os.access(package, os.W_OK) else None
     return Path(chosen or beside_source or user_cache_path("treefront")) / f"numba-{digest.hexdigest()[:16]}"

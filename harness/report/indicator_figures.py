@@ -92,7 +92,9 @@ def critical_difference(comparison: Comparison) -> Figure:
         on_left = place < half
         edge, level = (1 if on_left else count), 0.5 * len(bars) + 1 + (place if on_left else count - 1 - place)
         axes.plot([rank, rank, edge], [0, level, level], color="0.35", linewidth=0.8, clip_on=False)
-        axes.text(edge, level, f" {shown(name)} ({rank:.2f}) ", ha="right" if on_left else "left", va="center")
+        axes.text(
+            edge, level, f"\u00a0{shown(name)} ({rank:.2f})\u00a0", ha="right" if on_left else "left", va="center"
+        )
     for level, (first, last) in enumerate(bars, 1):
         axes.plot(
             [ranks[first], ranks[last]],

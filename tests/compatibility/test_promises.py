@@ -1,0 +1,116 @@
+"""What released versions offer. Later ones may add to it, and take nothing away."""
+
+import inspect
+import json
+import re
+import shutil
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import harness
+from algorithms import Budget, Sink
+from harness.cli.main import main
+from harness.config.composer import hydra_session, known_keys
+from harness.config.multirun import compose_variant
+from harness.study.verification import verify_study
+from instances import Graph
+from tests.support.shared import SHARED
+
+HERE = Path(__file__).parent
+READING = "--format --cost --ends --header --zeros --asymmetric --unplaced --decimal --encoding"
+FLAGS = {
+    "solve": "--algorithm --time-limit --max-generations --max-evaluations --seed --diameter --workers --set "
+    f"--config-dir --output --plot --draw {READING}",
+    "info": f"--json {READING}",
+    "report": "--output --indicator --rope --pool-budgets",
+    "export": "--format --output --pool-budgets",
+    "check": "--set --config-dir",
+    "generate": "--output --format",
+    "records": "--output",
+    "list": "--config-dir",
+    "fetch": "--help",
+    "verify": "--help",
+}
+KEYS = (
+    "instance algorithm experiment seed time_limit max_generations max_evaluations time_scale memory_limit study rerun "
+    f"dry_run ray.address ray.workers {READING.replace('--', 'read.')}"
+)
+PARAMETERS = {
+    "anneal": "diameter restart_rate restart_heat reheat final_heat",
+    "exact": "diameter solver heuristic first_stage",
+    "nsga2": "population ranking crowding mutation_rate",
+    "moea": "population children ranking edge_replace_rate edge_delete_rate histogram_patience",
+    "brkga": "population elite_share mutant_share elite_bias ranking",
+    "sms_emoa": "method population mutation_rate",
+    "moead": "method population mutation_rate",
+    "ott": "diameter every_start",
+    "rgh": "diameter",
+    "mtz": "diameter solver",
+    "two_phase": "phase_one solver",
+    "two_phase_bfs": "phase_one solver",
+}
+SIGNATURES = {
+    "solve": "graph algorithm time_limit max_generations max_evaluations seed workers read config_dir params",
+    "sweep": "overrides config_dir keys",
+    "load": "paths pool_budgets",
+    "Solution.edges": "self diameter",
+    "Solution.figure": "self diameters",
+    "Study.graph": "self instance",
+    "Study.over_time": "self indicators along at",
+    "Study.figure": "self kind instance budget indicator choices",
+    "Study.report": "self path indicator rope",
+    "Study.export": "self format path",
+    **{f"Study.{name}": "self" for name in ("indicators", "gaps", "references", "records")},
+    **{f"Study.{name}": "self indicator" for name in ("ranking", "instance_tests", "friedman")},
+    **{f"Study.{name}": "self indicator rope" for name in ("pairs", "verdict")},
+}
+
+
+@pytest.mark.parametrize("name", FLAGS)
+def test_commands_keep_their_flags(name, capsys):
+    with pytest.raises(SystemExit):
+        main([name, "--help"])
+    assert set(FLAGS[name].split()) <= set(re.findall(r"--[a-z-]+", capsys.readouterr().out))
+
+
+def test_keys_and_parameters_stay():
+    assert set(KEYS.split()) <= set(known_keys())
+    with hydra_session() as composer:
+        for name, parameters in PARAMETERS.items():
+            variant = compose_variant(composer, name, {})
+            assert set(parameters.split()) <= json.loads(variant.params).keys()
+            assert variant.label == name or name == "two_phase_bfs", "its YAML and its class differ in a default"
+
+
+def test_python_names_stay():
+    for name, parameters in SIGNATURES.items():
+        first, _, method = name.partition(".")
+        function = getattr(getattr(harness, first), method) if method else getattr(harness, first)
+        assert [
+            each for each in inspect.signature(function).parameters if each in parameters.split()
+        ] == parameters.split()
+    assert issubclass(harness.InputError, ValueError) and issubclass(harness.SweepError, RuntimeError)
+    assert {"offer", "bound", "count", "note", "restrict", "seconds"} <= set(dir(Sink))
+    assert {"spent", "seconds_left"} <= set(dir(Budget)) and {"m", "edges", "adjacency", "label"} <= set(dir(Graph))
+
+
+def test_a_study_of_format_1_opens_whole(tmp_path, command):
+    path = shutil.copytree(HERE / "format-1", tmp_path / "study")
+    study = harness.load(path)
+    for table in ("runs", "fronts", "traces"):
+        stored = pd.read_parquet(HERE / "format-1" / f"{table}.parquet")
+        pd.testing.assert_frame_equal(getattr(study, table)[stored.columns], stored)
+    assert (len(study.runs), len(study.instances), verify_study(path).faults) == (6, 2, [])
+    assert study.report().exists()
+    (first_command,) = study.commands()
+    resumed = command(*first_command.split()[1:], "study=study", "dry_run=true")
+    assert resumed.out.startswith("6 runs planned, 6 already done")
+
+
+@pytest.mark.parametrize(("table", "runs"), [(1, 13), (2, 48), (3, 40), (4, 48), (5, 44), (6, 8)])
+def test_the_thesis_s_experiments_have_its_number_of_runs(command, table, runs):
+    if table in (2, 3, 4) and not (SHARED / "data").is_dir():
+        pytest.skip("the public data sets are not here")
+    assert command("sweep", f"experiment=thesis/table{table}", "dry_run=true").out.startswith(f"{runs} runs planned")
