@@ -2,6 +2,7 @@
 
 import csv
 import os
+import re
 import subprocess
 import sys
 import time
@@ -34,13 +35,17 @@ class Usage(NamedTuple):
 
 
 def treefront(*arguments: object) -> Usage:
-    """Run the command, silently. The peak is that of its largest process."""
+    """Run the command, silently. The peak is that of its main process."""
     started = time.perf_counter()
     process = subprocess.Popen([sys.executable, "-m", "harness", *map(str, arguments)], stdout=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
+    kilobytes = 0
+    while process.poll() is None:  # not from getrusage, which would include what this process had at the fork
+        peak = re.search(r"VmHWM:\s*([0-9]+)", Path(f"/proc/{process.pid}/status").read_text())
+        kilobytes = int(peak[1]) if peak else kilobytes
+        time.sleep(0.05)
+    if process.returncode:
         raise RuntimeError(f"treefront {arguments} failed")
-    return Usage(time.perf_counter() - started, usage.ru_maxrss * 1024 / 1e6)
+    return Usage(time.perf_counter() - started, kilobytes * 1024 / 1e6)
 
 
 def run_parts(*parts: object) -> None:

@@ -16,7 +16,6 @@ _CONNECT_SECONDS = 5
 def joined_cluster(address: str) -> Iterator[dict[str, str | None]]:
     """Like `local_ray`, yields the runners' environment changes: none. Never starts a Ray of its own."""
     os.environ.setdefault("RAY_ENABLE_UV_RUN_RUNTIME_ENV", "0")
-    os.environ.setdefault("RAY_BACKEND_LOG_LEVEL", "error")
     import ray
 
     if ray.is_initialized() and address == "auto":

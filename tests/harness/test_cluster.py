@@ -84,10 +84,19 @@ def test_a_worker_with_another_version_is_refused(tmp_path, cluster):
     assert "Install the same version on every node" in printed.stderr and stored(tmp_path).empty
 
 
+def test_a_worker_without_treefront_is_refused(tmp_path, cluster):
+    (tmp_path / "bare").mkdir()
+    (tmp_path / "bare" / "harness.py").write_text("raise ModuleNotFoundError('No module named harness')")
+    cluster.tell("add", "bare", tmp_path / "bare")
+    printed = treefront(tmp_path, "sweep", "study=study", "ray.address=auto", env=cluster.env, status=2)
+    cluster.tell("remove", "bare")
+    assert "Install it on every node" in printed.stderr
+
+
 @pytest.mark.parametrize("token", [{"RAY_AUTH_TOKEN": ""}, {"RAY_AUTH_TOKEN": "wrong"}, {"RAY_AUTH_MODE": "disabled"}])
 def test_a_missing_or_wrong_token_is_named(tmp_path, cluster, token):
     printed = treefront(tmp_path, "sweep", f"ray.address={cluster.address}", env=cluster.env | token, status=2)
-    assert "needs its token" in printed.stderr and printed.stderr.count("\n") == 1
+    assert "needs its token" in printed.stderr.splitlines()[-1] and "Traceback" not in printed.stderr
 
 
 def test_an_unreachable_cluster_is_named_and_nothing_runs_locally(tmp_path, cluster):
