@@ -26,11 +26,14 @@ def utilisation() -> None:
 
 
 def speedup() -> None:
-    seconds = []
+    """The machine's own part shows in how long the very same runs take when both cores are busy."""
+    seconds, solving = [], []
     for workers in (1, 2):
         with tempfile.TemporaryDirectory() as study:
             grid = ["algorithm=nsga2", "instance=estein100-[1-5]", "seed=range(40)", "max_generations=6000"]
             seconds.append(treefront("sweep", *grid, f"ray.workers={workers}", f"study={study}").seconds)
+            solving.append(pd.read_parquet(f"{study}/runs.parquet")["wall_seconds"].sum())
+    print(f"the runs themselves took {solving[0]:.1f} s and {solving[1]:.1f} s in all")
     print(f"one worker {seconds[0]:.1f} s, two {seconds[1]:.1f} s: {seconds[0] / seconds[1]:.2f} times as fast")
 
 
@@ -54,22 +57,25 @@ def many_runs() -> None:
         with tempfile.TemporaryDirectory() as study:
             sweep = ["sweep", *TRIVIAL, f"seed=range({count})", f"study={study}"]
             planning = treefront(*sweep, "dry_run=true").seconds
-            seconds, cpu_seconds, peak = _watch_driver(sweep)
+            seconds, cpu_seconds, *peaks = _watch_driver(sweep)
             assert pd.read_parquet(f"{study}/runs.parquet", columns=["run_id"])["run_id"].nunique() == count
             resume, files = treefront(*sweep).seconds, len(list(Path(study).rglob("part-*")))
-        figures = f"{planning:.1f}", f"{seconds:.1f}", f"{1e6 * cpu_seconds / count:.0f}", f"{peak / 1e6:.0f}"
-        rows.append([f"{count:,}", *figures, f"{resume:.1f}", str(files)])
+        figures = f"{planning:.1f}", f"{seconds:.1f}", f"{1e6 * cpu_seconds / count:.0f}"
+        rows.append(
+            [f"{count:,}", *figures, " / ".join(f"{peak / 1e6:.0f}" for peak in peaks), f"{resume:.1f}", str(files)]
+        )
     print_table(["runs", "plan, s", "sweep, s", "driver CPU µs/run", "driver peak MB", "resume, s", "files"], rows)
 
 
-def _watch_driver(arguments: list) -> tuple[float, float, int]:
-    """Wall seconds, and the driver's own CPU seconds and peak memory, start-up and closing table included."""
-    started, cpu_seconds, peak = time.perf_counter(), 0.0, 0
+def _watch_driver(arguments: list) -> tuple[float, float, int, int]:
+    """Wall seconds, the driver's own CPU seconds, and its peak memory while running and with the closing table."""
+    started, cpu_seconds, running_peak, peak = time.perf_counter(), 0.0, 0, 0
     driver = psutil.Popen([sys.executable, "-m", "harness", *map(str, arguments)], stdout=subprocess.DEVNULL)
     while driver.poll() is None:
         cpu_seconds, peak = sum(driver.cpu_times()[:2]), max(peak, driver.memory_info().rss)
+        running_peak = peak if driver.children() else running_peak
         time.sleep(0.05)
-    return time.perf_counter() - started, cpu_seconds, peak
+    return time.perf_counter() - started, cpu_seconds, running_peak, peak
 
 
 if __name__ == "__main__":

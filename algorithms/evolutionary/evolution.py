@@ -51,8 +51,9 @@ def run_evolution(
     while not budget.spent(sink) and unchanged != patience:
         done, generations = sink.evaluations, sink.generations
         steps = n if graph.complete or done >= rules.size else graph.m
-        # Slices start small, so that the trace shows the early progress.
-        count = budget.allowed_evaluations(sink, 1 + min(_STEPS_PER_SLICE // steps, done // 2))
+        # Slices start small, so that the trace shows the early progress, and are small again near the time limit.
+        stretch = min(max(1.0, 5 * budget.seconds_left(sink)), 25.0)
+        count = budget.allowed_evaluations(sink, 1 + min(int(stretch * _STEPS_PER_SLICE) // steps, done // 2))
         if last_generation := (generations + 1 if patience else budget.generations):
             count = min(count, rules.size + last_generation * rules.children - done)
         improved += evolve(graph.adjacency, rules, population, table, unions, work, archive, stream, done, count)

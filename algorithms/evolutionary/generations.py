@@ -13,6 +13,8 @@ from algorithms.kernels.trees import diameter
 from instances.arrays import IntArray
 from instances.graph import Adjacency
 
+_TWIN = -1  # in place of a father who is the same tree as the mother, so that the child is a copy
+
 
 class Rules(NamedTuple):
     """Everything in which the two algorithms differ."""
@@ -49,30 +51,28 @@ def evolve(
     second_ready, next_mother, next_father = False, 0, 0
     for left in range(count, 0, -1):
         slot, union = table.members[place], unions[1] if second_ready else unions[0]
-        parent, link_cost = trees.parent[slot], trees.link_cost[slot]
         if place < rules.size:
-            random_tree(graph, parent, link_cost, work, stream)
-            longest = diameter(parent, work.order, work.marked)
+            random_tree(graph, trees.parent[slot], trees.link_cost[slot], work, stream)
+            improved += _enter(trees, table, archive, slot, diameter(trees.parent[slot], work.order, work.marked))
         else:
             if second_ready:
                 second_ready, mother, father = False, next_mother, next_father
             else:
                 mother, father = _mate(rules, trees, table, union, stream)
-                if rules.shared_first:
-                    span_shared_first(trees.parent[mother], trees.parent[father], union)
-                elif left > 1 and place + 1 < slots:
-                    second_ready, (next_mother, next_father) = True, _mate(rules, trees, table, unions[1], stream)
+                second_ready = father != _TWIN and not rules.shared_first and left > 1 and place + 1 < slots
+                if second_ready:
+                    next_mother, next_father = _mate(rules, trees, table, unions[1], stream)
+                if second_ready and next_father != _TWIN:
                     span_both(union, unions[1])
-                else:
+                elif rules.shared_first:
+                    span_shared_first(trees.parent[mother], trees.parent[father], union)
+                elif father != _TWIN:
                     span(union)
-            if uniform(union.stream) < rules.delete_rate:
-                mother, father = _delete_edge(rules, trees, table, mother, father, union, work.order)
-            longest = write_child(trees, mother, father, slot, union, work.order)
-            if uniform(union.stream) < rules.replace_rate:
-                replace_edge_greedily(graph, parent, link_cost, work, union.stream)
-                longest = diameter(parent, work.order, work.marked)
-        table.diameter[slot], table.cost[slot] = longest, settle(trees, slot)
-        improved += keep_if_better(archive, parent, longest, table.cost[slot])
+            if father == _TWIN:
+                _copy(trees, table, mother, slot)
+            else:
+                longest = _finish_child(graph, rules, trees, table, mother, father, slot, union, work)
+                improved += _enter(trees, table, archive, slot, longest)
         place += 1
         if place == slots:
             select_survivors(table, rules.size, rules.peel, rules.crowd, stream)
@@ -82,12 +82,54 @@ def evolve(
 
 @inner
 def _mate(rules: Rules, trees: Population, table: Standings, union: Union, stream: IntArray) -> tuple[int, int]:
-    """Unite two different members, drawn uniformly."""
+    """Unite two different members, drawn uniformly; unless they are the same tree and nothing would mutate it."""
     union.stream[0] = random_bits(stream)
     first, second = below(stream, rules.size), below(stream, rules.size - 1)
     mother, father = table.members[first], table.members[second + (second >= first)]
+    if table.cost[mother] == table.cost[father] and not rules.shared_first and rules.replace_rate == 0:
+        differences = 0
+        for v in range(trees.parent.shape[1]):
+            differences |= trees.parent[mother, v] ^ trees.parent[father, v]
+        if not differences:
+            return mother, _TWIN
     unite(trees.parent[mother], trees.parent[father], union)
     return mother, father
+
+
+@inner
+def _copy(trees: Population, table: Standings, member: int, slot: int) -> None:
+    parent, link_cost = trees.parent[slot], trees.link_cost[slot]
+    for v in range(len(parent)):
+        parent[v], link_cost[v] = trees.parent[member, v], trees.link_cost[member, v]
+    table.diameter[slot], table.cost[slot] = table.diameter[member], table.cost[member]
+
+
+@inner
+def _finish_child(
+    graph: Adjacency,
+    rules: Rules,
+    trees: Population,
+    table: Standings,
+    mother: int,
+    father: int,
+    slot: int,
+    union: Union,
+    work: Workspace,
+) -> int:
+    """Mutate the spanned child, write it into its slot, and return its diameter."""
+    if rules.delete_rate and uniform(union.stream) < rules.delete_rate:
+        mother, father = _delete_edge(rules, trees, table, mother, father, union, work.order)
+    longest = write_child(trees, mother, father, slot, union, work.order)
+    if rules.replace_rate and uniform(union.stream) < rules.replace_rate:
+        replace_edge_greedily(graph, trees.parent[slot], trees.link_cost[slot], work, union.stream)
+        return diameter(trees.parent[slot], work.order, work.marked)
+    return longest
+
+
+@inner
+def _enter(trees: Population, table: Standings, archive: Archive, slot: int, longest: int) -> bool:
+    table.diameter[slot], table.cost[slot] = longest, settle(trees, slot)
+    return keep_if_better(archive, trees.parent[slot], longest, table.cost[slot])
 
 
 @inner
