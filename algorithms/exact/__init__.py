@@ -2,6 +2,6 @@
 
 from algorithms.exact.exact import Exact
 from algorithms.exact.mtz import Mtz
-from algorithms.exact.two_phase import TwoPhase
+from algorithms.exact.two_phase import TwoPhase, TwoPhaseBfs
 
-__all__ = ["Exact", "Mtz", "TwoPhase"]
+__all__ = ["Exact", "Mtz", "TwoPhase", "TwoPhaseBfs"]

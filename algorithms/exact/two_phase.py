@@ -83,3 +83,10 @@ class TwoPhase:
         tree = score(graph, tree_from_edges(graph.n, graph.edges()[0][[edge.x > 0.5 for edge in chosen]]))
         sink.offer(tree.parent)
         return tree if verdict.optimal else None
+
+
+@dataclass(frozen=True, kw_only=True)
+class TwoPhaseBfs(TwoPhase):
+    """For graphs beyond the reach of Model 3."""
+
+    phase_one: str = "bfs"

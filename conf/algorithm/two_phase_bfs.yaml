@@ -1,6 +1,3 @@
-# two_phase for graphs beyond the reach of Model 3.
-defaults:
-  - two_phase
-  - _self_
-
+_target_: algorithms.exact.TwoPhaseBfs # two_phase for graphs beyond the reach of Model 3
 phase_one: bfs
+solver: highs # or cbc

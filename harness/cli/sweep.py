@@ -1,5 +1,6 @@
 """Run every combination of instances, algorithms, seeds and budgets into a study."""
 
+import logging
 import shlex
 import sys
 from pathlib import Path
@@ -64,10 +65,13 @@ def _ask_hydra(arguments: list[str]) -> int:
         sys.argv,
         ["treefront sweep", *(word for word in arguments if word not in ("-m", "--multirun"))],
     )
+    root = logging.getLogger()
+    level, handlers = root.level, root.handlers[:]  # Hydra sets up logging for the whole process
     try:
         task()
     except SystemExit as stop:
         return 2 if stop.code else 0
     finally:
-        sys.argv = usual
+        sys.argv, root.handlers = usual, handlers
+        root.setLevel(level)
     return 0

@@ -81,7 +81,7 @@ def test_keys_and_parameters_stay():
         for name, parameters in PARAMETERS.items():
             variant = compose_variant(composer, name, {})
             assert set(parameters.split()) <= json.loads(variant.params).keys()
-            assert variant.label == name or name == "two_phase_bfs", "its YAML and its class differ in a default"
+            assert variant.label == name, "its YAML and its class differ in a default"
 
 
 def test_python_names_stay():
