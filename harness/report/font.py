@@ -1,0 +1,36 @@
+"""The figures' font: the Latin part of DejaVu Sans, with the whole of it to fall back on.
+
+Every PDF embeds the letters that it uses. Cutting them out of the whole font took half of a report's time.
+"""
+
+import atexit
+import shutil
+import tempfile
+from functools import cache
+from pathlib import Path
+
+import matplotlib
+from fontTools import subset
+from matplotlib.font_manager import fontManager
+
+_FAMILY = "Treefront Sans"
+_FAMILY_NAME_IDS = (1, 4, 6, 16)
+_LETTERS = "".join(map(chr, range(0x20, 0x100))) + "−≤…–"
+
+
+@cache
+def font_families() -> list[str]:
+    options = subset.Options(layout_features=[], hinting=False, legacy_kern=True, glyph_names=True, name_IDs=["*"])
+    options.drop_tables += ["FFTM", "MATH"]
+    font = subset.load_font(str(Path(matplotlib.get_data_path(), "fonts", "ttf", "DejaVuSans.ttf")), options)
+    subsetter = subset.Subsetter(options)
+    subsetter.populate(text=_LETTERS)
+    subsetter.subset(font)
+    for record in font["name"].names:
+        if record.nameID in _FAMILY_NAME_IDS:
+            record.string = _FAMILY.replace(" ", "") if record.nameID == 6 else _FAMILY
+    folder = tempfile.mkdtemp(prefix="treefront-font-")
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    font.save(path := str(Path(folder, "TreefrontSans.ttf")))
+    fontManager.addfont(path)
+    return [_FAMILY, "DejaVu Sans", "sans-serif"]
