@@ -1,14 +1,14 @@
 """Writing files for people: whole or not at all, and with their text left as text."""
 
-import os
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 
 import pandas as pd
 
 from instances import InputError
+from instances.files import drafted
 
 _FORMULA = re.compile(r"[\t\r]|\s*[=+\-@]")
 _NEGATIVE_NUMBER = re.compile(r"-[0-9]+(\.[0-9]+)?")
@@ -16,17 +16,12 @@ _NEGATIVE_NUMBER = re.compile(r"-[0-9]+(\.[0-9]+)?")
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """Yields a draft's path. The draft takes the place of `path` only if the block succeeds."""
-    draft = path.with_name(f".{os.getpid()}-{path.name}")
+    """Like `drafted`, for a path that the user chose: a failure is theirs to fix."""
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        yield draft
-        draft.replace(path)
+        with drafted(path) as draft:
+            yield draft
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror or error}.") from None
-    finally:
-        with suppress(OSError):
-            draft.unlink()
 
 
 def csv_bytes(table: pd.DataFrame, *, mark: bool = True) -> bytes:

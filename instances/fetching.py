@@ -11,6 +11,7 @@ from platformdirs import user_cache_path
 
 from instances.catalogue import PublicFile
 from instances.errors import InputError
+from instances.files import drafted
 
 _GITHUB = "https://raw.githubusercontent.com"
 _TIMEOUT_SECONDS = 20
@@ -42,10 +43,9 @@ def download(source: PublicFile) -> Path:
             raise ValueError(f"the download ended after {len(data)} of {source.bytes} bytes")
         if not _is_genuine(data, source):
             raise ValueError("its SHA-256 is not the expected one")
-        path.parent.mkdir(parents=True, exist_ok=True)
-        draft = path.with_name(f".{os.getpid()}-{path.name}")
-        draft.write_bytes(data)
-        return draft.replace(path)
+        with drafted(path) as draft:
+            draft.write_bytes(data)
+        return path
     except (OSError, ValueError, HTTPException) as error:
         raise InputError(
             f"cannot fetch {source.file} from {address}: {error}. If this machine is offline, run treefront fetch on "

@@ -15,6 +15,7 @@ from types import ModuleType
 from platformdirs import user_cache_path
 
 from harness.runs.provenance import PACKAGES, ROOT
+from instances.files import drafted
 
 
 @dataclass(frozen=True)
@@ -68,10 +69,8 @@ class Plugin:
         copy = user_cache_path("treefront") / "plugins" / self.digest
         for name, source in self.sources:
             if not _holds(path := copy / name, source):
-                path.parent.mkdir(parents=True, exist_ok=True)
-                draft = path.with_suffix(f".{os.getpid()}")
-                draft.write_bytes(source)
-                draft.replace(path)
+                with drafted(path) as draft:
+                    draft.write_bytes(source)
         return copy
 
 
