@@ -1,5 +1,6 @@
 """What a sweep prints when it ends."""
 
+import math
 from pathlib import Path
 
 import pandas as pd
@@ -24,12 +25,12 @@ def print_closing_table(path: Path, plan: Plan) -> None:
     runs = Measurements(study).indicators(["hypervolume", "gap", "reached"])
     runs = runs[runs["instance"].isin([graph.name for graph in plan.graphs.values()])]
     runs = runs.assign(
-        runs=1, proven=runs["status"] == Status.OPTIMAL, gap=runs["gap"].where(runs["reached"] == 1, 1e308)
+        runs=1, proven=runs["status"] == Status.OPTIMAL, gap=runs["gap"].where(runs["reached"] == 1, math.inf)
     )
     cells = runs.groupby(["instance", "budget", "algorithm"])
     table = cells[["runs", "failed", "proven"]].sum().join(cells[list(_MEDIANS)].median()).reset_index()
     table = table.sort_values(["instance", "budget", "hypervolume", "gap"], ascending=[True, True, False, True])
-    table["gap"] = table["gap"].where(table["gap"] < 1e300)
+    table["gap"] = table["gap"].where(table["gap"] < math.inf)
     rows = [
         ["-" if pd.isna(value) else format(value, _MEDIANS.get(column, "")) for column, value in row.items()]
         for row in table.to_dict("records")
