@@ -1,0 +1,138 @@
+"""An ambiguous, faulty or oversized file gets a message that names the way out."""
+
+import gzip
+import io
+import math
+import random
+import zipfile
+
+import networkx as nx
+import pytest
+
+from instances import InputError
+from tests.support.oracle import as_networkx
+from tests.support.sample_files import BODY, CLEAN, HABITS, LAYOUTS, workbook
+
+UNPLACED = "graph [ node [ id 0 x 0 y 0 ] node [ id 1 x 3 y 4 ] node [ id 2 ] "
+UNPLACED += "edge [ source 0 target 1 ] edge [ source 1 target 2 ] ]"
+
+
+@pytest.mark.parametrize(
+    ("text", "option", "value", "costs"),
+    [
+        ("0 0 2\n0 0 3\n2 3 0\n", "zeros", "missing", [2, 3]),
+        ("0 0 2\n0 0 3\n2 3 0\n", "zeros", "cost", [0, 2, 3]),
+        (",a,b,c\na,0,,2\nb,,0,3\nc,2,3,0\n", "zeros", "missing", [2, 3]),
+        ("0 1 2\n5 0 3\n2 3 0\n", "asymmetric", "min", [1, 2, 3]),
+        ("0 1 2\n5 0 3\n2 3 0\n", "asymmetric", "mean", [3, 2, 3]),
+        ("0 1 2\n5 0 3\n2 3 0\n", "asymmetric", "max", [5, 2, 3]),
+        ("from,to,km,hours\na,b,10,1\nb,c,20,2\n", "cost", "Hours", [1, 2]),
+        ("a,b,10,1\nb,c,20,2\n", "cost", "3", [10, 20]),
+        ("from,to,km,hours\na,b,10,1\nb,c,20,2\n", "cost", "unit", [1, 1]),
+        ("road,km,one end,other end\nr1,5,a,b\nr2,6,b,c\n", "ends", "one end:other end", [5, 6]),
+        ('from,to,cost\na,b,"1,234"\n', "decimal", "point", [1234]),
+        ("from;to;cost\na;b;1.234\n", "decimal", "point", [1.234]),
+        ("0 0\n3 4\n0 4\n", "format", "points", [5, 4, 3]),
+        ("1 0 0\n2 30 40\n3 0 40\n", "format", "points", [50, 40, 30]),
+        ("3 2 9\n1 2 5\n1 3 6\n", "format", "edges", [5, 6, 9]),
+        ("3 2 9\n1 2 5\n1 3 6\n", "format", "edge-list", [5, 6]),
+        ("name,x,y\na,0,0\nb,,\nc,3,4\n", "unplaced", "drop", [5]),
+        (UNPLACED, "unplaced", "drop", [5]),
+        ("graph [ node [ id 0 ] node [ id 1 ] edge [ source 0 target 1 speed 9 ] ]", "cost", "speed", [9]),
+    ],
+)
+def test_an_ambiguous_file_names_the_option_that_settles_it(read, text, option, value, costs):
+    with pytest.raises(InputError, match=f"--{option} .*read.{option}="):
+        read(text)
+    assert read(text, **{option: value}).edges()[1].tolist() == costs
+
+
+def test_several_graphs_are_chosen_by_position(read):
+    book = workbook([["a", "b", 1]], [["a", "b", 2]])
+    with pytest.raises(InputError, match=r"2 sheets.*@1"):
+        read(book)
+    assert read(book, "@2").edges()[1].tolist() == [2]
+
+
+def test_a_code_page_is_guessed_aloud_and_can_be_named(read):
+    content = "from,to,cost\nŁódź,b,1\n".encode("cp1250")
+    assert "--encoding" in read(content).notes[0]
+    assert read(content, encoding="cp1250").labels == ("Łódź", "b")
+
+
+def test_names_that_differ_only_by_a_slip_are_pointed_out(read):
+    assert read("from,to,cost\nOslo,Bern,1\nBern,oslo.,2\n").notes == ('"Oslo" and "oslo." are taken as two vertices',)
+
+
+def zip_bomb():
+    with zipfile.ZipFile(file := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("xl/sharedStrings.xml", bytes(101_000_000))
+    return file.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("content", "complaint"),
+    [
+        (CLEAN.replace(",2\n", ",\n"), "line 3: cost is empty"),
+        (BODY.replace("1.5", ""), "line 1: cost is empty"),
+        (BODY.replace("1.5", "n/a"), 'line 1: cost "n/a" is not a number'),
+        (CLEAN.replace("1.5", "1,5"), "line 2: it has 4 cells under 3 headings"),
+        (BODY.replace("1.5", "1,5"), "line 1: it has 4 cells"),
+        (CLEAN + "Total,,1241.75\n", "line 6: a vertex has no name"),
+        (CLEAN + "a,b,1\n", r"2 components.*\{a, b\}"),
+        (CLEAN.replace("NA,007", '"NA,007'), "line 3: a quote is left open"),
+        (LAYOUTS["stp"].replace("Edges 6", "Edges 7"), "line 5: the header promises 7"),
+        (LAYOUTS["dimacs"].replace("4 12", "3 12"), "line 3: vertex 4 is outside 1..3"),
+        (LAYOUTS["santos"].rpartition("1\t2")[0], "promises 6 edges, but 5"),
+        (LAYOUTS["UPPER_ROW"].replace("5 6", "5"), "needs 6 numbers, but there are 5"),
+        ("DIMENSION: 10001\nEDGE_WEIGHT_TYPE: EXPLICIT\n", "limit for a complete graph is 10,000"),
+        ("p sp 99999999999 1\na 1 2 3\n", "limit for a sparse graph"),
+        ("5 99999999999\n0 1 2\n", "edges are too many"),
+        ("99999999\n1 2 3 4\n", "limit for a complete graph"),
+        ("x,y\n" + "1,2\n" * 10_001, "limit for a complete graph"),
+        (gzip.compress(bytes(1 << 20)) * 500, "larger than 500 MB"),
+        (zip_bomb(), "larger than 100 MB"),
+        ('<?xml version="1.0"?><!DOCTYPE g [<!ENTITY a "b">]><graphml>&a;</graphml>', "entities"),
+        (b"\xd0\xcf\x11\xe0\0\0" + b"\1" * 99, "not text"),
+        ("name,lat,lon\na,95,0\nb,0,0\n", "not on Earth"),
+        (CLEAN.encode().replace(b"NA,007", b"N\xe9,007"), "line 3: the file is UTF-8, except"),
+        (" \n", "empty"),
+    ],
+    ids=lambda value: repr(value[:30]),
+)
+def test_a_faulty_or_oversized_file_is_refused_with_the_place(read, content, complaint):
+    with pytest.raises(InputError, match=complaint):
+        read(content)
+
+
+@pytest.mark.parametrize("name", [*LAYOUTS, *HABITS])
+def test_a_mutated_file_gives_a_graph_or_an_input_error(read, name):
+    content, draw = (LAYOUTS | HABITS)[name], random.Random(name)
+    junk = [
+        b"",
+        b"\n",
+        b" ",
+        b",",
+        b";",
+        b'"',
+        b"-",
+        b"0",
+        b"9" * 25,
+        b"nan",
+        b"1e999",
+        b"\xff",
+        b"\t",
+        b"[",
+        b"#",
+        b":",
+    ]
+    for _ in range(60):
+        data = bytearray(content if isinstance(content, bytes) else content.encode())
+        for _ in range(draw.randint(1, 3)):
+            at = draw.randrange(len(data) + 1)
+            data[at : at + draw.choice([0, 1, 1, 5, 999])] = draw.choice([*junk, data[max(0, at - 9) : at]])
+        try:
+            graph = read(bytes(data))
+        except InputError:
+            continue
+        assert nx.is_connected(as_networkx(graph)) and all(0 <= cost < math.inf for cost in graph.edges()[1]), data

@@ -1,0 +1,38 @@
+"""The public data sets, against their reference values."""
+
+import pytest
+
+from algorithms.kernels.spanning import minimum_spanning_tree
+from instances import InputError, load_instance
+from tests.support.shared import SHARED, needs_shared, reference_rows
+
+
+@needs_shared
+def test_the_public_files_come_out_as_the_reference_says():
+    for row in reference_rows("files.csv"):
+        path, zeros = SHARED / "data" / row["file"], "missing" if "0 means no edge" in row["note"] else None
+        if zeros or not row["mst_cost"]:
+            with pytest.raises(InputError, match="--zeros" if zeros else row["note"].partition(":")[0]):
+                load_instance(path)
+        if row["mst_cost"]:
+            graph = load_instance(path, zeros=zeros)
+            expected = int(row["vertices"]), int(row["edges"]), float(row["mst_cost"])
+            assert (graph.n, graph.m, minimum_spanning_tree(graph).cost) == expected, path
+
+
+@needs_shared
+@pytest.mark.parametrize(
+    ("file", "options", "size"),
+    [
+        ("topology-zoo/Abilene.gml", {}, (11, 14)),
+        ("topology-zoo/Abilene.graphml", {}, (11, 14)),
+        ("topology-zoo/Rnp.gml", {"unplaced": "drop"}, (28, 31)),
+        ("topology-zoo/Rnp.graphml", {"cost": "unit"}, (31, 34)),
+        ("orlib-estein/estein1.txt@2", {}, (6, 15)),
+        ("steinlib/dodecahedron.stp", {}, (20, 190)),
+        ("csv/transport-nodes.csv", {}, (12, 66)),
+    ],
+)
+def test_the_other_public_files_load(file, options, size):
+    graph = load_instance(SHARED / "data" / file, **options)
+    assert (graph.n, graph.m) == size
