@@ -28,7 +28,7 @@ _RUN_TABLES = ("fronts", "traces", "runs")  # a row in `runs` appears last, when
 _PART_BYTES = 4 << 20
 _PART_RUNS = 4000
 _MOST_WAITING = 1000
-_SHORTEST_PAUSE = 1.0
+_SHORTEST_PAUSE, _LONGEST_PAUSE = 1.0, 30.0
 _PAUSE_PER_WRITE_SECOND = 40  # writing takes at most this fraction's inverse of the driver's time
 
 
@@ -39,7 +39,7 @@ class StudyWriter:
         self.path = path
         self._lock = FileLock(path / ".lock", timeout=0)
         self._waiting: list[tuple[Result, int | None]] = []
-        self._next_write = 0.0
+        self._next_write = self._last_write_seconds = 0.0
         self._sweep = 0
 
     def __enter__(self) -> Self:
@@ -95,7 +95,9 @@ class StudyWriter:
         self._commit(file for part, results in by_part.items() for file in self._merged(part, results))
         self._waiting.clear()
         now = time.monotonic()
-        self._next_write = now + min(30.0, max(_SHORTEST_PAUSE, _PAUSE_PER_WRITE_SECOND * (now - started)))
+        # One slow write, such as the first, must not leave the next results unsaved for long.
+        usual, self._last_write_seconds = min(now - started, self._last_write_seconds), now - started
+        self._next_write = now + min(_LONGEST_PAUSE, max(_SHORTEST_PAUSE, _PAUSE_PER_WRITE_SECOND * usual))
 
     def _merged(self, part: int, results: list[Result]) -> Iterator[tuple[Path, pa.Table]]:
         new = result_tables(results, self._sweep)

@@ -10,7 +10,8 @@ import psutil
 from tests.support.running import finished, marked_processes, started, treefront, wait_until
 from tests.support.sweeping import assert_stored_once, stored, unruly_sweep
 
-SLOW = ["algorithm.seconds=0.2", "seed=range(40)", "ray.workers=2"]
+# Minutes of work until the test creates `finish`, so that a sweep cannot end before the test has interfered.
+HELD = ["algorithm.until=finish", "seed=range(400)", "ray.workers=2"]
 
 
 def test_runs_that_hang_crash_or_eat_memory_are_stored_with_their_trees_and_tried_again(tmp_path):
@@ -37,7 +38,7 @@ def test_runs_that_hang_crash_or_eat_memory_are_stored_with_their_trees_and_trie
 
 
 def test_a_sweep_resumes_after_sigkill_and_after_ctrl_c(tmp_path):
-    sweep = unruly_sweep(tmp_path, *SLOW)
+    sweep = unruly_sweep(tmp_path, *HELD)
     with started(tmp_path, *sweep) as driver:
         wait_until(lambda: len(stored(tmp_path)) >= 4)
         second = finished_in_place(tmp_path, sweep)
@@ -45,15 +46,16 @@ def test_a_sweep_resumes_after_sigkill_and_after_ctrl_c(tmp_path):
     assert second.returncode == 2 and "in use by another sweep" in second.stderr
     after_kill = stored(tmp_path)
 
-    with started(tmp_path, *sweep, "seed=range(80)") as driver:
+    with started(tmp_path, *sweep, "seed=range(500)") as driver:
         wait_until(lambda: len(stored(tmp_path)) >= len(after_kill) + 4)
         os.killpg(driver.pid, signal.SIGINT)
         printed = finished(driver)
     assert printed.returncode == 130 and "study=study" in printed.stderr and "Traceback" not in printed.stderr
-    assert len(after_kill) < len(stored(tmp_path)) < 80
+    assert len(after_kill) < len(stored(tmp_path)) < 500
 
-    treefront(tmp_path, *sweep, "seed=range(80)")
-    runs = assert_stored_once(tmp_path, 80)
+    (tmp_path / "finish").touch()
+    treefront(tmp_path, *sweep, "seed=range(500)")
+    runs = assert_stored_once(tmp_path, 500)
     assert set(after_kill["started"]) <= set(runs["started"])
 
 
@@ -67,26 +69,22 @@ def finished_in_place(folder, arguments):
 def test_a_run_lost_with_its_runner_or_its_actor_is_run_again(tmp_path):
     def runner_of_a_new_run():
         known = set(tmp_path.glob("started-*"))
-        return psutil.Process(
-            wait_until(
-                lambda: next(
-                    (int(text) for path in set(tmp_path.glob("started-*")) - known if (text := path.read_text())), 0
-                )
-            )
-        )
+        pid = wait_until(lambda: max((path.read_text() for path in set(tmp_path.glob("started-*")) - known), default=""))
+        return psutil.Process(int(pid))
 
-    with started(tmp_path, *unruly_sweep(tmp_path, *SLOW)) as driver:
+    with started(tmp_path, *unruly_sweep(tmp_path, *HELD)) as driver:
         runner_of_a_new_run().kill()
         actor = runner_of_a_new_run().parent()
         assert actor in marked_processes(tmp_path)
         actor.kill()
+        (tmp_path / "finish").touch()
         printed = finished(driver)
     assert printed.returncode == 0, printed.stderr
-    assert set(assert_stored_once(tmp_path, 40)["status"]) == {"ok"}
+    assert set(assert_stored_once(tmp_path, 400)["status"]) == {"ok"}
 
 
 def test_a_failing_write_stops_the_sweep_and_spoils_nothing(tmp_path):
-    sweep = unruly_sweep(tmp_path, *SLOW)
+    sweep = unruly_sweep(tmp_path, *HELD)
     with started(tmp_path, *sweep) as driver:
         wait_until(lambda: len(stored(tmp_path)) >= 2)
         resource.prlimit(driver.pid, resource.RLIMIT_FSIZE, (5000, 5000))
@@ -94,8 +92,9 @@ def test_a_failing_write_stops_the_sweep_and_spoils_nothing(tmp_path):
     assert printed.returncode == 1 and "cannot write to study: File too large" in printed.stderr
     assert "Traceback" not in printed.stderr
     assert_stored_once(tmp_path, len(stored(tmp_path)))
+    (tmp_path / "finish").touch()
     treefront(tmp_path, *sweep)
-    assert_stored_once(tmp_path, 40)
+    assert_stored_once(tmp_path, 400)
 
 
 def test_resuming_over_other_code_says_so_and_rerun_replaces(tmp_path):

@@ -3,6 +3,7 @@ import multiprocessing
 import os
 import threading
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -55,6 +56,25 @@ def test_many_small_writes_make_one_file(tmp_path):
     for result in results(range(20)):
         write_study(tmp_path, [result])
     assert [len(list((tmp_path / f"{table}.parquet").iterdir())) for table in (*TABLES, "instances")] == [1] * 4
+
+
+def test_one_slow_write_does_not_hold_back_the_next_but_a_slow_disk_does(tmp_path, monkeypatch):
+    clock, commit = SimpleNamespace(now=0.0), transaction.commit
+
+    def slow_commit(*arguments):
+        commit(*arguments)
+        clock.now += 0.5
+
+    monkeypatch.setattr(writer, "time", SimpleNamespace(monotonic=lambda: clock.now))
+    monkeypatch.setattr(transaction, "commit", slow_commit)
+    counts = []
+    with StudyWriter(tmp_path) as study:
+        for pause, result in zip((0, 2, 2, 30), results(range(4)), strict=True):
+            clock.now += pause
+            study.add(result)
+            study.flush_if_due()
+            counts.append(len(run_ids(tmp_path, "runs")))
+    assert counts == [1, 2, 2, 4]
 
 
 def write_and_die(study, result, renames):

@@ -12,14 +12,13 @@ from pathlib import Path
 @dataclass(frozen=True)
 class Unruly:
     act: str = "return"
-    seconds: float = 0.0
     until: str = "."  # each run is slow until this file exists
 
     def solve(self, graph, budget, seed, sink):
         sink.offer([-1] + [0] * (graph.n - 1))
         Path(f"started-{seed}").write_text(str(os.getpid()))
         sink.note("node", os.environ.get("NODE_NAME"))
-        time.sleep(self.seconds if Path(self.until).exists() else 0.5)
+        time.sleep(0 if Path(self.until).exists() else 0.5)
         act = "return" if Path("cured").exists() else self.act
         if act == "hang":
             subprocess.Popen([sys.executable, "-c", "import time; time.sleep(300)"])
