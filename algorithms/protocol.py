@@ -7,6 +7,9 @@ from numpy.typing import ArrayLike
 from algorithms.budget import Budget, Progress
 from instances import Graph
 
+# How far a lower bound may be off, relatively, where costs are not whole numbers.
+PROOF_TOLERANCE = 1e-9
+
 
 class Sink(Progress, Protocol):
     """Takes what a run finds, as it finds it, and keeps the run's clock and counts."""

@@ -11,8 +11,8 @@ from pymoo.operators.mutation.nom import NoMutation
 from pymoo.operators.selection.rnd import RandomSelection
 from pymoo.optimize import minimize
 
-from algorithms.kernels.least_diameter import best_star
 from algorithms.kernels.spanning import minimum_spanning_tree
+from algorithms.kernels.stars import best_star
 from instances import Graph
 
 
@@ -83,7 +83,7 @@ class Union(Crossover):
 def children_per_second(graph: Graph, population: int, generations: int, seed: int) -> float:
     random.seed(seed)
     everyone = [set(range(graph.n)) - {v} for v in range(graph.n)]
-    start = [minimum_spanning_tree(graph).parent, best_star(graph).parent]
+    start = [minimum_spanning_tree(graph).parent, best_star(graph, 2).parent]
     start += [np.array(random_prim(everyone)) for _ in range(population - 2)]
     algorithm = NSGA2(
         pop_size=population,

@@ -7,7 +7,7 @@ from algorithms.annealing.level_moves import move_levels
 from algorithms.annealing.neighbours import Neighbours
 from algorithms.annealing.walk import BEST, Walk, hang_from_levels, measure, relink
 from algorithms.kernels.compiled import inner, kernel, signed, unsigned
-from algorithms.kernels.least_diameter import breadth_first
+from algorithms.kernels.levels import breadth_first
 from algorithms.kernels.random import below
 from instances.arrays import IntArray
 from instances.graph import Adjacency

@@ -9,7 +9,7 @@ from algorithms.annealing.annealer import Annealer
 from algorithms.annealing.neighbours import sort_neighbours
 from algorithms.annealing.schedule import Schedule
 from algorithms.budget import Budget
-from algorithms.kernels.stars import best_star_within
+from algorithms.kernels.stars import best_star
 from algorithms.ledger import Ledger
 from algorithms.protocol import Sink
 from algorithms.team import Team
@@ -58,7 +58,7 @@ class Search:
         moves = min(max(_FIRST_MOVES_PER_VERTEX * graph.n, int(growth * self._moves[bound])), 1000 * graph.n**2)
         self._moves[bound] += moves
         if bound == 2 or (bound == 3 and graph.n * graph.m <= 200 * moves):
-            if star := best_star_within(graph, bound, self._out_of_time):
+            if star := best_star(graph, bound, self._out_of_time):
                 ledger.offer(star.parent)
                 ledger.raise_lower(bound, star.cost)
             return

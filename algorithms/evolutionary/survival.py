@@ -72,10 +72,7 @@ def _rank(table: Standings, peel: bool) -> None:
             rank = max(rank, seen[node]) if peel else rank + seen[node]
             node &= node - 1
         last = first
-        while last < len(members) and (table.cost[members[last]], table.diameter[members[last]]) == (
-            cost,
-            diameter,
-        ):
+        while last < len(members) and (table.cost[members[last]], table.diameter[members[last]]) == (cost, diameter):
             table.rank[members[last]] = rank
             last += 1
         node = diameter + 1

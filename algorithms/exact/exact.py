@@ -9,15 +9,14 @@ from algorithms.annealing.schedule import Schedule
 from algorithms.annealing.search import Search
 from algorithms.budget import Budget
 from algorithms.exact.one_bound import prove_bound
-from algorithms.exact.scale import TOLERANCE
 from algorithms.exact.solver import require_solver
 from algorithms.exact.subproblem import Subproblem
 from algorithms.exact.useful_edges import edge_surcharges
 from algorithms.extremes import find_extremes
-from algorithms.kernels.stars import best_star_within
+from algorithms.kernels.stars import best_star
 from algorithms.ledger import Ledger
 from algorithms.parameters import require_choice, require_count, require_flag
-from algorithms.protocol import Sink
+from algorithms.protocol import PROOF_TOLERANCE, Sink
 from algorithms.team import Team
 from instances import Graph
 from instances.arrays import FloatArray
@@ -78,13 +77,13 @@ class Exact:
         self, graph: Graph, surcharges: FloatArray, ledger: Ledger, budget: Budget, sink: Sink, team: Team, bound: int
     ) -> Iterator[int]:
         if bound <= 3:
-            if star := best_star_within(graph, bound, lambda: budget.seconds_left(sink) <= 0):
+            if star := best_star(graph, bound, lambda: budget.seconds_left(sink) <= 0):
                 ledger.offer(star.parent)
                 ledger.raise_lower(bound, star.cost)
             return
         least = ledger.best(ledger.bounds[-1]).cost
         while not ledger.proven(bound):  # again only if a far cheaper tree has made the scale too coarse
-            useful = least + surcharges <= ledger.best(bound).cost * (1 + TOLERANCE)
+            useful = least + surcharges <= ledger.best(bound).cost * (1 + PROOF_TOLERANCE)
             if bound * useful.sum() > _MOST_ARCS or graph.n**2 * (bound // 2 + 1) > _MOST_SET_ENTRIES:
                 return
             problem = Subproblem(graph, useful, ledger, bound, lambda: budget.seconds_left(sink))

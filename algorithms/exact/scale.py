@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from algorithms.protocol import PROOF_TOLERANCE
 from instances.arrays import FloatArray
 
-TOLERANCE = 1e-9  # of a proof, relative to the tree's cost, where costs are not whole numbers
 _TREE_COST = 1e6  # a solver's absolute tolerances, about 1e-6, are then 1e-12 of a tree
 _LARGEST_WHOLE = 1e8
 
@@ -49,7 +49,7 @@ class Scale:
     def target(self, upper: float) -> float:
         """A scaled bound at or above this shows that no tree is cheaper than `upper`."""
         scaled = self.of_tree(upper)
-        return scaled - 0.999 if self.whole else scaled * (1 - TOLERANCE)
+        return scaled - 0.999 if self.whole else scaled * (1 - PROOF_TOLERANCE)
 
     def too_coarse_for(self, cost: float) -> bool:
         """Whether a tree is so much cheaper than the one that set the scale that tolerances would matter."""

@@ -9,7 +9,7 @@ import numpy as np
 from algorithms.exact.ascent import Ascent, ascend, new_ascent
 from algorithms.exact.layers import Layers, build_layers, drop_arcs, new_layers
 from algorithms.exact.scale import Scale
-from algorithms.kernels.least_diameter import hang_by_level
+from algorithms.kernels.levels import hang_by_level
 from algorithms.ledger import Ledger
 from instances import Graph
 from instances.arrays import BoolArray, FloatArray

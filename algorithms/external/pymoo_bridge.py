@@ -44,11 +44,8 @@ class _BudgetSpentError(Exception):
 class _Operators:
     def __init__(self, graph: Graph, seed: int, check_budget: Callable[[], None]) -> None:
         self._graph, self._check_budget = graph.adjacency, check_budget
-        self._trees, self._union, self._work = (
-            new_population(2, graph.n),
-            new_union(graph.n),
-            new_workspace(self._graph),
-        )
+        self._trees, self._union = new_population(2, graph.n), new_union(graph.n)
+        self._work = new_workspace(self._graph)
         self._union.stream[:] = random_stream(seed)
         self._child = self._trees.parent[2], self._trees.link_cost[2]
 

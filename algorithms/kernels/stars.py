@@ -6,7 +6,7 @@ import numpy as np
 
 from algorithms.kernels.adjacency import edge_cost, head
 from algorithms.kernels.compiled import kernel
-from algorithms.kernels.least_diameter import hang_by_level
+from algorithms.kernels.levels import hang_by_level
 from algorithms.kernels.trees import Tree, score
 from instances import Graph
 from instances.graph import Adjacency
@@ -14,7 +14,7 @@ from instances.graph import Adjacency
 _STEPS_PER_SLICE = 1_000_000
 
 
-def best_star_within(graph: Graph, diameter: int, stop: Callable[[], bool]) -> Tree | None:
+def best_star(graph: Graph, diameter: int, stop: Callable[[], bool] = lambda: False) -> Tree | None:
     """For a `diameter` of 2, in O(m), or 3, in O(nm), that the graph can meet. None if `stop` says so first."""
     least, centre = np.inf, (0, 0)
     rows = max(1, _STEPS_PER_SLICE // (graph.m if diameter == 3 else graph.n))

@@ -1,6 +1,5 @@
 """Which algorithm is better under one budget: on each instance, and across instances."""
 
-import re
 from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,8 +10,9 @@ import pandas as pd
 
 from algorithms.parameters import require_positive
 from harness.analysis import statistics
-from harness.analysis.indicators import FOR_ONE_TREE, INDICATORS, require_indicators
+from harness.analysis.indicators import FOR_ONE_TREE, INDICATORS, comparable_gap, require_indicators
 from harness.analysis.statistics import ALPHA
+from harness.ordering import natural_order
 from harness.runs.status import Status
 from instances.arrays import FloatArray
 
@@ -36,9 +36,7 @@ class Comparison:
     def scores(self) -> pd.DataFrame:
         """The runs with a `score`, in which higher is better. An instance on which no tree meets the bound has none."""
         runs = self.runs[~self.runs["instance"].isin(self.runs["instance"][self.runs["status"] == Status.INFEASIBLE])]
-        values = runs[self.indicator]
-        if self.indicator == "gap":  # or a run could improve its mean by leaving out the hard diameters
-            values = values.where(runs["reached"] == 1, np.inf)
+        values = comparable_gap(runs) if self.indicator == "gap" else runs[self.indicator]
         return runs.assign(score=self.sign * values)
 
     @cached_property
@@ -182,9 +180,3 @@ def compare(indicators: pd.DataFrame, indicator: str, rope: float | None = None)
         region = rope if rope is not None and used == indicator else INDICATORS[used].rope
         comparisons.append(Comparison(budget, runs, used, region))
     return sorted(comparisons, key=lambda each: natural_order(each.budget))
-
-
-def natural_order(name: str) -> list[tuple[float, str]]:
-    """A sort key that puts 5 s before 10 s, and estein50-2 before estein50-10."""
-    parts = re.split(r"([0-9]+(?:\.[0-9]+)?)", name)
-    return [(float(part), "") if place % 2 else (0.0, part) for place, part in enumerate(parts)]

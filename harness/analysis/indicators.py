@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 import moocore
 import numpy as np
+import pandas as pd
 
+from algorithms.protocol import PROOF_TOLERANCE
 from harness.analysis.fronts import Fronts
 from harness.analysis.reference import Reference
-from harness.runs.outcome import PROOF_TOLERANCE
 from instances import InputError
 from instances.arrays import FloatArray
 
@@ -39,10 +40,8 @@ def _mean_gap(fronts: Fronts, reference: Reference) -> FloatArray:
 
 def _by_front(function: Callable[[FloatArray, FloatArray], float], empty: float) -> Callable[..., FloatArray]:
     def compute(fronts: Fronts, reference: Reference) -> FloatArray:
-        scaled, best = (
-            Fronts(fronts.count, fronts.owner, reference.scaled(fronts.points)),
-            reference.scaled(reference.points),
-        )
+        scaled = Fronts(fronts.count, fronts.owner, reference.scaled(fronts.points))
+        best = reference.scaled(reference.points)
         known = {b"": empty}  # good algorithms return the same front again and again
         values = np.empty(fronts.count)
         for number in range(fronts.count):
@@ -80,6 +79,11 @@ INDICATORS = {
     "optimal": Indicator("share of points at the reference", True, 0.01, lambda *of: (gaps(*of) == 0).mean(axis=1)),
 }
 FOR_ONE_TREE = ("gap", "reached", "optimal")
+
+
+def comparable_gap(runs: pd.DataFrame) -> pd.Series:
+    """Infinite for a run that misses a diameter, or it could improve its mean by leaving out the hard ones."""
+    return runs["gap"].where(runs["reached"] == 1, np.inf)
 
 
 def require_indicators(names: Sequence[str]) -> None:

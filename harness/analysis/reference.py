@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
+from algorithms.protocol import PROOF_TOLERANCE
 from harness.analysis.fronts import non_dominated
-from harness.runs.outcome import PROOF_TOLERANCE
 from instances.arrays import FloatArray
 from instances.best_known import best_known_front
 

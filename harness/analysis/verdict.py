@@ -19,11 +19,8 @@ def verdict(comparison: Comparison) -> Verdict:
 
 
 def _answer(comparison: Comparison) -> Verdict:
-    names, blocks, title = (
-        comparison.ranking["algorithm"].tolist(),
-        comparison.blocks,
-        INDICATORS[comparison.indicator].title,
-    )
+    names, blocks = comparison.ranking["algorithm"].tolist(), comparison.blocks
+    title = INDICATORS[comparison.indicator].title
     if len(names) == 1:
         return Verdict(None, [f"Only {names[0]} was run, so there is nothing to compare it with."])
     if blocks.empty:

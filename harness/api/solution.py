@@ -59,10 +59,8 @@ def solve(
 
     Other keywords, such as `diameter`, are the algorithm's parameters. A run that fails raises RuntimeError.
     """
-    budget, loaded = (
-        budget_or_default(time_limit, max_generations, max_evaluations),
-        load_instance(graph, **(read or {})),
-    )
+    budget = budget_or_default(time_limit, max_generations, max_evaluations)
+    loaded = load_instance(graph, **(read or {}))
     result = solve_graph(
         loaded, algorithm, params, budget, seed, None if config_dir is None else Path(config_dir), workers
     )

@@ -144,7 +144,7 @@ class Study(StoredStudy):
 
     def _trees(self, cell: Cell, algorithm: object = None) -> Figure:
         name = cell.known(None if algorithm is None else str(algorithm))
-        rows = self.rows("fronts", run_ids=[cell.runs["run_id"].loc[cell.median_run(name)]])
+        rows = self.rows("fronts", run_ids=[cell.median_run_id(name)])
         return sections.trees_figure(cell, name, rows)
 
 

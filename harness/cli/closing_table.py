@@ -6,7 +6,9 @@ from pathlib import Path
 import pandas as pd
 
 from harness.analysis.fairness import timing_warnings
+from harness.analysis.indicators import comparable_gap
 from harness.analysis.measurements import RUN_KEY, Measurements
+from harness.ordering import natural_order
 from harness.runs.status import Status
 from harness.study.stored import StoredStudy
 from harness.sweeps.plan import Plan
@@ -22,18 +24,18 @@ def print_closing_table(path: Path, plan: Plan) -> None:
     study = StoredStudy([path], _READ + _TIMING)
     for warning in timing_warnings(study.runs):
         say(f"warning: {warning}")
+    study.runs = study.runs[study.runs["graph_hash"].isin(plan.graphs.keys())].reset_index(drop=True)
     runs = Measurements(study).indicators(["hypervolume", "gap", "reached"])
-    runs = runs[runs["instance"].isin([graph.name for graph in plan.graphs.values()])]
-    runs = runs.assign(
-        runs=1, proven=runs["status"] == Status.OPTIMAL, gap=runs["gap"].where(runs["reached"] == 1, math.inf)
-    )
+    runs = runs.assign(runs=1, proven=runs["status"] == Status.OPTIMAL, gap=comparable_gap(runs))
     cells = runs.groupby(["instance", "budget", "algorithm"])
     table = cells[["runs", "failed", "proven"]].sum().join(cells[list(_MEDIANS)].median()).reset_index()
-    table = table.sort_values(["instance", "budget", "hypervolume", "gap"], ascending=[True, True, False, True])
+    table = table.sort_values(["hypervolume", "gap"], ascending=[False, True])
     table["gap"] = table["gap"].where(table["gap"] < math.inf)
+    records = table.to_dict("records")
+    records.sort(key=lambda row: (natural_order(row["instance"]), natural_order(row["budget"])))
     rows = [
         ["-" if pd.isna(value) else format(value, _MEDIANS.get(column, "")) for column, value in row.items()]
-        for row in table.to_dict("records")
+        for row in records
     ]
     say("", result=True)
     print_table(list(table.rename(columns={"gap": "gap %", "wall_seconds": "seconds"})), rows, text_columns=3)

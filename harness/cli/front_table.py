@@ -24,12 +24,7 @@ def print_front(graph: Graph, result: Result) -> None:
     least = minimum_spanning_tree(graph).cost
     decimals = _decimals([point.cost for point in outcome.front])
     rows = [
-        [
-            str(point.diameter),
-            format(point.cost, decimals),
-            _excess(point.cost, least),
-            _certainty(point, least),
-        ]
+        [str(point.diameter), format(point.cost, decimals), _excess(point.cost, least), _certainty(point, least)]
         for point in outcome.front
     ]
     print_table(["diameter", "cost", "over MST", "gap"], rows)

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from harness.cli.arguments import Parser
 from harness.config.composer import Composer, hydra_session, resolved
+from harness.ordering import natural_order
 from harness.terminal import print_table, say
 from instances import InputError
 from instances.catalogue import CATALOGUE
@@ -30,8 +31,7 @@ def _instances(composer: Composer) -> None:
     rows = [["generated", FORMS]]
     for set_name, names in groupby(CATALOGUE, lambda name: CATALOGUE[name].set_name):
         files = [list(same) for _, same in groupby(names, lambda name: CATALOGUE[name].source)]
-        words = [same[0] if len(same) == 1 else f"{same[0]}..{len(same)}" for same in files]
-        words.sort(key=lambda word: [int(part) if part.isdigit() else part for part in re.split("([0-9]+)", word)])
+        words = sorted((same[0] if len(same) == 1 else f"{same[0]}..{len(same)}" for same in files), key=natural_order)
         rows += [["" if first else set_name, " ".join(words[first : first + 6])] for first in range(0, len(words), 6)]
     print_table(["instances", "names"], rows, text_columns=2)
 

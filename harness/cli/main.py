@@ -28,9 +28,8 @@ COMMANDS = {
 def main(arguments: Sequence[str] | None = None) -> int:
     command, *rest = (sys.argv[1:] if arguments is None else arguments) or ["--help"]
     if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(
-            errors="backslashreplace"
-        )  # a name must not end the run on a terminal that lacks its letters
+        # A name must not end the run on a terminal that lacks its letters.
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         if command in ("-h", "--help", "--version"):
             print(f"treefront {version('treefront')}" if command == "--version" else _usage())

@@ -10,17 +10,7 @@ from harness.config.composer import CONF, hydra_session
 from harness.runs.status import FAILED
 from harness.terminal import say
 
-_HYDRA_QUESTIONS = {
-    "-h",
-    "--help",
-    "--hydra-help",
-    "-c",
-    "--cfg",
-    "-i",
-    "--info",
-    "-sc",
-    "--shell-completion",
-}
+_HYDRA_QUESTIONS = {"-h", "--help", "--hydra-help", "-c", "--cfg", "-i", "--info", "-sc", "--shell-completion"}
 
 
 def main(arguments: list[str]) -> int:
@@ -61,10 +51,8 @@ def _ask_hydra(arguments: list[str]) -> int:
     def task(config: object) -> None:
         raise AssertionError("a question about the config started a job")
 
-    usual, sys.argv = (
-        sys.argv,
-        ["treefront sweep", *(word for word in arguments if word not in ("-m", "--multirun"))],
-    )
+    usual = sys.argv
+    sys.argv = ["treefront sweep", *(word for word in arguments if word not in ("-m", "--multirun"))]
     root = logging.getLogger()
     level, handlers = root.level, root.handlers[:]  # Hydra sets up logging for the whole process
     try:

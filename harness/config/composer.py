@@ -97,12 +97,7 @@ def resolved(config: DictConfig, key: str) -> Any:
 def known_keys() -> list[str]:
     config = yaml.safe_load((CONF / "config.yaml").read_text())
     nested = [f"{section}.{key}" for section in SECTIONS for key in config[section]]
-    return [
-        *(key for key in config if key not in ("defaults", "hydra", *SECTIONS)),
-        "algorithm",
-        "experiment",
-        *nested,
-    ]
+    return [*(key for key in config if key not in ("defaults", "hydra", *SECTIONS)), "algorithm", "experiment", *nested]
 
 
 def unknown_key(key: str) -> InputError:

@@ -67,3 +67,6 @@ class Cell:
         """Its place in the measurements. Of two middle runs, the worse."""
         scores = self.comparison.sign * self.runs[self.comparison.indicator].loc[self.members[self.known(algorithm)]]
         return int(scores.sort_values(kind="stable").index[(len(scores) - 1) // 2])
+
+    def median_run_id(self, algorithm: str) -> str:
+        return str(self.runs["run_id"].loc[self.median_run(algorithm)])

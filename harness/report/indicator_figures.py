@@ -21,10 +21,8 @@ def quality_over_time(cell: Cell) -> Figure:
     indicator = cell.comparison.indicator
     values = cell.measurements.over_time([indicator], "seconds", None, cell.instance)
     values = values[values["seconds"] <= 1.6 * np.nanmax([cell.runs["wall_seconds"].max(), 1e-3])]
-    axes, entries = (
-        new_axes(f"{cell.title}: median and quartiles", "seconds", _axis_title(cell.comparison), list(cell.members)),
-        [],
-    )
+    axes = new_axes(f"{cell.title}: median and quartiles", "seconds", _axis_title(cell.comparison), list(cell.members))
+    entries = []
     for name, members in cell.members.items():
         own = values[values["run_id"].isin(cell.runs["run_id"].loc[members])]
         own = own.pivot(index="run_id", columns="seconds", values=indicator)

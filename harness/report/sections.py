@@ -59,9 +59,7 @@ def _render_section(number: int) -> dict[str, dict[str, bytes]]:
     cell, trees = _forked_sections[number]
     leader = cell.known(None)
     files = {kind: rendered(draw(cell)) for kind, draw in FIGURES.items()}
-    return files | {
-        "trees": rendered(trees_figure(cell, leader, trees.get(cell.runs["run_id"].loc[cell.median_run(leader)])))
-    }
+    return files | {"trees": rendered(trees_figure(cell, leader, trees.get(cell.median_run_id(leader))))}
 
 
 def render_sections(sections: Sequence[Section]) -> Iterator[dict[str, dict[str, bytes]]]:

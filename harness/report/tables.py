@@ -5,9 +5,10 @@ from typing import Any
 
 import pandas as pd
 
-from harness.analysis.comparison import Comparison, natural_order
+from harness.analysis.comparison import Comparison
 from harness.analysis.indicators import INDICATORS
 from harness.analysis.measurements import Measurements
+from harness.ordering import natural_order
 from harness.report.table_formats import Entry, Table
 
 

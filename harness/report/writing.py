@@ -8,11 +8,12 @@ from typing import Any
 import jinja2
 import pandas as pd
 
-from harness.analysis.comparison import Comparison, natural_order
+from harness.analysis.comparison import Comparison
 from harness.analysis.fairness import timing_warnings
 from harness.analysis.measurements import RULE_FOR_FAILURES, Measurements
 from harness.analysis.verdict import verdict
 from harness.files import csv_bytes
+from harness.ordering import natural_order
 from harness.report import indicator_figures, tables
 from harness.report.cell import Cell
 from harness.report.chart_data import chart_data
@@ -22,9 +23,10 @@ from harness.report.table_formats import Table, latex, markdown
 from harness.runs.status import FAILED
 from instances.best_known import read_best_known
 
-MOST_SECTIONS = 100
+_MOST_SECTIONS = 100
 _CHART_BYTES = 10_000_000
 _MOST_LISTED = 200
+_MEDIANS = ["hypervolume", "igd_plus", "gap", "reached", "optimal", "wall_seconds"]
 
 
 def write_report(
@@ -64,8 +66,8 @@ def write_report(
         ],
         references=references["reference"].value_counts().to_dict(),
         records=records,
-        sections=_sections(folder, cells[:MOST_SECTIONS]),
-        sections_left_out=max(0, len(cells) - MOST_SECTIONS),
+        sections=_sections(folder, cells[:_MOST_SECTIONS]),
+        sections_left_out=max(0, len(cells) - _MOST_SECTIONS),
         rule=RULE_FOR_FAILURES,
         failures=failures,
         most_listed=_MOST_LISTED,
@@ -111,7 +113,7 @@ def _overview(folder: Folder, comparison: Comparison, algorithms: list[str]) -> 
 def _sections(folder: Folder, cells: list[Cell]) -> list[dict[str, Any]]:
     if not cells:
         return []
-    chosen = [[cell.runs["run_id"].loc[cell.median_run(name)] for name in cell.members] for cell in cells]
+    chosen = [[cell.median_run_id(name) for name in cell.members] for cell in cells]
     rows = cells[0].measurements.study.rows("fronts", run_ids=[run_id for each in chosen for run_id in each])
     by_run, known = dict(list(rows.groupby("run_id"))), read_best_known(trees=True)
     sections = [
@@ -123,12 +125,9 @@ def _sections(folder: Folder, cells: list[Cell]) -> list[dict[str, Any]]:
         place = f"figures/{budget_folder(cell.comparison.budget)}/{file_name(cell.instance)}"
         graph = cell.measurements.study.graph(cell.instance)
         own = known[known["graph_hash"] == cell.measurements.runs["graph_hash"].iloc[cell.runs.index[0]]]
-        columns, tests = (
-            ["hypervolume", "igd_plus", "gap", "reached", "optimal", "wall_seconds"],
-            cell.comparison.instance_tests,
-        )
+        tests = cell.comparison.instance_tests
         groups = cell.runs.assign(runs=1).groupby("algorithm")
-        summary = groups[["runs", "failed"]].sum().join(groups[columns].median()).reindex(list(cell.members))
+        summary = groups[["runs", "failed"]].sum().join(groups[_MEDIANS].median()).reindex(list(cell.members))
         contexts.append(
             {
                 "cell": cell,

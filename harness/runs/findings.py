@@ -4,7 +4,8 @@ import math
 from bisect import bisect_right
 
 from algorithms.kernels.trees import Tree
-from harness.runs.outcome import PROOF_TOLERANCE, ROUNDING, Improvement, Point
+from algorithms.protocol import PROOF_TOLERANCE
+from harness.runs.outcome import ROUNDING, Improvement, Point
 
 _TRACE_STEPS_PER_DECADE = 10
 _TRACE_START = 1e-4

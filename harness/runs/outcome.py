@@ -8,8 +8,6 @@ from instances.arrays import IntArray
 
 # Costs this close, relatively, are equal: 0.1 + 0.2 must not put a point on the front beside 0.3.
 ROUNDING = 1e-12
-# How far a proof may be off, relatively, where costs are not whole numbers.
-PROOF_TOLERANCE = 1e-9
 
 
 class Point(NamedTuple):

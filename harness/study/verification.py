@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from algorithms.kernels.trees import InvalidTreeError, score
-from harness.runs.outcome import PROOF_TOLERANCE, ROUNDING
+from algorithms.protocol import PROOF_TOLERANCE
+from harness.runs.outcome import ROUNDING
 from harness.study.reader import read_graphs, read_run_part
 from harness.study.schema import check_format, stored_parts
 from instances import Graph, InputError

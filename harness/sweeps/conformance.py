@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 from algorithms import Budget
 from algorithms.exact import Exact
+from algorithms.protocol import PROOF_TOLERANCE
 from harness.runs.execution import execute
-from harness.runs.outcome import PROOF_TOLERANCE, Outcome
+from harness.runs.outcome import Outcome
 from harness.runs.run import new_run
 from harness.runs.status import FAILED
 from harness.runs.variant import Variant

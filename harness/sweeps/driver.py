@@ -58,10 +58,7 @@ def _announce(plan: Plan) -> None:
     hours = limits[limits < math.inf].sum() / 3600
     cost = f"At worst {hours:,.{1 if hours >= 10 else 4}f} CPU hours"
     rest = f", plus {unlimited:,} runs without a time limit" if unlimited else ""
-    say(
-        f"{planned:,} runs planned, {planned - missing:,} already done, {missing:,} to run. {cost}{rest}.",
-        result=True,
-    )
+    say(f"{planned:,} runs planned, {planned - missing:,} already done, {missing:,} to run. {cost}{rest}.", result=True)
 
 
 def _run_missing(plan: Plan, writer: StudyWriter, setup: RunnerSetup, most_workers: int | None) -> Counter[str]:

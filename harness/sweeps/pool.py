@@ -10,7 +10,7 @@ from typing import Any
 import ray
 from ray.exceptions import RayError, RayTaskError
 
-from harness.errors import SweepError
+from harness.errors import SweepError, last_line
 from harness.runs.outcome import Outcome
 from harness.runs.provenance import release
 from harness.runs.result import Provenance, Result
@@ -41,12 +41,7 @@ class Pool:
     """
 
     def __init__(
-        self,
-        runs: Iterator[Run],
-        count: int,
-        graphs: dict[str, Graph],
-        setup: RunnerSetup,
-        most_workers: int | None,
+        self, runs: Iterator[Run], count: int, graphs: dict[str, Graph], setup: RunnerSetup, most_workers: int | None
     ) -> None:
         self._fresh, self._returned = runs, deque[Run]()
         self._queued = self.unfinished = count
@@ -92,10 +87,10 @@ class Pool:
             self._failed_starts += 1
             if isinstance(error, RayTaskError) or getattr(error, "actor_init_failed", False):
                 raise InputError(
-                    f"a worker cannot load Treefront {release()}. Install it on every node. ({_cause(error)})"
+                    f"a worker cannot load Treefront {release()}. Install it on every node. ({last_line(error)})"
                 ) from None
             if self._failed_starts >= _FAILED_STARTS and not self.busy:
-                raise SweepError(f"Ray cannot start workers: {_cause(error)}") from None
+                raise SweepError(f"Ray cannot start workers: {last_line(error)}") from None
             return []
         if theirs != release():
             raise InputError(
@@ -113,7 +108,7 @@ class Pool:
             answers = ray.get(call)
         except RayError as error:
             ray.kill(slot.actor)
-            return self._requeue_lost(batch, _cause(error))
+            return self._requeue_lost(batch, last_line(error))
         self._requeue(batch[len(answers) :])
         slot.batch_size = min(2 * len(answers), _LARGEST_BATCH) if len(answers) == len(batch) else len(answers)
         self._dispatch(slot)
@@ -151,7 +146,3 @@ class Pool:
         if graph_hash not in self._shared:
             self._shared[graph_hash] = ray.put(pickle.dumps(self._graphs[graph_hash]))
         return self._shared[graph_hash]
-
-
-def _cause(error: RayError) -> str:
-    return str(error).strip().splitlines()[-1][:300]

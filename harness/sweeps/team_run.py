@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from algorithms.kernels.trees import score
-from harness.errors import SweepError
+from harness.errors import SweepError, last_line
 from harness.runs.clock import Clock
 from harness.runs.execution import INTERRUPTED
 from harness.runs.journal import Report
@@ -33,7 +33,7 @@ def execute_in_team(graph: Graph, run: Run, workers: int) -> Outcome:
         except KeyboardInterrupt:
             members = []
         except ray.exceptions.RayError as error:
-            raise SweepError(f"a worker failed: {str(error).strip().splitlines()[-1]}") from None
+            raise SweepError(f"a worker failed: {last_line(error)}") from None
         posts = ray.get(board.exchange.remote(-1, [], 0))
 
     recorder = Recorder(graph, run.budget, Clock())

@@ -123,9 +123,8 @@ def _cost_attribute(source: Source, edge_data: list[dict[str, Any]], *, has_posi
     wanted, choices = source.options.cost, [key for key in numeric if key not in ("id", "key")]
     if wanted in ("unit", *keys) or (wanted == "positions" and has_positions):
         return str(wanted)
-    lengths = [key for key in keys if headings.plain(key) == "cost"] or [
-        key for key in keys if headings.plain(key) in headings.LENGTHS
-    ]
+    called_cost = [key for key in keys if headings.plain(key) == "cost"]
+    lengths = called_cost or [key for key in keys if headings.plain(key) in headings.LENGTHS]
     if wanted is None and len(lengths) == 1:
         return lengths[0]
     if wanted is None and not lengths and (has_positions or not edge_data):

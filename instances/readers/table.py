@@ -23,6 +23,11 @@ class Table:
     def width(self) -> int:
         return max(int(self.body.width.max(initial=0)), len(self.header or ()))
 
+    @property
+    def first_data_column(self) -> int:
+        """1 if the first column only counts the rows, and otherwise 0."""
+        return int(bool(self.header) and self.width > 3 and headings.plain(self.heading(0)) in headings.COUNTERS)
+
     def sample(self, column: int) -> list[str]:
         """Filled cells from all over a column."""
         return [cell for cell in self.body[:: 1 + len(self.body) // _SAMPLE_ROWS].columns(column).to_pylist() if cell]

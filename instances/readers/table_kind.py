@@ -43,7 +43,7 @@ def table_kind(table: Table) -> str:
         return "matrix"
     if table.width < 2:
         raise source.error(f"it is in no format that Treefront knows. If it is, say which. {way_out('format', 'NAME')}")
-    first = int(bool(header) and table.width > 3 and headings.plain(table.heading(0)) in headings.COUNTERS)
+    first = table.first_data_column
     if not table.numeric(first + 1) or sum(not table.numeric(column) for column in range(min(table.width, 20))) > 1:
         return "edges"
     if not _vertex_like(table, first + 1) or not _vertex_like(table, first):

@@ -56,7 +56,7 @@ def _end_columns(table: Table) -> list[int]:
         return [table.column(name) for name in source.options.ends.split(":")]
     if named := headings.end_columns(table.header or ()):
         return named
-    first = int(bool(table.header) and table.width > 3 and headings.plain(table.heading(0)) in headings.COUNTERS)
+    first = table.first_data_column
     if table.width - first > 3 or table.numeric(first) != table.numeric(first + 1):
         if not set(table.sample(first)) & set(table.sample(first + 1)) and table.width - first > 3:
             raise source.error(f"cannot tell which columns hold the vertices. {way_out('ends', 'FROM:TO')}")
@@ -70,9 +70,8 @@ def _cost_column(table: Table, ends: list[int]) -> int | None:
         return None if source.options.cost == "unit" else table.column(source.options.cost)
     called_cost = [column for column in others if headings.plain(table.heading(column)) in ("cost", "costs")]
     if table.header:
-        others = [
-            column for column in others if headings.plain(table.heading(column)) not in headings.COUNTERS
-        ] or others
+        counters = [column for column in others if headings.plain(table.heading(column)) in headings.COUNTERS]
+        others = [column for column in others if column not in counters] or others
     candidates = called_cost or [column for column in others[:100] if table.numeric(column)] or others
     if len(candidates) > 1:
         names = ", ".join(map(table.heading, candidates[:10]))
@@ -156,9 +155,7 @@ def _points(table: Table) -> Graph:
     others = [column for column in range(min(table.width, 50)) if column not in columns]
     name_column = headings.find(table.header or (), *headings.NAMES)
     if name_column is None:
-        texts = [column for column in others if not table.numeric(column)] or [
-            column for column in others if column == 0
-        ]
+        texts = [column for column in others if not table.numeric(column)] or ([0] if 0 in others else [])
         unique = (column for column in texts if len(set(rows.columns(column).to_pylist()) - {""}) == len(rows))
         name_column = next(unique, None)
     points = rows.numbers("coordinate", *columns, blanks=True)

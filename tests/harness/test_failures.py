@@ -4,6 +4,7 @@ import json
 import os
 import resource
 import signal
+from pathlib import Path
 
 import psutil
 
@@ -69,7 +70,7 @@ def finished_in_place(folder, arguments):
 def test_a_run_lost_with_its_runner_or_its_actor_is_run_again(tmp_path):
     def runner_of_a_new_run():
         known = set(tmp_path.glob("started-*"))
-        pid = wait_until(lambda: max((path.read_text() for path in set(tmp_path.glob("started-*")) - known), default=""))
+        pid = wait_until(lambda: max(map(Path.read_text, set(tmp_path.glob("started-*")) - known), default=""))
         return psutil.Process(int(pid))
 
     with started(tmp_path, *unruly_sweep(tmp_path, *HELD)) as driver:
