@@ -26,15 +26,16 @@ def utilisation() -> None:
 
 
 def speedup() -> None:
-    """The machine's own part shows in how long the very same runs take when both cores are busy."""
-    seconds, solving = [], []
-    for workers in (1, 2):
+    """In alternating order, so that the machine's drift falls on both. Its own part shows in the time spent solving."""
+    grid, sweeps = ["algorithm=nsga2", "instance=estein100-[1-5]", "seed=range(40)", "max_generations=6000"], []
+    for workers in (1, 2, 2, 1, 1, 2):
         with tempfile.TemporaryDirectory() as study:
-            grid = ["algorithm=nsga2", "instance=estein100-[1-5]", "seed=range(40)", "max_generations=6000"]
-            seconds.append(treefront("sweep", *grid, f"ray.workers={workers}", f"study={study}").seconds)
-            solving.append(pd.read_parquet(f"{study}/runs.parquet")["wall_seconds"].sum())
-    print(f"the runs themselves took {solving[0]:.1f} s and {solving[1]:.1f} s in all")
-    print(f"one worker {seconds[0]:.1f} s, two {seconds[1]:.1f} s: {seconds[0] / seconds[1]:.2f} times as fast")
+            seconds = treefront("sweep", *grid, f"ray.workers={workers}", f"study={study}").seconds
+            solving = pd.read_parquet(f"{study}/runs.parquet")["wall_seconds"].sum()
+        print(f"workers: {workers}, sweep {seconds:.1f} s, its runs {solving:.1f} s", flush=True)
+        sweeps.append((workers, seconds))
+    one, two = (sum(seconds for workers, seconds in sweeps if workers == count) for count in (1, 2))
+    print(f"two workers are {one / two:.2f} times as fast as one")
 
 
 def beside_hydra() -> None:

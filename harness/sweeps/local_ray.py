@@ -1,8 +1,8 @@
 """A private Ray on this machine, which listens on loopback only and contacts nobody.
 
 Stock Ray listens on the outward interface, and asks cloud metadata addresses where it runs even with usage
-statistics off. It skips those requests when `~/ray_bootstrap_config.yaml` exists, so its processes get a
-scratch home that holds one.
+statistics off. Those requests come from its dashboard process, which is not started. Ray also skips them when
+`~/ray_bootstrap_config.yaml` exists, so as a second guard its processes get a scratch home that holds one.
 """
 
 import logging
@@ -13,13 +13,20 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator, Mapping
-from contextlib import chdir, contextmanager
+from contextlib import AbstractContextManager, chdir, contextmanager
 from pathlib import Path
+from unittest.mock import DEFAULT, patch
 
 from harness.errors import SweepError
 
 _LONGEST_TEMP_PATH = 15  # Ray puts sockets deep below it, and their paths are limited to about 100 bytes
 _LOOPBACK = "127.0.0.1"
+# Workers start along with Ray, and nothing is collected for a dashboard. That halves the wait for the first run.
+_LEAN = {
+    "RAY_enable_worker_prestart": "1",
+    "RAY_enable_metrics_collection": "0",
+    "RAY_task_events_report_interval_ms": "0",
+}
 
 
 @contextmanager
@@ -37,7 +44,7 @@ def local_ray(cpus: int) -> Iterator[dict[str, str | None]]:
             "RAY_worker_niceness": "0",  # Ray lowers its workers' priority, which would starve timed runs
             "PYTHONUSERBASE": site.getuserbase(),
         }
-        with _environment(private):
+        with _environment(private | _LEAN):
             import ray
             from ray._private import ray_constants
             from ray._raylet import AuthenticationTokenLoader
@@ -49,7 +56,7 @@ def local_ray(cpus: int) -> Iterator[dict[str, str | None]]:
             AuthenticationTokenLoader.instance().reset_cache()
             try:
                 # Ray puts the working directory on its workers' import path, where it could shadow our packages.
-                with _environment({"HOME": scratch}), chdir(scratch):
+                with _environment({"HOME": scratch}), chdir(scratch), _without_idle_services():
                     ray.init(
                         address="local",
                         num_cpus=cpus,
@@ -65,6 +72,13 @@ def local_ray(cpus: int) -> Iterator[dict[str, str | None]]:
                 ray.shutdown()
                 ray_constants.ENABLE_RAY_CLUSTER = clustered
                 AuthenticationTokenLoader.instance().reset_cache()
+
+
+def _without_idle_services() -> AbstractContextManager[object]:
+    """Each is a Python process that takes time to start and stop, and `ray.init` has no switch for them."""
+    from ray._private.node import Node
+
+    return patch.multiple(Node, start_api_server=DEFAULT, start_monitor=DEFAULT, start_log_monitor=DEFAULT)
 
 
 @contextmanager
