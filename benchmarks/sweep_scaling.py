@@ -33,9 +33,10 @@ def speedup() -> None:
             seconds = treefront("sweep", *grid, f"ray.workers={workers}", f"study={study}").seconds
             solving = pd.read_parquet(f"{study}/runs.parquet")["wall_seconds"].sum()
         print(f"workers: {workers}, sweep {seconds:.1f} s, its runs {solving:.1f} s", flush=True)
-        sweeps.append((workers, seconds))
-    one, two = (sum(seconds for workers, seconds in sweeps if workers == count) for count in (1, 2))
-    print(f"two workers are {one / two:.2f} times as fast as one")
+        sweeps.append({"workers": workers, "seconds": seconds, "solving": solving})
+    totals = pd.DataFrame(sweeps).groupby("workers").sum()
+    measured, drift = totals.loc[1] / totals.loc[2]
+    print(f"two workers are {measured:.2f} times as fast as one; {measured / drift:.2f} had the runs been equally fast")
 
 
 def beside_hydra() -> None:
@@ -68,6 +69,19 @@ def many_runs() -> None:
     print_table(["runs", "plan, s", "sweep, s", "driver CPU µs/run", "driver peak MB", "resume, s", "files"], rows)
 
 
+def long_runs() -> None:
+    """What a run costs the driver when it has a Ray call of its own and a whole front. Start-up cancels out."""
+    cpu_seconds, counts = [], (1000, 5000)
+    for count in counts:
+        with tempfile.TemporaryDirectory() as study:
+            grid = ["algorithm=sleeper", "instance=estein100-1", f"seed=range({count})", "time_limit=0.6"]
+            sweep = ["sweep", "--config-dir", HERE, *grid, "ray.workers=32", f"study={study}"]
+            cpu_seconds.append(_watch_driver(sweep)[1])
+            trees = len(pd.read_parquet(f"{study}/fronts.parquet", columns=["run_id"])) / count
+    each = (cpu_seconds[1] - cpu_seconds[0]) / (counts[1] - counts[0])
+    print(f"32 workers, {trees:.0f} trees a run: {1e3 * each:.2f} ms of the driver's CPU a run")
+
+
 def _watch_driver(arguments: list) -> tuple[float, float, int, int]:
     """Wall seconds, the driver's own CPU seconds, and its peak memory while running and with the closing table."""
     started, cpu_seconds, running_peak, peak = time.perf_counter(), 0.0, 0, 0
@@ -80,4 +94,4 @@ def _watch_driver(arguments: list) -> tuple[float, float, int, int]:
 
 
 if __name__ == "__main__":
-    run_parts(utilisation, speedup, beside_hydra, many_runs)
+    run_parts(utilisation, speedup, beside_hydra, many_runs, long_runs)

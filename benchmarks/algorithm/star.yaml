@@ -1,1 +1,1 @@
-_target_: star.Star
+_target_: idle.Star

@@ -1,0 +1,23 @@
+"""Algorithms that do next to no work, so that only the harness is measured."""
+
+import time
+from dataclasses import dataclass
+
+from algorithms import Budget, Sink
+from algorithms.constructive import Ott
+from instances import Graph
+
+
+@dataclass(frozen=True)
+class Star:
+    def solve(self, graph: Graph, budget: Budget, seed: int, sink: Sink) -> None:
+        sink.offer([-1 if v == seed % graph.n else seed % graph.n for v in range(graph.n)])
+
+
+@dataclass(frozen=True)
+class Sleeper:
+    """Reports a whole front and sleeps until its time is up, so that two cores can host many workers."""
+
+    def solve(self, graph: Graph, budget: Budget, seed: int, sink: Sink) -> None:
+        Ott().solve(graph, budget, seed, sink)
+        time.sleep(max(0.0, budget.seconds_left(sink)))
