@@ -8,9 +8,26 @@ import pandas as pd
 
 import harness
 from benchmarks.measuring import reference_rows
+from harness.analysis.comparison import compare
 
 STUDIES = Path("outputs/thesis")
 ALGORITHMS = ("nsga2", "moea")
+# Table 1 is not among the reference tables. By vertices and edges: D*, and the seconds of its two phases.
+TABLE_ONE = {
+    (10, 9): (9, 0.36, 0.02),
+    (10, 13): (6, 0.84, 0.11),
+    (10, 18): (4, 2.32, 0.09),
+    (15, 21): (7, 76.9, 0.16),
+    (15, 31): (4, 74.6, 1.37),
+    (15, 42): (4, 30862.2, 0.81),
+    (20, 38): (5, 29123.0, 0.97),
+    (20, 57): (5, 326655.7, 1.67),
+    (25, 27): (17, 208, 0.13),
+    (25, 30): (9, 41, 0.16),
+    (30, 35): (12, 312.5, 0.16),
+    (30, 39): (9, 49340, 2.1),
+    (30, 44): (9, 271062.5, 3.9),
+}
 
 
 def print_markdown(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
@@ -28,30 +45,44 @@ def printed_name(instance: str, printed: Iterable[str]) -> str:
     return name if name in printed else name.rpartition("_d")[0]
 
 
+def indicators(*names: str) -> pd.DataFrame:
+    """Of these studies' runs. The runs of `exact` only supply the reference fronts."""
+    runs = harness.load(*(STUDIES / name for name in (*names, "optima"))).indicators()
+    return runs[runs["algorithm"] != "exact"].assign(budget="each graph's own")
+
+
 def table_one() -> None:
-    study, rows = harness.load(STUDIES / "table1"), []
-    for run in study.runs.merge(study.instances).sort_values(["vertices", "edges"]).itertuples():
-        details, proven = json.loads(run.details or "{}"), run.status == "optimal"
-        front = study.fronts[study.fronts["run_id"] == run.run_id]
-        best = [f"{front[column].iloc[0]:g}" if proven else "open" for column in ("diameter", "cost")]
-        phases = [
-            " / ".join(
-                format(details.get(f"phase{k}_{what}") or 0, form)
-                for what, form in (("relaxation", ".2f"), ("seconds", ".1f"), ("nodes", "d"))
-            )
-            if details.get(f"phase{k}_relaxation") is not None
-            else "–"
-            for k in (1, 2)
-        ]
-        rows.append([run.instance, best[0], phases[0], best[1], phases[1]])
-    print_markdown("Table 1", ["graph", "D*", "phase 1: LP / s / nodes", "C*", "phase 2: LP / s / nodes"], rows)
+    study, rows = harness.load(STUDIES / "table1", STUDIES / "optima"), []
+    runs, firsts = study.runs.merge(study.instances), study.fronts.sort_values("diameter").groupby("run_id").first()
+    exact = runs[runs["algorithm"] == "exact"].set_index("instance")
+    for run in runs[runs["algorithm"] == "two_phase"].sort_values(["vertices", "edges"]).itertuples():
+        proof, details = exact.loc[run.instance], json.loads(run.details)
+        best = firsts.loc[proof["run_id"], ["diameter", "cost"]].tolist()
+        assert proof["status"] == "optimal"
+        assert run.status != "optimal" or firsts.loc[run.run_id, ["diameter", "cost"]].tolist() == best
+        phases = [phase(details, 1, "phase2_seconds" in details), phase(details, 2, run.status == "optimal")]
+        diameter, *seconds = TABLE_ONE[run.vertices, run.edges]
+        theirs = [diameter, " / ".join(f"{each:,}" for each in seconds)]
+        rows.append(
+            [f"`{run.instance}`", *theirs, "{:g} / {:g}".format(*best), *phases, f"{proof['wall_seconds']:.3f}"]
+        )
+    ours = ["ours: D\\* / C\\*", "phase 1: LP / s / nodes", "phase 2", "`exact`, s"]
+    print_markdown("Table 1", ["graph", "thesis: D\\*", "its phases, s", *ours], rows)
+
+
+def phase(details: dict, number: int, finished: bool) -> str:
+    relaxation, seconds, nodes = (details.get(f"phase{number}_{what}") for what in ("relaxation", "seconds", "nodes"))
+    return "–" if relaxation is None else f"{relaxation:.2f} / {f'{seconds:.1f}' if finished else 'open'} / {nodes}"
 
 
 def table_two(thesis: pd.DataFrame) -> None:
     ours = harness.load(STUDIES / "table2").indicators().set_index(["algorithm", "instance", "budget"]).sort_index()
     theirs, rows = thesis[thesis["table"] == "2"].set_index(["algorithm", "instance", "generations"]), []
     for algorithm, instance in dict.fromkeys(key[:2] for key in ours.index):
-        name, row = printed_name(instance, set(thesis["instance"][thesis["table"] == "2"])), [algorithm, instance]
+        name, row = (
+            printed_name(instance, set(thesis["instance"][thesis["table"] == "2"])),
+            [algorithm, f"`{instance}`"],
+        )
         for count in ("100", "300", "500"):
             row += [
                 shape(theirs.loc[algorithm, name, count]),
@@ -64,43 +95,44 @@ def table_two(thesis: pd.DataFrame) -> None:
 
 def later_tables(thesis: pd.DataFrame) -> None:
     for number in "3456":
-        runs = harness.load(STUDIES / f"table{number}").indicators()
+        runs = indicators(f"table{number}")
         ours = runs.groupby(["instance", "algorithm"])[["Q", "S", "H", "gap"]].median()
         theirs, rows = thesis[thesis["table"] == number].set_index(["instance", "algorithm"]), []
         names = {instance.removeprefix("lookalike-"): instance for instance in runs["instance"]}
         for name in theirs.index.unique("instance"):
-            shapes = [
-                shape(row) for each in ALGORITHMS for row in (theirs.loc[name, each], ours.loc[names[name], each])
-            ]
-            rows.append(
-                [names[name], *shapes, " / ".join(f"{ours.loc[(names[name], each), 'gap']:.1f}" for each in ALGORITHMS)]
-            )
+            pairs = [(theirs.loc[name, each], ours.loc[names[name], each]) for each in ALGORITHMS]
+            gaps = " / ".join(f"{own['gap']:.1f}" for _, own in pairs)
+            rows.append([f"`{names[name]}`", *(shape(row) for pair in pairs for row in pair), gaps])
         header = [f"{each}: {whose}" for each in ALGORITHMS for whose in ("thesis", "ours")]
-        print_markdown(f"Table {number}", ["graph", *header, "gap, %"], rows)
+        print_markdown(f"Table {number}", ["graph", *header, "our gaps, %"], rows)
 
 
-def verdicts() -> None:
-    study, rows = harness.load(*(STUDIES / f"table{number}" for number in "3456"), pool_budgets=True), []
-    own_scale = study.indicators().groupby(["instance", "algorithm"])["H"].median().unstack().round(3)
-    lead = own_scale["nsga2"] - own_scale["moea"]
-    rows.append(["H", f"{(lead > 0).sum()} / {(lead == 0).sum()} / {(lead < 0).sum()}", "", ""])
+def verdicts(thesis: pd.DataFrame) -> None:
+    runs = indicators(*(f"table{number}" for number in "3456"))
+    printed = thesis[thesis["table"] != "2"].astype({"H": float})
+    rows = [["H, in the thesis", record_by_h(printed), "", ""], ["H, ours", record_by_h(runs), "", ""]]
     for indicator in ("hypervolume", "igd_plus", "epsilon", "gap"):
-        (pair,), significant = (
-            study.pairs(indicator).itertuples(),
-            study.instance_tests(indicator)["better"].value_counts(),
-        )
+        (comparison,) = compare(runs, indicator)
+        (pair,), significant = comparison.pairs.itertuples(), comparison.instance_tests["better"].value_counts()
         record = [pair.wins, pair.ties, pair.losses][:: 1 if pair.first == "nsga2" else -1]
-        by_instance = " / ".join(str(significant.get(each, 0)) for each in ALGORITHMS)
-        rows.append([indicator, " / ".join(map(str, record)), f"{pair.p_holm:.1g}", by_instance])
-    print_markdown(
-        "Verdicts", ["indicator", "nsga2 wins / ties / losses", "Wilcoxon p", "significant: nsga2 / moea"], rows
-    )
-    print(study.ranking(), study.references()["reference"].value_counts(), sep="\n")
+        by_graph = " / ".join(str(significant.get(each, 0)) for each in ALGORITHMS)
+        rows.append([f"`{indicator}`", " / ".join(map(str, record)), f"{pair.p_holm:.0e}", by_graph])
+    header = ["by", "`nsga2` wins / ties / loses", "Wilcoxon's p", "graphs with a significant win: `nsga2` / `moea`"]
+    print_markdown("Verdicts", header, rows)
+    (rates,) = compare(indicators("table4", "rates"), "hypervolume")
+    against = rates.pairs[["first", "second", "wins", "ties", "losses", "p_holm"]]
+    print("", against[(against[["first", "second"]] == "nsga2").any(axis=1)].to_string(), sep="\n")
+
+
+def record_by_h(rows: pd.DataFrame) -> str:
+    medians = rows.groupby(["instance", "algorithm"])["H"].median().unstack().round(3)
+    lead = medians["nsga2"] - medians["moea"]
+    return f"{(lead > 0).sum()} / {(lead == 0).sum()} / {(lead < 0).sum()}"
 
 
 if __name__ == "__main__":
-    printed = pd.DataFrame(reference_rows("thesis-tables.csv"))
-    verdicts()
+    tables = pd.DataFrame(reference_rows("thesis-tables.csv"))
+    verdicts(tables)
     table_one()
-    table_two(printed)
-    later_tables(printed)
+    table_two(tables)
+    later_tables(tables)

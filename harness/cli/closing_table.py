@@ -1,6 +1,7 @@
 """What a sweep prints when it ends."""
 
 import math
+from collections import Counter
 from pathlib import Path
 
 import pandas as pd
@@ -25,7 +26,8 @@ def print_closing_table(path: Path, plan: Plan) -> None:
     for warning in timing_warnings(study.runs):
         say(f"warning: {warning}")
     study.runs = study.runs[study.runs["graph_hash"].isin(plan.graphs.keys())].reset_index(drop=True)
-    runs = Measurements(study).indicators(["hypervolume", "gap", "reached"])
+    measurements = Measurements(study)
+    runs = measurements.indicators(["hypervolume", "gap", "reached"])
     runs = runs.assign(runs=1, proven=runs["status"] == Status.OPTIMAL, gap=comparable_gap(runs))
     cells = runs.groupby(["instance", "budget", "algorithm"])
     table = cells[["runs", "failed", "proven"]].sum().join(cells[list(_MEDIANS)].median()).reset_index()
@@ -40,7 +42,7 @@ def print_closing_table(path: Path, plan: Plan) -> None:
     say("", result=True)
     print_table(list(table.rename(columns={"gap": "gap %", "wall_seconds": "seconds"})), rows, text_columns=3)
     say("", result=True)
-    say(
-        "Medians over seeds. Compare by hypervolume or gap: Q, S and H scale each front by its own extremes.",
-        result=True,
-    )
+    kinds = Counter(reference.kind for reference in measurements.references.values())
+    advice = "Compare by hypervolume or gap: Q, S and H scale each front by its own extremes."
+    say(f"Medians over seeds. {advice}", result=True)
+    say(f"Gaps are to reference fronts: {', '.join(f'{n} {kind}' for kind, n in kinds.most_common())}.", result=True)
