@@ -65,7 +65,7 @@ def evolve_keys(
 @inner
 def _decode(graph: Adjacency, rules: KeyRules, keys: FloatArray, growth: Growth) -> tuple[int, float]:
     """At a dead end, which only a sparse graph has, the bound is loosened until there is a tree."""
-    root = 0
+    root = signed(0)
     for v in range(graph.n):
         growth.priority[v] = keys[v]
         if keys[v] < keys[root]:

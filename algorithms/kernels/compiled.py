@@ -15,6 +15,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from llvmlite import binding
 from platformdirs import user_cache_path
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -45,9 +46,11 @@ def inner(function: Function) -> Function:
 
 @cache
 def _cache_folder(package: Path, chosen: str) -> Path:
-    """Named after all the source that a package's kernels can call.
+    """Named after the processor, and all the source that a package's kernels can call.
 
-    Numba alone watches only a function's own file, and would keep stale copies of callees from other files.
+    Numba alone watches only a function's own file, and would keep stale copies of callees from other files. Nor
+    does it lock its index, so workers that save different builds of a kernel at once could mix them up. Hence a
+    folder holds one build of each: for one kind of processor, and with one signature.
     """
     sources, packages = {Path(__file__): Path(__file__).read_bytes()}, [package]
     for folder in packages:  # grows as imports are found
@@ -57,5 +60,6 @@ def _cache_folder(package: Path, chosen: str) -> Path:
                 imported = {package.parent / name.decode() for name in re.findall(rb"from algorithms\.(\w+)\.", source)}
                 packages += imported.difference(packages)
     digest = hashlib.sha256(b"".join(sources[path] for path in sorted(sources)))
+    digest.update(f"{binding.get_host_cpu_name()} {binding.get_host_cpu_features().flatten()}".encode())
     beside_source = package / "__pycache__" if os.access(package, os.W_OK) else None
     return Path(chosen or beside_source or user_cache_path("treefront")) / f"numba-{digest.hexdigest()[:16]}"

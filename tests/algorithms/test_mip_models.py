@@ -48,12 +48,10 @@ def test_mtz_matches_the_reference_on_ten_vertices():
 
 @needs_shared
 @both_solvers
-@pytest.mark.parametrize("seconds", [0.1, 2])
+@pytest.mark.parametrize("seconds", [0.3, 2])
 def test_a_stopped_solve_claims_no_more_than_it_has_shown(solver, seconds):
-    outcome, optimal = (
-        run(load_instance("c_v20_a190_d4"), Mtz(solver=solver), seconds=seconds),
-        reference_front("c_v20_a190_d4"),
-    )
+    outcome = run(load_instance("c_v20_a190_d4"), Mtz(solver=solver), seconds=seconds)
+    optimal = reference_front("c_v20_a190_d4")
     assert outcome.status == "ok" and outcome.front
     for diameter, lower in enumerate(outcome.lower_bounds):
         assert lower <= optimum_within(optimal, diameter)

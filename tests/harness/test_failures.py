@@ -99,7 +99,7 @@ def test_a_failing_write_stops_the_sweep_and_spoils_nothing(tmp_path):
 
 
 def test_resuming_over_other_code_says_so_and_rerun_replaces(tmp_path):
-    sweep = unruly_sweep(tmp_path, "seed=0,1")
+    sweep = unruly_sweep(tmp_path, "seed=0,1", "max_generations=1")
     treefront(tmp_path, *sweep)
     (old_code,) = set(stored(tmp_path)["code"])
     assert treefront(tmp_path, *sweep).stderr == ""

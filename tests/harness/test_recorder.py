@@ -80,10 +80,10 @@ def test_an_invalid_tree_is_an_error_even_if_the_algorithm_carries_on():
 def test_trees_after_the_time_limit_do_not_count():
     def script(sink):
         sink.offer(DEAR_STAR)
-        time.sleep(0.6)
+        time.sleep(2.1)
         sink.offer(STAR)
 
-    assert [point.cost for point in outcome_of(script, seconds=0.5).front] == [16]
+    assert [point.cost for point in outcome_of(script, seconds=2).front] == [16]
 
 
 def test_the_clock_stands_still_during_compilation():

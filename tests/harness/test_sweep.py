@@ -2,6 +2,7 @@
 
 import ipaddress
 import json
+import re
 import socket
 import threading
 import time
@@ -88,7 +89,8 @@ def test_a_sweep_ends_with_its_table_and_path_and_is_otherwise_quiet(watched):
     lines = done.stdout.splitlines()
     assert {"Q", "S", "H", "hypervolume"} <= set(lines[2].split())
     assert sum("200 generations" in line for line in lines) == 6
-    assert (lines[-2:], done.stderr) == (["Gaps are to reference fronts: 2 best of this study.", "Study: two"], "")
+    assert lines[-2:] == ["Gaps are to reference fronts: 2 best of this study.", "Study: two"]
+    assert re.fullmatch(r"(\d+/10 runs, .*\n)*", done.stderr)  # a line a minute, if compiling takes that long
 
 
 def test_fronts_are_the_same_in_solve_and_with_any_number_of_workers(watched):
