@@ -1,6 +1,7 @@
 """Running an algorithm in this process, and the command in another."""
 
 import os
+import signal
 import subprocess
 import sys
 import time
@@ -44,6 +45,7 @@ def started(folder, *arguments, env=None, **options):
     # SPT_NOENV keeps Ray's process titles from overwriting the mark.
     environment = {**os.environ, _MARK: str(folder), "SPT_NOENV": "1", **(env or {})}
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    options["preexec_fn"] = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)  # a background job ignores it
     with subprocess.Popen(
         [TREEFRONT, *map(str, arguments)], cwd=folder, env=environment, start_new_session=True, **pipes, **options
     ) as process:
