@@ -19,10 +19,13 @@ TRIVIAL = ["--config-dir", HERE, "algorithm=star", "instance=euclidean-n10-s1", 
 def utilisation() -> None:
     with tempfile.TemporaryDirectory() as study:
         grid = ["algorithm=nsga2,moea", "instance=estein50-[1-5]", "seed=range(200)", "time_limit=0.1"]
+        before = psutil.cpu_times().steal
         seconds = treefront("sweep", *grid, "ray.workers=2", f"study={study}").seconds
+        stolen = (psutil.cpu_times().steal - before) / (2 * seconds)
         runs = pd.read_parquet(f"{study}/runs.parquet")
     shares = [runs[column].clip(upper=0.1).sum() / (2 * seconds) for column in ("wall_seconds", "cpu_seconds")]
     print(f"{len(runs):,} runs of 0.1 s in {seconds:.1f} s: {shares[0]:.1%} of two cores ({shares[1]:.1%} by CPU time)")
+    print(f"the host of this virtual machine took {stolen:.1%} of the cores' time for others")
 
 
 def speedup() -> None:
