@@ -35,7 +35,7 @@ def run_evolution(
     check_population_fits(graph, slots)
     if not (extremes := find_extremes(graph, budget, sink)):
         return
-    population, unions = new_population(slots, n), (new_union(n), new_union(n))
+    population, unions = new_population(slots, n), (new_union(n), new_union(n), new_union(n))
     table, work, stream = new_standings(slots, n), new_workspace(graph.adjacency), random_stream(seed)
     archive = new_archive(n, extremes.cheapest.diameter)
     for slot, tree in enumerate((extremes.cheapest, extremes.shortest)[: budget.allowed_evaluations(sink, 2)]):

@@ -4,16 +4,26 @@ from typing import NamedTuple
 
 from algorithms.evolutionary.operators import Workspace, random_tree, replace_edge_greedily
 from algorithms.evolutionary.population import Population, settle
-from algorithms.evolutionary.recombination import Union, span, span_both, span_shared_first, unite, write_child
+from algorithms.evolutionary.recombination import (
+    CHILD,
+    FATHER,
+    MOTHER,
+    Union,
+    span,
+    span_shared_first,
+    span_three,
+    unite,
+    write_child,
+)
 from algorithms.evolutionary.survival import Standings, select_survivors
 from algorithms.kernels.archive import Archive, keep_if_better
-from algorithms.kernels.compiled import inner, kernel
+from algorithms.kernels.compiled import inner, kernel, signed
 from algorithms.kernels.random import below, random_bits, uniform
 from algorithms.kernels.trees import diameter
 from instances.arrays import IntArray
 from instances.graph import Adjacency
 
-_TWIN = -1  # in place of a father who is the same tree as the mother, so that the child is a copy
+Unions = tuple[Union, Union, Union]
 
 
 class Rules(NamedTuple):
@@ -34,7 +44,7 @@ def evolve(
     rules: Rules,
     trees: Population,
     table: Standings,
-    unions: tuple[Union, Union],
+    unions: Unions,
     work: Workspace,
     archive: Archive,
     stream: IntArray,
@@ -44,36 +54,24 @@ def evolve(
     """Make trees number `done` to `done + count - 1` of the run, and return how many improved the front.
 
     Where a call ends has no effect on the run, so the caller may look at the clock between any two trees.
-    For that, each child has a random stream of its own: it is the same whether made alone or as one of a pair.
+    For that, each child has a random stream of its own: it is the same whether made alone or as one of three.
     """
-    improved, slots = 0, len(table.members)
+    improved, ready, slots = 0, signed(0), len(table.members)
     place = done if done < rules.size else rules.size + (done - rules.size) % rules.children
-    second_ready, next_mother, next_father = False, 0, 0
     for left in range(count, 0, -1):
-        slot, union = table.members[place], unions[1] if second_ready else unions[0]
+        slot = table.members[place]
         if place < rules.size:
             random_tree(graph, trees.parent[slot], trees.link_cost[slot], work, stream)
             improved += _enter(trees, table, archive, slot, diameter(trees.parent[slot], work.order, work.marked))
         else:
-            if second_ready:
-                second_ready, mother, father = False, next_mother, next_father
-            else:
-                mother, father = _mate(rules, trees, table, union, stream)
-                second_ready = father != _TWIN and not rules.shared_first and left > 1 and place + 1 < slots
-                if second_ready:
-                    next_mother, next_father = _mate(rules, trees, table, unions[1], stream)
-                if second_ready and next_father != _TWIN:
-                    span_both(union, unions[1])
-                elif rules.shared_first:
-                    span_shared_first(trees.parent[mother], trees.parent[father], union)
-                elif father != _TWIN:
-                    span(union)
-            if father == _TWIN:
-                _copy(trees, table, mother, slot)
-            else:
-                longest = _finish_child(graph, rules, trees, table, mother, father, slot, union, work)
-                improved += _enter(trees, table, archive, slot, longest)
+            ready += _mate(rules, trees, table, slot, unions[ready], stream)
         place += 1
+        if ready == len(unions) or left == 1 or place == slots:
+            _span_children(rules, trees, unions, ready)
+            for child in range(ready):
+                longest = _finish_child(graph, rules, trees, table, unions[child], work)
+                improved += _enter(trees, table, archive, unions[child].family[CHILD], longest)
+            ready = 0
         if place == slots:
             select_survivors(table, rules.size, rules.peel, rules.crowd, stream)
             place = rules.size
@@ -81,8 +79,11 @@ def evolve(
 
 
 @inner
-def _mate(rules: Rules, trees: Population, table: Standings, union: Union, stream: IntArray) -> tuple[int, int]:
-    """Unite two different members, drawn uniformly; unless they are the same tree and nothing would mutate it."""
+def _mate(rules: Rules, trees: Population, table: Standings, slot: int, union: Union, stream: IntArray) -> bool:
+    """Unite two different members, drawn uniformly.
+
+    If they are the same tree and nothing would mutate it, copy that into the slot instead and return False.
+    """
     union.stream[0] = random_bits(stream)
     first, second = below(stream, rules.size), below(stream, rules.size - 1)
     mother, father = table.members[first], table.members[second + (second >= first)]
@@ -91,9 +92,24 @@ def _mate(rules: Rules, trees: Population, table: Standings, union: Union, strea
         for v in range(trees.parent.shape[1]):
             differences |= trees.parent[mother, v] ^ trees.parent[father, v]
         if not differences:
-            return mother, _TWIN
+            _copy(trees, table, mother, slot)
+            return False
+    union.family[MOTHER], union.family[FATHER], union.family[CHILD] = mother, father, slot
     unite(trees.parent[mother], trees.parent[father], union)
-    return mother, father
+    return True
+
+
+@inner
+def _span_children(rules: Rules, trees: Population, unions: Unions, ready: int) -> None:
+    if ready == len(unions) and not rules.shared_first:
+        span_three(unions[0], unions[1], unions[2])
+        return
+    for child in range(ready):
+        union = unions[child]
+        if rules.shared_first:
+            span_shared_first(trees.parent[union.family[MOTHER]], trees.parent[union.family[FATHER]], union)
+        else:
+            span(union)
 
 
 @inner
@@ -106,17 +122,10 @@ def _copy(trees: Population, table: Standings, member: int, slot: int) -> None:
 
 @inner
 def _finish_child(
-    graph: Adjacency,
-    rules: Rules,
-    trees: Population,
-    table: Standings,
-    mother: int,
-    father: int,
-    slot: int,
-    union: Union,
-    work: Workspace,
+    graph: Adjacency, rules: Rules, trees: Population, table: Standings, union: Union, work: Workspace
 ) -> int:
     """Mutate the spanned child, write it into its slot, and return its diameter."""
+    mother, father, slot = union.family[MOTHER], union.family[FATHER], union.family[CHILD]
     if rules.delete_rate and uniform(union.stream) < rules.delete_rate:
         mother, father = _delete_edge(rules, trees, table, mother, father, union, work.order)
     longest = write_child(trees, mother, father, slot, union, work.order)

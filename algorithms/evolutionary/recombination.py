@@ -17,6 +17,7 @@ from instances.arrays import IntArray
 
 _BITS = 21  # of a vertex
 _MASK = (1 << _BITS) - 1
+MOTHER, FATHER, CHILD = range(3)
 
 
 class Union(NamedTuple):
@@ -29,6 +30,7 @@ class Union(NamedTuple):
     taken: IntArray  # the arc by which each vertex joined, in order; first the root
     spare: IntArray
     stream: IntArray
+    family: IntArray  # the rows of MOTHER, FATHER and CHILD, for a caller that has several children under way
 
 
 def new_union(n: int) -> Union:
@@ -40,6 +42,7 @@ def new_union(n: int) -> Union:
         taken=np.empty(n + 1, np.int64),
         spare=np.empty(4 * n, np.uint32),
         stream=np.zeros(1, np.uint64),
+        family=np.empty(3, np.int64),
     )
 
 
@@ -86,17 +89,20 @@ def span(union: Union) -> None:
 
 
 @kernel
-def span_both(first: Union, second: Union) -> None:
-    """The same as `span` on each. One step must wait for the last, so two trees in turn take little longer."""
-    (waiting, lot), (waiting2, lot2) = _begin(first), _begin(second)
-    n, size, size2 = len(first.degree), 1, 1
-    while size < n and size2 < n:
+def span_three(first: Union, second: Union, third: Union) -> None:
+    """The same as `span` on each. One step must wait for the last, so three trees in turn take little longer."""
+    (waiting, lot), (waiting2, lot2), (waiting3, lot3) = _begin(first), _begin(second), _begin(third)
+    n, size, size2, size3 = len(first.degree), 1, 1, 1
+    while size < n and size2 < n and size3 < n:
         arc, lot = _draw(first, waiting, lot)
         arc2, lot2 = _draw(second, waiting2, lot2)
+        arc3, lot3 = _draw(third, waiting3, lot3)
         waiting, size = _follow(first, arc, waiting - 1, size)
         waiting2, size2 = _follow(second, arc2, waiting2 - 1, size2)
+        waiting3, size3 = _follow(third, arc3, waiting3 - 1, size3)
     _finish(first, waiting, size, lot)
     _finish(second, waiting2, size2, lot2)
+    _finish(third, waiting3, size3, lot3)
 
 
 @inner

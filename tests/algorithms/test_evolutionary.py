@@ -9,7 +9,7 @@ from scipy.stats import chisquare
 from algorithms.evolutionary import Moea, Nsga2
 from algorithms.evolutionary.operators import new_workspace, random_tree
 from algorithms.evolutionary.population import new_population
-from algorithms.evolutionary.recombination import new_union, span, span_both, span_shared_first, unite, write_child
+from algorithms.evolutionary.recombination import new_union, span, span_shared_first, span_three, unite, write_child
 from algorithms.evolutionary.survival import new_standings, select_survivors
 from algorithms.kernels.random import random_stream
 from algorithms.kernels.trees import link_costs
@@ -71,18 +71,19 @@ def test_children_have_the_distribution_of_prim_rst_on_the_union(shared_first):
     assert_drawn_by(prim_rst_odds(6, edges_of(mother) | edges_of(father), preferred), draws)
 
 
-def test_children_of_a_star_are_measured_rightly_and_do_not_depend_on_pairing():
+def test_children_of_a_star_are_measured_rightly_and_do_not_depend_on_their_company():
     graph = load_instance("random-n70-s1")
     trees = couple(graph, [-1, 0, *[1] * 68], np.arange(-1, 69))
     for seed in range(20):
-        alone, paired, other = unions = [new_union(70) for _ in range(3)]
-        for union, state in zip(unions, (seed, seed, seed + 99), strict=True):
-            union.stream[0] = state
+        alone, together = ([new_union(70) for _ in range(3)] for _ in range(2))
+        for place, union in [*enumerate(alone), *enumerate(together)]:
+            union.stream[0] = seed + 99 * place
             unite(*trees.parent[:2], union)
-        span(alone)
-        span_both(other, paired)
-        assert alone.taken[:70].tolist() == paired.taken[:70].tolist()
-        diameter = write_child(trees, 0, 1, 2, paired, np.empty(70, np.int32))
+        span_three(*together)
+        for single, grouped in zip(alone, together, strict=True):
+            span(single)
+            assert single.taken[:70].tolist() == grouped.taken[:70].tolist()
+        diameter = write_child(trees, 0, 1, 2, together[2], np.empty(70, np.int32))
         assert measure(graph, trees.parent[2]) == (diameter, math.fsum(trees.link_cost[2]))
 
 
