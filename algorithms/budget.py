@@ -39,6 +39,8 @@ class Budget:
         return ", ".join(given) or "unlimited"
 
     def spent(self, progress: Progress) -> bool:
+        if checkpoint := getattr(progress, "checkpoint", None):
+            checkpoint()  # the trace dates each tree by the last moment at which the run could have stopped
         return (
             self.seconds_left(progress) <= 0
             or progress.generations >= (self.generations or math.inf)

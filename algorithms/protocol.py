@@ -1,11 +1,13 @@
 """What an algorithm is, and how it reports."""
 
+from collections.abc import Iterable
 from typing import Protocol
 
 from numpy.typing import ArrayLike
 
 from algorithms.budget import Budget, Progress
 from instances import Graph
+from instances.arrays import FloatArray
 
 # How far a lower bound may be off, relatively, where costs are not whole numbers.
 PROOF_TOLERANCE = 1e-9
@@ -16,6 +18,15 @@ class Sink(Progress, Protocol):
 
     def offer(self, parent: ArrayLike) -> None:
         """Report a spanning tree: each vertex's parent, -1 at the root. The sink scores and copies it."""
+
+    def population(self, parents: Iterable[ArrayLike]) -> None:
+        """Report a whole population, in place of `offer`. The run's front is then that of the last one reported."""
+
+    def retrace(self, steps: FloatArray) -> None:
+        """Date the trees offered since the last look at the budget, and list the improvements that came between.
+
+        For compiled code that makes many trees between two looks. A row is evaluation, generation, diameter and cost.
+        """
 
     def bound(self, diameter: int, cost: float) -> None:
         """Report that no tree of at most this diameter is cheaper than `cost`; infinity if there is none."""
@@ -31,7 +42,10 @@ class Sink(Progress, Protocol):
 
 
 class Algorithm(Protocol):
-    """A frozen dataclass of parameters. One that ignores its seed sets the class variable `seeded = False`."""
+    """A frozen dataclass of parameters. One that ignores its seed sets the class variable `seeded = False`.
+
+    The class variables `evaluation_unit` and `generation_unit` may say what it counts as one of each.
+    """
 
     def solve(self, graph: Graph, budget: Budget, seed: int, sink: Sink) -> None:
         """Offer trees and bounds to the sink until done or until `budget.spent(sink)`."""

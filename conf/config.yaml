@@ -3,13 +3,15 @@ defaults:
   - algorithm: nsga2
   - experiment: null
 
-# These five also take a list or a sweep (a,b or range(10)). Every combination is a run.
+# These six also take a list or a sweep (a,b or range(10)). Every combination is a run.
 instance: euclidean-n50-s1 # path, path@K, catalogue name, generator name or glob
 seed: 0
 time_limit: null # seconds; 5 if no budget at all is given
 max_generations: null
 max_evaluations: null
 time_scale: 1 # multiplies every time limit
+front: null # population sets algorithm.front for each algorithm that has it
+repeat_timed: false # under a time limit, also run an algorithm that uses no seed once for each seed
 
 memory_limit: null # for each run, such as 2GB or 500MB
 study: outputs/${now:%Y-%m-%d_%H-%M-%S} # a folder; name an existing study to resume or extend it

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -44,6 +45,11 @@ def solve_graph(
     else:
         outcome = execute_in_team(graph, run, workers)
     if outcome.status == Status.INFEASIBLE and (shortest := least_diameter_tree(graph)):
+        if shortest.diameter <= (outcome.diameter_limit or 0):
+            error = f"it claims that there is no such tree, but there is one of diameter {shortest.diameter}"
+            return Result(
+                run, replace(outcome, status=Status.ERROR, error=error), Provenance(started, None, **machine())
+            )
         raise InputError(
             f"{graph.name} has no spanning tree of diameter {outcome.diameter_limit} or less. "
             f"The least possible diameter is {shortest.diameter}."

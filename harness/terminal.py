@@ -9,7 +9,7 @@ _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 
 
 def printable(text: str) -> str:
-    return _CONTROL.sub(lambda match: repr(match[0])[1:-1], text)
+    return text if text.isprintable() else _CONTROL.sub(lambda match: repr(match[0])[1:-1], text)
 
 
 def say(line: str, *, result: bool = False) -> None:
@@ -22,10 +22,15 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[str]], *, text_co
     """The first `text_columns` are aligned left. Nothing is wrapped or cut, so that every digit shows."""
     from rich.cells import cell_len
 
-    lines = [[printable(cell) for cell in row] for row in (header, *rows)]
-    widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
-    lines.insert(1, ["-" * width for width in widths])
-    for line in lines:
-        gaps = [" " * (width - cell_len(cell)) for cell, width in zip(line, widths, strict=True)]
-        cells = [cell + gaps[place] if place < text_columns else gaps[place] + cell for place, cell in enumerate(line)]
-        say("  ".join(cells).rstrip(), result=True)
+    columns = []
+    for place, (title, *cells) in enumerate(zip(header, *rows, strict=True)):
+        shown = {cell: printable(cell) for cell in (title, *cells)}
+        widths = {cell: len(text) if text.isascii() else cell_len(text) for cell, text in shown.items()}
+        width = max(widths.values())
+        gaps = {cell: " " * (width - own) for cell, own in widths.items()}
+        padded = {
+            cell: text + gaps[cell] if place < text_columns else gaps[cell] + text for cell, text in shown.items()
+        }
+        columns.append([padded[title], "-" * width, *(padded[cell] for cell in cells)])
+    with suppress(OSError):
+        print("\n".join("  ".join(line).rstrip() for line in zip(*columns, strict=True)), flush=True)

@@ -12,7 +12,7 @@ COLUMNS = ["graph_hash", "instance", "diameter", "cost", "lower_bound", "proven"
 
 def read_best_known(path: Path = BEST_KNOWN_FILE, *, trees: bool = False) -> pd.DataFrame:
     columns = COLUMNS if trees else COLUMNS[:-1]
-    return pd.read_parquet(path, columns=columns) if path.exists() else pd.DataFrame(columns=columns)
+    return pd.read_parquet(path.absolute(), columns=columns) if path.exists() else pd.DataFrame(columns=columns)
 
 
 @cache

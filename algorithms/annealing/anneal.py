@@ -1,6 +1,7 @@
 """Our heuristic."""
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 from algorithms.annealing.schedule import Schedule
 from algorithms.annealing.search import Search
@@ -17,6 +18,9 @@ from instances import Graph
 class Anneal(Schedule):
     """An evaluation is one move tried, and a generation one round over the bounds."""
 
+    evaluation_unit: ClassVar[str] = "a move"
+    generation_unit: ClassVar[str] = "a round of annealings"
+
     diameter: int | None = None
 
     def __post_init__(self) -> None:
@@ -30,7 +34,9 @@ class Anneal(Schedule):
         if not (extremes := find_extremes(graph, budget, sink, self.diameter)):
             return
         search = Search(graph, Ledger(graph, extremes, sink), self, budget, seed, sink, team)
-        for moves in search.run(extremes.bounds(self.diameter)):
-            sink.count(evaluations=moves, generations=search.rounds - sink.generations)
+        if budget.spent(sink):
+            return
+        for _ in search.run(extremes.bounds(self.diameter), lambda moves: sink.count(evaluations=moves)):
+            sink.count(generations=search.rounds - sink.generations)
             if budget.spent(sink):
                 return

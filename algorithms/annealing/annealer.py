@@ -23,7 +23,16 @@ _SCOUT_MOVES_PER_VERTEX, _MOST_SCOUTS = 70, 200
 
 
 class Annealer:
-    def __init__(self, graph: Graph, near: Neighbours, ledger: Ledger, schedule: Schedule, seed: int) -> None:
+    def __init__(
+        self,
+        graph: Graph,
+        near: Neighbours,
+        ledger: Ledger,
+        schedule: Schedule,
+        seed: int,
+        count: Callable[[int], None],
+    ) -> None:
+        self._count = count
         self._graph, self._near, self._ledger, self._schedule = graph, near, ledger, schedule
         self._walk, self._stream, self._random = new_walk(graph.n), random_stream(seed), random.Random(seed).random
         first, last = near.start[:-1], near.start[1:] - 1
@@ -66,10 +75,13 @@ class Annealer:
         decay = min(1.0, schedule.final_heat / start) ** (1 / (passes - 1))
         per_slice = max(1, _MOVES_PER_SLICE // per_pass)
         for done in range(0, passes, per_slice):
-            count = allowed(min(per_slice, passes - done) * per_pass)
+            count = allowed(wanted := min(per_slice, passes - done) * per_pass)
             heat = cool(self._graph.adjacency, self._near, walk, bound // 2, heat, decay, per_pass, count, self._stream)
+            self._count(count)
             # The last offer is for a tree that turned out shorter than its bound, and may be best among those.
-            if self.found < self._ledger.best(bound).cost * (1 - 1e-11) or done + per_slice >= passes:
+            if self.found < self._ledger.best(bound).cost * (1 - 1e-11) or (
+                done + per_slice >= passes and count == wanted
+            ):
                 self._ledger.offer(walk.best_parent)
             yield count
 

@@ -90,10 +90,12 @@ def cool(
     """Each pass tries moves of both kinds, then multiplies the heat by `decay`. Returns the heat."""
     for done in range(0, moves, per_pass):
         count = min(per_pass, moves - done)
-        level_moves = count * 3 // 7
+        level_moves = min(count, per_pass * 3 // 7)
         move_levels(graph, near, walk, hops, heat, level_moves, stream)
         measure(walk)
         move_edges(near, walk, hops, heat, count - level_moves, stream)
+        if count < per_pass:
+            break  # the budget's end: a longer run makes the same moves first
         shift_centre(graph, walk, hops, below(stream, 2))
         measure(walk)
         _fit_levels(walk, hops)

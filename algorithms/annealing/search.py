@@ -2,7 +2,7 @@
 
 import random
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
 from algorithms.annealing.annealer import Annealer
@@ -33,12 +33,15 @@ class Search:
         self._repeats: defaultdict[int, float] = defaultdict(float)  # how often the best tree was found again
         self.rounds = 0
 
-    def run(self, bounds: Sequence[int]) -> Iterator[int]:
-        """Yields the moves made, every few milliseconds. Ends when all `bounds` are proven, or at the time limit."""
+    def run(self, bounds: Sequence[int], count: Callable[[int], None]) -> Iterator[int]:
+        """Yields the moves made, every few milliseconds. Ends when all `bounds` are proven, or at the time limit.
+
+        `count` is told of the moves before the trees that they found are offered.
+        """
         ledger = self._ledger
         if all(map(ledger.proven, bounds)) or not (near := sort_neighbours(self._graph, self._out_of_time)):
             return
-        annealer = Annealer(self._graph, near, ledger, self._schedule, self._seed)
+        annealer = Annealer(self._graph, near, ledger, self._schedule, self._seed, count)
         while unproven := [bound for bound in bounds if not ledger.proven(bound)]:
             mine = self._team.share(unproven) or unproven
             least_repeats = min(self._repeats[bound] for bound in mine)

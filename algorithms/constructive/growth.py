@@ -61,18 +61,22 @@ def grow(graph: Adjacency, tree: Growth, bound: int, root: int, by_cost: bool) -
 
 
 @kernel
-def grow_into(graph: Adjacency, tree: Growth, archive: Archive, bound: int, root: int, by_cost: bool) -> None:
+def grow_into(
+    graph: Adjacency, tree: Growth, archive: Archive, bound: int, root: int, by_cost: bool, number: int
+) -> None:
     diameter, cost = grow(graph, tree, bound, root, by_cost)
-    keep_if_better(archive, tree.parent, diameter, cost)
+    keep_if_better(archive, tree.parent, diameter, cost, number)
 
 
 @kernel
-def grow_at_random(graph: Adjacency, tree: Growth, archive: Archive, stream: IntArray, bounds: IntArray) -> None:
+def grow_at_random(
+    graph: Adjacency, tree: Growth, archive: Archive, stream: IntArray, bounds: IntArray, done: int
+) -> None:
     """One tree for each of `bounds`, each from a new random order of the vertices."""
     for place in range(len(bounds)):
         for v in range(graph.n):
             tree.priority[v] = below(stream, 2**31)
-        grow_into(graph, tree, archive, bounds[place], below(stream, graph.n), flag(False))
+        grow_into(graph, tree, archive, bounds[place], below(stream, graph.n), flag(False), done + place)
 
 
 @inner

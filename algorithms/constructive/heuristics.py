@@ -26,6 +26,8 @@ class Ott:
     """
 
     seeded: ClassVar[bool] = False
+    evaluation_unit: ClassVar[str] = "a tree"
+    generation_unit: ClassVar[str] = "a tree for each bound"
 
     diameter: int | None = None
     every_start: bool = False
@@ -46,9 +48,9 @@ class Ott:
             for bound in bounds:
                 if budget.spent(sink):
                     return
-                grow_into(adjacency, growth, archive, bound, (first + offset) % graph.n, True)
+                grow_into(adjacency, growth, archive, bound, (first + offset) % graph.n, True, sink.evaluations)
                 sink.count(evaluations=1)
-                report(archive, sink)
+                report(archive, sink, 0, len(bounds))
             sink.count(generations=1)
 
 
@@ -56,6 +58,9 @@ class Ott:
 class Rgh:
     """Randomised greedy heuristic (thesis 2.3.2): vertices join in random order, each by its cheapest link
     that keeps the bound. Repeated for every bound until the budget ends."""
+
+    evaluation_unit: ClassVar[str] = "a tree"
+    generation_unit: ClassVar[str] = "a tree for each bound"
 
     diameter: int | None = None
 
@@ -75,6 +80,6 @@ class Rgh:
             if budget.generations is not None:
                 count = min(count, budget.generations * len(bounds) - done)
             turn = bounds[np.arange(done, done + count) % len(bounds)]
-            grow_at_random(graph.adjacency, growth, archive, stream, turn)
+            grow_at_random(graph.adjacency, growth, archive, stream, turn, done)
             sink.count(evaluations=count, generations=(done + count) // len(bounds) - done // len(bounds))
-            report(archive, sink)
+            report(archive, sink, 0, len(bounds))

@@ -1,13 +1,16 @@
 """Biased random keys with NSGA-II survival: the next step that the thesis proposes in section 7."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
 from algorithms.budget import Budget
 from algorithms.constructive.growth import new_growth
+from algorithms.evolutionary.census import Census, require_front
 from algorithms.evolutionary.evolution import check_population_fits
-from algorithms.evolutionary.random_keys import KeyRules, evolve_keys
+from algorithms.evolutionary.random_keys import KeyRules, decode, evolve_keys
 from algorithms.evolutionary.survival import new_standings
 from algorithms.extremes import find_extremes
 from algorithms.kernels.archive import new_archive, report
@@ -15,6 +18,7 @@ from algorithms.kernels.random import random_stream
 from algorithms.parameters import require_choice, require_count, require_probability
 from algorithms.protocol import Sink
 from instances import Graph
+from instances.arrays import IntArray
 
 _ARCS_PER_SLICE = 200_000
 
@@ -23,13 +27,18 @@ _ARCS_PER_SLICE = 200_000
 class Brkga:
     """A key for each vertex orders them for the decoder, which is that of `rgh`; one more key sets the bound."""
 
+    evaluation_unit: ClassVar[str] = "a tree"
+    generation_unit: ClassVar[str] = "a population's children"
+
     population: int = 100
     elite_share: float = 0.2
     mutant_share: float = 0.1
     elite_bias: float = 0.7
     ranking: str = "peel"
+    front: str | None = None
 
     def __post_init__(self) -> None:
+        require_front(self.front)
         require_count("population", self.population, least=2)
         for name in ("elite_share", "mutant_share", "elite_bias"):
             require_probability(name, getattr(self, name))
@@ -42,19 +51,34 @@ class Brkga:
         check_population_fits(graph, size + children)
         if not (extremes := find_extremes(graph, budget, sink)):
             return
-        # The keys would take long to find the two ends, which the other population methods start with.
-        for tree in extremes:
-            sink.offer(tree.parent)
         bounds, mutants = extremes.bounds(None), min(round(self.mutant_share * size), children)
         rules = KeyRules(size, elite, mutants, float(self.elite_bias), self.ranking == "peel", bounds[0], len(bounds))
         keys, table = np.empty((size + children, graph.n + 1)), new_standings(size + children, graph.n)
         growth, archive, stream = new_growth(graph.n), new_archive(graph.n, bounds[-1] + 1), random_stream(seed)
         per_slice = _ARCS_PER_SLICE // (2 * graph.m + 50 * graph.n)
+
+        def members() -> Iterator[IntArray]:
+            for slot in table.members[: min(sink.evaluations, size)]:
+                decode(graph.adjacency, rules, keys[slot], growth)
+                yield growth.parent.copy()
+
+        census = Census(budget, sink, members) if self.front == "population" else None
+        # The keys would take long to find the two ends, which the other population methods start with.
+        for tree in () if census else extremes:
+            sink.offer(tree.parent)
         while not budget.spent(sink):
             done = sink.evaluations
             count = budget.allowed_evaluations(sink, 1 + min(per_slice, done // 4))
             if budget.generations:
                 count = min(count, size + budget.generations * children - done)
+            if census:
+                count = min(count, size + census.milestone * children - done)
             evolve_keys(graph.adjacency, rules, keys, table, growth, archive, stream, done, count)
             sink.count(evaluations=count, generations=max(0, done + count - size) // children - sink.generations)
-            report(archive, sink)
+            if census:
+                archive.logged[0] = 0
+                census.report_if_due(size)
+            else:
+                report(archive, sink, size, children, extremes)
+        if census:
+            census.report(size)

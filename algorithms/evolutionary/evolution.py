@@ -3,13 +3,14 @@
 import numpy as np
 
 from algorithms.budget import Budget
+from algorithms.evolutionary.census import Census
 from algorithms.evolutionary.generations import Rules, evolve
 from algorithms.evolutionary.operators import new_workspace
 from algorithms.evolutionary.population import new_population, settle
 from algorithms.evolutionary.recombination import new_union
 from algorithms.evolutionary.survival import new_standings
 from algorithms.extremes import find_extremes
-from algorithms.kernels.archive import new_archive, report
+from algorithms.kernels.archive import LONGEST_SLICE, new_archive, report
 from algorithms.kernels.random import random_stream
 from algorithms.kernels.trees import link_costs
 from algorithms.protocol import Sink
@@ -28,7 +29,7 @@ def check_population_fits(graph: Graph, slots: int) -> None:
 
 
 def run_evolution(
-    graph: Graph, rules: Rules, budget: Budget, seed: int, sink: Sink, *, patience: int | None = None
+    graph: Graph, rules: Rules, budget: Budget, seed: int, sink: Sink, front: str | None, patience: int | None = None
 ) -> None:
     """With `patience`, stop once the front and the histogram of ranks have stood for that many generations."""
     n, slots = graph.n, rules.size + rules.children
@@ -38,12 +39,19 @@ def run_evolution(
     population, unions = new_population(slots, n), (new_union(n), new_union(n), new_union(n))
     table, work, stream = new_standings(slots, n), new_workspace(graph.adjacency), random_stream(seed)
     archive = new_archive(n, extremes.cheapest.diameter)
-    for slot, tree in enumerate((extremes.cheapest, extremes.shortest)[: budget.allowed_evaluations(sink, 2)]):
+    census = None
+    if front == "population":
+        census = Census(budget, sink, lambda: population.parent[table.members[: min(sink.evaluations, rules.size)]])
+    known = (extremes.cheapest, extremes.shortest)[: budget.allowed_evaluations(sink, 2)]
+    for slot, tree in enumerate(known):
         population.parent[slot] = tree.parent
         link_costs(graph.adjacency, tree.parent, population.link_cost[slot])
         table.diameter[slot], table.cost[slot] = tree.diameter, settle(population, slot)
         sink.count(evaluations=1)
-        sink.offer(tree.parent)
+        if not census:
+            sink.offer(tree.parent)
+    if census:
+        census.report(rules.size)
     if graph.m == n - 1:
         return  # the graph is its only tree
 
@@ -53,14 +61,24 @@ def run_evolution(
         steps = n if graph.complete or done >= rules.size else graph.m
         # Slices start small, so that the trace shows the early progress, and are small again near the time limit.
         stretch = min(max(1.0, 5 * budget.seconds_left(sink)), 25.0)
-        count = budget.allowed_evaluations(sink, 1 + min(int(stretch * _STEPS_PER_SLICE) // steps, done // 2))
+        count = budget.allowed_evaluations(
+            sink, 1 + min(int(stretch * _STEPS_PER_SLICE) // steps, done // 2, LONGEST_SLICE - 1)
+        )
         if last_generation := (generations + 1 if patience else budget.generations):
             count = min(count, rules.size + last_generation * rules.children - done)
+        if census:
+            count = max(1, min(count, rules.size + census.milestone * rules.children - done))
         improved += evolve(graph.adjacency, rules, population, table, unions, work, archive, stream, done, count)
         finished = max(0, done + count - rules.size) // rules.children
         sink.count(evaluations=count, generations=finished - generations)
-        report(archive, sink)
+        if census:
+            archive.logged[0] = 0
+            census.report_if_due(rules.size)
+        else:
+            report(archive, sink, rules.size, rules.children, known)
         if patience and finished > generations:
             previous, histogram = histogram, np.bincount(table.rank[table.members[: rules.size]])
             unchanged = unchanged + 1 if not improved and np.array_equal(previous, histogram) else 0
             improved = 0
+    if census:
+        census.report(rules.size)

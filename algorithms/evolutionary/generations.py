@@ -8,6 +8,7 @@ from algorithms.evolutionary.recombination import (
     CHILD,
     FATHER,
     MOTHER,
+    NUMBER,
     Union,
     span,
     span_shared_first,
@@ -59,18 +60,21 @@ def evolve(
     improved, ready, slots = 0, signed(0), len(table.members)
     place = done if done < rules.size else rules.size + (done - rules.size) % rules.children
     for left in range(count, 0, -1):
-        slot = table.members[place]
+        slot, number = table.members[place], done + count - left
         if place < rules.size:
             random_tree(graph, trees.parent[slot], trees.link_cost[slot], work, stream)
-            improved += _enter(trees, table, archive, slot, diameter(trees.parent[slot], work.order, work.marked))
+            longest = diameter(trees.parent[slot], work.order, work.marked)
+            improved += _enter(trees, table, archive, slot, longest, number)
         else:
+            unions[ready].family[NUMBER] = number
             ready += _mate(rules, trees, table, slot, unions[ready], stream)
         place += 1
         if ready == len(unions) or left == 1 or place == slots:
             _span_children(rules, trees, unions, ready)
             for child in range(ready):
                 longest = _finish_child(graph, rules, trees, table, unions[child], work)
-                improved += _enter(trees, table, archive, unions[child].family[CHILD], longest)
+                family = unions[child].family
+                improved += _enter(trees, table, archive, family[CHILD], longest, family[NUMBER])
             ready = 0
         if place == slots:
             select_survivors(table, rules.size, rules.peel, rules.crowd, stream)
@@ -136,9 +140,9 @@ def _finish_child(
 
 
 @inner
-def _enter(trees: Population, table: Standings, archive: Archive, slot: int, longest: int) -> bool:
+def _enter(trees: Population, table: Standings, archive: Archive, slot: int, longest: int, number: int) -> bool:
     table.diameter[slot], table.cost[slot] = longest, settle(trees, slot)
-    return keep_if_better(archive, trees.parent[slot], longest, table.cost[slot])
+    return keep_if_better(archive, trees.parent[slot], longest, table.cost[slot], number)
 
 
 @inner

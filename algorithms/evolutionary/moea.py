@@ -1,18 +1,23 @@
 """Saha and Kumar's MOEA as adapted in the thesis, sections 5.3 and 5.4."""
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 from algorithms.budget import Budget
+from algorithms.evolutionary.census import require_front
 from algorithms.evolutionary.evolution import run_evolution
 from algorithms.evolutionary.generations import Rules
-from algorithms.parameters import require_choice, require_count, require_probability
+from algorithms.parameters import require_choice, require_count, require_flag, require_probability
 from algorithms.protocol import Sink
 from instances import Graph
 
 
 @dataclass(frozen=True, kw_only=True)
 class Moea:
-    """Children take the edges of both parents first and are mutated; survival is by rank alone."""
+    """Children take the edges of both parents first and are mutated; survival is by rank alone, unless `crowding`."""
+
+    evaluation_unit: ClassVar[str] = "a tree"
+    generation_unit: ClassVar[str] = "a population's children"
 
     population: int | None = None
     children: int | None = None
@@ -20,11 +25,15 @@ class Moea:
     edge_replace_rate: float = 0.5
     edge_delete_rate: float = 0.5
     histogram_patience: int | None = None
+    crowding: bool | None = None
+    front: str | None = None
 
     def __post_init__(self) -> None:
+        require_front(self.front)
         require_count("population", self.population, least=2, optional=True)
         require_count("children", self.children, optional=True)
         require_choice("ranking", self.ranking, "count", "peel")
+        require_flag("crowding", False if self.crowding is None else self.crowding)
         require_probability("edge_replace_rate", self.edge_replace_rate)
         require_probability("edge_delete_rate", self.edge_delete_rate)
         require_count("histogram_patience", self.histogram_patience, optional=True)
@@ -35,9 +44,9 @@ class Moea:
             size=size,
             children=self.children or size,
             peel=self.ranking == "peel",
-            crowd=False,
+            crowd=bool(self.crowding),
             shared_first=True,
             delete_rate=float(self.edge_delete_rate),
             replace_rate=float(self.edge_replace_rate),
         )
-        run_evolution(graph, rules, budget, seed, sink, patience=self.histogram_patience)
+        run_evolution(graph, rules, budget, seed, sink, self.front, self.histogram_patience)

@@ -1,8 +1,10 @@
 """NSGA-II as in the thesis, sections 5.1 and 5.2."""
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 from algorithms.budget import Budget
+from algorithms.evolutionary.census import require_front
 from algorithms.evolutionary.evolution import run_evolution
 from algorithms.evolutionary.generations import Rules
 from algorithms.parameters import require_choice, require_count, require_flag, require_probability
@@ -14,12 +16,17 @@ from instances import Graph
 class Nsga2:
     """Each child is a random spanning tree of the union of two random parents."""
 
+    evaluation_unit: ClassVar[str] = "a tree"
+    generation_unit: ClassVar[str] = "a population's children"
+
     population: int | None = None
     ranking: str = "count"
     crowding: bool = True
     mutation_rate: float = 0.0
+    front: str | None = None
 
     def __post_init__(self) -> None:
+        require_front(self.front)
         require_count("population", self.population, least=2, optional=True)
         require_choice("ranking", self.ranking, "count", "peel")
         require_flag("crowding", self.crowding)
@@ -36,4 +43,4 @@ class Nsga2:
             delete_rate=0.0,
             replace_rate=float(self.mutation_rate),
         )
-        run_evolution(graph, rules, budget, seed, sink)
+        run_evolution(graph, rules, budget, seed, sink, self.front)

@@ -7,7 +7,7 @@ import numpy as np
 from algorithms.constructive.growth import Growth, grow
 from algorithms.evolutionary.survival import Standings, select_survivors
 from algorithms.kernels.archive import Archive, keep_if_better
-from algorithms.kernels.compiled import flag, inner, kernel, signed
+from algorithms.kernels.compiled import flag, kernel, signed
 from algorithms.kernels.random import below, uniform
 from instances.arrays import FloatArray, IntArray
 from instances.graph import Adjacency
@@ -54,16 +54,16 @@ def evolve_keys(
         for gene in range(graph.n + 1):
             lot = uniform(stream)
             keys[slot, gene] = lot if mutant else keys[favoured if lot < rules.bias else other, gene]
-        table.diameter[slot], table.cost[slot] = _decode(graph, rules, keys[slot], growth)
-        keep_if_better(archive, growth.parent, table.diameter[slot], table.cost[slot])
+        table.diameter[slot], table.cost[slot] = decode(graph, rules, keys[slot], growth)
+        keep_if_better(archive, growth.parent, table.diameter[slot], table.cost[slot], number)
         if place == len(members) - 1:
             select_survivors(table, rules.size, rules.peel, flag(True), stream)
         if place == len(members) - 1 or place == rules.size - 1:
             select_survivors(living, rules.elite, rules.peel, flag(True), stream)
 
 
-@inner
-def _decode(graph: Adjacency, rules: KeyRules, keys: FloatArray, growth: Growth) -> tuple[int, float]:
+@kernel
+def decode(graph: Adjacency, rules: KeyRules, keys: FloatArray, growth: Growth) -> tuple[int, float]:
     """At a dead end, which only a sparse graph has, the bound is loosened until there is a tree."""
     root = signed(0)
     for v in range(graph.n):

@@ -17,7 +17,7 @@ from instances.arrays import IntArray
 
 _BITS = 21  # of a vertex
 _MASK = (1 << _BITS) - 1
-MOTHER, FATHER, CHILD = range(3)
+MOTHER, FATHER, CHILD, NUMBER = range(4)
 
 
 class Union(NamedTuple):
@@ -30,7 +30,7 @@ class Union(NamedTuple):
     taken: IntArray  # the arc by which each vertex joined, in order; first the root
     spare: IntArray
     stream: IntArray
-    family: IntArray  # the rows of MOTHER, FATHER and CHILD, for a caller that has several children under way
+    family: IntArray  # the rows of MOTHER, FATHER and CHILD, and the child's NUMBER in its run
 
 
 def new_union(n: int) -> Union:
@@ -42,7 +42,7 @@ def new_union(n: int) -> Union:
         taken=np.empty(n + 1, np.int64),
         spare=np.empty(4 * n, np.uint32),
         stream=np.zeros(1, np.uint64),
-        family=np.empty(3, np.int64),
+        family=np.empty(4, np.int64),
     )
 
 

@@ -1,7 +1,7 @@
 """Methods that prove what they find."""
 
 from algorithms.exact.exact import Exact
-from algorithms.exact.mtz import Mtz
+from algorithms.exact.mtz import Flow, Mtz
 from algorithms.exact.two_phase import TwoPhase, TwoPhaseBfs
 
-__all__ = ["Exact", "Mtz", "TwoPhase", "TwoPhaseBfs"]
+__all__ = ["Exact", "Flow", "Mtz", "TwoPhase", "TwoPhaseBfs"]

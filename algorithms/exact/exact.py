@@ -32,10 +32,12 @@ _MOST_EDGES, _MOST_ARCS, _MOST_SET_ENTRIES = 1_000_000, 10_000_000, 30_000_000
 class Exact:
     """Anneals for upper bounds, and proves each bound centre by centre on layered graphs.
 
-    The open bounds take turns. An evaluation is one ascent or one solve, and a generation one turn for each.
+    The open bounds take turns. An evaluation is an ascent, a solve or a slice of annealing.
     """
 
     seeded: ClassVar[bool] = False
+    evaluation_unit: ClassVar[str] = "a step of a proof"
+    generation_unit: ClassVar[str] = "a turn for each open bound"
 
     diameter: int | None = None
     solver: str = "highs"
@@ -59,10 +61,12 @@ class Exact:
         bounds, centre_team = (team.share(bounds), Team()) if self.diameter is None else (bounds, team)
         clock_only = Budget(seconds=budget.seconds)
         search = Search(graph, ledger, Schedule(), clock_only, team.index, sink, Team(news=team.news))
-        annealing = search.run(bounds if self.heuristic else [])
+        annealing = search.run(bounds if self.heuristic else [], lambda moves: sink.count(evaluations=1))
         moves_left = graph.n**3 * len(bounds)
         for moves in annealing:
             moves_left -= moves
+            if budget.spent(sink):
+                return
             if moves_left <= 0 or (budget.seconds and sink.seconds > _OPENING_SHARE * budget.seconds):
                 break
 
@@ -119,7 +123,6 @@ def _take_turns(
         while annealing_credit > 0 and not budget.spent(sink):
             moves, seconds = step(annealing)
             annealing_credit -= seconds
-            sink.count(evaluations=not proofs and moves is not None)
             if moves is None and not proofs:
                 return
             if moves is None:

@@ -1,37 +1,15 @@
 """The thesis's Models 1 (even bound) and 2 (odd): lifted Miller-Tucker-Zemlin, section 2.2.1."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import mip
 
 from algorithms.exact.scale import Scale
-from algorithms.exact.solver import Verdict, new_model, solve_mip
-from algorithms.kernels.trees import tree_from_edges
-from algorithms.ledger import Ledger
+from algorithms.exact.solver import new_model
+from algorithms.exact.tree_model import TreeModel
 from instances import Graph, InputError
 
 _MOST_EDGES = 600_000  # about 2 GB of model
-
-
-@dataclass(frozen=True)
-class MtzModel:
-    diameter: int
-    n: int
-    model: mip.Model
-    scale: Scale
-    choices: list[tuple[int, int, mip.Var]]  # an edge, and a variable that puts it in the tree
-
-    def solve_into(self, ledger: Ledger, seconds: float) -> Verdict:
-        verdict = solve_mip(self.model, seconds)
-        if verdict.has_solution:
-            ledger.offer(tree_from_edges(self.n, [(u, v) for u, v, chosen in self.choices if chosen.x > 0.5]))
-        best = ledger.best(self.diameter).cost
-        lower = self.scale.restore_bound(verdict.bound)
-        if verdict.optimal and not self.scale.too_coarse_for(best):
-            lower = best
-        ledger.raise_lower(self.diameter, lower)
-        return verdict
 
 
 def check_mtz_fits(graph: Graph) -> None:
@@ -39,7 +17,7 @@ def check_mtz_fits(graph: Graph) -> None:
         raise InputError(f"{graph.name}: Models 1 and 2 take at most {_MOST_EDGES:,} edges, not {graph.m:,}.")
 
 
-def build_mtz(graph: Graph, diameter: int, upper: float, solver: str, stop: Callable[[], bool]) -> MtzModel | None:
+def build_mtz(graph: Graph, diameter: int, upper: float, stop: Callable[[], bool], solver: str) -> TreeModel | None:
     """For 2 ≤ `diameter` and a known tree of cost `upper`. None if `stop` says so first."""
     ends, costs = graph.edges()
     scale = Scale.fit(costs, graph.n, upper)
@@ -74,4 +52,4 @@ def build_mtz(graph: Graph, diameter: int, upper: float, solver: str, stop: Call
     model += mip.xsum(central) == 1 + odd
     if odd:
         model += mip.xsum(bridges) == 1
-    return MtzModel(diameter, graph.n, model, scale, choices)
+    return TreeModel(diameter, graph.n, model, scale, choices)

@@ -10,7 +10,7 @@ from algorithms.exact.ascent import Ascent
 from algorithms.exact.cut_model import CutModel
 from algorithms.exact.cuts import arc_heads, broken_cuts
 from algorithms.exact.layers import Layers, trimmed
-from algorithms.exact.solver import usable_seconds
+from algorithms.exact.solver import CBC_PRECISION, usable_seconds
 from algorithms.exact.subproblem import Centre, Subproblem
 from instances.arrays import BoolArray, FloatArray
 
@@ -79,7 +79,7 @@ def _cut_and_reduce(
 def _branch(
     problem: Subproblem, centre: Centre, paid: float, layers: Layers, cuts: BoolArray, solver: str
 ) -> Iterator[float]:
-    seconds = 2.0
+    seconds, solver = 2.0, solver if problem.scale.resolved_by(CBC_PRECISION, problem.upper) else "highs"
     while True:
         model, left = CutModel(layers, cuts, solver, integer=True), usable_seconds(problem.seconds_left())
         # A MIP cannot be paused to give other bounds their turn, so under a time limit it restarts with more time.

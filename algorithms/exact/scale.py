@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from algorithms.protocol import PROOF_TOLERANCE
+from instances import Graph
 from instances.arrays import FloatArray
 
 _TREE_COST = 1e6  # a solver's absolute tolerances, about 1e-6, are then 1e-12 of a tree
@@ -51,6 +52,16 @@ class Scale:
         scaled = self.of_tree(upper)
         return scaled - 0.999 if self.whole else scaled * (1 - PROOF_TOLERANCE)
 
+    def resolved_by(self, precision: float, upper: float) -> bool:
+        """Whether a solver of this relative precision cannot mistake one tree's cost for another's."""
+        return self.whole and precision * self.of_tree(upper) < 0.5
+
     def too_coarse_for(self, cost: float) -> bool:
         """Whether a tree is so much cheaper than the one that set the scale that tolerances would matter."""
         return self.factor != 1 and 0 < self.of_tree(cost) < _TREE_COST / 100
+
+
+def proofs_are_exact(graph: Graph, upper: float) -> bool:
+    """Whether a proof for a tree of this cost holds to the last unit, and not only up to the tolerance."""
+    costs = graph.adjacency.cost
+    return Scale.fit(costs[costs <= upper], graph.n, upper).whole

@@ -5,16 +5,24 @@ import importlib
 import logging
 import math
 import os
+import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
+from pathlib import Path
 from typing import NamedTuple
+from unittest.mock import patch
 
+import highsbox
 import mip
 
 from algorithms.parameters import require_choice
 from instances import InputError
+
+_LIBRARY_KEY = "PMIP_HIGHS_LIBRARY"
+# CBC has called trees optimal that were dearer by 3e-8 of the objective, where costs nearly tied.
+CBC_PRECISION = 1e-6
 
 
 class Verdict(NamedTuple):
@@ -33,11 +41,17 @@ def require_solver(solver: object) -> None:
 @cache
 def _load(solver: str) -> None:
     logging.getLogger(f"mip.{solver}").setLevel(logging.CRITICAL)
-    module = importlib.import_module(f"mip.{solver}")
+    # python-mip would take an installed highspy, of whatever version, before the highsbox that we name and test.
+    library = {} if _LIBRARY_KEY in os.environ else {_LIBRARY_KEY: str(Path(highsbox.highs_lib_dir(), "libhighs.so"))}
+    with patch.dict(os.environ, library if sys.platform == "linux" else {}):
+        module = importlib.import_module(f"mip.{solver}")
     if not getattr(module, f"has_{solver}", True):
         raise InputError(f"python-mip cannot load the solver {solver} here. Choose the other one.")
     if solver == "cbc":
         module.ffi.cdef("int Cbc_getNodeCount(Cbc_Model *model);")
+    else:
+        # cffi looks a function up under a lock. A model that is collected meanwhile would wait for that lock for ever.
+        module.highslib.Highs_destroy  # noqa: B018
 
 
 def new_model(solver: str) -> mip.Model:
@@ -71,7 +85,17 @@ def solve_mip(model: mip.Model, seconds: float) -> Verdict:
         model.solver_name != "cbc" or nodes > 0
     )
     bound = float(model.objective_bound) if trusted else -math.inf
+    bound *= 1 - CBC_PRECISION if model.solver_name == "cbc" else 1
     return Verdict(False, has_solution, bound if abs(bound) < 1e30 else -math.inf, nodes)
+
+
+def has_none_below(model: mip.Model, value: float, seconds: float) -> bool:
+    """Whether the solver shows in time that no solution has an objective below `value`."""
+    started, model.cutoff = time.perf_counter(), value
+    status = _optimize(model, seconds, relax=False)
+    none = (mip.OptimizationStatus.INFEASIBLE, mip.OptimizationStatus.INT_INFEASIBLE, mip.OptimizationStatus.CUTOFF)
+    above = status == mip.OptimizationStatus.OPTIMAL and model.objective_value >= value
+    return (status in none or above) and time.perf_counter() - started < seconds
 
 
 def solve_relaxation(model: mip.Model, seconds: float) -> float | None:

@@ -2,10 +2,11 @@
 
 import math
 from dataclasses import dataclass
+from functools import partial
 from typing import ClassVar
 
 from algorithms.budget import Budget
-from algorithms.exact.flow_model import build_flow_model, check_flow_model_fits
+from algorithms.exact.flow_model import build_cost_model, build_diameter_model, check_flow_model_fits
 from algorithms.exact.mtz_model import build_mtz, check_mtz_fits
 from algorithms.exact.solver import require_solver, solve_mip, solve_relaxation, usable_seconds
 from algorithms.extremes import Extremes
@@ -23,16 +24,21 @@ class TwoPhase:
     """Finds the first point of the front, and notes each phase's relaxation, time and nodes (Table 1)."""
 
     seeded: ClassVar[bool] = False
+    evaluation_unit: ClassVar[str] = "a solve of a model"
+    generation_unit: ClassVar[str] = "both phases"
 
     phase_one: str = "flow"
     solver: str = "highs"
+    phase_two: str | None = None
 
     def __post_init__(self) -> None:
         require_choice("phase_one", self.phase_one, "flow", "bfs")
+        require_choice("phase_two", self.phase_two or "mtz", "mtz", "flow")
         require_solver(self.solver)
 
     def solve(self, graph: Graph, budget: Budget, seed: int, sink: Sink) -> None:
-        check_mtz_fits(graph)
+        (check_flow_model_fits if self.phase_two == "flow" else check_mtz_fits)(graph)
+        build = build_cost_model if self.phase_two == "flow" else build_mtz
 
         def seconds_left() -> float:
             return usable_seconds(budget.seconds_left(sink))
@@ -50,13 +56,13 @@ class TwoPhase:
         sink.restrict(bound)
         ledger = Ledger(graph, Extremes(shortest, cheapest), sink)
         while not ledger.proven(bound):
-            model = build_mtz(graph, bound, ledger.best(bound).cost, self.solver, lambda: seconds_left() <= 0)
-            if model is None:
+            model_for = partial(build, graph, bound, ledger.best(bound).cost, lambda: seconds_left() <= 0)
+            if (model := model_for(self.solver)) is None:
                 break
             if (relaxation := solve_relaxation(model.model, seconds_left())) is not None:
                 sink.note("phase2_relaxation", model.scale.restore(relaxation))
                 ledger.raise_lower(bound, model.scale.restore_bound(relaxation))
-            verdict = model.solve_into(ledger, seconds_left())
+            verdict = model.solve_into(ledger, seconds_left(), model_for)
             sink.count(evaluations=1)
             sink.note("phase2_nodes", verdict.nodes)
             if not verdict.optimal:
@@ -66,7 +72,7 @@ class TwoPhase:
     def _minimise_diameter(self, graph: Graph, budget: Budget, sink: Sink) -> Tree | None:
         """None unless the least diameter was proven."""
         check_flow_model_fits(graph)
-        built = build_flow_model(graph, self.solver, lambda: usable_seconds(budget.seconds_left(sink)) <= 0)
+        built = build_diameter_model(graph, self.solver, lambda: usable_seconds(budget.seconds_left(sink)) <= 0)
         if built is None:
             return None
         model, chosen = built

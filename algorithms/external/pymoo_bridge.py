@@ -14,9 +14,11 @@ from pymoo.core.problem import Problem
 from pymoo.core.termination import NoTermination
 
 from algorithms.budget import Budget
+from algorithms.evolutionary.census import Census
 from algorithms.evolutionary.operators import new_workspace, random_tree, replace_edge_greedily
 from algorithms.evolutionary.population import new_population, settle
 from algorithms.evolutionary.recombination import new_union, span, unite, write_child
+from algorithms.external.pymoo_method import PymooMethod
 from algorithms.extremes import Extremes, find_extremes
 from algorithms.kernels.random import random_stream
 from algorithms.kernels.trees import link_costs, order_from_root, score
@@ -79,12 +81,14 @@ class _Operators:
 class _Trees(Problem):
     """Objectives are scaled by the two ends of the front, since MOEA/D adds them up."""
 
-    def __init__(self, graph: Graph, extremes: Extremes, sink: Sink, check_budget: Callable[[], None]) -> None:
+    def __init__(
+        self, graph: Graph, extremes: Extremes, sink: Sink, check_budget: Callable[[], None], offering: bool
+    ) -> None:
         super().__init__(n_var=graph.n, n_obj=2, vtype=int)
         self._graph, self._sink, self._check_budget = graph, sink, check_budget
         ends = np.array([tree[:2] for tree in extremes])
         self._ideal, self._span = ends.min(axis=0), np.where(np.ptp(ends, axis=0) > 0, np.ptp(ends, axis=0), 1)
-        self._least = np.full(graph.n, np.inf)
+        self._least = np.full(graph.n, np.inf if offering else -np.inf)
 
     def _evaluate(self, parents: IntArray, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
         points = []
@@ -117,23 +121,34 @@ class _Replacement(Mutation):
         return np.array([self._operators.mutated(parent) for parent in parents])
 
 
-def run(method: str, size: int, mutation_rate: float, graph: Graph, budget: Budget, seed: int, sink: Sink) -> None:
+def run(chosen: PymooMethod, graph: Graph, budget: Budget, seed: int, sink: Sink) -> None:
+    size, archived = chosen.population, chosen.front != "population"
+
     def check_budget() -> None:
         if budget.spent(sink):
             raise _BudgetSpentError
 
     if not (extremes := find_extremes(graph, budget, sink)):
         return
-    for tree in extremes:
-        sink.offer(tree.parent)
+    members = [tree.parent for tree in extremes]
+    census = None if archived else Census(budget, sink, lambda: members)
+    for parent in members if archived else ():
+        sink.offer(parent)
+    if census:
+        census.report(size)
     if graph.m == graph.n - 1:
         return  # the graph is its only tree
     operators = _Operators(graph, seed, check_budget)
     with suppress(_BudgetSpentError), np.errstate(all="ignore"):  # pymoo divides by the range of equal objectives
         start = [*(operators.rooted(tree.parent) for tree in extremes), *(operators.random() for _ in range(size - 2))]
-        variation = {"crossover": _Union(operators), "mutation": _Replacement(operators, mutation_rate)}
-        algorithm = METHODS[method](pop_size=size, sampling=np.array(start), **variation)
-        algorithm.setup(_Trees(graph, extremes, sink, check_budget), termination=NoTermination(), seed=seed)
+        variation = {"crossover": _Union(operators), "mutation": _Replacement(operators, chosen.mutation_rate)}
+        algorithm = METHODS[chosen.method](pop_size=size, sampling=np.array(start), **variation)
+        algorithm.setup(_Trees(graph, extremes, sink, check_budget, archived), termination=NoTermination(), seed=seed)
         while True:
             algorithm.next()
             sink.count(generations=max(0, sink.evaluations // size - 1) - sink.generations)
+            if census:
+                members = [each.X for each in algorithm.pop]
+                census.report_if_due(size)
+    if census:
+        census.report(size)

@@ -2,8 +2,10 @@
 
 import importlib
 from dataclasses import dataclass, field
+from typing import ClassVar
 
 from algorithms.budget import Budget
+from algorithms.evolutionary.census import require_front
 from algorithms.parameters import require_choice, require_count, require_probability
 from algorithms.protocol import Sink
 from instances import Graph, InputError
@@ -13,9 +15,13 @@ _BRIDGE = "algorithms.external.pymoo_bridge"
 
 @dataclass(frozen=True, kw_only=True)
 class PymooMethod:
+    evaluation_unit: ClassVar[str] = "a tree"
+    generation_unit: ClassVar[str] = "a population's children"
+
     method: str = field(repr=False)
     population: int = 100
     mutation_rate: float = 0.5
+    front: str | None = None
 
     def __post_init__(self) -> None:
         try:
@@ -23,9 +29,10 @@ class PymooMethod:
         except ModuleNotFoundError:
             raise InputError("it needs pymoo. In Treefront's folder, run: pip install '.[pymoo]'") from None
         require_choice("method", self.method, *methods)
+        require_front(self.front)
         require_count("population", self.population, least=4)
         require_probability("mutation_rate", self.mutation_rate)
 
     def solve(self, graph: Graph, budget: Budget, seed: int, sink: Sink) -> None:
         bridge = importlib.import_module(_BRIDGE)
-        bridge.run(self.method, self.population, self.mutation_rate, graph, budget, seed, sink)
+        bridge.run(self, graph, budget, seed, sink)

@@ -1,35 +1,46 @@
 """The best tree of each diameter, kept in compiled code until Python passes it to the sink."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from algorithms.kernels.compiled import inner
+from algorithms.kernels.trees import Tree
 from algorithms.protocol import Sink
 from instances.arrays import FloatArray, IntArray
+
+LONGEST_SLICE = 1 << 15  # the most trees between two reports, so that the log has room for all
 
 
 class Archive(NamedTuple):
     """`cost[d]` is the least cost seen at diameter ≤ d, and `parent[d]` the tree that set it at exactly d.
 
     The last row stands for every longer diameter, since nothing beyond a minimum spanning tree's can count.
+    `log[:logged[0]]` has the improvements since the last report, as `Sink.retrace` takes them.
     """
 
     cost: FloatArray
     parent: IntArray
     unreported: IntArray
+    log: FloatArray
+    logged: IntArray
 
 
 def new_archive(n: int, longest: int) -> Archive:
-    rows = longest + 1
-    return Archive(np.full(rows, np.inf), np.empty((rows, n), np.int32), np.zeros(rows, np.bool_))
+    rows, log = longest + 1, (np.empty((LONGEST_SLICE, 4)), np.zeros(1, np.int64))
+    return Archive(np.full(rows, np.inf), np.empty((rows, n), np.int32), np.zeros(rows, np.bool_), *log)
 
 
 @inner
-def keep_if_better(archive: Archive, parent: IntArray, diameter: int, cost: float) -> bool:
+def keep_if_better(archive: Archive, parent: IntArray, diameter: int, cost: float, number: int) -> bool:
+    """`number` counts the run's trees from 0."""
     row = min(diameter, len(archive.cost) - 1)
     if cost >= archive.cost[row]:
         return False
+    entry = archive.log[archive.logged[0]]
+    entry[0], entry[2], entry[3] = number + 1, diameter, cost
+    archive.logged[0] += 1
     for v in range(len(parent)):
         archive.parent[row, v] = parent[v]
     for longer in range(row, len(archive.cost)):
@@ -39,7 +50,15 @@ def keep_if_better(archive: Archive, parent: IntArray, diameter: int, cost: floa
     return True
 
 
-def report(archive: Archive, sink: Sink) -> None:
+def report(archive: Archive, sink: Sink, start: int, per_generation: int, known: Sequence[Tree] = ()) -> None:
+    """The first generation follows `start` trees. The sink has the `known` trees from elsewhere."""
+    log, archive.logged[0] = archive.log[: archive.logged[0]], 0
+    if not len(log):
+        return
     for row in archive.unreported.nonzero()[0]:
         archive.unreported[row] = False
         sink.offer(archive.parent[row])
+    log[:, 1] = np.maximum(1, np.ceil((log[:, 0] - start) / per_generation))
+    for tree in known:
+        log = log[(log[:, 2] < tree.diameter) | (log[:, 3] < tree.cost)]
+    sink.retrace(log)

@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 
 from algorithms.parameters import require_positive
-from harness.analysis import statistics
+from harness.analysis import rank_tests, statistics
+from harness.analysis.caveats import caveats_of
 from harness.analysis.indicators import FOR_ONE_TREE, INDICATORS, comparable_gap, require_indicators
 from harness.analysis.statistics import ALPHA
 from harness.ordering import natural_order
-from harness.runs.status import Status
 from instances.arrays import FloatArray
 
 _PAIR_COLUMNS = ["instance", "first", "second", "runs_first", "runs_second", "a12", "test", "p", "least_p"]
@@ -21,12 +21,14 @@ _PAIR_COLUMNS = ["instance", "first", "second", "runs_first", "runs_second", "a1
 
 @dataclass(frozen=True)
 class Comparison:
-    """`runs` are rows of `Measurements.indicators` with one budget."""
+    """`runs` are rows of `Measurements.indicators` with one budget, and `notes` what else a reader must know."""
 
     budget: str
     runs: pd.DataFrame
     indicator: str
     rope: float
+    notes: tuple[str, ...] = ()
+    unequal_count: str | None = None  # why the budget is not the same amount of work for all
 
     @property
     def sign(self) -> int:
@@ -35,7 +37,7 @@ class Comparison:
     @cached_property
     def scores(self) -> pd.DataFrame:
         """The runs with a `score`, in which higher is better. An instance on which no tree meets the bound has none."""
-        runs = self.runs[~self.runs["instance"].isin(self.runs["instance"][self.runs["status"] == Status.INFEASIBLE])]
+        runs = self.runs[~self.runs["instance"].isin(self.runs["instance"][self.runs["unsolvable"]])]
         values = comparable_gap(runs) if self.indicator == "gap" else runs[self.indicator]
         return runs.assign(score=self.sign * values)
 
@@ -58,20 +60,29 @@ class Comparison:
         return complete.replace(-np.inf, finite.min() - max(np.ptp(finite), 1.0) if len(finite) else 0.0)
 
     @cached_property
-    def friedman(self) -> statistics.Friedman | None:
-        return statistics.friedman(self.blocks.to_numpy())
+    def friedman(self) -> rank_tests.Friedman | None:
+        return rank_tests.friedman(self.blocks.to_numpy())
 
     @cached_property
     def ranking(self) -> pd.DataFrame:
-        """Best first. `mean` is that of the indicator's medians over instances, with its bootstrap interval."""
+        """Best first. `mean` is that of the indicator's medians over instances, with its 95% interval."""
         ranks, rows = self.blocks.rank(axis=1, ascending=False), []
         for algorithm, runs in self.runs.groupby("algorithm"):
             values = self.sign * self.medians.dropna().get(algorithm, pd.Series(dtype=float))
-            interval = statistics.bootstrap_mean(values.to_numpy()) if np.isfinite(values).all() else (np.nan, np.nan)
+            interval = statistics.mean_interval(values.to_numpy()) if np.isfinite(values).all() else (np.nan, np.nan)
             typical = runs.groupby("instance")[["gap", "reached", "optimal"]].median().reindex(self.blocks.index).mean()
             counts = len(runs), runs["failed"].sum(), runs["empty"].sum()
             rank = ranks[algorithm].mean() if algorithm in ranks else np.nan
-            rows.append((algorithm, rank, values.mean(), *interval, *typical, *counts))
+            rows.append(
+                (
+                    algorithm,
+                    rank,
+                    values.mean(),
+                    *np.clip(interval, *INDICATORS[self.indicator].limits),
+                    *typical,
+                    *counts,
+                )
+            )
         columns = [
             "algorithm",
             "mean_rank",
@@ -90,21 +101,16 @@ class Comparison:
     @cached_property
     def instance_tests(self) -> pd.DataFrame:
         """Each pair on each instance, with Holm's correction within the instance. `better` is null for a tie."""
-        rows, batches = list[tuple[object, ...]](), defaultdict(list)
-        scores, seeded = self.scores["score"].to_numpy(), self.scores["seeded"].to_numpy()
+        scores, repeatable = self.scores["score"].to_numpy(), self.scores["repeatable"].to_numpy()
         samples = defaultdict(list)
         for (instance, algorithm), members in sorted(self.scores.groupby(["instance", "algorithm"]).indices.items()):
-            samples[instance].append((algorithm, scores[members], seeded[members[0]]))
-        for instance, entrants in samples.items():
-            for (first, a, a_seeded), (second, b, b_seeded) in combinations(entrants, 2):
-                if a_seeded and b_seeded:
-                    batches[len(a), len(b)].append((len(rows), a, b))
-                test = _choose_test(a, b, a_seeded, b_seeded)
-                rows.append((instance, first, second, len(a), len(b), statistics.vargha_delaney(a, b), *test))
+            samples[instance].append((algorithm, scores[members], repeatable[members].all()))
+        rows = [
+            (instance, first, second, len(a), len(b), statistics.vargha_delaney(a, b), *_test(a, b, a_fixed, b_fixed))
+            for instance, entrants in samples.items()
+            for (first, a, a_fixed), (second, b, b_fixed) in combinations(entrants, 2)
+        ]
         table = pd.DataFrame(rows, columns=_PAIR_COLUMNS).astype({"a12": float, "p": float, "least_p": float})
-        for batch in batches.values():
-            places, firsts, seconds = zip(*batch, strict=True)
-            table.loc[list(places), "p"] = statistics.mann_whitney(np.array(firsts), np.array(seconds))
         by_instance = table.groupby("instance")["p"]
         table["p_holm"] = by_instance.transform(lambda p: statistics.holm(p.to_numpy()))
         table["too_few_seeds"] = table.pop("least_p") * by_instance.transform("count") >= ALPHA
@@ -119,7 +125,7 @@ class Comparison:
         for first, second in combinations(order, 2):
             gain = (self.blocks[first] - self.blocks[second]).to_numpy().round(12)
             measurable = np.isfinite(self.medians.loc[self.blocks.index, [first, second]].to_numpy()).all()
-            effect = (gain.mean(), *statistics.bootstrap_mean(gain)) if measurable else (np.nan,) * 3
+            effect = (gain.mean(), *statistics.mean_interval(gain)) if measurable else (np.nan,) * 3
             record = (gain > 0).sum(), (gain == 0).sum(), (gain < 0).sum()
             rows.append(
                 (
@@ -127,7 +133,7 @@ class Comparison:
                     second,
                     *record,
                     *effect,
-                    statistics.wilcoxon(gain),
+                    rank_tests.wilcoxon(gain),
                     *statistics.bayesian_signed_rank(gain, self.rope),
                 )
             )
@@ -160,23 +166,29 @@ def _signed_rank_sum(differences: pd.Series) -> float:
     return float((np.sign(unequal) * unequal.abs().rank()).sum())
 
 
-def _choose_test(a: FloatArray, b: FloatArray, a_seeded: bool, b_seeded: bool) -> tuple[str, float, float]:
-    """Its name, its p (Mann-Whitney's comes later, in batches), and the least p that it could give."""
-    if a_seeded and b_seeded:
-        return "Mann-Whitney", np.nan, statistics.least_p_of_two_samples(len(a), len(b))
-    if a_seeded or b_seeded:
-        sample, single = (a, b) if a_seeded else (b, a)
-        return "sign", statistics.sign_test(sample, single[0]), 2.0 ** (1 - len(sample))
-    return "none", np.nan, 0.0
+def _test(a: FloatArray, b: FloatArray, a_fixed: bool, b_fixed: bool) -> tuple[str, float, float]:
+    """Its name, its p, and the least p that it could give. A fixed sample is one that any repeat would give again."""
+    if a_fixed and b_fixed:
+        return "none", np.nan, 0.0
+    if a_fixed or b_fixed:
+        sample, single = (b, a) if a_fixed else (a, b)
+        return "sign", rank_tests.sign_test(sample, single[0]), 2.0 ** (1 - len(sample))
+    return "Mann-Whitney", rank_tests.mann_whitney(a, b), rank_tests.least_p_of_two_samples(len(a), len(b))
 
 
-def compare(indicators: pd.DataFrame, indicator: str, rope: float | None = None) -> list[Comparison]:
-    """One for each budget. Runs that are after a single tree have no front, so their gap is compared."""
+def compare(
+    indicators: pd.DataFrame, indicator: str, rope: float | None = None, facts: pd.DataFrame | None = None
+) -> list[Comparison]:
+    """One for each budget. Runs that are after a single tree have no front, so their gap is compared.
+
+    `facts` are the `Measurements.runs` of the indicators.
+    """
     require_indicators([indicator])
     require_positive("rope", rope, optional=True)
     comparisons = []
     for budget, runs in indicators.groupby("budget"):
         used = "gap" if runs["bound"].notna().any() and indicator not in FOR_ONE_TREE else indicator
         region = rope if rope is not None and used == indicator else INDICATORS[used].rope
-        comparisons.append(Comparison(budget, runs, used, region))
+        caveats = () if facts is None else caveats_of(facts.loc[runs.index])
+        comparisons.append(Comparison(budget, runs, used, region, *caveats))
     return sorted(comparisons, key=lambda each: natural_order(each.budget))

@@ -21,6 +21,7 @@ class Indicator(NamedTuple):
     higher_is_better: bool
     rope: float  # differences up to this are taken to be of no practical weight
     compute: Callable[[Fronts, Reference], FloatArray]
+    limits: tuple[float, float] = (0.0, np.inf)
 
 
 def gaps(fronts: Fronts, reference: Reference) -> FloatArray:
@@ -69,14 +70,20 @@ def _spread(fronts: Fronts, reference: Reference) -> FloatArray:
 _AREA = moocore.Hypervolume(ref=np.full(2, REFERENCE_POINT))
 
 INDICATORS = {
-    "hypervolume": Indicator("hypervolume", True, 0.005, _by_front(lambda front, best: _AREA(front), 0.0)),
+    "hypervolume": Indicator(
+        "hypervolume", True, 0.005, _by_front(lambda front, best: _AREA(front), 0.0), (0.0, REFERENCE_POINT**2)
+    ),
     "igd_plus": Indicator("IGD+", False, 0.005, _by_front(moocore.igd_plus, np.inf)),
     "epsilon": Indicator("additive epsilon", False, 0.005, _by_front(moocore.epsilon_additive, np.inf)),
     "gd": Indicator("GD", False, 0.005, _by_front(lambda front, best: moocore.igd(best, front), np.inf)),
     "spread": Indicator("spread", False, 0.01, _spread),
     "gap": Indicator("mean cost gap, %", False, 0.1, _mean_gap),
-    "reached": Indicator("share of diameters reached", True, 0.01, lambda *of: np.isfinite(gaps(*of)).mean(axis=1)),
-    "optimal": Indicator("share of points at the reference", True, 0.01, lambda *of: (gaps(*of) == 0).mean(axis=1)),
+    "reached": Indicator(
+        "share of diameters reached", True, 0.01, lambda *of: np.isfinite(gaps(*of)).mean(axis=1), (0.0, 1.0)
+    ),
+    "optimal": Indicator(
+        "share of points at the reference", True, 0.01, lambda *of: (gaps(*of) == 0).mean(axis=1), (0.0, 1.0)
+    ),
 }
 FOR_ONE_TREE = ("gap", "reached", "optimal")
 

@@ -8,7 +8,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from harness.analysis.fronts import Fronts, fronts_of_costs
+from harness.analysis.claims import check_claims
+from harness.analysis.fronts import Fronts
+from harness.analysis.history import Snapshots, require_clock, snapshots
 from harness.analysis.indicators import FOR_ONE_TREE, INDICATORS, gaps, measure, require_indicators
 from harness.analysis.reference import Reference, reference_front
 from harness.analysis.thesis_indicators import thesis_indicators
@@ -43,16 +45,19 @@ class Measurements:
         bound = runs["params"].map({params: _bound(params) for params in runs["params"].unique()}).astype(float)
         budget = runs["budget"].where(np.full(len(runs), not pool_budgets), "each instance's budget")
         suffix = bound.map(lambda limit: "" if pd.isna(limit) else f", diameter ≤ {limit:.0f}").astype(str)
-        self.runs = runs.assign(bound=bound, budget=budget + suffix)
+        runs = runs.assign(bound=bound, budget=budget + suffix, repeatable=_repeatable(runs))
 
         points = study.rows("fronts", ["run_id", "diameter", "cost"])
         self.reported = Fronts.of_runs(runs["run_id"], points)
+        claims = check_claims(runs, self.reported, study.graph)
+        self.runs = runs.assign(believed=claims.believed, refuted=pd.Series(claims.refuted, dtype=str))
         counted = (runs["status"] != Status.ERROR).to_numpy()[self.reported.owner]
         self.fronts = Fronts(len(runs), self.reported.owner[counted], self.reported.points[counted])
 
     @cached_property
     def references(self) -> dict[str, Reference]:
-        proved = ((self.runs["status"] == Status.OPTIMAL) & self.runs["diameter_limit"].isna()).to_numpy()
+        runs = self.runs
+        proved = ((runs["status"] == Status.OPTIMAL) & runs["diameter_limit"].isna() & runs["believed"]).to_numpy()
         return {
             instance: reference_front(graph_hash, self.reported.select(members).points, proven=proved[members].any())
             for (instance, graph_hash), members in self.runs.groupby(["instance", "graph_hash"]).indices.items()
@@ -60,10 +65,16 @@ class Measurements:
 
     def indicators(self, names: Sequence[str] = tuple(INDICATORS)) -> pd.DataFrame:
         values = np.full((len(self.runs), len(names)), np.nan)
+        no_tree = ((self.runs["status"] == Status.INFEASIBLE) & self.runs["refuted"].isna()).to_numpy()
+        unsolvable = np.zeros(len(self.runs), bool)
         for group in self._groups():
             values[group.members] = _measure(self.fronts.select(group.members), group, names)
-        table = self.runs[[*RUN_KEY, "seeded", "bound", "status", "wall_seconds"]]
+            unsolvable[group.members] = (
+                group.one_tree and no_tree[group.members].any() and not len(group.reference.points)
+            )
+        table = self.runs[[*RUN_KEY, "seeded", "repeatable", "bound", "status", "wall_seconds"]]
         table = table.assign(failed=table["status"].isin(FAILED), empty=self.fronts.sizes == 0)
+        table = table.assign(refuted=self.runs["refuted"].notna(), unsolvable=unsolvable)
         return table.join(thesis_indicators(self.fronts)).join(pd.DataFrame(values, columns=list(names)))
 
     def gaps(self, instance: str | None = None) -> pd.DataFrame:
@@ -81,35 +92,26 @@ class Measurements:
         require_indicators([name for name in names if name not in ("Q", "S", "H")])
         pieces, shared = [], [name for name in names if name in INDICATORS]
         for group in self._groups(instance):
-            moments, fronts = self.snapshots(group.members, along, at)
+            moments, fronts, lag = self.snapshots(group.members, along, at)
             rows = self.runs[RUN_KEY].iloc[np.repeat(group.members, len(moments))].reset_index(drop=True)
             values = thesis_indicators(fronts).assign(
                 **dict(zip(shared, _measure(fronts, group, shared).T, strict=True))
             )
-            pieces.append(rows.assign(**{along: np.tile(moments, len(group.members))}).join(values[list(names)]))
-        return _stacked(pieces, [*RUN_KEY, along, *names])
+            pieces.append(
+                rows.assign(**{along: np.tile(moments, len(group.members))}).join(values[list(names)]).assign(lag=lag)
+            )
+        return _stacked(pieces, [*RUN_KEY, along, *names, "lag"])
 
-    def snapshots(self, members: IntArray, along: str, at: Sequence[float] | None) -> tuple[FloatArray, Fronts]:
-        """The moments, and run by run the front at each. By default they are ones at which the trace is exact."""
-        if along not in ("seconds", "evaluations", "generations"):
-            raise InputError(f'a trace runs along seconds, evaluations or generations, not "{along}".')
+    def snapshots(self, members: IntArray, along: str, at: Sequence[float] | None) -> Snapshots:
+        require_clock(along)
+        owner = np.repeat(np.arange(len(members)), np.diff(self._traces[1])[members])
+        spent = self.runs["wall_seconds" if along == "seconds" else along].iloc[members].to_numpy(float)
+        return snapshots(self.steps(members), owner, spent, along, at)
+
+    def steps(self, members: IntArray) -> pd.DataFrame:
+        """These runs' rows of `traces`."""
         traces, starts = self._traces
-        steps = traces.iloc[np.concatenate([np.arange(starts[run], starts[run + 1]) for run in members])]
-        owner = np.repeat(np.arange(len(members)), np.diff(starts)[members])
-        spent = self.runs["wall_seconds" if along == "seconds" else along].iloc[members].max()
-        last = np.nanmax([spent, steps[along].max(), 1e-3 if along == "seconds" else 1])
-        grid = 10 ** (np.arange(-30 if along == "seconds" else 0, 10 * np.log10(last), 2) / 10)
-        moments = np.unique(
-            np.append(grid if along == "seconds" else grid.round(), last) if at is None else np.array(at, float)
-        )
-        costs = np.full((len(members), len(moments) + 1, steps["diameter"].to_numpy().max(initial=0) + 1), np.inf)
-        np.minimum.at(
-            costs,
-            (owner, np.searchsorted(moments, steps[along]), steps["diameter"].to_numpy()),
-            steps["cost"].to_numpy(),
-        )
-        so_far = np.minimum.accumulate(costs[:, :-1], axis=1)
-        return moments, fronts_of_costs(so_far.reshape(-1, costs.shape[2]))
+        return traces.iloc[np.concatenate([np.arange(starts[run], starts[run + 1]) for run in members])]
 
     @cached_property
     def _traces(self) -> tuple[pd.DataFrame, IntArray]:
@@ -128,6 +130,14 @@ class Measurements:
             if instance in (None, name):
                 reference = self.references[name]
                 yield _Group(members, reference if bound < 0 else reference.within(int(bound)), bound >= 0)
+
+
+def _repeatable(runs: pd.DataFrame) -> pd.Series:
+    """Whether any repeat would give the same front: it uses no seed, and the clock played no part."""
+    finished = runs["status"].isin([Status.OPTIMAL, Status.INFEASIBLE]) | (
+        runs["wall_seconds"] < runs["time_limit"] / 4
+    )
+    return ~runs["seeded"] & (runs["time_limit"].isna() | finished) & ~runs["status"].isin(FAILED)
 
 
 def _bound(params: str) -> float:

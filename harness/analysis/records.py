@@ -6,30 +6,58 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from algorithms.protocol import PROOF_TOLERANCE
 from harness.analysis.fronts import non_dominated
 from harness.runs.outcome import ROUNDING
 from harness.runs.status import Status
+from harness.runs.variant import is_ours
 from harness.study.reader import read_table
+from instances import InputError
+from instances.arrays import FloatArray
 from instances.best_known import COLUMNS
 
 
 def merge_records(earlier: pd.DataFrame, studies: Sequence[Path]) -> pd.DataFrame:
     """In the columns of `instances.best_known`, with trees."""
-    rows = pd.concat([table for table in (earlier, *map(_candidates, studies)) if len(table)] or [earlier])
+    tables = (earlier.assign(claimant="the earlier table"), *map(_candidates, studies))
+    rows = pd.concat([table for table in tables if len(table)] or tables[:1], ignore_index=True)
     fronts = [_front(candidates) for _, candidates in rows.groupby("graph_hash")]
     return pd.concat(fronts).sort_values(["instance", "diameter"], ignore_index=True) if fronts else earlier
 
 
 def _candidates(study: Path) -> pd.DataFrame:
-    runs = read_table(study, "runs", ["run_id", "graph_hash", "status", "diameter_limit"])
+    """A plug-in's trees set records, and its bounds do not."""
+    runs = read_table(study, "runs", ["run_id", "graph_hash", "status", "diameter_limit", "target", "code"])
     runs = runs[runs["status"] != Status.ERROR]  # such a run may have failed by claiming too much
-    runs["whole_front"] = (runs["status"] == Status.OPTIMAL) & runs["diameter_limit"].isna()
-    return read_table(study, "fronts").merge(runs, on="run_id")[COLUMNS]
+    runs["ours"] = np.array(list(map(is_ours, runs["target"].fillna(""), runs["code"])), bool)
+    runs["whole_front"] = (runs["status"] == Status.OPTIMAL) & runs["diameter_limit"].isna() & runs["ours"]
+    rows = read_table(study, "fronts").merge(runs, on="run_id")
+    rows = rows.assign(
+        lower_bound=rows["lower_bound"].where(rows["ours"]), claimant="run " + rows["run_id"] + f" of {study}"
+    )
+    return rows[[*COLUMNS, "claimant"]]
+
+
+def _check_bounds(candidates: pd.DataFrame, best: FloatArray) -> None:
+    """`best` is the front of all the candidates."""
+    for claimant, rows in candidates[candidates["lower_bound"].notna()].groupby("claimant"):
+        for diameter, cost in best:
+            lower = rows["lower_bound"][rows["diameter"] >= diameter].max()
+            if rows["whole_front"].all():
+                lower = min(rows["cost"][rows["diameter"] <= diameter], default=np.inf)
+            if cost * (1 + 2 * PROOF_TOLERANCE) < lower:
+                raise InputError(
+                    f"{claimant} claims that {rows['instance'].iloc[0]} has no tree cheaper than {lower:.10g} within "
+                    f"diameter {diameter:.0f}, and one costs {cost:.10g}. No records are set."
+                )
 
 
 def _front(candidates: pd.DataFrame) -> pd.DataFrame:
     points = pd.DataFrame(non_dominated(candidates[["diameter", "cost"]].to_numpy(float)), columns=["diameter", "cost"])
-    front = candidates.merge(points.astype({"diameter": int})).drop_duplicates("diameter").sort_values("diameter")
+    _check_bounds(candidates, points.to_numpy())
+    front = (
+        candidates[COLUMNS].merge(points.astype({"diameter": int})).drop_duplicates("diameter").sort_values("diameter")
+    )
     # A bound for one diameter holds for the shorter ones too.
     lower = [candidates["lower_bound"][candidates["diameter"] >= diameter].max() for diameter in front["diameter"]]
     proven = np.array(lower) >= front["cost"] * (1 - ROUNDING)

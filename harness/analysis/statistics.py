@@ -1,23 +1,18 @@
-"""Tests and intervals on plain arrays, in which higher is better."""
+"""Effect sizes, intervals and corrections on plain arrays, in which higher is better."""
 
 import math
-from typing import Literal, NamedTuple
+from typing import Literal
 
 import numpy as np
-from scipy import stats
+from scipy import special
 
 from instances.arrays import FloatArray
 
 ALPHA = 0.05
 _DRAWS = 10_000
 _PRIOR_STRENGTH = 0.5
+_FEWEST_FOR_AN_INTERVAL = 4
 _SIDES: tuple[Literal["left", "right"], ...] = ("left", "right")
-
-
-class Friedman(NamedTuple):
-    chi_squared: float
-    iman_davenport: float
-    p: float
 
 
 def holm(p_values: FloatArray) -> FloatArray:
@@ -35,60 +30,25 @@ def vargha_delaney(first: FloatArray, second: FloatArray) -> float:
     return float(below.mean() / (2 * len(second)))
 
 
-def least_p_of_two_samples(first: int, second: int) -> float:
-    return min(1.0, 2 / math.comb(first + second, min(first, second, 100)))
+def mean_interval(values: FloatArray) -> tuple[float, float]:
+    """A 95% interval for the mean; null for fewer than four values, or if all are equal.
 
-
-def mann_whitney(first: FloatArray, second: FloatArray) -> FloatArray:
-    """Two-sided, for each row of the two. Exact for up to 8 values without ties.
-
-    With ties SciPy approximates, and can then fall below the least p that any permutation test could give.
+    Student's interval and the bootstrap both cover far too little on what benchmarks give: many ties and a long tail.
+    So each end is the wider of Student's and of a Bayesian bootstrap that has one more value, beyond the extreme seen
+    on that side. The fewer values differ from the commonest, the farther out that one lies.
     """
-    ranks = stats.rankdata(np.hstack([first, second]), axis=1)
-    distinct = 1 + np.count_nonzero(np.diff(np.sort(ranks, axis=1), axis=1), axis=1)
-    p = np.ones(len(ranks))
-    for rows in (distinct == ranks.shape[1], (distinct > 1) & (distinct < ranks.shape[1])):
-        if rows.any():
-            p[rows] = stats.mannwhitneyu(*np.hsplit(ranks[rows], [first.shape[1]]), axis=1).pvalue
-    return np.maximum(p, least_p_of_two_samples(first.shape[1], second.shape[1]))
-
-
-def sign_test(values: FloatArray, constant: float) -> float:
-    """Two-sided: is the median of a sample the single result of a deterministic algorithm?"""
-    above, below = int((values > constant).sum()), int((values < constant).sum())
-    return min(1.0, 2 * float(stats.binom.cdf(min(above, below), above + below, 0.5)))
-
-
-def friedman(table: FloatArray) -> Friedman | None:
-    """For a row per instance, corrected for ties. None for fewer than 2 rows or 3 columns, or if all rows tie."""
-    rows, columns = table.shape
-    if rows < 2 or columns < 3 or (table == table[:, :1]).all():
-        return None
-    chi_squared = float(stats.friedmanchisquare(*table.T).statistic)
-    rest = rows * (columns - 1) - chi_squared
-    statistic = (rows - 1) * chi_squared / rest if rest > 1e-9 else math.inf
-    p = float(stats.f.sf(statistic, columns - 1, (columns - 1) * (rows - 1)))
-    # Where all rows agree the F approximation gives 0; this is the chance of such agreement.
-    orders = [
-        math.lgamma(columns + 1) - sum(map(math.lgamma, np.unique(row, return_counts=True)[1] + 1)) for row in table
-    ]
-    return Friedman(chi_squared, statistic, max(p, math.exp(max(orders) - sum(orders))))
-
-
-def wilcoxon(differences: FloatArray) -> float:
-    """Two-sided signed-rank test. Instances that tie are left out, as in Wilcoxon's own version."""
-    unequal = differences[differences != 0]
-    return float(stats.wilcoxon(unequal).pvalue) if len(unequal) > 1 else 1.0
-
-
-def bootstrap_mean(values: FloatArray) -> tuple[float, float]:
-    """A 95% percentile interval; null for a single value."""
-    if len(values) < 2:
+    if len(values) < _FEWEST_FOR_AN_INTERVAL or not np.ptp(values):
         return math.nan, math.nan
-    low, high = stats.bootstrap(
-        (values,), np.mean, n_resamples=_DRAWS, batch=500, method="percentile", rng=0
-    ).confidence_interval
-    return float(low), float(high)
+    values, mean, generator = np.sort(values), float(values.mean()), np.random.default_rng(0)
+    reach = min(6.0, 24 / (len(values) - np.unique(values, return_counts=True)[1].max()))
+    unseen = values[[0, -1]] + reach * (values[[0, -1]] - mean)
+    means = []
+    for _ in range(_DRAWS // 2000):
+        weights = generator.dirichlet(np.ones(len(values) + 1), 1000)
+        means.append((weights[:, 1:] @ values)[:, None] + weights[:, :1] * unseen)
+    lows, highs = np.concatenate(means).T
+    margin = float(special.stdtrit(len(values) - 1, 0.975) * values.std(ddof=1) / math.sqrt(len(values)))
+    return min(float(np.quantile(lows, 0.025)), mean - margin), max(float(np.quantile(highs, 0.975)), mean + margin)
 
 
 def bayesian_signed_rank(differences: FloatArray, rope: float) -> tuple[float, float, float]:

@@ -15,7 +15,11 @@ class Verdict(NamedTuple):
 
 def verdict(comparison: Comparison) -> Verdict:
     winner, sentences = _answer(comparison)
-    return Verdict(winner, sentences + _caveats(comparison))
+    if comparison.unequal_count:
+        ahead = f" Under these counts {winner} is ahead." if winner else ""
+        answer = f"No winner can be named, since {comparison.unequal_count}.{ahead} Compare under a time limit."
+        winner, sentences = None, [answer, *sentences[bool(winner) :]]
+    return Verdict(winner, [*sentences, *_caveats(comparison), *comparison.notes])
 
 
 def _answer(comparison: Comparison) -> Verdict:
@@ -61,9 +65,8 @@ def _on_one_instance(comparison: Comparison, names: list[str], title: str) -> Ve
     wins = tests["better"][tests["instance"] == instance].value_counts()
     limit = "One instance says nothing about others."
     if len(wins) and wins.iloc[0] == len(names) - 1:
-        return Verdict(
-            wins.index[0], [f"On {instance}, {wins.index[0]} beats every other algorithm by {title}.", limit]
-        )
+        answer = f"On {instance}, {wins.index[0]} beats every other algorithm by {title}."
+        return Verdict(wins.index[0], [answer, limit])
     return Verdict(
         None, [f"No winner can be named on {instance}. {_leaders(comparison)} the best median {title}.", limit]
     )
@@ -72,7 +75,8 @@ def _on_one_instance(comparison: Comparison, names: list[str], title: str) -> Ve
 def _pair_sentence(comparison: Comparison, pair: Any) -> str:
     amount = ""
     if not math.isnan(pair.advantage) and pair.wins + pair.losses:
-        amount = f" Its mean advantage is {pair.advantage:.3g} (95% interval {pair.low:.3g} to {pair.high:.3g})."
+        interval = "" if math.isnan(pair.low) else f" (95% interval {pair.low:.3g} to {pair.high:.3g})"
+        amount = f" Its mean advantage is {pair.advantage:.3g}{interval}."
     return (
         f"Against {pair.second}, {pair.first} wins on {pair.wins} instances, ties on {pair.ties} and loses on "
         f"{pair.losses} (Wilcoxon with Holm's correction, p = {pair.p_holm:.2g}).{amount} The chance that it is better "

@@ -54,7 +54,10 @@ class Study(StoredStudy):
         along: str = "seconds",
         at: Sequence[float] | None = None,
     ) -> pd.DataFrame:
-        """A row for each run and moment, `along` seconds, evaluations or generations."""
+        """A row for each run and moment, `along` seconds, evaluations or generations.
+
+        `lag` is 0 where the row is exactly that of a run stopped then. Otherwise it may be that much older.
+        """
         return self._measurements.over_time(
             [indicators] if isinstance(indicators, str) else indicators, along, at, None
         )
@@ -75,7 +78,7 @@ class Study(StoredStudy):
         return self._by_budget(indicator, None, "instance_tests")
 
     def pairs(self, indicator: str = "hypervolume", *, rope: float | None = None) -> pd.DataFrame:
-        """Each pair across instances: win/tie/loss, a bootstrap interval, Wilcoxon with Holm, and the Bayesian test."""
+        """Each pair across instances: win/tie/loss, an interval, Wilcoxon with Holm, and the Bayesian test."""
         return self._by_budget(indicator, rope, "pairs")
 
     def friedman(self, indicator: str = "hypervolume") -> pd.DataFrame:
@@ -133,7 +136,7 @@ class Study(StoredStudy):
 
     def _comparisons(self, indicator: str, rope: float | None = None) -> list[Comparison]:
         if (indicator, rope) not in self._compared:
-            self._compared[indicator, rope] = compare(self._indicators, indicator, rope)
+            self._compared[indicator, rope] = compare(self._indicators, indicator, rope, self._measurements.runs)
         return self._compared[indicator, rope]
 
     def _by_budget(self, indicator: str, rope: float | None, table: str) -> pd.DataFrame:

@@ -11,7 +11,8 @@ import numpy as np
 from harness.api.study import Study, load
 from harness.config.composer import hydra_session
 from harness.config.multirun import expand_multirun
-from harness.sweeps.driver import run_sweep
+from harness.sweeps.driver import run_sweeps
+from harness.sweeps.run_list import print_run_list
 from instances import Graph, load_instance
 
 
@@ -30,10 +31,15 @@ def sweep(*overrides: str, config_dir: str | os.PathLike[str] | None = None, **k
         else:
             values[key] = _listed(value)
     with hydra_session(None if config_dir is None else Path(config_dir)) as composer:
-        jobs, settings = expand_multirun(composer, overrides, values)
+        sweeps = expand_multirun(composer, overrides, values)
     described = [*map(repr, overrides), *(f"{key}={values.get(key, value)!r:.2000}" for key, value in keys.items())]
-    run_sweep(jobs, settings, f"harness.sweep({', '.join(described)})")
-    return None if settings.dry_run else load(settings.study)
+    studies = []
+    for tally in run_sweeps(sweeps, f"harness.sweep({', '.join(described)})"):
+        if tally.settings.dry_run:
+            print_run_list(tally.plan)
+        else:
+            studies.append(tally.settings.study)
+    return load(*studies) if studies else None
 
 
 def _listed(value: Any) -> list[Any]:

@@ -39,12 +39,12 @@ class Parser(argparse.ArgumentParser):
 
 
 def algorithm_params(options: argparse.Namespace) -> dict[str, Any]:
-    from harness.config.composer import hydra_session
     from harness.config.overrides import parse_override
 
-    with hydra_session():
-        parsed = [parse_override(assignment, as_texts=False) for assignment in options.set]
+    parsed = [parse_override(assignment) for assignment in options.set]
     for choices in parsed:
+        if choices.element.startswith("~"):
+            raise InputError(f"--set cannot delete {choices.key}. Write {choices.key}=null.")
         if len(choices.values) > 1:
             raise InputError(f"--set takes one value for {choices.key}. Use treefront sweep for several.")
     return {choices.key.removeprefix("algorithm."): choices.values[0] for choices in parsed}

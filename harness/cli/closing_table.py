@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from harness.analysis.caveats import claim_notes, code_notes
 from harness.analysis.fairness import timing_warnings
 from harness.analysis.indicators import comparable_gap
 from harness.analysis.measurements import RUN_KEY, Measurements
@@ -15,20 +16,25 @@ from harness.study.stored import StoredStudy
 from harness.sweeps.plan import Plan
 from harness.terminal import print_table, say
 
-_READ = [*RUN_KEY, "seeded", "status", "params", "graph_hash", "diameter_limit"]
+_READ = [*RUN_KEY, "seeded", "status", "graph_hash", "diameter_limit", "lower_bounds", "sweep"]
+_VARIANT = ["algorithm_name", "params", "target", "code"]
 _TIMING = ["time_limit", "wall_seconds", "cpu_seconds", "cpu_model"]
 _MEDIANS = {"Q": "g", "S": ".3f", "H": ".3f", "hypervolume": ".4f", "gap": ".3f", "wall_seconds": ".2f"}
 
 
 def print_closing_table(path: Path, plan: Plan) -> None:
     """Covers all that the study has on the sweep's instances, so that a new algorithm stands beside the old."""
-    study = StoredStudy([path], _READ + _TIMING)
+    study = StoredStudy([path], _READ + _VARIANT + _TIMING)
     for warning in timing_warnings(study.runs):
         say(f"warning: {warning}")
-    study.runs = study.runs[study.runs["graph_hash"].isin(plan.graphs.keys())].reset_index(drop=True)
+    study.narrow(study.runs["graph_hash"].isin(plan.graphs.keys()))
     measurements = Measurements(study)
     runs = measurements.indicators(["hypervolume", "gap", "reached"])
-    runs = runs.assign(runs=1, proven=runs["status"] == Status.OPTIMAL, gap=comparable_gap(runs))
+    for note in (*claim_notes(measurements.runs), *code_notes(measurements.runs)):
+        say(f"warning: {note}")
+    runs = runs.assign(
+        runs=1, proven=(runs["status"] == Status.OPTIMAL) & measurements.runs["believed"], gap=comparable_gap(runs)
+    )
     cells = runs.groupby(["instance", "budget", "algorithm"])
     table = cells[["runs", "failed", "proven"]].sum().join(cells[list(_MEDIANS)].median()).reset_index()
     table = table.sort_values(["hypervolume", "gap"], ascending=[False, True])

@@ -5,7 +5,7 @@ from itertools import groupby
 from pathlib import Path
 
 from harness.cli.arguments import Parser
-from harness.config.composer import Composer, hydra_session, resolved
+from harness.config.composer import Composer, hydra_session
 from harness.ordering import natural_order
 from harness.terminal import print_table, say
 from instances import InputError
@@ -40,7 +40,7 @@ def _algorithms(composer: Composer) -> None:
     rows = []
     for name in composer.options("algorithm"):
         try:
-            params = resolved(composer.compose([f"algorithm='{name}'"]), "algorithm")
+            params = composer.compose([f"algorithm='{name}'"]).config.get("algorithm", {})
             rows.append([name, ", ".join(key for key in params if key != "_target_")])
         except InputError as error:
             rows.append([name, str(error)])

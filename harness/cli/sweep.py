@@ -25,22 +25,23 @@ def main(arguments: list[str]) -> int:
 
     from harness.cli.closing_table import print_closing_table
     from harness.config.multirun import expand_multirun
-    from harness.sweeps.driver import run_sweep
+    from harness.sweeps.driver import run_sweeps
+    from harness.sweeps.run_list import print_run_list
 
     with hydra_session(options.config_dir, options.config_name) as composer:
-        jobs, settings = expand_multirun(composer, options.overrides)
-    try:
-        tally = run_sweep(jobs, settings, shlex.join(["treefront", "sweep", *arguments]))
-    except KeyboardInterrupt:
-        say(f"Finished runs are stored. To resume, repeat the command with study={shlex.quote(str(settings.study))}")
-        raise
-    if settings.dry_run:
-        return 0
-    print_closing_table(settings.study, tally.plan)
-    if failed := sum(tally.statuses[status] for status in FAILED):
-        say(f"{failed:,} runs failed. They are stored with their cause, and the same command tries them again.")
-    say(f"Study: {settings.study}", result=True)
-    return 1 if failed else 0
+        sweeps = expand_multirun(composer, options.overrides)
+    any_failed = False
+    for tally in run_sweeps(sweeps, shlex.join(["treefront", "sweep", *arguments])):
+        if tally.settings.dry_run:
+            print_run_list(tally.plan)
+            say(f"Study: {tally.settings.study}", result=True)
+            continue
+        print_closing_table(tally.settings.study, tally.plan)
+        if failed := sum(tally.statuses[status] for status in FAILED):
+            say(f"{failed:,} runs failed. They are stored with their cause, and the same command tries them again.")
+            any_failed = True
+        say(f"Study: {tally.settings.study}", result=True)
+    return 1 if any_failed else 0
 
 
 def _ask_hydra(arguments: list[str]) -> int:
@@ -52,7 +53,8 @@ def _ask_hydra(arguments: list[str]) -> int:
         raise AssertionError("a question about the config started a job")
 
     usual = sys.argv
-    sys.argv = ["treefront sweep", *(word for word in arguments if word not in ("-m", "--multirun"))]
+    words = [word.removeprefix("+") if word.startswith("+experiment=") else word for word in arguments]
+    sys.argv = ["treefront sweep", *(word for word in words if word not in ("-m", "--multirun"))]
     root = logging.getLogger()
     level, handlers = root.level, root.handlers[:]  # Hydra sets up logging for the whole process
     try:

@@ -3,41 +3,65 @@
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import yaml
-from hydra import compose, initialize_config_dir
+from hydra import initialize_config_dir
+from hydra._internal.config_loader_impl import ConfigLoaderImpl
+from hydra.core.config_search_path import SearchPathQuery
 from hydra.core.global_hydra import GlobalHydra
-from hydra.core.override_parser.types import Quote, QuotedString
+from hydra.core.hydra_config import HydraConfig
 from hydra.errors import HydraException, MissingConfigException
+from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
-from harness.runs.provenance import ROOT
+from harness.config.keys import CONF, known_keys, unknown_key
 from instances import InputError
 from instances.errors import suggestion
 
-CONF = ROOT / "conf"
-SECTIONS = ("ray", "read")
+__all__ = ["CONF", "Composer", "Composition", "hydra_session", "known_keys"]
 
 
-@dataclass(frozen=True)
+class Composition(NamedTuple):
+    config: DictConfig  # with the `hydra` node
+    named_algorithms: Any  # what a file gave as `algorithm: NAME` or as a list of names; None if no file did
+    files: list[str]  # the configs that it was made of, such as experiment/demo
+
+
+class _Loader(ConfigLoaderImpl):
+    """Takes `algorithm: moea` out of a file, where Hydra would put that text in place of the algorithm's config."""
+
+    named_algorithms: Any
+    files: list[str]
+
+    def _load_single_config(self, default: Any, repo: Any) -> Any:
+        loaded = super()._load_single_config(default, repo)
+        self.files.append(str(default.config_path).removesuffix(".yaml"))
+        content = OmegaConf.to_container(loaded.config)
+        if isinstance(content, dict) and isinstance(content.get("algorithm"), str | list):
+            self.named_algorithms = content["algorithm"]
+            del loaded.config["algorithm"]
+        return loaded
+
+
 class Composer:
-    """Works inside `hydra_session`."""
+    """Works inside `hydra_session`. As in Hydra, our own configs come before those of `config_dir`."""
 
-    config_dir: Path | None = None
-    config_name: str = "config"
+    def __init__(self, config_dir: Path | None, config_name: str) -> None:
+        self.config_dir, self._config_name = config_dir, config_name
+        search_path = GlobalHydra.instance().config_loader().get_search_path()
+        if config_dir is not None:
+            search_path.prepend("command-line", f"file://{config_dir.resolve()}", SearchPathQuery(provider="schema"))
+        self.loader = _Loader(search_path)
 
-    def compose(self, overrides: Sequence[str]) -> DictConfig:
-        """With the `hydra` node."""
-        search = []
-        if self.config_dir is not None:
-            address = QuotedString(f"file://{self.config_dir.resolve()}", Quote.single)
-            search = [f"hydra.searchpath=[{address.with_quotes()}]"]
+    def compose(self, overrides: Sequence[str], *, partly: bool = False, ours: bool = False) -> Composition:
+        """`partly` lets a group that must be chosen stay open, and `ours` starts from our own primary config."""
+        loader, name = self.loader, "config" if ours else self._config_name
+        loader.named_algorithms, loader.files = None, []
         try:
-            return compose(self.config_name, [*search, *overrides], return_hydra_config=True)
+            config = loader.load_configuration(name, list(overrides), RunMode.MULTIRUN if partly else RunMode.RUN)
         except MissingConfigException as error:
             group, _, name = (error.missing_cfg_file or "").partition("/")
             if group not in ("algorithm", "experiment"):
@@ -46,10 +70,14 @@ class Composer:
             raise InputError(
                 f'unknown {group} "{name}".{suggestion(name, known)} Choose from: {", ".join(known)}.'
             ) from None
-        except (HydraException, OmegaConfBaseException, yaml.YAMLError, ValueError) as error:
-            if unknown := re.match(r"Could not override '(.+?)'", str(error)):
+        except (HydraException, OmegaConfBaseException, yaml.YAMLError, ValueError, TypeError, KeyError) as error:
+            if unknown := re.match(r"Could not override '(.+?)'\.\nTo append to your config", str(error)):
                 raise unknown_key(unknown[1]) from None
             raise InputError(f"bad config: {error} {error.__cause__ or ''}") from None
+        return Composition(config, loader.named_algorithms, loader.files)
+
+    def is_group(self, key: str) -> bool:
+        return self.loader.repository.group_exists(key)
 
     def plugin_folders(self) -> list[Path]:
         """Where a `_target_` is looked for, before the installed packages."""
@@ -74,32 +102,10 @@ def hydra_session(config_dir: Path | None = None, config_name: str = "config") -
     """Leaves the state of a calling Hydra app as it was."""
     if config_dir is not None and not config_dir.is_dir():
         raise InputError(f"--config-dir {config_dir}: no such folder.")
-    outer = GlobalHydra.instance().hydra
+    outer, outer_job = GlobalHydra.instance().hydra, HydraConfig.instance().cfg
     GlobalHydra.instance().clear()
     try:
         with initialize_config_dir(str(CONF), job_name="treefront", version_base="1.3"):
             yield Composer(config_dir, config_name)
     finally:
-        GlobalHydra.instance().hydra = outer
-
-
-def resolved(config: DictConfig, key: str) -> Any:
-    """A value as plain Python, with its interpolations resolved."""
-    try:
-        value = OmegaConf.select(config, key, throw_on_missing=True)
-        return (
-            OmegaConf.to_container(value, resolve=True, throw_on_missing=True) if OmegaConf.is_config(value) else value
-        )
-    except OmegaConfBaseException as error:
-        raise InputError(f"{key}: {str(error).splitlines()[0]}") from None
-
-
-def known_keys() -> list[str]:
-    config = yaml.safe_load((CONF / "config.yaml").read_text())
-    nested = [f"{section}.{key}" for section in SECTIONS for key in config[section]]
-    return [*(key for key in config if key not in ("defaults", "hydra", *SECTIONS)), "algorithm", "experiment", *nested]
-
-
-def unknown_key(key: str) -> InputError:
-    keys = known_keys()
-    return InputError(f'unknown key "{key}".{suggestion(key, keys)} The keys are: {", ".join(keys)}.')
+        GlobalHydra.instance().hydra, HydraConfig.instance().cfg = outer, outer_job

@@ -6,10 +6,9 @@ from typing import Any, NamedTuple
 
 from algorithms import Budget
 from algorithms.parameters import require_positive
+from harness.config.keys import BUDGET_KEYS
 from harness.runs.run import budget_or_default
 from instances import Graph, InputError
-
-BUDGET_KEYS = ("time_limit", "max_generations", "max_evaluations")
 
 
 class InstanceGroup(NamedTuple):
@@ -18,7 +17,7 @@ class InstanceGroup(NamedTuple):
     budgets: list[Budget]
 
 
-def group_instances(grid: dict[str, list[Any]], scales: list[Any], *, own_limits: bool) -> list[InstanceGroup]:
+def group_instances(grid: dict[str, list[Any]], *, own_limits: bool) -> list[InstanceGroup]:
     """An instance in a config may be `{graph: ..., name: ..., time_limit: ...}`; `own_limits` lets its limit count."""
     groups = []
     for given in grid["instance"]:
@@ -28,7 +27,7 @@ def group_instances(grid: dict[str, list[Any]], scales: list[Any], *, own_limits
         limits = grid | ({"time_limit": [entry["time_limit"]]} if own_limits and "time_limit" in entry else {})
         budgets = [
             _scaled(budget_or_default(*each), scale)
-            for *each, scale in product(*(limits[key] for key in BUDGET_KEYS), scales)
+            for *each, scale in product(*(limits[key] for key in BUDGET_KEYS), grid["time_scale"])
         ]
         graph, name = entry["graph"], entry.get("name")
         groups.append(InstanceGroup(graph if isinstance(graph, Graph) else str(graph), name and str(name), budgets))

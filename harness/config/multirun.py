@@ -1,159 +1,199 @@
-"""Expands a Hydra multirun into jobs.
+"""Expands a Hydra multirun into the jobs that Hydra's own sweeper would launch.
 
-A Hydra job costs a tenth of a second even when empty. So Hydra composes once for each choice of config groups,
-and the keys that only hold values (instances, seeds, budgets, parameters) are swept inside the job.
+Composing a config takes a tenth of a second. So Hydra composes once for each choice of config groups, and the
+overrides that only set a value are applied by `Resolution`.
 """
 
 import copy
-import json
 import re
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from itertools import product
-from pathlib import Path
-from typing import Any
+from itertools import groupby, product
+from operator import itemgetter
+from typing import Any, NamedTuple
 
-from omegaconf import DictConfig, OmegaConf
+from omegaconf import OmegaConf
 
-from algorithms.parameters import require_count
-from harness.config.composer import SECTIONS, Composer, known_keys, resolved, unknown_key
-from harness.config.groups import BUDGET_KEYS, InstanceGroup, group_instances
-from harness.config.overrides import Choices, parse_override
-from harness.config.settings import Settings, parse_memory_limit
-from harness.runs.variant import Variant
+from harness.config.composer import Composer, Composition
+from harness.config.jobs import Job, jobs_of
+from harness.config.keys import SECTIONS, SETTING_KEYS, default_values
+from harness.config.overrides import Choices, last_of_each, parse_override
+from harness.config.resolution import Resolution
+from harness.config.settings import Settings
+from harness.config.unused import hidden_files, is_read, unused_hydra_keys, unused_keys
+from harness.environment import changed_environment, collector_paused
+from harness.runs.variant import Variant, VariantMaker
+from harness.terminal import say
 from instances import InputError
-from instances.options import ReadOptions
 
-_GRID_KEYS = ("instance", "seed", *BUDGET_KEYS)
-_SETTING_KEYS = ("study", "memory_limit", "rerun", "dry_run", "ray.address", "ray.workers")
+_OWN_POOL = ("hydra/launcher", "hydra/sweeper", "hydra.launcher", "hydra.sweep", "hydra.run")
 
 
-@dataclass(frozen=True)
-class Job:
-    """One variant on every combination of instances, seeds and budgets."""
+class Sweep(NamedTuple):
+    """The jobs that share their settings, and with those their study."""
 
-    variant: Variant
-    groups: list[InstanceGroup]
-    seeds: list[int]
-    reading: ReadOptions
-    config: dict[str, Any]  # as composed, for the record
+    settings: Settings
+    jobs: list[Job]
 
 
 def expand_multirun(
     composer: Composer, arguments: Sequence[str], values: Mapping[str, list[Any]] | None = None
-) -> tuple[list[Job], Settings]:
-    """`values` are further overrides, given as Python objects."""
-    typed = _parse(arguments)
-    for key, each in (values or {}).items():
-        typed[key] = Choices(key, each, [] if _swept_inside(key) else [f"{key}={json.dumps(value)}" for value in each])
-    jobs: list[Job] = []
-    settings = []
-    for experiment in typed.pop("experiment").texts if "experiment" in typed else [None]:
-        chosen = [experiment] if experiment else []
-        base = composer.compose(chosen)
-        presets = resolved(base, "hydra.sweeper.params") or {}
-        choices = _parse([f"{key}={value}" for key, value in presets.items()]) | typed
-        for texts in product(*(each.texts for each in choices.values() if not _swept_inside(each.key))):
-            config = composer.compose([*chosen, *texts]) if texts else base
-            _check_keys(config)
-            jobs += _jobs(composer, config, choices)
-        settings.append(_settings(config, choices))
-    if len({each.study for each in settings}) > 1:
-        raise InputError("these experiments name different studies. Choose one with study=FOLDER.")
-    return jobs, settings[0]
+) -> list[Sweep]:
+    """`values` are further overrides, given as Python objects. Warns of whatever has no effect."""
+    for key in (argument.partition("=")[0].lstrip("+~") for argument in arguments):
+        if key.startswith(_OWN_POOL):
+            raise InputError(f"{key} has no effect: a sweep runs on its own pool. See ray.workers and study.")
+    typed = [parse_override(argument, composer.loader) for argument in arguments]
+    typed += [Choices(key, each, len(each) != 1) for key, each in (values or {}).items()]
+    expansion, sweeps = _Expansion(composer), defaultdict[Settings, list[Job]](list)
+    with collector_paused():
+        for settings, same in groupby(expansion.jobs(typed), itemgetter(0)):
+            sweeps[settings] += (job for _, job in same)
+    for warning in expansion.warnings:
+        say(f"warning: {warning}")
+    return [Sweep(*each) for each in sweeps.items()]
 
 
 def compose_variant(composer: Composer, name: str, params: Mapping[str, Any]) -> Variant:
     if not re.fullmatch(r"[\w./-]+", name, re.ASCII):
         raise InputError(f'unknown algorithm "{name}". Choose from: {", ".join(composer.options("algorithm"))}.')
-    return _variant(composer, composer.compose([f"algorithm='{name}'"]), params)
+    composition = composer.compose([f"algorithm='{name}'"])
+    warnings = list(hidden_files(composer, composition._replace(files=[f"algorithm/{name}"])))
+    if _sweeper_params(composition):
+        warnings.append(f"the hydra.sweeper.params of {name} have no effect outside a sweep.")
+    for warning in warnings:
+        say(f"warning: {warning}")
+    config = composition.config
+    resolution = Resolution(config, {f"algorithm.{key}": [value] for key, value in params.items()}, config)
+    given = {key.removeprefix("algorithm."): resolution.only(key) for key in resolution.keys_under("algorithm")}
+    return VariantMaker(name, composer.plugin_folders()).make(given)
 
 
-def _swept_inside(key: str) -> bool:
-    return key in (*_GRID_KEYS, *_SETTING_KEYS, "time_scale") or key.startswith("algorithm.")
+class _Expansion:
+    def __init__(self, composer: Composer) -> None:
+        self._composer = composer
+        self._usual = composer.compose([], ours=True).config
+        self.warnings: dict[str, None] = {}
+
+    def jobs(self, typed: list[Choices]) -> Iterator[tuple[Settings, Job]]:
+        typed = self._tidied(typed)
+        experiments = next((each for each in typed if each.key == "experiment" and each.swept), None)
+        # Hydra would drop the sweeper params of swept experiments. Here each is as if it had been run alone.
+        for experiment in experiments.values if experiments else [None]:
+            own = [Choices(each.element, [experiment]) if each is experiments else each for each in typed]
+            presets, params = self._presets(own)
+            overrides = self._tidied([*presets, *own])
+            if experiments and any(each in overrides for each in presets):
+                self._warn("each experiment brings its own hydra.sweeper.params, which stock Hydra would leave out.")
+            for composition, values in self._compositions(overrides):
+                self._check_params(composition, params)
+                yield from self._jobs(composition, values, overrides)
+
+    def _warn(self, *warnings: str) -> None:
+        self.warnings |= dict.fromkeys(warnings)
+
+    def _tidied(self, overrides: list[Choices]) -> list[Choices]:
+        """With one override of each key. Hydra's users write `+experiment=`, whether or not it is in the defaults."""
+        tidy = []
+        for each in overrides:
+            if not each.values:
+                raise InputError(f"{each.key} has no values.")
+            if each.key in SETTING_KEYS and len(each.values) > 1:
+                raise InputError(f"{each.key} takes one value for the whole sweep. Quote a value that has a comma.")
+            added = each.element in ("+experiment", "+algorithm")
+            listed = added and each.key in self._composer.compose([], partly=True).config.hydra.runtime.choices
+            tidy.append(each._replace(element=each.key) if listed else each)
+        return last_of_each(tidy)
+
+    def _presets(self, typed: list[Choices]) -> tuple[list[Choices], dict[str, Any]]:
+        """The overrides in `hydra.sweeper.params`, and those params. Like Hydra, this sees no swept key."""
+        fixed, values = self._divided([each for each in typed if not each.swept])
+        texts = [each.texts()[0] for each in fixed]
+        composition = self._composer.compose(texts, partly=True)
+        if not any(each.key == "algorithm" for each in typed) and len(names := self._named(composition, values)) == 1:
+            composition = self._composer.compose([*texts, names[0]], partly=True)
+        params = _sweeper_params(composition)
+        for key in (each.key for each in typed if each.swept and is_read(each.key, repr(params))):
+            self._warn(f"as in Hydra, hydra.sweeper.params see the default of {key}, and not its swept values.")
+        resolution = Resolution(composition.config, values, self._usual, lists_are_sweeps=False)
+        resolved = resolution.only("hydra.sweeper.params") if params else {}
+        return [parse_override(f"{key}={value}", self._composer.loader) for key, value in resolved.items()], params
+
+    def _divided(self, overrides: list[Choices]) -> tuple[list[Choices], dict[str, list[Any]]]:
+        """The overrides that Hydra has to apply, and the values of those that just set a key."""
+        for_hydra, values = [], {}
+        for each in overrides:
+            key, others = each.key, [other for other in overrides if other is not each]
+            overlaps = any(
+                f"{key}.".startswith(f"{other.key}.") or other.key.startswith(f"{key}.")
+                for other in others
+                if not self._chooses_group(other) and (other.key != key or other.element.startswith("~"))
+            )
+            own = key in default_values() or re.fullmatch(r"algorithm(\.[A-Za-z_]\w*)+", key)
+            added = each.element.startswith("+") and key.isidentifier() and key not in (*SECTIONS, "hydra")
+            merges = key != "instance" and any(isinstance(value, dict) for value in each.values)
+            if (own or added) and not (overlaps or merges or self._chooses_group(each) or each.element[0] == "~"):
+                values[key] = each.values
+            else:
+                # A parameter that the algorithm's file leaves out needs no +.
+                for_hydra.append(each._replace(element=f"++{key}") if own and each.element == key else each)
+        return for_hydra, values
+
+    def _chooses_group(self, override: Choices) -> bool:
+        return self._composer.is_group(override.key.partition("@")[0]) and not isinstance(override.values[0], dict)
+
+    def _compositions(self, overrides: list[Choices]) -> Iterator[tuple[Composition, dict[str, list[Any]]]]:
+        for_hydra, values = self._divided(overrides)
+        chosen = any(each.key == "algorithm" and self._chooses_group(each) for each in overrides)
+        for texts in product(*(each.texts() for each in for_hydra)):
+            composition = self._composer.compose(texts, partly=not chosen)
+            names = [] if chosen else self._named(composition, values)
+            for each in (self._composer.compose([*texts, name]) for name in names) if names else [composition]:
+                yield each, values
+
+    def _named(self, composition: Composition, values: dict[str, list[Any]]) -> list[str]:
+        """An override for each algorithm that a file names with `algorithm: moea` or a list."""
+        if (named := composition.named_algorithms) is None:
+            return []
+        resolution = Resolution(copy.deepcopy(composition.config), values | {"_named": [named]}, self._usual)
+        named = resolution.only("_named")
+        names = parse_override(f"algorithm={named}", self._composer.loader).values if isinstance(named, str) else named
+        if not isinstance(names, list) or not names or not all(isinstance(name, str) for name in names):
+            raise InputError(f"algorithm must be a name, a list of names, or its parameters; got {named!r}")
+        listed = "algorithm" in composition.config.hydra.runtime.choices
+        return Choices("algorithm" if listed else "+algorithm", names).texts()
+
+    def _check_params(self, composition: Composition, applied: dict[str, Any]) -> None:
+        for key, value in _sweeper_params(composition).items():
+            if applied.get(key) != value:
+                self._warn(
+                    f"hydra.sweeper.params has no effect for {key}: {value}. As in Hydra, they are not read from a "
+                    "file that is itself one of a sweep's choices."
+                )
+
+    def _jobs(
+        self, composition: Composition, values: dict[str, list[Any]], overrides: list[Choices]
+    ) -> Iterator[tuple[Settings, Job]]:
+        config, name = composition.config, composition.config.hydra.runtime.choices.get("algorithm")
+        if not isinstance(name, str) or "algorithm" not in config:
+            raise InputError("no algorithm is chosen. Write algorithm=NAME.")
+        resolution = Resolution(config, values, self._usual)
+        for each in overrides:
+            if each.element == f"+{each.key}" and each.key in values and resolution.written.get(each.key) is not None:
+                self._warn(f"{each.key} is in the config already, so stock Hydra would refuse its +. It is overridden.")
+        self._warn(*hidden_files(self._composer, composition), *unused_keys(resolution, composition))
+        self._warn(*unused_hydra_keys(config, self._usual, resolution.texts()))
+        environment = {key: str(value) for key, value in resolution.only("hydra.job.env_set").items()}
+        if environment:
+            self._warn(f"hydra.job.env_set gives every run {', '.join(environment)}, which is no part of a run's id.")
+        maker, overridden = VariantMaker(name, self._composer.plugin_folders()), {each.key for each in overrides}
+        with changed_environment(environment):
+            yield from jobs_of(resolution, maker, environment, overridden, self._warn)
 
 
-def _parse(arguments: Sequence[str]) -> dict[str, Choices]:
-    """As in Hydra, the last override of a key wins."""
-    parsed = {}
-    for argument in arguments:
-        key = argument.partition("=")[0].lstrip("+~")
-        if key.startswith(("hydra/launcher", "hydra/sweeper", "hydra.launcher", "hydra.sweep", "hydra.run")):
-            raise InputError(f"{key} has no effect: a sweep runs on its own pool. See ray.workers and study.")
-        parsed[key] = parse_override(argument, as_texts=not _swept_inside(key))
-    return parsed
-
-
-def _check_keys(config: DictConfig) -> None:
-    present = [
-        *map(str, config),
-        *(f"{section}.{key}" for section in SECTIONS for key in resolved(config, section) or {}),
-    ]
-    for key in set(present) - {"hydra", *SECTIONS, *known_keys()}:
-        raise unknown_key(key)
-
-
-def _jobs(composer: Composer, config: DictConfig, choices: dict[str, Choices]) -> Iterator[Job]:
-    grid = {key: _grid_values(config, choices, key) for key in _GRID_KEYS}
-    for seed in grid["seed"]:
-        require_count("seed", seed, least=0)
-    reading = {key: value for key, value in (resolved(config, "read") or {}).items() if value is not None}
-    scale = choices["time_scale"].values if "time_scale" in choices else [resolved(config, "time_scale")]
-    groups = group_instances(grid, scale, own_limits="time_limit" not in choices)
-    recorded = grid | {"time_scale": scale, "read": reading, "seed": _compact(grid["seed"])}
-    recorded["instance"] = [getattr(each, "name", each) for each in grid["instance"]]
-    swept = {
-        key.removeprefix("algorithm."): each.values for key, each in choices.items() if key.startswith("algorithm.")
-    }
-    for values in product(*swept.values()):
-        variant = _variant(composer, config, dict(zip(swept, values, strict=True)))
-        yield Job(variant, groups, grid["seed"], ReadOptions(**reading), {"algorithm": variant.config()} | recorded)
-
-
-def _variant(composer: Composer, config: DictConfig, params: Mapping[str, Any]) -> Variant:
-    name = config.hydra.runtime.choices.get("algorithm")
-    if name is None or "algorithm" not in config:
-        raise InputError("no algorithm is chosen. Write algorithm=NAME.")
-    config = copy.deepcopy(OmegaConf.masked_copy(config, [str(key) for key in config if key != "hydra"]))
-    for key, value in params.items():
-        OmegaConf.update(config, f"algorithm.{key}", value, merge=False, force_add=True)
-    return Variant.from_config(name, resolved(config, "algorithm"), composer.plugin_folders())
-
-
-def _grid_values(config: DictConfig, choices: dict[str, Choices], key: str) -> list[Any]:
-    if key in choices:
-        values = choices[key].values
-    elif isinstance(value := resolved(config, key), str):
-        values = parse_override(f"{key}={value}", as_texts=False).values
-    else:
-        values = [value]
-    flat = [item for value in values for item in (value if isinstance(value, list) else [value])]
-    if not flat:
-        raise InputError(f"{key} has no values.")
-    return flat
-
-
-def _compact(seeds: list[int]) -> list[int] | str:
-    consecutive = len(seeds) > 3 and seeds == list(range(seeds[0], seeds[0] + len(seeds)))
-    return f"range({seeds[0]},{seeds[-1] + 1})" if consecutive else seeds
-
-
-def _settings(config: DictConfig, choices: dict[str, Choices]) -> Settings:
-    values = {}
-    for key in _SETTING_KEYS:
-        if key in choices and len(choices[key].values) > 1:
-            raise InputError(f"{key} takes one value for the whole sweep.")
-        values[key] = choices[key].values[0] if key in choices else resolved(config, key)
-    if values["study"] in (None, ""):
-        raise InputError("study must name a folder.")
-    if "${" in str(values["study"]):
-        config.study = values["study"]
-        values["study"] = resolved(config, "study")
-    return Settings(
-        study=Path(str(values["study"])).expanduser(),
-        memory_limit=parse_memory_limit(values["memory_limit"]),
-        rerun=values["rerun"],
-        dry_run=values["dry_run"],
-        address=None if values["ray.address"] in (None, "local") else str(values["ray.address"]),
-        workers=values["ray.workers"],
-    )
+def _sweeper_params(composition: Composition) -> dict[str, Any]:
+    """As written."""
+    sweeper: Any = OmegaConf.to_container(composition.config.hydra.sweeper)
+    if not isinstance(params := sweeper.get("params") or {}, dict):
+        raise InputError(f"hydra.sweeper.params must map keys to sweeps, as in `seed: range(10)`; got {params!r}")
+    return params

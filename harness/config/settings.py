@@ -1,8 +1,10 @@
 """The keys that hold for a whole sweep."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from algorithms.parameters import require_count, require_flag
 from instances import InputError
@@ -18,11 +20,28 @@ class Settings:
     dry_run: bool = False
     address: str | None = None
     workers: int | None = None
+    environment: tuple[tuple[str, str], ...] = ()  # of every run
+    new_study: bool = False  # it is named after this second, and not to be shared with a sweep that starts in it too
 
     def __post_init__(self) -> None:
         require_flag("rerun", self.rerun)
         require_flag("dry_run", self.dry_run)
         require_count("ray.workers", self.workers, optional=True)
+
+
+def settings_from(values: Mapping[str, Any], environment: Mapping[str, str], study_as_written: Any) -> Settings:
+    if values["study"] in (None, "") or isinstance(values["study"], list | dict):
+        raise InputError("study must name a folder.")
+    return Settings(
+        study=Path(str(values["study"])).expanduser(),
+        memory_limit=parse_memory_limit(values["memory_limit"]),
+        rerun=values["rerun"],
+        dry_run=values["dry_run"],
+        address=None if values["ray.address"] in (None, "local") else str(values["ray.address"]),
+        workers=values["ray.workers"],
+        environment=tuple(environment.items()),
+        new_study=bool(re.search(r"\$\{now:[^}]*%[STXcs]", str(study_as_written))),
+    )
 
 
 def parse_memory_limit(value: object) -> int | None:

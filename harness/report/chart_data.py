@@ -24,12 +24,15 @@ def chart_data(cell: Cell, trees: Mapping[str, pd.DataFrame], known: pd.DataFram
     available = {(row.diameter, row.cost): row for rows in (*trees.values(), known) for row in rows.itertuples()}
     proven, parents = cell.reference.kind == "proven", []
 
+    believed = set(runs["run_id"].iloc[cell.runs.index][runs["believed"].iloc[cell.runs.index]])
+
     def points(pairs: np.ndarray, own: Mapping[tuple[float, float], Any], all_proven: bool = False) -> list[list[Any]]:
         listed = []
         for diameter, cost in pairs.tolist():
             row = own.get((diameter, cost))
             parents.append(None if row is None else row.parent)
-            listed.append([diameter, cost, all_proven or bool(row and row.proven), len(parents) - 1])
+            shown = bool(row and row.proven and (not hasattr(row, "run_id") or row.run_id in believed))
+            listed.append([diameter, cost, all_proven or shown, len(parents) - 1])
         return listed
 
     series: list[dict[str, Any]] = [

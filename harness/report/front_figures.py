@@ -9,10 +9,13 @@ from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
+from algorithms.milestones import MILESTONES
 from harness.analysis.attainment import attainment_difference, attainment_surface
+from harness.analysis.history import population_at
 from harness.analysis.indicators import gaps
 from harness.report.cell import Cell
 from harness.report.style import finish, house_style, new_axes, nothing_to_show, series_styles, shown
+from instances import InputError
 from instances.arrays import FloatArray
 
 _SHADES = ("0.82", "0.62", "0.4", "0.15")
@@ -123,11 +126,44 @@ def generations(cell: Cell, algorithm: str | None = None, at: Sequence[int] | No
     made = cell.measurements.runs["generations"]
     name = cell.known(algorithm) if algorithm else max(cell.members, key=lambda each: made.iloc[cell.median_run(each)])
     run = cell.median_run(name)
-    chosen = at or np.geomspace(1, max(1, made.iloc[run]), 5).round().tolist()
-    moments, snapshots = cell.measurements.snapshots(np.array([run]), "generations", chosen)
-    labels = [f"generation {moment:,.0f}" for moment in moments]
+    chosen = at or _round_generations(np.geomspace(1, max(1, made.iloc[run]), 5))
+    moments, snapshots, lag = cell.measurements.snapshots(np.array([run]), "generations", chosen)
+    labels = [
+        f"generation {moment:,.0f}" + f", up to {late:,.0f} behind" * bool(late)
+        for moment, late in zip(moments, lag, strict=True)
+    ]
     axes = new_axes(f"{cell.title}: {shown(name, 30)}", "diameter", "cost", [reference_name(cell), *labels])
     entries = [_reference_line(axes, cell)]
     for place, (label, style) in enumerate(series_styles(labels).items()):
         entries.append((axes.plot(*snapshots[place].T, fillstyle="none", **style)[0], label))
     return finish(axes, entries)
+
+
+@house_style()
+def population(cell: Cell, algorithm: str | None = None, at: Sequence[int] | None = None) -> Figure:
+    """All members of the median run's population, as in the thesis's Figures 10 to 12: by default after the first,
+    the middle and the last generation. A marker's area grows with the members at its point."""
+    names = [cell.known(algorithm)] if algorithm else cell.members
+    traces = {name: cell.measurements.steps(np.array([cell.median_run(name)])) for name in names}
+    name = next((name for name, steps in traces.items() if steps["members"].notna().any()), None)
+    if name is None:
+        raise InputError(f"{cell.instance} has no stored populations. Sweep with algorithm.front=population.")
+    last = traces[name]["generations"].max()
+    each = (population_at(traces[name], "generations", moment) for moment in at or (1, last / 2, last))
+    populations = {f"generation {members['generations'].iloc[0]:,}": members for members in each if len(members)}
+    axes = new_axes(f"{cell.title}: {shown(name, 30)}", "diameter", "cost", [reference_name(cell), *populations])
+    entries = [_reference_line(axes, cell)]
+    for label, style in series_styles(list(populations)).items():
+        members, look = (
+            populations[label],
+            {"marker": style["marker"], "facecolors": "none", "edgecolors": style["color"]},
+        )
+        entries.append(
+            (axes.scatter(members["diameter"], members["cost"], 14 * np.sqrt(members["members"]), **look), label)
+        )
+    return finish(axes, entries)
+
+
+def _round_generations(wanted: FloatArray) -> list[int]:
+    """Milestones, at which a trace is exact, and the last as it is."""
+    return [*MILESTONES[np.searchsorted(MILESTONES, wanted[:-1], "right") - 1].tolist(), round(wanted[-1])]

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
@@ -26,6 +27,7 @@ FIGURES: dict[str, Callable[..., Figure]] = {
     "time": indicator_figures.quality_over_time,
     "boxes": indicator_figures.box_plots,
     "generations": front_figures.generations,
+    "population": front_figures.population,
 }
 
 
@@ -58,7 +60,9 @@ _forked_sections: Sequence[Section] = ()
 def _render_section(number: int) -> dict[str, dict[str, bytes]]:
     cell, trees = _forked_sections[number]
     leader = cell.known(None)
-    files = {kind: rendered(draw(cell)) for kind, draw in FIGURES.items()}
+    medians = np.array([cell.median_run(name) for name in cell.members])
+    left_out = "" if cell.measurements.steps(medians)["members"].notna().any() else "population"
+    files = {kind: rendered(draw(cell)) for kind, draw in FIGURES.items() if kind != left_out}
     return files | {"trees": rendered(trees_figure(cell, leader, trees.get(cell.median_run_id(leader))))}
 
 

@@ -17,6 +17,7 @@ _LATEX = {
     "|": r"\textbar{}",
     '"': r"\texttt{\char34}",
     "`": r"\texttt{\char18}",
+    "†": r"$\dagger$",
     "≤": r"$\leq$",
     "∞": r"$\infty$",
     "≈": r"$\approx$",

@@ -37,7 +37,7 @@ def ranking(comparison: Comparison) -> Table:
         "seeds. The gap is over the diameters reached."
     )
     if test := comparison.friedman:
-        caption += f" Friedman's test (Iman-Davenport): F = {number(test.iman_davenport, '.3g')}, p = {test.p:.2g}."
+        caption += f" Friedman's test: chi-squared = {test.chi_squared:.3g}, p ≤ {test.p:.2g}."
     header = [
         "algorithm",
         "mean rank",
@@ -84,7 +84,7 @@ def by_instance(comparison: Comparison) -> Table:
     medians, tests = comparison.medians, comparison.instance_tests.dropna(subset="better")
     names = [name for name in comparison.ranking["algorithm"] if name in medians]
     beats = {
-        (test.instance, test.better, test.second if test.better == test.first else test.first)
+        (test.instance, test.better, test.second if test.better == test.first else test.first): test.test
         for test in tests.itertuples()
     }
     rows, records = [], []
@@ -92,13 +92,16 @@ def by_instance(comparison: Comparison) -> Table:
         scores = medians.loc[instance, names]
         best, row = scores.index[scores == scores.max()], [Entry(instance)]
         for name, score in scores.items():
-            worse = any((instance, leader, name) in beats for leader in best)
-            row.append(Entry(number(comparison.sign * score) + " *" * worse, name in best))
+            tests_lost = {beats.get((instance, leader, name)) for leader in best} - {None}
+            worse = bool(tests_lost - {"none"})
+            mark = " *" if worse else " †" if tests_lost else ""
+            row.append(Entry(number(comparison.sign * score) + mark, name in best))
             records.append((instance, name, comparison.sign * score, name in best, worse))
         rows.append(row)
     caption = (
         f"Median {INDICATORS[comparison.indicator].title}, {comparison.budget}. Bold: the best. *: significantly worse "
-        "than it (Mann-Whitney, or a sign test against a deterministic algorithm; Holm, 5%). A dash: no run."
+        "than it (Mann-Whitney, or a sign test against a deterministic algorithm; Holm, 5%). †: worse, and both are "
+        "deterministic, so that no test applies. A dash: no run."
     )
     data = pd.DataFrame(records, columns=["instance", "algorithm", "median", "best", "significantly_worse"])
     return Table("instances", caption, ["instance", *names], rows, data)

@@ -1,14 +1,12 @@
-"""The front, trace and bounds of a run, from trees that the harness has scored itself."""
+"""The front and bounds of a run, from trees that the harness has scored itself."""
 
 import math
 from bisect import bisect_right
+from collections.abc import Iterable
 
 from algorithms.kernels.trees import Tree
 from algorithms.protocol import PROOF_TOLERANCE
-from harness.runs.outcome import ROUNDING, Improvement, Point
-
-_TRACE_STEPS_PER_DECADE = 10
-_TRACE_START = 1e-4
+from harness.runs.outcome import ROUNDING, Point
 
 
 class Findings:
@@ -16,10 +14,9 @@ class Findings:
         self._longest = n - 1
         self._trees: list[Tree] = []  # by rising diameter and falling cost
         self._bounds: dict[int, float] = {}
-        self._trace: dict[tuple[int, int], Improvement] = {}
         self.diameter_limit: int | None = None
 
-    def add_tree(self, tree: Tree, seconds: float, evaluations: int, generations: int) -> bool:
+    def add_tree(self, tree: Tree) -> bool:
         """Whether the tree joins the front."""
         if self.diameter_limit is not None and tree.diameter > self.diameter_limit:
             return False
@@ -28,11 +25,12 @@ class Findings:
         shorter = [kept for kept in self._trees if kept.diameter < tree.diameter]
         cheaper = [kept for kept in self._trees if kept.cost < tree.cost * (1 - ROUNDING)]
         self._trees = [*shorter, tree, *cheaper]
-        # Thinning: of one diameter's improvements within one step of a logarithmic clock, the last stays.
-        step = math.ceil(_TRACE_STEPS_PER_DECADE * math.log10(max(seconds, _TRACE_START)))
-        self._trace.pop((step, tree.diameter), None)
-        self._trace[step, tree.diameter] = Improvement(seconds, evaluations, generations, tree.diameter, tree.cost)
         return True
+
+    def replace_trees(self, trees: Iterable[Tree]) -> None:
+        self._trees = []
+        for tree in sorted(trees, key=lambda tree: tree[:2]):
+            self.add_tree(tree)
 
     def add_bound(self, diameter: int, cost: float) -> None:
         diameter = min(diameter, self._longest)
@@ -41,10 +39,6 @@ class Findings:
     def restrict(self, diameter: int) -> None:
         self.diameter_limit = diameter
         self._trees = [tree for tree in self._trees if tree.diameter <= diameter]
-        self._trace = {key: step for key, step in self._trace.items() if step.diameter <= diameter}
-
-    def trace(self) -> list[Improvement]:
-        return list(self._trace.values())
 
     def front(self) -> list[Point]:
         """With a diameter limit, only the cheapest tree."""

@@ -11,6 +11,7 @@ class Report(NamedTuple):
     seconds: float
     evaluations: int
     generations: int
+    checked: tuple[int, int] | None  # evaluations and generations when the run last asked whether its budget was spent
     kind: str  # the name of the sink's method
     arguments: tuple[Any, ...]
 

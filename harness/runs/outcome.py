@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+import numpy as np
+
 from harness.runs.status import Status
 from instances.arrays import IntArray
 
@@ -20,14 +22,19 @@ class Point(NamedTuple):
     proven: bool
 
 
-class Improvement(NamedTuple):
-    """A row of `traces`."""
-
-    seconds: float
-    evaluations: int
-    generations: int
-    diameter: int
-    cost: float
+# A row of `traces`; docs/study-format.md says what each field means. `members` is 0 where the table has null.
+STEP = np.dtype(
+    [
+        ("seconds", np.float64),
+        ("evaluations", np.int64),
+        ("generations", np.int64),
+        ("diameter", np.int64),
+        ("cost", np.float64),
+        ("evaluations_lag", np.int64),
+        ("generations_lag", np.int64),
+        ("members", np.int64),
+    ]
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,7 +42,7 @@ class Outcome:
     status: Status
     error: str | None = None
     front: list[Point] = field(default_factory=list)
-    trace: list[Improvement] = field(default_factory=list)
+    trace: np.ndarray = field(default_factory=lambda: np.empty(0, STEP))
     lower_bounds: list[float] = field(default_factory=list)  # by diameter, from 0
     diameter_limit: int | None = None
     details: dict[str, float | str | None] = field(default_factory=dict)

@@ -4,6 +4,7 @@ import hashlib
 import json
 import platform
 import socket
+import sys
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
@@ -27,9 +28,19 @@ def release() -> str:
     return f"{version('treefront')}+{source_hash(*PACKAGES)}"
 
 
-@cache
 def machine() -> dict[str, str]:
+    return _machine(getattr(sys.modules.get("mip.highs"), "libfile", None))
+
+
+@cache
+def _machine(highs_library: str | None) -> dict[str, str]:
+    """A calling program may have loaded another HiGHS than ours, or the user may have chosen one."""
     versions = {"python": platform.python_version()} | {name: version(name) for name in _LIBRARIES}
+    if highs_library and "highsbox" not in Path(highs_library).parts:
+        del versions["highsbox"]
+        versions |= (
+            {"highspy": version("highspy")} if "highspy" in Path(highs_library).parts else {"highs": highs_library}
+        )
     return {"host": socket.gethostname(), "cpu_model": _cpu_model(), "versions": json.dumps(versions)}
 
 

@@ -2,19 +2,24 @@
 
 import math
 import operator
+from collections import Counter
+from collections.abc import Iterable
 from numbers import Integral
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from algorithms import Budget
-from algorithms.kernels.trees import InvalidTreeError, score
+from algorithms.kernels.trees import InvalidTreeError, Tree, score
 from harness.runs.clock import Clock
 from harness.runs.findings import Findings
 from harness.runs.journal import Report, Reporter
 from harness.runs.outcome import Outcome
 from harness.runs.status import Status
+from harness.runs.trace import Trace
 from instances import Graph
+from instances.arrays import FloatArray
 
 
 class Recorder:
@@ -24,6 +29,8 @@ class Recorder:
         self._graph, self._clock, self._journal = graph, clock, journal
         self._time_limit = budget.seconds or math.inf
         self._findings = Findings(graph.n)
+        self._trace = Trace(counted=bool(budget.evaluations or budget.generations))
+        self._checked: tuple[int, int] | None = None
         self._details: dict[str, float | str | None] = {}
         self._fault: str | None = None
         self.evaluations = self.generations = 0
@@ -33,13 +40,22 @@ class Recorder:
         return self._clock.seconds
 
     def offer(self, parent: ArrayLike) -> None:
-        seconds = self.seconds
-        try:
-            tree = score(self._graph, parent)
-        except InvalidTreeError as error:
-            self._fault = f"invalid tree: {error}"  # kept, in case the algorithm swallows the exception
-            raise
-        self._record(seconds, "offer", tree)
+        self._record(self.seconds, "offer", self._scored(parent))
+
+    def population(self, parents: Iterable[ArrayLike]) -> None:
+        seconds, trees, members = self.seconds, dict[bytes, Tree](), Counter[tuple[int, float]]()
+        for parent in map(np.asarray, parents):
+            if (key := parent.tobytes()) not in trees:
+                trees[key] = self._scored(parent)
+            members[trees[key][:2]] += 1
+        self._record(seconds, "population", list({tree[:2]: tree for tree in trees.values()}.values()), members)
+
+    def retrace(self, steps: FloatArray) -> None:
+        self._record(self.seconds, "retrace", steps.copy())
+
+    def checkpoint(self) -> None:
+        """`Budget.spent` calls this: here a run with a smaller count would have stopped."""
+        self._checked = self.evaluations, self.generations
 
     def bound(self, diameter: int, cost: float) -> None:
         if diameter < 0 or math.isnan(cost):
@@ -69,8 +85,15 @@ class Recorder:
             return False
         elif report.kind == "bound":
             self._findings.add_bound(*report.arguments)
+        elif report.kind == "population":
+            self._findings.replace_trees(report.arguments[0])
+            self._trace.add_population(report, report.arguments[1])
+        elif report.kind == "retrace":
+            self._trace.retrace(report, report.arguments[0])
+        elif self._findings.add_tree(report.arguments[0]):
+            self._trace.add_tree(report, report.arguments[0])
         else:
-            return self._findings.add_tree(report.arguments[0], *report[:3])
+            return False
         return True
 
     def outcome(self, failure: Status | None = None, error: str | None = None) -> Outcome:
@@ -82,7 +105,7 @@ class Recorder:
             status=failure or (Status.OPTIMAL if findings.all_proven() else success),
             error=error,
             front=findings.front(),
-            trace=findings.trace(),
+            trace=self._trace.steps(findings.diameter_limit),
             lower_bounds=findings.lower_bounds(),
             diameter_limit=findings.diameter_limit,
             details=self._details,
@@ -92,7 +115,14 @@ class Recorder:
             generations=self.generations,
         )
 
+    def _scored(self, parent: ArrayLike) -> Tree:
+        try:
+            return score(self._graph, parent)
+        except InvalidTreeError as error:
+            self._fault = f"invalid tree: {error}"  # kept, in case the algorithm swallows the exception
+            raise
+
     def _record(self, seconds: float, kind: str, *arguments: Any) -> None:
-        report = Report(seconds, self.evaluations, self.generations, kind, arguments)
+        report = Report(seconds, self.evaluations, self.generations, self._checked, kind, arguments)
         if self.apply(report) and self._journal:
             self._journal.append(report)

@@ -5,17 +5,19 @@ import hashlib
 import importlib
 import inspect
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from algorithms import Algorithm
 from harness.runs.plugins import Plugin
-from harness.runs.provenance import ROOT, source_hash
+from harness.runs.provenance import source_hash
 from instances import InputError
 from instances.errors import suggestion
+
+_OUR_FAMILIES = ("annealing", "constructive", "evolutionary", "exact", "external")
+_SORTED_JSON = json.JSONEncoder(sort_keys=True).encode
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,53 +25,116 @@ class Variant:
     name: str
     target: str
     params: str  # JSON, with every parameter
+    identity: str  # what a run's id takes from it
     label: str
     plugin: Plugin | None
     seeded: bool = True
-    code: str = ""  # a hash of the source that decides what its runs find
-
-    @classmethod
-    def from_config(cls, name: str, config: dict[str, Any], folders: Sequence[Path] = ()) -> "Variant":
-        """`config` is the `algorithm` node, and `folders` are searched for its class.
-
-        Builds the algorithm once, so that bad parameters fail here.
-        """
-        given = dict(config)
-        target = given.pop("_target_", None)
-        if not isinstance(target, str) or "." not in target.strip("."):
-            raise InputError(f"algorithm {name}: its config needs a _target_ that names the class, as module.Class.")
-        plugin = Plugin.find(target.rpartition(".")[0], folders)
-        kind = _algorithm_class(name, target, plugin)
-        params, label = _params_and_label(name, kind, given)
-        variant = cls(name=name, target=target, params=params, label=label, plugin=plugin)
-        algorithm = variant.build()
-        return dataclasses.replace(
-            variant, seeded=bool(getattr(algorithm, "seeded", True)), code=_code(algorithm, plugin)
-        )
-
-    @cached_property
-    def identity(self) -> str:
-        return identity_of(self.name, self.params)
+    code: str = ""  # hashes of the source that decides what its runs find; see `version_of`
+    evaluation_unit: str | None = None  # what it counts as one, if it says
+    generation_unit: str | None = None
 
     def config(self) -> dict[str, Any]:
         return {"_target_": self.target, **json.loads(self.params)}
 
+    def told_apart(self) -> "Variant":
+        """With its class among its parameters, and so with other run ids than a namesake of another class."""
+        params = _SORTED_JSON(self.config())
+        return dataclasses.replace(self, params=params, identity=identity_of(self.name, params))
+
     def build(self) -> Algorithm:
-        kind, params = _algorithm_class(self.name, self.target, self.plugin), json.loads(self.params)
-        try:
-            if '"_target_"' in self.params:
-                from hydra.utils import instantiate  # a worker starts sooner without Hydra
-
-                params = instantiate(params, _convert_="all")
-            return kind(**params)
-        except Exception as error:
-            raise InputError(f"algorithm {self.name}: {error}") from None
+        params = json.loads(self.params)
+        params.pop("_target_", None)
+        return _built(self.name, _algorithm_class(self.name, self.target, self.plugin), params)
 
 
-def identity_of(name: str, params: str) -> str:
+class VariantMaker:
+    """Makes the variants of one algorithm. Each class is looked for in `folders`, loaded and hashed only once."""
+
+    def __init__(self, name: str, folders: Sequence[Path] = ()) -> None:
+        self._name, self._folders = name, folders
+        self._classes: dict[str, _Class] = {}
+
+    def make(self, config: Mapping[str, Any]) -> Variant:
+        """From the `algorithm` node. Builds the algorithm once, so that bad parameters fail here."""
+        given, name = dict(config), self._name
+        target = given.pop("_target_", None)
+        if not isinstance(target, str) or "." not in target.strip("."):
+            raise InputError(f"algorithm {name}: its config needs a _target_ that names the class, as module.Class.")
+        if target not in self._classes:
+            self._classes[target] = _load_class(name, target, self._folders)
+        found = self._classes[target]
+        values, params, label = _params_and_label(name, found, given)
+        identity = _identity(name, values)
+        algorithm = _built(name, found.kind, json.loads(params) if "[" in params or params.count("{") > 1 else values)
+        return Variant(
+            name=name,
+            target=target,
+            params=params,
+            identity=identity,
+            label=label,
+            plugin=found.plugin,
+            seeded=bool(getattr(algorithm, "seeded", True)),
+            code="+".join([found.code, *map(_file_hash, getattr(algorithm, "program_files", ()))]),
+            evaluation_unit=getattr(algorithm, "evaluation_unit", None),
+            generation_unit=getattr(algorithm, "generation_unit", None),
+        )
+
+
+def identity_of(name: str, params: str, *, with_class: bool = True) -> str:
     """Leaves out null parameters, so that a release can add one without renaming every stored run."""
-    given = {key: value for key, value in json.loads(params).items() if value is not None}
-    return json.dumps([name, given], sort_keys=True)
+    return _identity(name, json.loads(params) | ({} if with_class else {"_target_": None}))
+
+
+def _identity(name: str, values: dict[str, Any]) -> str:
+    return _SORTED_JSON([name, {key: value for key, value in values.items() if value is not None}])
+
+
+def version_of(code: str) -> str:
+    """The part of a run's `code` that makes it another algorithm when it changes.
+
+    `code` is the hash of our solver source, which every release changes. Then come `.rN`, where a release has
+    changed what one of our algorithms finds, and `+HASH` for each piece of code that is not ours.
+    """
+    return code.lstrip("0123456789abcdef")
+
+
+def is_ours(target: str | None, code: str) -> bool:
+    """Whether a run's algorithm is one that we ship and test. Only the bounds of those count as proofs."""
+    return "+" not in code and (target or "").startswith(tuple(f"algorithms.{each}." for each in _OUR_FAMILIES))
+
+
+class _Class(NamedTuple):
+    kind: type
+    plugin: Plugin | None
+    code: str
+    defaults: dict[str, Any]
+    shown: list[str]  # the parameters that a label may name
+
+
+def _load_class(name: str, target: str, folders: Sequence[Path]) -> _Class:
+    plugin = Plugin.find(target.rpartition(".")[0], folders)
+    kind = _algorithm_class(name, target, plugin)
+    code = source_hash("algorithms", "harness/runs")
+    if plugin:
+        code += f"+{plugin.digest}"
+    elif not is_ours(f"{kind.__module__}.", code):
+        code += f"+{_file_hash(inspect.getfile(kind))}"
+    elif revision := getattr(kind, "revision", None):
+        code += f".r{revision}"
+    fields = [field for field in dataclasses.fields(kind) if field.init]
+    defaults = {field.name: _plain(_default(field)) for field in fields}
+    return _Class(kind, plugin, code, defaults, sorted(field.name for field in fields if field.repr))
+
+
+def _built(name: str, kind: type, params: dict[str, Any]) -> Algorithm:
+    try:
+        if "'_target_'" in repr(params):
+            from hydra.utils import instantiate  # a worker starts sooner without Hydra
+
+            params = instantiate(params, _convert_="all")
+        return kind(**params)
+    except Exception as error:
+        raise InputError(f"algorithm {name}: {error}") from None
 
 
 def _algorithm_class(name: str, target: str, plugin: Plugin | None) -> type:
@@ -83,9 +148,9 @@ def _algorithm_class(name: str, target: str, plugin: Plugin | None) -> type:
     return kind
 
 
-def _params_and_label(name: str, kind: type, given: dict[str, Any]) -> tuple[str, str]:
-    fields = [field for field in dataclasses.fields(kind) if field.init]
-    defaults = {field.name: _plain(_default(field)) for field in fields}
+def _params_and_label(name: str, found: _Class, given: dict[str, Any]) -> tuple[dict[str, Any], str, str]:
+    """All parameters, as values and as JSON, and the label."""
+    defaults = found.defaults
     for key in given.keys() - defaults.keys():
         raise InputError(
             f'algorithm {name} has no parameter "{key}".{suggestion(key, defaults)} '
@@ -96,21 +161,15 @@ def _params_and_label(name: str, kind: type, given: dict[str, Any]) -> tuple[str
         if value is dataclasses.MISSING:
             raise InputError(f'algorithm {name} needs a value for its parameter "{key}".')
     try:
-        text = json.dumps(params, sort_keys=True)
+        text = _SORTED_JSON(params)
     except TypeError as error:
         raise InputError(f"algorithm {name}: parameters must be numbers, text or lists of them. {error}.") from None
-    shown = sorted(field.name for field in fields if field.repr and params[field.name] != defaults[field.name])
-    return text, f"{name}({', '.join(f'{key}={_shown(params[key])}' for key in shown)})" if shown else name
+    shown = [key for key in found.shown if params[key] != defaults[key]]
+    return params, text, f"{name}({', '.join(f'{key}={_shown(params[key])}' for key in shown)})" if shown else name
 
 
-def _code(algorithm: Algorithm, plugin: Plugin | None) -> str:
-    """Ours; then that of a class which is not, and of the `program_files` that an algorithm says it runs."""
-    parts, files = [source_hash("algorithms", "harness/runs")], list(getattr(algorithm, "program_files", ()))
-    if plugin:
-        parts.append(plugin.digest)
-    elif not (own_file := Path(inspect.getfile(type(algorithm)))).is_relative_to(ROOT / "algorithms"):
-        files.append(own_file)
-    return "+".join([*parts, *(hashlib.sha256(Path(file).read_bytes()).hexdigest()[:12] for file in files)])
+def _file_hash(file: str | Path) -> str:
+    return hashlib.sha256(Path(file).read_bytes()).hexdigest()[:12]
 
 
 def _default(field: dataclasses.Field[Any]) -> Any:
@@ -119,10 +178,12 @@ def _default(field: dataclasses.Field[Any]) -> Any:
 
 def _plain(value: Any) -> Any:
     """1.0 and 1 are the same parameter, and so are a tuple and a list."""
-    if isinstance(value, list | tuple):
+    if isinstance(value, (list, tuple)):
         return [_plain(item) for item in value]
     return int(value) if isinstance(value, float) and value.is_integer() and abs(value) < 2**53 else value
 
 
 def _shown(value: Any) -> str:
-    return value if isinstance(value, str) and value.isidentifier() else json.dumps(value, sort_keys=True)
+    return (
+        str(value) if type(value) is int or (isinstance(value, str) and value.isidentifier()) else _SORTED_JSON(value)
+    )

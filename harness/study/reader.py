@@ -9,6 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
+from harness.study.migration import from_format_1
 from harness.study.rows import graph_from_row
 from harness.study.schema import SCHEMAS, part_path, stored_parts
 from harness.study.transaction import in_progress
@@ -22,9 +23,12 @@ def read_part(study: Path, table: str, part: int, columns: Sequence[str] | None 
     if not path.exists():
         return schema.empty_table().select(names)
     try:
-        with pq.ParquetFile(path) as file:
-            return file.read(names, use_threads=False).cast(schema.empty_table().select(names).schema)
-    except (OSError, ValueError) as error:
+        with pq.ParquetFile(path.absolute()) as file:  # PyArrow would take a relative at12:30 for a URI
+            current = set(names) <= set(file.schema_arrow.names)
+            rows = file.read(names if current else None, use_threads=False)
+        rows = rows if current else from_format_1(study, table, rows).select(names)
+        return rows.cast(schema.empty_table().select(names).schema)
+    except (OSError, ValueError, KeyError) as error:
         raise InputError(f"{path} cannot be read: {error}") from None
 
 

@@ -1,13 +1,13 @@
 """Results and graphs as Arrow tables, and graphs back again."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Sequence, Sized
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
-from harness.runs.outcome import Improvement, Point
+from harness.runs.outcome import STEP, Point
 from harness.runs.result import Result
 from harness.runs.run import Run
 from harness.study.schema import SCHEMAS
@@ -17,19 +17,31 @@ from instances import Graph
 def result_tables(results: Sequence[Result], sweep: int) -> dict[str, pa.Table]:
     runs = pa.Table.from_pylist([_run_row(result, sweep) for result in results], SCHEMAS["runs"])
     return {
-        "fronts": _detail_table("fronts", runs, Point._fields, [result.outcome.front for result in results]),
-        "traces": _detail_table("traces", runs, Improvement._fields, [result.outcome.trace for result in results]),
+        "fronts": _front_table(runs, [result.outcome.front for result in results]),
+        "traces": _trace_table(runs, [result.outcome.trace for result in results]),
         "runs": runs,
     }
 
 
-def _detail_table(table: str, runs: pa.Table, own: Sequence[str], groups: list[list[Any]]) -> pa.Table:
-    """`groups` has the rows of each run, with the fields `own`. The other columns repeat the run's."""
-    schema = SCHEMAS[table]
-    owner = np.repeat(np.arange(len(groups)), [len(group) for group in groups])
-    rows = [row for group in groups for row in group]
-    columns = {name: [row[place] for row in rows] for place, name in enumerate(own)}
-    return pa.table({name: columns[name] if name in own else runs[name].take(owner) for name in schema.names}, schema)
+def _front_table(runs: pa.Table, fronts: list[list[Point]]) -> pa.Table:
+    points = [point for front in fronts for point in front]
+    return _with_runs(
+        "fronts", runs, fronts, {name: [getattr(point, name) for point in points] for name in Point._fields}
+    )
+
+
+def _trace_table(runs: pa.Table, traces: list[np.ndarray]) -> pa.Table:
+    steps = np.frombuffer(b"".join(trace.tobytes() for trace in traces), STEP)
+    columns = {name: pa.array(steps[name]) for name in STEP.names or ()}
+    return _with_runs(
+        "traces", runs, traces, columns | {"members": pa.array(steps["members"], mask=steps["members"] == 0)}
+    )
+
+
+def _with_runs(table: str, runs: pa.Table, groups: Sequence[Sized], own: dict[str, Any]) -> pa.Table:
+    """`groups` has the rows of each run, and `own` their columns. The other columns repeat the run's."""
+    owner, schema = np.repeat(np.arange(len(groups)), [len(group) for group in groups]), SCHEMAS[table]
+    return pa.table({name: own[name] if name in own else runs[name].take(owner) for name in schema.names}, schema)
 
 
 def _run_row(result: Result, sweep: int) -> dict[str, Any]:
@@ -68,6 +80,9 @@ def _plan_columns(run: Run) -> dict[str, Any]:
         "seeded": run.variant.seeded,
         "graph_hash": run.graph_hash,
         "code": run.variant.code,
+        "target": run.variant.target,
+        "evaluation_unit": run.variant.evaluation_unit,
+        "generation_unit": run.variant.generation_unit,
     }
 
 

@@ -7,7 +7,7 @@ import pyarrow.parquet as pq
 
 from instances import InputError
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _VERSION_KEY = b"treefront.format"
 
 _RUN_KEY = {
@@ -43,6 +43,9 @@ _COLUMNS = {
         "cpu_model": pa.string(),
         "versions": pa.string(),
         "code": pa.string(),
+        "target": pa.string(),
+        "evaluation_unit": pa.string(),
+        "generation_unit": pa.string(),
     },
     "fronts": _RUN_KEY
     | {
@@ -59,6 +62,9 @@ _COLUMNS = {
         "generations": pa.int64(),
         "diameter": pa.int64(),
         "cost": pa.float64(),
+        "evaluations_lag": pa.int64(),
+        "generations_lag": pa.int64(),
+        "members": pa.int64(),
     },
     "instances": {
         "instance": pa.string(),
@@ -83,6 +89,14 @@ def part_path(study: Path, table: str, part: int) -> Path:
     return study / f"{table}.parquet" / f"part-{part:05}.parquet"
 
 
+def part_format(path: Path) -> int:
+    """0 for a file that Treefront did not write."""
+    try:
+        return int((pq.read_schema(path.absolute()).metadata or {}).get(_VERSION_KEY, 0))
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path} cannot be read: {error}") from None
+
+
 def stored_parts(study: Path, table: str) -> list[int]:
     names = (path.stem.removeprefix("part-") for path in (study / f"{table}.parquet").glob("part-*.parquet"))
     return sorted(int(name) for name in names if name.isdecimal())
@@ -94,10 +108,7 @@ def check_format(study: Path) -> None:
     if not parts:
         raise InputError(f"{study} is not a study: it has no runs.parquet written by Treefront.")
     for path in (part_path(study, "runs", part) for part in (parts[0], parts[-1])):
-        try:
-            version = int((pq.read_schema(path).metadata or {}).get(_VERSION_KEY, 0))
-        except (OSError, ValueError) as error:
-            raise InputError(f"{path} cannot be read: {error}") from None
+        version = part_format(path)
         if version > FORMAT_VERSION:
             raise InputError(
                 f"{study} has format {version}, and this Treefront reads up to {FORMAT_VERSION}. Upgrade Treefront."

@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 import yaml
 
 from harness.runs.status import FAILED
-from harness.runs.variant import identity_of
+from harness.runs.variant import identity_of, version_of
 from harness.study.reader import read_graphs, read_part, read_table
 from harness.study.schema import SCHEMAS, check_format, stored_parts
 from instances import Graph, InputError
@@ -20,8 +20,9 @@ from instances.errors import suggestion
 class StoredStudy:
     """`runs` is read at once. The other tables are read when asked for, and hold the rows of those runs only.
 
-    Of a run that is in several studies the last copy counts, unless it failed and another did not. A graph keeps
-    its first name, and a name or label that two things share gets a number.
+    Of a run that is in several studies the last copy counts, unless it failed and another did not. Runs of different
+    code are different runs. A graph keeps its first name, and a name, label or run id that two things share gets a
+    number.
     """
 
     def __init__(self, paths: Sequence[Path], columns: Sequence[str] | None = None) -> None:
@@ -33,15 +34,26 @@ class StoredStudy:
         runs = pd.concat(
             [read_table(path, "runs", columns).assign(study=str(path)) for path in self.paths], ignore_index=True
         )
-        kept = runs.iloc[runs["status"].isin(FAILED).eq(False).argsort(kind="stable")].drop_duplicates(
-            "run_id", keep="last"
+        variants = _variant_keys(runs)
+        same_run = (
+            runs[["graph_hash", "seed", "budget"]].assign(variant=variants) if len(self.paths) > 1 else runs[["run_id"]]
         )
-        runs = kept.sort_index().reset_index(drop=True)
+        failed_first = runs["status"].isin(FAILED).eq(False).argsort(kind="stable")
+        runs = runs[~same_run.iloc[failed_first].duplicated(keep="last").sort_index()]
+        # Within a study, the code that came first keeps the label.
+        by_age = runs.assign(place=runs["study"].map({str(path): k for k, path in enumerate(self.paths)}))
+        by_age = by_age.sort_values(["place", "sweep"], kind="stable")
+        runs = runs.assign(algorithm=_unique_names(variants[by_age.index], by_age["algorithm"])).reset_index(drop=True)
+        self._stored_ids = runs["run_id"]
         if len(self.paths) > 1:
             runs["instance"] = _unique_names(runs["graph_hash"], runs["instance"])
-            identities = [identity_of(*variant) for variant in zip(runs["algorithm_name"], runs["params"], strict=True)]
-            runs["algorithm"] = _unique_names(pd.Series(identities), runs["algorithm"])
+            copy = runs.groupby("run_id").cumcount()
+            runs["run_id"] = runs["run_id"].where(copy == 0, runs["run_id"] + "~" + (copy + 1).astype(str))
         self.runs: pd.DataFrame = runs
+
+    def narrow(self, wanted: pd.Series) -> None:
+        """Forget the other runs."""
+        self.runs, self._stored_ids = (each[wanted].reset_index(drop=True) for each in (self.runs, self._stored_ids))
 
     @cached_property
     def fronts(self) -> pd.DataFrame:
@@ -60,10 +72,13 @@ class StoredStudy:
         runs = runs if run_ids is None else runs[runs["run_id"].isin(run_ids)]
         pieces = [SCHEMAS[table].empty_table().select(names)]
         for path in self.paths:
-            wanted = pa.array(runs["run_id"][runs["study"] == str(path)].tolist(), pa.string())
+            own = runs["run_id"][runs["study"] == str(path)]
+            shown, stored = (pa.array(ids.tolist(), pa.string()) for ids in (own, self._stored_ids[own.index]))
             for part in stored_parts(path, table):
                 rows = read_part(path, table, part, names)
-                pieces.append(rows.filter(pc.is_in(rows["run_id"], wanted)))
+                places = pc.index_in(rows["run_id"], stored)
+                rows = rows.set_column(names.index("run_id"), "run_id", shown.take(places))
+                pieces.append(rows.filter(pc.is_valid(places)))
         return pa.concat_tables(pieces).to_pandas()
 
     @cached_property
@@ -86,6 +101,25 @@ class StoredStudy:
         """Those that made the study, oldest first."""
         files = (file for path in self.paths for file in sorted((path / "sweeps").glob("*.yaml")))
         return list(dict.fromkeys(str(yaml.safe_load(file.read_bytes())["command"]) for file in files))
+
+
+def _variant_keys(runs: pd.DataFrame) -> pd.Series:
+    """A number for each run, equal where the algorithm, its parameters, its class and its code's version are."""
+    described = runs[["algorithm_name", "params", "target", "code"]].fillna({"target": ""})
+    kinds = described.drop_duplicates()
+    kinds = kinds.assign(
+        identity=[identity_of(name, params, with_class=False) for name, params in kinds.iloc[:, :2].to_numpy()],
+        version=kinds["code"].map(version_of),
+    )
+    # Format 1 does not always tell the class.
+    known = kinds["target"].where(kinds["target"] != "")
+    kinds["target"] = known.fillna(known.groupby([kinds["identity"], kinds["version"]]).transform("first")).fillna("")
+    kind_of_run = described.groupby(list(described), sort=False).ngroup().to_numpy()
+    keys = pd.Series(kinds.groupby(["identity", "target", "version"]).ngroup().to_numpy()[kind_of_run], runs.index)
+    # The same run from two builds of Treefront is a comparison of those builds.
+    pairs = pd.DataFrame({"key": keys, "run_id": runs["run_id"], "code": runs["code"]}).drop_duplicates()
+    rebuilt = keys.isin(pairs["key"][pairs.duplicated(["key", "run_id"])])
+    return pd.DataFrame({"key": keys, "code": runs["code"].where(rebuilt, "")}).groupby(["key", "code"]).ngroup()
 
 
 def _unique_names(things: pd.Series, names: pd.Series) -> pd.Series:

@@ -12,6 +12,7 @@ from algorithms.protocol import PROOF_TOLERANCE
 from harness.runs.outcome import ROUNDING
 from harness.study.reader import read_graphs, read_run_part
 from harness.study.schema import check_format, stored_parts
+from harness.study.witnesses import outside_trees
 from instances import Graph, InputError
 from instances.building import rebuilt
 
@@ -58,6 +59,10 @@ def verify_study(study: Path) -> Verification:
         found.faults += [f"run {run_id} has trees but no row in runs.parquet" for run_id in rows]
     found.faults += [f"run {run_id} is stored {count} times" for run_id, count in seen.items() if count > 1]
     for graph_hash, trees in cheapest.items():
+        for source, points in outside_trees(graph_hash, graphs[graph_hash] if highest[graph_hash] else None).items():
+            for diameter, cost in points.tolist():
+                if cost < trees.get(int(diameter), (math.inf, ""))[0]:
+                    trees[int(diameter)] = cost, source
         found.faults += _refuted_bounds(trees, highest[graph_hash])
     return found
 

@@ -21,7 +21,7 @@ from harness.runs.result import Result
 from harness.study import transaction
 from harness.study.reader import read_part
 from harness.study.rows import graph_table, result_tables
-from harness.study.schema import SCHEMAS, check_format, part_path, stored_parts
+from harness.study.schema import FORMAT_VERSION, SCHEMAS, check_format, part_format, part_path, stored_parts
 from instances import Graph, InputError
 
 _RUN_TABLES = ("fronts", "traces", "runs")  # a row in `runs` appears last, when the rest is there
@@ -70,12 +70,22 @@ class StudyWriter:
         """Store a sweep's composed config, and the graphs that the study does not have yet."""
         earlier = [int(path.stem) for path in (self.path / "sweeps").glob("*.yaml") if path.stem.isdecimal()]
         self._sweep = max(earlier, default=0) + 1
-        files: list[tuple[Path, pa.Table | str]] = [(self.path / "sweeps" / f"{self._sweep:04}.yaml", config)]
+        record = f"format: {FORMAT_VERSION}\n{config}"
+        files: list[tuple[Path, pa.Table | str]] = [(self.path / "sweeps" / f"{self._sweep:04}.yaml", record)]
         if new_graphs:
             part = self._open_part(("instances",))
             tables = [read_part(self.path, "instances", part), *map(graph_table, new_graphs)]
             files.append((part_path(self.path, "instances", part), pa.concat_tables(tables)))
         self._commit(files)
+        self._migrate()
+
+    def _migrate(self) -> None:
+        """Rewrites older parts before any run is added, so that pandas finds the same columns in all of them."""
+        for part in stored_parts(self.path, "runs"):
+            if part_format(part_path(self.path, "runs", part)) < FORMAT_VERSION:
+                self._commit(
+                    (part_path(self.path, each, part), read_part(self.path, each, part)) for each in _RUN_TABLES
+                )
 
     def add(self, result: Result, replaces_in: int | None = None) -> None:
         """`replaces_in` is the part that holds an earlier attempt at the same run."""
@@ -110,7 +120,7 @@ class StudyWriter:
         last = stored_parts(self.path, tables[-1])[-1]
         paths = [part_path(self.path, table, last) for table in tables]
         size = sum(path.stat().st_size for path in paths)
-        return last + (size >= _PART_BYTES or pq.read_metadata(paths[-1]).num_rows >= _PART_RUNS)
+        return last + (size >= _PART_BYTES or pq.read_metadata(paths[-1].absolute()).num_rows >= _PART_RUNS)
 
     def _commit(self, files: Iterable[tuple[Path, pa.Table | str]]) -> None:
         try:

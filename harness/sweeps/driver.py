@@ -1,17 +1,21 @@
 """A sweep from start to end: plan, run, store."""
 
+import itertools
+import json
 import math
+import shlex
 import signal
 import threading
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 
 import yaml
 
-from harness.config.multirun import Job
+from harness.config.jobs import Job
+from harness.config.multirun import Sweep
 from harness.config.settings import Settings
 from harness.study.contents import read_contents
 from harness.study.writer import StudyWriter
@@ -19,35 +23,71 @@ from harness.sweeps.cluster import joined_cluster
 from harness.sweeps.cpus import usable_cpus
 from harness.sweeps.local_ray import local_ray
 from harness.sweeps.messages import RunnerSetup
-from harness.sweeps.plan import Plan, load_graphs, make_plan
+from harness.sweeps.plan import Loaded, Plan, load_graphs, make_plan
 from harness.sweeps.progress import Progress
 from harness.terminal import say
+
+_JOBS_RECORDED = 1000  # a parameter that follows the seed makes a job of every run
 
 
 @dataclass(frozen=True)
 class Tally:
+    settings: Settings
     plan: Plan
     statuses: Counter[str] = field(default_factory=Counter)  # of the runs made now
 
 
-def run_sweep(jobs: Sequence[Job], settings: Settings, command: str) -> Tally:
-    loaded = load_graphs(jobs)
+def run_sweeps(sweeps: Sequence[Sweep], command: str) -> Iterator[Tally]:
+    """One after the other. All their graphs are loaded first, so that bad input fails before any run."""
+    studies: dict[Path, Path] = {}
+    for (settings, jobs), loaded in zip(sweeps, [load_graphs(sweep.jobs) for sweep in sweeps], strict=True):
+        if settings.new_study and settings.study not in studies:
+            studies[settings.study] = _unused_folder(settings.study, claim=not settings.dry_run)
+        settings = replace(settings, study=studies.get(settings.study, settings.study))
+        if len(sweeps) > 1:
+            say(f"Study {settings.study}:", result=True)
+        try:
+            yield _run_sweep(jobs, loaded, settings, command)
+        except KeyboardInterrupt:
+            named = f" with study={shlex.quote(str(settings.study))}" if settings.new_study or len(sweeps) == 1 else ""
+            say(f"Finished runs are stored. To resume, repeat the command{named}")
+            raise
+
+
+def _unused_folder(wanted: Path, *, claim: bool) -> Path:
+    """Making the folder claims it, also against a sweep that asks at the same moment."""
+    for folder in (wanted if k == 1 else wanted.with_name(f"{wanted.name}-{k}") for k in itertools.count(1)):
+        try:
+            if claim:
+                folder.mkdir(parents=True)
+        except OSError:
+            if not folder.is_dir():
+                return folder  # the writer will say what is wrong
+        else:
+            if claim or not folder.exists():
+                return folder
+    raise AssertionError("unreachable")
+
+
+def _run_sweep(jobs: Sequence[Job], loaded: list[list[Loaded]], settings: Settings, command: str) -> Tally:
     if settings.dry_run:
         plan = make_plan(jobs, loaded, read_contents(settings.study), rerun=settings.rerun)
         _announce(plan)
-        return Tally(plan)
+        return Tally(settings, plan)
     with StudyWriter(settings.study) as writer:
         stored = read_contents(settings.study)
         plan = make_plan(jobs, loaded, stored, rerun=settings.rerun)
         _announce(plan)
         if not len(plan.missing):
-            return Tally(plan)
+            return Tally(settings, plan)
         new_graphs = [graph for graph_hash, graph in plan.graphs.items() if graph_hash not in stored.graph_names]
         cpus = min(settings.workers or usable_cpus(), len(plan.missing))
         with joined_cluster(settings.address) if settings.address else local_ray(cpus) as environment:
             writer.begin_sweep(_record(jobs, settings, command), new_graphs)
-            setup = RunnerSetup(settings.memory_limit, str(Path.cwd()), environment)
-            return Tally(plan, _run_missing(plan, writer, setup, settings.workers if settings.address else cpus))
+            setup = RunnerSetup(settings.memory_limit, str(Path.cwd()), environment | dict(settings.environment))
+            return Tally(
+                settings, plan, _run_missing(plan, writer, setup, settings.workers if settings.address else cpus)
+            )
 
 
 def _announce(plan: Plan) -> None:
@@ -95,6 +135,17 @@ def _deferred_interrupts() -> Iterator[threading.Event]:
 
 
 def _record(jobs: Sequence[Job], settings: Settings, command: str) -> str:
-    shared = asdict(settings) | {"study": str(settings.study)}
-    record = {"command": command, "settings": shared, "jobs": [job.config for job in jobs]}
-    return yaml.safe_dump(record, sort_keys=False, allow_unicode=True, width=math.inf)
+    shared = asdict(settings) | {
+        "study": str(settings.study),
+        "environment": [name for name, _ in settings.environment],
+    }
+    del shared["new_study"]
+    record: dict[str, object] = {
+        "command": command,
+        "settings": shared,
+        "jobs": [job.record() for job in jobs[:_JOBS_RECORDED]],
+    }
+    record |= {"jobs_left_out": len(jobs) - _JOBS_RECORDED} if len(jobs) > _JOBS_RECORDED else {}
+    return yaml.safe_dump(
+        json.loads(json.dumps(record, default=str)), sort_keys=False, allow_unicode=True, width=math.inf
+    )

@@ -12,11 +12,12 @@ import site
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import AbstractContextManager, chdir, contextmanager
 from pathlib import Path
 from unittest.mock import DEFAULT, patch
 
+from harness.environment import changed_environment
 from harness.errors import SweepError
 
 _LONGEST_TEMP_PATH = 15  # Ray puts sockets deep below it, and their paths are limited to about 100 bytes
@@ -44,7 +45,7 @@ def local_ray(cpus: int) -> Iterator[dict[str, str | None]]:
             "RAY_worker_niceness": "0",  # Ray lowers its workers' priority, which would starve timed runs
             "PYTHONUSERBASE": site.getuserbase(),
         }
-        with _environment(private | _LEAN):
+        with changed_environment(private | _LEAN):
             import ray
             from ray._private import ray_constants
             from ray._raylet import AuthenticationTokenLoader
@@ -56,7 +57,7 @@ def local_ray(cpus: int) -> Iterator[dict[str, str | None]]:
             AuthenticationTokenLoader.instance().reset_cache()
             try:
                 # Ray puts the working directory on its workers' import path, where it could shadow our packages.
-                with _environment({"HOME": scratch}), chdir(scratch), _without_idle_services():
+                with changed_environment({"HOME": scratch}), chdir(scratch), _without_idle_services():
                     ray.init(
                         address="local",
                         num_cpus=cpus,
@@ -88,17 +89,3 @@ def _scratch_folder() -> Iterator[str]:
     janitor = [sys.executable, "-P", str(Path(__file__).with_name("janitor.py")), scratch]
     with subprocess.Popen(janitor, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, start_new_session=True):
         yield scratch
-
-
-@contextmanager
-def _environment(changes: Mapping[str, str]) -> Iterator[None]:
-    before = {name: os.environ.get(name) for name in changes}
-    os.environ.update(changes)
-    try:
-        yield
-    finally:
-        for name, value in before.items():
-            if value is None:
-                del os.environ[name]
-            else:
-                os.environ[name] = value

@@ -1,6 +1,5 @@
 """Which runs a sweep asks for, and which of them its study lacks."""
 
-import hashlib
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -11,10 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from algorithms import Budget
-from harness.config.multirun import Job
+from harness.config.jobs import Job
+from harness.environment import collector_paused
 from harness.runs.run import Run, new_run
 from harness.runs.variant import Variant
 from harness.study.contents import Contents
+from harness.sweeps.naming import Labels, named_graphs, told_apart
 from instances import Graph, expand_instances, load_instance
 from instances.options import ReadOptions
 
@@ -66,35 +67,54 @@ def load_graphs(jobs: Sequence[Job]) -> list[list[Loaded]]:
         graphs = [load_instance(each, **asdict(reading)) for each in matches]
         return [replace(graph, name=name) for graph in graphs] if name else graphs
 
-    return [
-        [
-            Loaded(graph, budgets)
-            for instance, name, budgets in job.groups
-            for graph in load(instance, name, job.reading)
-        ]
-        for job in jobs
-    ]
+    loaded: list[list[Loaded]] = []
+    for before, job in zip([None, *jobs], jobs, strict=False):
+        if before and before.groups is job.groups and before.reading is job.reading:
+            loaded.append(loaded[-1])
+        else:
+            loaded.append(
+                [Loaded(each, group.budgets) for group in job.groups for each in load(*group[:2], job.reading)]
+            )
+    return loaded
 
 
+@collector_paused()
 def make_plan(jobs: Sequence[Job], loaded: list[list[Loaded]], stored: Contents, *, rerun: bool) -> Plan:
     notes: list[str] = []
-    graphs = _named_graphs([graph for each in loaded for graph, _ in each], stored, notes)
-    labels, cells, pieces = dict(stored.labels), list[Cell](), []
-    for job, own_graphs in zip(jobs, loaded, strict=True):
-        variant = _labelled(job.variant, labels, notes)
-        seeds = job.seeds if variant.seeded else [0]
-        for graph, budgets in own_graphs:
-            for budget in budgets:
-                cell = Cell(graphs[graph.content_hash].name, graph.content_hash, variant, budget)
-                rows = ((new_run(*cell, seed).id, len(cells), seed, -1) for seed in seeds)
-                pieces.append(np.fromiter(rows, _PLANNED_RUN, len(seeds)))
-                cells.append(cell)
-    asked = np.concatenate(pieces)
+    graphs = named_graphs((graph for each in loaded for graph, _ in each), stored, notes)
+    cells: list[Cell] = []
+
+    def rows() -> Iterator[tuple[str, int, int, int]]:
+        variants = told_apart(_as_begun(jobs, stored, notes), stored)
+        for job, variant, own_graphs in zip(jobs, variants, loaded, strict=True):
+            for graph, budgets in own_graphs:
+                for budget in budgets:
+                    repeated = job.repeat_timed and budget.seconds and not variant.seeded
+                    used = replace(variant, seeded=True) if repeated else variant
+                    cells.append(cell := Cell(graphs[graph.content_hash].name, graph.content_hash, used, budget))
+                    for seed in job.seeds if used.seeded else [0]:
+                        yield new_run(*cell, seed).id, len(cells) - 1, seed, -1
+
+    asked = np.fromiter(rows(), _PLANNED_RUN)
     # Ids are hashes, so this order is a shuffle: no algorithm gets the machine's quiet hours to itself.
     asked = asked[np.unique(asked["id"], return_index=True)[1]]
     missing = asked[_mark_stored(asked, cells, stored, rerun, notes)]
     missing = missing[np.argsort(-_time_limits(cells)[missing["cell"]], kind="stable")]
+    kept = np.unique(stored.runs["variant"][~np.isin(stored.runs["id"], missing["id"])])
+    labels = Labels((stored.variants[number] for number in kept), notes)
+    for number in np.unique(missing["cell"]).tolist():
+        if (variant := labels.labelled(cells[number].variant)) is not cells[number].variant:
+            cells[number] = cells[number]._replace(variant=variant)
     return Plan(graphs, cells, asked["id"].copy(), missing, notes)
+
+
+def _as_begun(jobs: Sequence[Job], stored: Contents, notes: list[str]) -> list[Variant]:
+    """The jobs' variants. A study from before an experiment had `front` goes on with the runs that it began."""
+    begun = {variant.identity for variant in stored.variants} if stored.begun_in_format_1 else set()
+    if not any(job.in_format_1 and job.in_format_1.identity in begun for job in jobs):
+        return [job.variant for job in jobs]
+    notes.append("this study was begun with archive fronts, and goes on with those. front=population adds the others.")
+    return [job.in_format_1 or job.variant for job in jobs]
 
 
 def _time_limits(cells: list[Cell]) -> np.ndarray:
@@ -109,41 +129,14 @@ def _mark_stored(asked: np.ndarray, cells: list[Cell], stored: Contents, rerun: 
     present = nearest["id"] == asked["id"]
     asked["part"][present] = nearest["part"][present]
     kept = present & ~nearest["failed"] & (not rerun)
-    codes = {code: number for number, code in enumerate(stored.codes)}
+    codes = {code: number for number, code in enumerate({variant.code for variant in stored.variants})}
+    made_by = np.array([codes[variant.code] for variant in stored.variants])[nearest["variant"]]
     current = np.array([codes.get(cell.variant.code, -1) for cell in cells])[asked["cell"]]
-    outdated = Counter(cells[cell].variant.label for cell in asked["cell"][kept & (nearest["code"] != current)])
+    outdated = Counter(stored.variants[number].label for number in nearest["variant"][kept & (made_by != current)])
     if outdated:
         notes.append(
             f"{outdated.total():,} stored runs ({', '.join(sorted(outdated))}) were made by other code than is "
-            "installed now. They are kept; rerun=true replaces them."
+            "installed now. They are kept; rerun=true replaces them. To compare the two, sweep into another study "
+            "and report both."
         )
     return ~kept
-
-
-def _named_graphs(graphs: list[Graph], stored: Contents, notes: list[str]) -> dict[str, Graph]:
-    """In a study a graph has one name, and a name one graph."""
-    names, named = dict(stored.graph_names), dict[str, Graph]()
-    taken = set(names.values())
-    for graph in sorted(dict.fromkeys(graphs), key=lambda graph: (graph.name, graph.content_hash)):
-        notes += [f"{graph.name}: {note}." for note in graph.notes]
-        graph_hash = graph.content_hash
-        if graph_hash not in names:
-            names[graph_hash] = graph.name if graph.name not in taken else f"{graph.name}~{graph_hash[:8]}"
-            taken.add(names[graph_hash])
-            if names[graph_hash] != graph.name:
-                notes.append(f"another graph is already called {graph.name}; {graph.source} is {names[graph_hash]}.")
-        elif names[graph_hash] != graph.name:
-            notes.append(f"{graph.name} is the graph that the study calls {names[graph_hash]}.")
-        named.setdefault(graph_hash, replace(graph, name=names[graph_hash]))
-    return named
-
-
-def _labelled(variant: Variant, labels: dict[str, str], notes: list[str]) -> Variant:
-    """Two variants could share a label if a class's defaults changed between sweeps."""
-    if variant.identity not in labels:
-        label = variant.label
-        if label in labels.values():
-            label += "~" + hashlib.sha256(variant.identity.encode()).hexdigest()[:6]
-            notes.append(f"the study has {variant.label} with other parameters; these runs are labelled {label}.")
-        labels[variant.identity] = label
-    return replace(variant, label=labels[variant.identity])

@@ -17,6 +17,7 @@ from harness.config.multirun import compose_variant
 from harness.study.verification import verify_study
 from instances import Graph
 from tests.support.shared import SHARED
+from tests.support.studies import result_of, write_study
 
 HERE = Path(__file__).parent
 READING = "--format --cost --ends --header --zeros --asymmetric --unplaced --decimal --encoding"
@@ -114,3 +115,39 @@ def test_the_thesis_s_experiments_have_its_number_of_runs(command, table, runs):
     if table in (2, 3, 4) and not (SHARED / "data").is_dir():
         pytest.skip("the public data sets are not here")
     assert command("sweep", f"experiment=thesis/table{table}", "dry_run=true").out.startswith(f"{runs} runs planned")
+
+
+def test_a_study_of_format_2_opens_whole(tmp_path, command):
+    path = shutil.copytree(HERE / "format-2", tmp_path / "study")
+    study = harness.load(path)
+    for table in ("runs", "fronts", "traces"):
+        stored = pd.read_parquet(HERE / "format-2" / f"{table}.parquet")
+        pd.testing.assert_frame_equal(getattr(study, table)[stored.columns], stored)
+    (first_command,) = study.commands()
+    resumed = command(*first_command.split()[1:], "study=study", "dry_run=true")
+    assert resumed.out.startswith("6 runs planned, 6 already done") and verify_study(path).faults == []
+
+
+def test_a_study_of_format_1_is_migrated_when_it_is_extended(tmp_path):
+    path = shutil.copytree(HERE / "format-1", tmp_path / "study")
+    before = harness.load(path)
+    tables = {table: getattr(before, table) for table in ("runs", "fronts", "traces")}
+    assert set(before.runs["target"]) == {"algorithms.evolutionary.Nsga2", "algorithms.exact.Exact"}
+    assert (
+        set(before.references()["reference"]) == {"proven"}
+        and before.over_time("gap", along="evaluations")["lag"].any()
+    )
+    write_study(path, [result_of("euclidean-n6-s1", "nsga2", 2, generations=9)])
+    for table, rows in tables.items():
+        stored = pd.read_parquet(path / f"{table}.parquet")
+        pd.testing.assert_frame_equal(stored[: len(rows)], rows[stored.columns])
+    assert harness.load(path).runs["algorithm"].value_counts().to_dict() == {"nsga2": 5, "exact": 2}
+
+
+def test_a_study_of_format_1_goes_on_with_archives_where_its_experiment_now_has_populations(tmp_path, command):
+    shutil.copytree(HERE / "format-1", tmp_path / "study")
+    (tmp_path / "experiment").mkdir()
+    keys = "instance: euclidean-n6-s1\nseed: [0, 1]\nmax_generations: 9\nfront: population\nstudy: study\ndry_run: true"
+    (tmp_path / "experiment/mine.yaml").write_text(f"# @package _global_\n{keys}")
+    assert "2 already done" in command("sweep", "--config-dir", ".", "experiment=mine").out
+    assert "0 already done" in command("sweep", "--config-dir", ".", "experiment=mine", "front=population").out

@@ -18,7 +18,7 @@ def plan(tmp_path, monkeypatch):
 
     def make(arguments):
         with hydra_session() as composer:
-            jobs, _ = expand_multirun(composer, arguments.split())
+            ((_, jobs),) = expand_multirun(composer, arguments.split())
         return make_plan(jobs, load_graphs(jobs), read_contents(Path("study")), rerun=False)
 
     return make
@@ -77,7 +77,9 @@ def test_a_dry_run_counts_runs_and_hours_and_writes_nothing(command, tmp_path):
         "study=study",
         "dry_run=true",
     )
-    assert printed.out == "31 runs planned, 1 already done, 30 to run. At worst 15.0 CPU hours.\n"
+    summary, _, _, listed, folder = printed.out.splitlines()
+    assert summary == "31 runs planned, 1 already done, 30 to run. At worst 15.0 CPU hours."
+    assert (listed.split(), folder) == (["moea", "random-n5-s1", "1800", "s", "0-29", "30"], "Study: study")
     assert sorted(tmp_path.rglob("*")) == before
 
 

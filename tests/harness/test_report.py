@@ -104,6 +104,7 @@ def test_the_page_works_offline_in_a_browser(awkward):
         for name in GRAPHS:
             section = page.locator("section", has_text=NAMES[name])
             best = study.fronts[(study.fronts["instance"] == NAMES[name])].sort_values(["diameter", "cost"]).iloc[0]
+            expect(section.locator(".tree circle")).to_have_count(len(best["parent"]))  # before any click
             point = section.locator(".point").first
             point.hover(force=True)
             expect(page.locator("#tip")).to_contain_text(f"diameter {best['diameter']}, cost {best['cost']:.10g}")

@@ -21,5 +21,5 @@ def test_two_workers_find_what_one_proves(tmp_path, algorithm, bound):
 
 def test_one_diameter_is_bounded_only_by_the_weakest_member():
     reports = [(0, "restrict", (6,)), (0, "bound", (6, 50.0)), (1, "bound", (6, 40.0)), (1, "bound", (6, 60.0))]
-    posts = [(member, Report(0, 0, 0, kind, arguments)) for member, kind, arguments in reports]
+    posts = [(member, Report(0, 0, 0, None, kind, arguments)) for member, kind, arguments in reports]
     assert [report.arguments for report in _combined(None, posts, 2)] == [(6,), (6, 40.0), (6, 50.0)]

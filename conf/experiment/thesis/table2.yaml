@@ -11,6 +11,7 @@ instance:
   - {name: lookalike-se_v40_a400, graph: cycle-n40-m400-s1}
   - {name: lookalike-se_v60_a600, graph: cycle-n60-m600-s1}
 seed: 7
+front: population
 max_generations: [100, 300, 500]
 study: outputs/thesis/table2
 

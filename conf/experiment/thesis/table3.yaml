@@ -22,6 +22,7 @@ instance:
   - {name: c_v250_d15_4, graph: estein250-4, time_limit: 450}
   - {name: c_v250_d15_5, graph: estein250-5, time_limit: 450}
 seed: 7
+front: population
 study: outputs/thesis/table3
 
 hydra:

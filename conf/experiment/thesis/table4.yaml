@@ -26,6 +26,7 @@ instance:
   - {graph: s_v40_a100_d6, time_limit: 30}
   - {name: lookalike-s_v60_a150_d5, graph: cycle-n60-m150-s1, time_limit: 40}
 seed: 7
+front: population
 study: outputs/thesis/table4
 
 hydra:

@@ -24,6 +24,7 @@ instance:
   - {name: lookalike-Hp_v40_e70, graph: path-n40-m70-s1, time_limit: 35}
   - {name: lookalike-Hp_v40_e78, graph: path-n40-m78-s1, time_limit: 35}
 seed: 7
+front: population
 study: outputs/thesis/table5
 
 hydra:

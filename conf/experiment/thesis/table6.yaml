@@ -6,6 +6,7 @@ instance:
   - {name: lookalike-sr_v40_a400_d5, graph: cycle-n40-m400-s2, time_limit: 60}
   - {name: lookalike-sr_v60_a600_d5, graph: cycle-n60-m600-s2, time_limit: 100}
 seed: 7
+front: population
 study: outputs/thesis/table6
 
 hydra:

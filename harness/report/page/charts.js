@@ -67,9 +67,12 @@ function drawFront(chart, data) {
     for (const point of series.points) {
       const transform = `translate(${x.at(point[0])} ${y.at(point[1])})`;
       const element = marker(group, series, { transform, class: "point", tabindex: 0 });
-      targets.push({ group, x: x.at(point[0]), y: y.at(point[1]), ...actions(element, chart, data, series, point) });
+      targets.push({ group, x: x.at(point[0]), y: y.at(point[1]), point, ...actions(element, chart, data, series, point) });
     }
   }
+  // Open on a tree a third of the way along the best front that has any: the two ends say least.
+  const drawn = targets.filter((target) => target.point[3] >= 0), best = drawn.filter((each) => each.group === drawn[0].group);
+  best[Math.floor(best.length / 3)]?.choose();
 }
 
 // Markers overlap, so the pointer means the nearest one, not the one on top.

@@ -1,0 +1,69 @@
+"""What a reader of a comparison must know about its runs, beyond their indicators."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import pandas as pd
+
+from harness.runs.status import Status
+
+_REFUTATIONS_SHOWN = 5
+_UNEQUAL = 1.5  # a ratio of evaluations
+
+
+class Caveats(NamedTuple):
+    notes: tuple[str, ...]
+    unequal_count: str | None  # a clause that says why no winner can be named
+
+
+def caveats_of(runs: pd.DataFrame) -> Caveats:
+    """For rows of `Measurements.runs` with one budget."""
+    notes, unequal = [*claim_notes(runs), *code_notes(runs)], None
+    for count in ("evaluation", "generation") if runs["algorithm"].nunique() > 1 else ():
+        if runs[f"max_{count}s"].isna().all():
+            continue
+        units = runs.drop_duplicates("algorithm").fillna({f"{count}_unit": ""}).groupby(f"{count}_unit")["algorithm"]
+        meanings = {unit: ", ".join(sorted(names)) for unit, names in units}
+        unknown, article = meanings.pop("", None), "an" if count == "evaluation" else "a"
+        if len(meanings) > 1:
+            listed = "; ".join(f"{unit} in {names}" for unit, names in meanings.items())
+            unequal = f"{article} {count} is not the same work in each algorithm ({listed})"
+        elif unknown:
+            notes.append(
+                f"Equal {count}s may not be equal work: it is not known what {unknown} counts as {article} {count}."
+            )
+        elif (made := runs.groupby("algorithm")["evaluations"].median()).max() > _UNEQUAL * made.min():
+            notes.append(
+                f"Equal {count}s were not equal work: {made.idxmax()} typically made {made.max():,.0f} evaluations, "
+                f"and {made.idxmin()} {made.min():,.0f}."
+            )
+    if len(timed := runs["algorithm"][~runs["seeded"] & ~runs["repeatable"] & runs["time_limit"].notna()].unique()):
+        notes.append(
+            f"What {', '.join(timed)} found depends on the clock, so each run counts as one random draw. "
+            "repeat_timed=true makes one for each seed."
+        )
+    return Caveats(tuple(notes), unequal)
+
+
+def claim_notes(runs: pd.DataFrame) -> Iterator[str]:
+    refuted = runs["refuted"].dropna().tolist()
+    yield from (f"Refuted: {sentence}" for sentence in refuted[:_REFUTATIONS_SHOWN])
+    if len(refuted) > _REFUTATIONS_SHOWN:
+        yield f"In all, the bounds of {len(refuted):,} runs are refuted. Their trees count, and their bounds do not."
+    unchecked = runs["status"].isin([Status.OPTIMAL]) & ~runs["believed"] & runs["refuted"].isna()
+    if len(names := runs["algorithm"][unchecked].unique()):
+        yield f"The proofs of {', '.join(names)} rest on its own word, and make no reference front proven."
+
+
+def code_notes(runs: pd.DataFrame) -> Iterator[str]:
+    builds = runs.drop_duplicates(["algorithm", "code"])
+    for _, same in builds.groupby([builds["algorithm"].str.replace(r"~[0-9]{1,3}$", "", regex=True), "params"]):
+        versions = same.drop_duplicates("algorithm")
+        if len(versions) > 1:
+            origins = [
+                f"{run.algorithm} is {run.target or 'code'} {run.code} in {run.study}" for run in versions.itertuples()
+            ]
+            yield f"Different code is compared side by side: {'; '.join(origins)}."
+    mixed = builds[builds.duplicated("algorithm")]
+    if len(mixed):
+        yield f"The runs of {', '.join(mixed['algorithm'].unique())} come from several builds of Treefront."

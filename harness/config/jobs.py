@@ -1,0 +1,80 @@
+"""From the resolved values of a config to jobs."""
+
+import operator
+from collections.abc import Callable, Collection, Iterator, Sequence
+from dataclasses import asdict
+from typing import Any, NamedTuple
+
+from algorithms.evolutionary.census import require_front
+from algorithms.parameters import require_count, require_flag
+from harness.config.groups import InstanceGroup, group_instances
+from harness.config.keys import GRID_KEYS, SETTING_KEYS
+from harness.config.resolution import Resolution
+from harness.config.settings import Settings, settings_from
+from harness.runs.variant import Variant, VariantMaker
+from instances.options import ReadOptions
+
+_GROUP_KEYS = [key for key in GRID_KEYS if key != "seed"]
+
+
+class Job(NamedTuple):
+    """One variant on every combination of instances, seeds and budgets."""
+
+    variant: Variant
+    groups: list[InstanceGroup]
+    seeds: list[int]
+    reading: ReadOptions
+    repeat_timed: bool
+    grid: dict[str, list[Any]]  # as composed
+    in_format_1: Variant | None  # what the same config meant before it could have the key `front`
+
+    def record(self) -> dict[str, Any]:
+        """The job's config, for the study."""
+        names = [getattr(each, "name", each) for each in self.grid["instance"]]
+        reading = {key: value for key, value in asdict(self.reading).items() if value is not None}
+        shown = {"instance": names, "seed": _compact(self.seeds), "read": reading, "repeat_timed": self.repeat_timed}
+        return {"algorithm": self.variant.config()} | self.grid | shown
+
+
+def jobs_of(
+    resolution: Resolution,
+    maker: VariantMaker,
+    environment: dict[str, str],
+    overridden: Collection[str],
+    warn: Callable[[str], None],
+) -> Iterator[tuple[Settings, Job]]:
+    """Each part is built again only when its values change, since there may be a job for every run."""
+    parameters, options = resolution.keys_under("algorithm"), resolution.keys_under("read")
+    names, variant_keys = [key.removeprefix("algorithm.") for key in parameters], [*parameters, "front"]
+    last: dict[str, Any] = {}
+
+    def changed(keys: Sequence[str]) -> bool:
+        return not last or any(map(operator.is_not, map(values.get, keys), map(last.get, keys)))
+
+    for values in resolution.cases([*variant_keys, *options, *GRID_KEYS, *SETTING_KEYS, "repeat_timed"]):
+        if changed(SETTING_KEYS):
+            settings = settings_from(values, environment, resolution.as_written("study"))
+        if changed(_GROUP_KEYS):
+            grid = {key: values[key] for key in _GROUP_KEYS}
+            groups = group_instances(grid, own_limits="time_limit" not in overridden)
+        if changed(options):
+            reading = ReadOptions(**{key.removeprefix("read."): values[key] for key in options})
+        if changed(variant_keys):
+            given = {name: values[key] for name, key in zip(names, parameters, strict=True)}
+            variant, earlier = maker.make(given), None
+            require_front(front := values["front"])
+            if front and "front" not in variant.config():
+                warn(f"front has no effect on {variant.name}, which has no population.")
+            elif front and given.get("front") is None and "algorithm.front" not in overridden:
+                variant, earlier = maker.make(given | {"front": front}), None if "front" in overridden else variant
+        if changed(["seed"]):
+            for seed in values["seed"]:
+                require_count("seed", seed, least=0)
+        require_flag("repeat_timed", values["repeat_timed"])
+        last = values
+        yield settings, Job(variant, groups, values["seed"], reading, values["repeat_timed"], grid, earlier)
+
+
+def _compact(seeds: list[int]) -> list[int] | str:
+    consecutive = len(seeds) > 3 and seeds == list(range(seeds[0], seeds[0] + len(seeds)))
+    return f"range({seeds[0]},{seeds[-1] + 1})" if consecutive else seeds

@@ -1,0 +1,33 @@
+"""The keys of a sweep, and their defaults."""
+
+from functools import cache
+from typing import Any
+
+import yaml
+
+from harness.runs.provenance import ROOT
+from instances import InputError
+from instances.errors import suggestion
+
+CONF = ROOT / "conf"
+SECTIONS = ("ray", "read")
+BUDGET_KEYS = ("time_limit", "max_generations", "max_evaluations")
+GRID_KEYS = ("instance", "seed", *BUDGET_KEYS, "time_scale")  # in a config, a list or a sweep stands for each value
+SETTING_KEYS = ("study", "memory_limit", "rerun", "dry_run", "ray.address", "ray.workers")
+
+
+@cache
+def default_values() -> dict[str, Any]:
+    """By dotted key."""
+    config = yaml.safe_load((CONF / "config.yaml").read_text())
+    nested = {f"{section}.{key}": value for section in SECTIONS for key, value in config[section].items()}
+    return {key: value for key, value in config.items() if key not in ("defaults", "hydra", *SECTIONS)} | nested
+
+
+def known_keys() -> list[str]:
+    return [*default_values(), "algorithm", "experiment"]
+
+
+def unknown_key(key: str) -> InputError:
+    keys = known_keys()
+    return InputError(f'unknown key "{key}".{suggestion(key, keys)} The keys are: {", ".join(keys)}.')

@@ -1,0 +1,72 @@
+"""What a config says that has no effect on the sweep. Each gets a warning, or a refusal if it is likely a slip."""
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from omegaconf import DictConfig, OmegaConf
+
+from harness.config.composer import Composer, Composition
+from harness.config.keys import CONF, SECTIONS, known_keys, unknown_key
+from harness.config.resolution import Resolution
+from instances import InputError
+
+_HEEDED = re.compile(
+    r"sweeper\.params|searchpath|runtime|overrides|(hydra_)?help|env\b|job\.(env_set|env_copy|config_name|override_dir)"
+)
+_INSTEAD = {"sweep": "set study", "run": "set study", "launcher": "see ray.workers and ray.address"}
+
+
+def is_read(key: str, text: str) -> bool:
+    """Whether some interpolation in `text` names the key."""
+    return bool(re.search(rf"\$\{{[^}}]*(?<!\w){re.escape(key)}(?!\w)", text))
+
+
+def unused_keys(resolution: Resolution, composition: Composition) -> Iterator[str]:
+    """A key of the user's own is fine if an interpolation reads it."""
+    text = resolution.texts() + repr(OmegaConf.to_container(composition.config.hydra))
+    keys = [*resolution.top_keys(), *(key for section in SECTIONS for key in resolution.keys_under(section))]
+    for key in keys:
+        if key in SECTIONS and not isinstance(resolution.written.get(key, {}), dict | None):
+            raise InputError(f"{key} must hold keys, as in {next(k for k in known_keys() if k.startswith(key + '.'))}.")
+        if key in (*SECTIONS, *known_keys()) and key != "experiment":
+            continue
+        if is_read(key, text) and "." not in key:
+            continue
+        if key != "experiment":
+            raise unknown_key(key)
+        name = composition.config.hydra.runtime.choices.get("experiment")
+        if resolution.written.get(key) and name:
+            yield f"experiment {name} has no effect: its first line must be `# @package _global_`."
+        elif resolution.written.get(key):
+            yield "the key experiment has no effect in a file. Name the experiment in its `defaults` list."
+
+
+def unused_hydra_keys(config: DictConfig, usual: DictConfig, text: str) -> Iterator[str]:
+    """Where the `hydra` node differs from the `usual` one. `text` has the interpolations that might read it."""
+    theirs, ours = (dict(_leaves(OmegaConf.to_container(each.hydra))) for each in (config, usual))
+    if theirs.get("sweeper._target_") != ours["sweeper._target_"]:
+        raise InputError(f"hydra.sweeper: {theirs.get('sweeper._target_')} is not supported; sweeps are grids.")
+    changed = [key for key, value in theirs.items() if value != ours.get(key) and not _HEEDED.match(key)]
+    for key in dict.fromkeys(".".join(key.split(".")[:2]) for key in changed):
+        harmless = key == "job.name" or (key, getattr(theirs.get(key), "name", "")) == ("mode", "MULTIRUN")
+        if not harmless and not is_read(key, text) and not (key == "job.chdir" and theirs[key] is False):
+            instead = _INSTEAD.get(key.partition(".")[0])
+            yield f"hydra.{key} has no effect, since a sweep starts no Hydra jobs{f'; {instead}' if instead else ''}."
+
+
+def hidden_files(composer: Composer, composition: Composition) -> Iterator[str]:
+    """The user's files that lose to one of ours with the same name."""
+    for name in composition.files if composer.config_dir else []:
+        assert composer.config_dir
+        theirs, ours = (folder / f"{name}.yaml" for folder in (composer.config_dir, CONF))
+        if theirs.is_file() and ours.is_file() and theirs.read_bytes() != ours.read_bytes():
+            yield f"{theirs} has no effect: Treefront's own {name}.yaml comes first. Give yours another name."
+
+
+def _leaves(node: Any, prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for key, value in node.items():
+        if isinstance(value, dict):
+            yield from _leaves(value, f"{prefix}{key}.")
+        else:
+            yield f"{prefix}{key}", value
