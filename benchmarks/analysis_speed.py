@@ -48,9 +48,8 @@ def write_study(path: Path, instances: int, vertices: int) -> None:
 
 def _shaken(result: Result, factor: float) -> Result:
     """With costs of its own, so that no two fronts are equal."""
-    front, trace = (
-        [row._replace(cost=row.cost * factor) for row in rows] for rows in (result.outcome.front, result.outcome.trace)
-    )
+    front, trace = [row._replace(cost=row.cost * factor) for row in result.outcome.front], result.outcome.trace.copy()
+    trace["cost"] *= factor
     return result._replace(outcome=replace(result.outcome, front=front, trace=trace))
 
 
