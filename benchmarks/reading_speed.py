@@ -1,4 +1,4 @@
-"""Time and memory to load an edge list, beside pandas.read_csv, which only parses it; and a large sparse solve."""
+"""Time and memory to load an edge list, beside pandas or json, which only parse it; and a large sparse solve."""
 
 import subprocess
 import sys
@@ -13,9 +13,11 @@ from instances import load_instance
 
 # In a process of its own, after a small file has brought in all the imports.
 MEASURE = """
-import sys, time, psutil, pandas
+import json, sys, time, psutil, pandas
 from instances import load_instance
-load = load_instance if sys.argv[1] == "treefront" else lambda path: pandas.read_csv(path, sep=sys.argv[3])
+peers = {"csv": pandas.read_csv, "txt": lambda path: pandas.read_csv(path, sep=" "), "parquet": pandas.read_parquet}
+peer = peers.get(sys.argv[2].rpartition(".")[2], lambda path: json.load(open(path)))
+load = load_instance if sys.argv[1] == "treefront" else peer
 load(sys.argv[2].replace("large", "small"))
 before, started = psutil.Process().memory_info().rss, time.perf_counter()
 load(sys.argv[2])
@@ -28,29 +30,31 @@ print(seconds, (peak - before) / 1e6)
 def write_edges(path: Path, rows: int) -> None:
     ends, costs = load_instance(f"path-n{rows // 5}-m{rows}-s1").edges()
     table = pd.DataFrame({"source": ends[:, 0], "target": ends[:, 1], "cost": costs / 8}).sample(frac=1, random_state=0)
+    named = table.assign(**{end: "site " + table[end].astype(str) for end in ("source", "target")})
     if path.suffix == ".csv":
-        table.assign(**{end: "site " + table[end].astype(str) for end in ("source", "target")}).to_csv(
-            path, index=False
-        )
+        named.to_csv(path, index=False)
+    elif path.suffix == ".parquet":
+        named.to_parquet(path, index=False)
+    elif path.suffix == ".json":
+        nodes = pd.DataFrame({"id": range(rows // 5)}).to_json(orient="records")
+        path.write_text(f'{{"nodes": {nodes}, "edges": {table.to_json(orient="records")}}}')
     else:
         path.write_text(f"{rows // 5} {rows}\n" + table.to_csv(sep=" ", header=False, index=False))
 
 
 def loading() -> None:
     table = []
-    for suffix, delimiter in ((".csv", ","), (".txt", " ")):
+    for suffix in (".csv", ".txt", ".parquet", ".json"):
         for rows in (50_000, 500_000, 5_000_000):
             with tempfile.TemporaryDirectory() as folder:
                 write_edges(Path(folder, f"small{suffix}"), 100)
                 write_edges(path := Path(folder, f"large{suffix}"), rows)
                 (seconds, megabytes), (peer, _) = (
-                    map(
-                        float, subprocess.check_output([sys.executable, "-c", MEASURE, reader, path, delimiter]).split()
-                    )
+                    map(float, subprocess.check_output([sys.executable, "-c", MEASURE, reader, path]).split())
                     for reader in ("treefront", "pandas")
                 )
             table.append([suffix, f"{rows:,}", f"{seconds:.2f}", f"{megabytes:.0f}", f"{seconds / peer:.1f}"])
-    print_table(["file", "rows", "seconds", "MB added", "times read_csv"], table, text_columns=1)
+    print_table(["file", "rows", "seconds", "MB added", "times parsing"], table, text_columns=1)
 
 
 def rome() -> None:

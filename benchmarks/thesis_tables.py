@@ -1,10 +1,13 @@
-"""Prints the tables of docs/thesis.md from the studies in outputs/thesis, beside the thesis's own figures."""
+"""Prints the tables of docs/thesis*.md from the studies in outputs/thesis, beside the thesis's own figures."""
 
+import io
 import json
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
+from matplotlib.image import imread, imsave
 
 import harness
 from benchmarks.measuring import reference_rows
@@ -48,7 +51,13 @@ def printed_name(instance: str, printed: Iterable[str]) -> str:
 def indicators(*names: str) -> pd.DataFrame:
     """Of these studies' runs. The runs of `exact` only supply the reference fronts."""
     runs = harness.load(*(STUDIES / name for name in (*names, "optima"))).indicators()
-    return runs[runs["algorithm"] != "exact"].assign(budget="each graph's own")
+    return short_names(runs[runs["algorithm"] != "exact"].assign(budget="each graph's own"))
+
+
+def short_names(runs: pd.DataFrame) -> pd.DataFrame:
+    return runs.assign(
+        algorithm=runs["algorithm"].str.replace(r"\(front=population\)|, front=population", "", regex=True)
+    )
 
 
 def table_one() -> None:
@@ -76,7 +85,11 @@ def phase(details: dict, number: int, finished: bool) -> str:
 
 
 def table_two(thesis: pd.DataFrame) -> None:
-    ours = harness.load(STUDIES / "table2").indicators().set_index(["algorithm", "instance", "budget"]).sort_index()
+    ours = (
+        short_names(harness.load(STUDIES / "table2").indicators())
+        .set_index(["algorithm", "instance", "budget"])
+        .sort_index()
+    )
     theirs, rows = thesis[thesis["table"] == "2"].set_index(["algorithm", "instance", "generations"]), []
     for algorithm, instance in dict.fromkeys(key[:2] for key in ours.index):
         name, row = (
@@ -101,10 +114,10 @@ def later_tables(thesis: pd.DataFrame) -> None:
         names = {instance.removeprefix("lookalike-"): instance for instance in runs["instance"]}
         for name in theirs.index.unique("instance"):
             pairs = [(theirs.loc[name, each], ours.loc[names[name], each]) for each in ALGORITHMS]
-            gaps = " / ".join(f"{own['gap']:.1f}" for _, own in pairs)
+            gaps = f"{pairs[0][1]['gap']:.1f}"
             rows.append([f"`{names[name]}`", *(shape(row) for pair in pairs for row in pair), gaps])
         header = [f"{each}: {whose}" for each in ALGORITHMS for whose in ("thesis", "ours")]
-        print_markdown(f"Table {number}", ["graph", *header, "our gaps, %"], rows)
+        print_markdown(f"Table {number}", ["graph", *header, "our nsga2's gap, %"], rows)
 
 
 def verdicts(thesis: pd.DataFrame) -> None:
@@ -124,6 +137,58 @@ def verdicts(thesis: pd.DataFrame) -> None:
     print("", against[(against[["first", "second"]] == "nsga2").any(axis=1)].to_string(), sep="\n")
 
 
+def crowding() -> None:
+    """Each method with and without crowding, on the seeds that all four have."""
+    runs = indicators(*(f"table{number}" for number in "3456"), "crowding").query("seed < 5")
+    (comparison,), rows = compare(runs, "hypervolume"), []
+    medians = runs.groupby(["algorithm", "instance"])[["Q", "hypervolume", "reached", "gap"]].median()
+    for name, own in medians.groupby("algorithm"):
+        lead = comparison.blocks[name] - comparison.blocks["nsga2"]
+        record = " / ".join(str(count.sum()) for count in (lead > 0, lead == 0, lead < 0))
+        rows.append(
+            [
+                f"`{name}`",
+                f"{own['Q'].median():g}",
+                f"{own['hypervolume'].mean():.3f}",
+                f"{own['gap'].mean():.1f}" if own["reached"].min() == 1 else "–",
+                record,
+            ]
+        )
+    print_markdown("Crowding", ["", "points", "hypervolume", "gap, %", "against `nsga2`"], rows)
+    print("", comparison.pairs[["first", "second", "wins", "ties", "losses", "p_holm"]].to_string(), sep="\n")
+    last = harness.load(STUDIES / "archives").indicators()
+    print(
+        "",
+        last.assign(single=last["Q"] == 1).groupby("algorithm").agg({"single": "sum", "Q": "median", "H": "median"}),
+        sep="\n",
+    )
+
+
+def likeness(thesis: pd.DataFrame) -> None:
+    """How far our H is from the printed one, on the graphs of Tables 3 and 4 that are not look-alikes."""
+    ours = indicators("table3", "table4").groupby(["instance", "algorithm"])[["Q", "S", "H"]].median()
+    theirs = (
+        thesis[thesis["table"].isin(["3", "4"])].set_index(["instance", "algorithm"])[["Q", "S", "H"]].astype(float)
+    )
+    both = ours.join(theirs.add_suffix(" printed"), how="inner")
+    print(
+        "",
+        both.assign(apart=(both["H"] - both["H printed"]).abs()).groupby("algorithm").median(),
+        len(both) // 2,
+        sep="\n",
+    )
+
+
+def population_figures() -> None:
+    """The thesis's Figures 10 to 12, one below the other."""
+    study, pictures = harness.load(STUDIES / "populations"), []
+    for instance in ("c_v25_a300_d4", "lookalike-se_v60_a600", "c_v100_d10_1"):
+        study.figure("population", instance).savefig(file := io.BytesIO(), dpi=90)
+        pictures.append(imread(io.BytesIO(file.getvalue())))
+    width = min(picture.shape[1] for picture in pictures)
+    imsave("docs/thesis-populations.png", np.vstack([picture[:, :width] for picture in pictures]))
+
+
 def record_by_h(rows: pd.DataFrame) -> str:
     medians = rows.groupby(["instance", "algorithm"])["H"].median().unstack().round(3)
     lead = medians["nsga2"] - medians["moea"]
@@ -133,6 +198,9 @@ def record_by_h(rows: pd.DataFrame) -> str:
 if __name__ == "__main__":
     tables = pd.DataFrame(reference_rows("thesis-tables.csv"))
     verdicts(tables)
+    crowding()
+    likeness(tables)
+    population_figures()
     table_one()
     table_two(tables)
     later_tables(tables)

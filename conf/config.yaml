@@ -32,6 +32,12 @@ read: # for files that do not say it themselves; see treefront info --help
   unplaced: null
   decimal: null
   encoding: null
+  positions: null
+  coordinates: null
+  name: null
+  nodes: null
+  component: null
+  remarks: null
 
 hydra:
   job:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Collection, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -16,6 +17,7 @@ from harness.study.rows import result_tables
 from harness.terminal import printable
 from harness.trees import tree_edges
 from instances import Graph, InputError
+from instances.arrays import FloatArray
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -37,6 +39,12 @@ def check_output(path: Path, source: Path, suffixes: Collection[str] = ()) -> No
         raise InputError(f"{path}: cannot write a file there.")
     if path.exists() and path.resolve() in (source.resolve(), Path(str(source).rpartition("@")[0]).resolve()):
         raise InputError(f"{path}: that is the graph's own file. Choose another name.")
+
+
+def check_fits(path: Path, graph: Graph) -> None:
+    if _kind(path) == ".geojson" and graph.metric not in ("great_circle", "tsplib_geo"):
+        advice = "If x and y are degrees, add --positions degrees; a table of links needs --nodes FILE."
+        raise InputError(f"{path}: GeoJSON needs longitudes and latitudes, and {graph.name} has none. {advice}")
 
 
 def write_output(path: Path, graph: Graph, result: Result) -> None:
@@ -112,10 +120,32 @@ def _write_graphml(path: Path, graph: Graph, result: Result) -> None:
     nx.write_graphml(network, path, named_key_ids=True)
 
 
+def _write_geojson(path: Path, graph: Graph, result: Result) -> None:
+    """A point for each vertex, and a line for each edge of each tree, marked with its tree's diameter."""
+    places = dict(zip(map(graph.label, range(graph.n)), _degrees(graph).tolist(), strict=True))
+    shapes = [("Point", place, {"name": name}) for name, place in places.items()]
+    edges = _edges(graph, result).to_dict("records")
+    shapes += [("LineString", [places[edge["source"]], places[edge["target"]]], edge) for edge in edges]
+    features = [
+        {"type": "Feature", "geometry": {"type": kind, "coordinates": place}, "properties": properties}
+        for kind, place, properties in shapes
+    ]
+    path.write_text(json.dumps({"type": "FeatureCollection", "features": features}, ensure_ascii=False) + "\n", "utf-8")
+
+
+def _degrees(graph: Graph) -> FloatArray:
+    assert graph.coordinates is not None
+    points = graph.coordinates
+    if graph.metric == "tsplib_geo":  # degrees.minutes
+        points = np.trunc(points) + (points - np.trunc(points)) * 5 / 3
+    return points - [360, 0] * np.where(np.abs(points) > 180, np.sign(points), 0)
+
+
 _WRITERS: dict[str, Callable[[Path, Graph, Result], None]] = {
     ".parquet": _write_parquet,
     ".csv": _write_csv,
     ".edges.csv": _write_edges_csv,
     ".json": _write_json,
     ".graphml": _write_graphml,
+    ".geojson": _write_geojson,
 }

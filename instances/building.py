@@ -11,6 +11,7 @@ from instances.errors import InputError
 from instances.graph import Graph
 from instances.limits import check_complete_size, check_sparse_size
 from instances.metrics import METRICS
+from instances.options import way_out
 
 # Far beyond any real cost, and small enough that squares and sums stay finite.
 LARGEST_NUMBER = 1e100
@@ -98,13 +99,18 @@ def _simplify(n: int, pairs: IntArray, costs: FloatArray) -> tuple[IntArray, Flo
     return np.column_stack(np.divmod(keys[firsts], n)).astype(np.int32), cheapest, notes
 
 
-def _check_connected(graph: Graph, pairs: IntArray) -> None:
+def components(n: int, pairs: IntArray) -> tuple[int, IntArray]:
+    """How many there are, and each vertex's."""
     # Imported here because workers, which only receive graphs, should start without SciPy.
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components
 
-    links = coo_array((np.ones(len(pairs), bool), (pairs[:, 0], pairs[:, 1])), shape=(graph.n, graph.n))
-    count, component = connected_components(links, directed=False)
+    links = coo_array((np.ones(len(pairs), bool), (pairs[:, 0], pairs[:, 1])), shape=(n, n))
+    return connected_components(links, directed=False)
+
+
+def _check_connected(graph: Graph, pairs: IntArray) -> None:
+    count, component = components(graph.n, pairs)
     if count == 1:
         return
     shown = []
@@ -114,7 +120,8 @@ def _check_connected(graph: Graph, pairs: IntArray) -> None:
         shown.append("{" + ", ".join(graph.label(v) for v in members[:3]) + rest + "}")
     raise InputError(
         f"{graph.name}: the graph is disconnected, so it has no spanning tree. Its {count} components: "
-        f"{', '.join(shown)}{', ...' if count > 4 else ''}. Add edges between them."
+        f"{', '.join(shown)}{', ...' if count > 4 else ''}. Add edges between them, or keep the largest. "
+        + way_out("component", "largest")
     )
 
 

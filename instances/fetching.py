@@ -2,9 +2,11 @@
 
 import hashlib
 import os
+import time
 import urllib.request
 from http.client import HTTPException
 from pathlib import Path
+from urllib.error import HTTPError
 from urllib.parse import quote
 
 from platformdirs import user_cache_path
@@ -15,6 +17,7 @@ from instances.files import drafted
 
 _GITHUB = "https://raw.githubusercontent.com"
 _TIMEOUT_SECONDS = 20
+_BUSY, _ATTEMPTS, _LONGEST_WAIT_SECONDS = (429, 503), 4, 30
 
 
 def cache_folder() -> Path:
@@ -37,8 +40,7 @@ def download(source: PublicFile) -> Path:
     host = os.environ.get("TREEFRONT_MIRROR", _GITHUB).rstrip("/")
     address, path = f"{host}/{source.repository}/{source.commit}/{quote(source.path)}", cache_folder() / source.file
     try:
-        with urllib.request.urlopen(address, timeout=_TIMEOUT_SECONDS) as response:
-            data = response.read(int(source.bytes) + 1)
+        data = _fetched(address, int(source.bytes) + 1)
         if len(data) < int(source.bytes):
             raise ValueError(f"the download ended after {len(data)} of {source.bytes} bytes")
         if not _is_genuine(data, source):
@@ -51,6 +53,19 @@ def download(source: PublicFile) -> Path:
             f"cannot fetch {source.file} from {address}: {error}. If this machine is offline, run treefront fetch on "
             f"another and copy its folder to {cache_folder()}, or set TREEFRONT_DATA to it."
         ) from None
+
+
+def _fetched(address: str, most_bytes: int, attempt: int = 1) -> bytes:
+    """A server that is busy is asked again, after the time that it names or else a growing one."""
+    try:
+        with urllib.request.urlopen(address, timeout=_TIMEOUT_SECONDS) as response:
+            return response.read(most_bytes)
+    except HTTPError as error:
+        if error.code not in _BUSY or attempt == _ATTEMPTS:
+            raise
+        asked = error.headers.get("Retry-After", "")
+    time.sleep(min(int(asked) if asked.isdecimal() else 2 ** (attempt - 1), _LONGEST_WAIT_SECONDS))
+    return _fetched(address, most_bytes, attempt + 1)
 
 
 def _is_genuine(data: bytes, source: PublicFile) -> bool:

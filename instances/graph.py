@@ -44,6 +44,7 @@ class Graph:
     metric: str | None = None
     labels: tuple[str, ...] | None = None
     source: str = ""
+    reading: str = ""  # how its file was read, in a line
     notes: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
@@ -70,6 +71,10 @@ class Graph:
     @property
     def m(self) -> int:
         return self.n * (self.n - 1) // 2 if self.ends is None else len(self.ends)
+
+    def remarks(self) -> list[str]:
+        """What its user should be told, in a line each."""
+        return [f"{self.name}: {note}." for note in (*[f"read as {self.reading}"] * bool(self.reading), *self.notes)]
 
     def label(self, vertex: int) -> str:
         """The vertex's name in the user's own data."""

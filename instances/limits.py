@@ -6,7 +6,9 @@ MAX_COMPLETE_VERTICES = 10_000
 MAX_SPARSE_VERTICES = 1_000_000
 MAX_SPARSE_EDGES = 5_000_000
 MAX_FILE_BYTES = 500_000_000
-MAX_MARKUP_BYTES = 100_000_000  # GML, GraphML and xlsx, whose parsers take many times that in memory
+MAX_MARKUP_BYTES = 100_000_000  # GML, XML and xlsx, whose parsers take many times that in memory
+MAX_TABLE_CELLS = 100_000_000
+MAX_JSON_DEPTH = 50
 
 
 def check_complete_size(place: str, vertices: int) -> None:

@@ -32,9 +32,7 @@ def load_instance(instance: Any, **options: Any) -> Graph:
     from instances.readers.objects import object_graph
     from instances.readers.source import Source
 
-    source = Source("graph", reading)
-    graph = object_graph(source, instance)
-    return replace(graph, source=type(instance).__name__, notes=(*source.notes, *graph.notes))
+    return replace(object_graph(Source("graph", reading), instance), source=type(instance).__name__)
 
 
 def expand_instances(pattern: str) -> list[str]:
@@ -60,8 +58,9 @@ def _load_named(instance: str, options: ReadOptions) -> Graph:
             raise _ambiguous(instance)
         from instances.fetching import download, find
 
-        graph = _read(find(entry.source) or download(entry.source), entry.position, ReadOptions())
-        return replace(graph, name=name, source=entry.source.file)
+        own = ReadOptions(component=options.component)  # the other options are for files that leave a doubt
+        graph = _read(find(entry.source) or download(entry.source), entry.position, own)
+        return replace(graph, name=name, source=entry.source.file, reading="")
     if _exists(path):
         stem = Path(path.name.removesuffix(".gz")).stem.encode(errors="backslashreplace").decode()
         return replace(
@@ -78,9 +77,7 @@ def _read(path: Path, position: int | None, options: ReadOptions) -> Graph:
     from instances.readers.files import file_graph
     from instances.readers.source import Source
 
-    source = Source(str(path), options, position)
-    graph = file_graph(source, path)
-    return replace(graph, notes=(*source.notes, *graph.notes))
+    return file_graph(Source(str(path), options, position), path)
 
 
 def _ambiguous(instance: str) -> InputError:

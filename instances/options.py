@@ -1,11 +1,17 @@
 """What a user can say about a file, where the file does not say it itself."""
 
+import re
+import shlex
+from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any
 
 from instances.errors import InputError
 
-FORMATS = ("tsplib", "stp", "dimacs", "estein", "capmst", "edge-list", "gml", "graphml", "edges", "matrix", "points")
+FORMATS = (
+    *("edges", "matrix", "points", "adjacency", "edge-list", "estein", "capmst", "tsplib", "stp", "dimacs", "gml"),
+    *("graphml", "gexf", "json", "matrix-market", "pajek", "sndlib", "tntp", "minizinc", "solomon", "networkx"),
+)
 
 
 def _option(meaning: str, *choices: str) -> Any:
@@ -25,6 +31,12 @@ class ReadOptions:
     unplaced: str | None = _option("what to do with vertices that have no position", "drop")
     decimal: str | None = _option("the decimal mark", "point", "comma")
     encoding: str | None = _option("of a text file that is not Unicode, such as cp1250")
+    positions: str | None = _option("whether x and y are in a plane, or longitude and latitude", "plane", "degrees")
+    coordinates: str | None = _option("the columns with a point's position, as X:Y or X:Y:Z")
+    name: str | None = _option("the column or attribute that names the vertices")
+    nodes: str | None = _option("a file with the names and positions of the vertices in a table of links")
+    component: str | None = _option("what to keep of a disconnected graph", "largest")
+    remarks: str | None = _option("whether a row that starts with # is a remark", "yes", "no")
 
     def __post_init__(self) -> None:
         for option in fields(self):
@@ -38,4 +50,19 @@ class ReadOptions:
 
 def way_out(name: str, *values: str) -> str:
     """The sentence with which a message names the option that settles it."""
-    return f"Use {' or '.join(f'--{name} {value}' for value in values)} (in a sweep, read.{name}={values[0]})."
+    flags = " or ".join(f"--{name} {shlex.quote(value)}" for value in values)
+    return f"Use {flags} (in a sweep, {_as_key(name, values[0])})."
+
+
+def as_options(options: Mapping[str, str]) -> str:
+    """As flags and as keys, ready to be pasted into a shell."""
+    flags = " ".join(f"--{name} {shlex.quote(value)}" for name, value in options.items())
+    return f"{flags} (in a sweep, {' '.join(_as_key(name, value) for name, value in options.items())})"
+
+
+def _as_key(name: str, value: str) -> str:
+    """Hydra would take a comma for a sweep, and null or 1.50 for something else than text."""
+    if re.search(r"[,'\"$\[{\\]", value) or re.fullmatch(r"(?i)null|true|false|[-+.0-9]*[.e_][-+0-9e]*|0[0-9]+", value):
+        value = "'" + value.replace("'", "\\'").replace("${", "\\${") + "'"
+    key = f"read.{name}={value}"
+    return key if re.fullmatch(r"[\w.=:/-]+", key) else shlex.quote(key)

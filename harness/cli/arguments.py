@@ -54,6 +54,6 @@ def load_argument(options: argparse.Namespace) -> Graph:
     graph = load_instance(
         options.instance, **{option.name: getattr(options, option.name) for option in fields(ReadOptions)}
     )
-    for note in graph.notes:
-        say(f"note: {graph.name}: {note}.")
+    for note in graph.remarks():
+        say(f"note: {note}")
     return graph

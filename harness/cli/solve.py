@@ -11,7 +11,7 @@ def main(arguments: list[str]) -> int:
     options = _parser().parse_args(arguments)
 
     from harness.cli.front_table import print_front
-    from harness.output import PLOT_SUFFIXES, check_output, output_paths, write_output, write_plot
+    from harness.output import PLOT_SUFFIXES, check_fits, check_output, output_paths, write_output, write_plot
     from harness.runs.execution import INTERRUPTED
     from harness.runs.run import budget_or_default
     from harness.solving import solve_graph
@@ -19,11 +19,14 @@ def main(arguments: list[str]) -> int:
     budget = budget_or_default(options.time_limit, options.max_generations, options.max_evaluations)
     outputs = [path for given in options.output for path in output_paths(given)]
     for path in outputs:
-        check_output(path, Path(options.instance))
+        for given in filter(None, (options.instance, options.nodes)):
+            check_output(path, Path(given))
     if options.plot:
         check_output(options.plot, Path(options.instance), PLOT_SUFFIXES)
     params = algorithm_params(options) | ({} if options.diameter is None else {"diameter": options.diameter})
     graph = load_argument(options)
+    for path in outputs:
+        check_fits(path, graph)
     result = solve_graph(graph, options.algorithm, params, budget, options.seed, options.config_dir, options.workers)
     print_front(graph, result)
     for path in outputs:
@@ -58,7 +61,7 @@ def _parser() -> Parser:
         action="append",
         default=[],
         metavar="F",
-        help=".parquet, .csv, .edges.csv, .json or .graphml",
+        help=".parquet, .csv, .edges.csv, .json, .graphml or .geojson",
     )
     add("--plot", type=Path, metavar="F", help="draw the front and some of its trees: .png, .pdf or .svg")
     add("--draw", type=int, nargs="+", default=[], metavar="D", help="the diameters of the trees to plot")

@@ -15,7 +15,7 @@ def named_graphs(graphs: Iterable[Graph], stored: Contents, notes: list[str]) ->
     names, named = dict(stored.graph_names), dict[str, Graph]()
     taken = set(names.values())
     for graph in sorted(dict.fromkeys(graphs), key=lambda graph: (graph.name, graph.content_hash)):
-        notes += [f"{graph.name}: {note}." for note in graph.notes]
+        notes += graph.remarks()
         graph_hash = graph.content_hash
         if graph_hash not in names:
             names[graph_hash] = graph.name if graph.name not in taken else f"{graph.name}~{graph_hash[:8]}"

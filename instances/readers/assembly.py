@@ -2,22 +2,24 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
 from instances.arrays import BoolArray, FloatArray, IntArray
-from instances.building import cost_complaint, first_bad_cost, from_edges, from_points, from_upper_triangle
+from instances.building import components, cost_complaint, first_bad_cost, from_edges, from_points, from_upper_triangle
 from instances.graph import Graph
 from instances.limits import check_complete_size
-from instances.options import way_out
-from instances.readers.rows import Rows
+from instances.metrics import METRICS
+from instances.options import as_options, way_out
+from instances.readers.cells.rows import Rows
 from instances.readers.source import Source
 
 
 def checked_costs(rows: Rows, column: int | None) -> FloatArray:
     """Unit costs if there is no column for them."""
     if column is None:
-        rows.source.notes.append("every edge costs 1")
+        rows.source.notes += ["every edge costs 1"] * (rows.source.options.cost != "unit")
         return np.ones(len(rows))
     costs = rows.numbers("cost", column)[:, 0]
     if (bad := first_bad_cost(costs)) is not None:
@@ -25,7 +27,7 @@ def checked_costs(rows: Rows, column: int | None) -> FloatArray:
     return costs
 
 
-def numbered_graph(rows: Rows, n: int, *, has_costs: bool) -> Graph:
+def numbered_graph(rows: Rows, n: int, *, has_costs: bool, points: FloatArray | None = None) -> Graph:
     """From rows `u v cost` of vertices that count from 0 or from 1."""
     rows.require_width("u v cost" if has_costs else "u v", 2 + has_costs)
     ends = rows.whole_numbers("vertex", 0, 1)
@@ -34,7 +36,38 @@ def numbered_graph(rows: Rows, n: int, *, has_costs: bool) -> Graph:
         complaint = f"vertex {ends.max()} is outside {first}..{first + n - 1}, the range that the header gives."
         raise rows.error(int(ends.max(axis=1).argmax()), complaint)
     costs = checked_costs(rows, 2 if has_costs and rows.source.options.cost != "unit" else None)
-    return from_edges(n, ends - first, costs, name=rows.source.place, labels=numbers_from(first, n))
+    return edges_graph(rows.source, ends - first, costs, numbers_from(first, n), points)
+
+
+def edges_graph(
+    source: Source,
+    ends: IntArray,
+    costs: FloatArray | None,
+    labels: Sequence[str],
+    points: FloatArray | None = None,
+    metric: str | None = None,
+) -> Graph:
+    """Without `costs`, an edge costs the distance between its ends' `points`. With them, those are for drawing."""
+    kept = np.ones(len(labels), bool)
+    if costs is None:
+        assert points is not None and metric is not None
+        kept = placed(source, points, labels, metric)
+        source.notes.append(
+            f"costs are {'great-circle kilometres' if metric == 'great_circle' else 'Euclidean distances'}"
+        )
+        with np.errstate(all="ignore"):
+            costs = METRICS[metric](points[ends[:, 0]], points[ends[:, 1]])
+    if source.options.component and kept.any():
+        _, component = components(len(labels), ends[kept[ends].all(axis=1)])
+        largest = component == np.bincount(component[kept]).argmax()
+        if (kept & ~largest).any():
+            source.notes.append(f"only the largest component is kept: {largest.sum():,} of {kept.sum():,} vertices")
+        kept = largest
+    if not kept.all():
+        inside = kept[ends].all(axis=1)
+        ends, costs, labels = (np.cumsum(kept) - 1)[ends[inside]], costs[inside], list(compress(labels, kept))
+    graph = from_edges(len(labels), ends, costs, name=source.place, labels=labels)
+    return graph if points is None else with_positions(graph, points[kept], metric)
 
 
 def numbers_from(first: int, count: int) -> list[str]:
@@ -77,7 +110,7 @@ def matrix_graph(
     if np.isfinite(costs).all():
         return from_upper_triangle(n, costs, name=source.place, labels=labels)
     present = np.isfinite(costs)
-    return from_edges(n, np.argwhere(above)[present], costs[present], name=source.place, labels=labels)
+    return edges_graph(source, np.argwhere(above)[present], costs[present], labels)
 
 
 def one_cost(there: FloatArray, back: FloatArray, rule: str | None) -> FloatArray:
@@ -85,6 +118,18 @@ def one_cost(there: FloatArray, back: FloatArray, rule: str | None) -> FloatArra
     least = np.minimum(there, back)
     most = np.where(np.isinf(there) | np.isinf(back), least, np.maximum(there, back))
     return most if rule == "max" else (least + most) / 2 if rule == "mean" else least
+
+
+def chosen_metric(source: Source, points: FloatArray, metric: str, *, measured: bool = True) -> tuple[FloatArray, str]:
+    """The positions and their metric, after the option `positions`. `measured` says that costs will come from them."""
+    choice, flat = source.options.positions, np.abs(np.nan_to_num(points[:, :2]))
+    if choice == "degrees":
+        return points[:, :2], "great_circle"
+    in_range = len(flat) and flat.max() <= 180 and flat.max(axis=0).min() <= 90
+    if choice is None and measured and metric == "euclidean" and in_range and flat.max() > 1 and (flat % 1).any():
+        advice = as_options({"positions": "degrees"})
+        source.notes.append(f"positions are taken to be in a plane. If they are longitude and latitude: {advice}")
+    return points, "euclidean" if choice else metric
 
 
 def placed(source: Source, points: FloatArray, labels: Sequence[str], metric: str) -> BoolArray:

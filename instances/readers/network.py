@@ -1,94 +1,91 @@
-"""NetworkX graphs, and through them GML and GraphML."""
+"""A network whose vertices and edges have attributes, as NetworkX and most formats for graphs give it."""
 
 import math
-import re
-import warnings
 from collections import Counter
-from typing import Any
+from collections.abc import Mapping, Sequence
+from itertools import chain
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from instances.arrays import FloatArray
-from instances.building import from_edges
+from instances.arrays import FloatArray, IntArray
 from instances.graph import Graph
-from instances.limits import MAX_MARKUP_BYTES, check_file_size, check_sparse_size
-from instances.metrics import METRICS
-from instances.options import way_out
-from instances.readers import headings
-from instances.readers.assembly import placed, points_graph, with_positions
-from instances.readers.numbers import is_whole
+from instances.limits import check_sparse_size
+from instances.options import as_options, way_out
+from instances.readers.assembly import chosen_metric, edges_graph, points_graph
+from instances.readers.cells.numbers import is_whole
 from instances.readers.source import Source
+from instances.readers.tables import headings
 
-GML_SIGNATURE = re.compile(r"^[ \t]*graph\s*\[", re.M)
-GRAPHML_SIGNATURE = re.compile(r"\A\s*<(\?xml|graphml|!DOCTYPE|!--)")
-
-
-def read_markup(source: Source, text: str, kind: str) -> Graph:
-    import networkx as nx
-
-    check_file_size(source.place, len(text), MAX_MARKUP_BYTES)
-    if kind == "graphml" and "<!ENTITY" in text:
-        raise source.error("it declares XML entities, which are not expanded. Remove its DOCTYPE.")
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            if kind == "graphml":
-                text = re.sub(
-                    r"<graphml\s*>", '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">', text.strip(), count=1
-                )
-                networks = list(nx.readwrite.graphml.GraphMLReader(force_multigraph=True)(string=text))
-            else:
-                # NetworkX takes only ASCII, one graph at a time, and parallel edges only if the file announces them.
-                bodies = GML_SIGNATURE.split(text.encode("ascii", "xmlcharrefreplace").decode())
-                lead = "\n" * bodies[0].count("\n")
-                networks = [nx.parse_gml(f"{lead}graph [ multigraph 1 {body}", label=None) for body in bodies[1:]]
-    except Exception as error:  # on bad input these parsers raise nearly every kind
-        raise source.error(f"it is not valid {kind.upper()}: {str(error)[:200]}.") from None
-    return network_graph(source, source.choose(networks), labelled=True)
+_NO_COSTS = ("id", "key", "label", "networkx_key", "index")
 
 
-def network_graph(source: Source, network: Any, *, labelled: bool = False) -> Graph:
-    """If `labelled`, vertices are named by their `label` or `name` where they have one."""
-    check_sparse_size(source.place, len(network), network.number_of_edges())
-    nodes = list(network)
+class Network(NamedTuple):
+    nodes: Mapping[Any, Mapping[str, Any]]
+    tails: Sequence[Any]
+    heads: Sequence[Any]
+    edge_data: Sequence[Mapping[str, Any]]
+    labelled: bool = True  # vertices are named by their `label` or `name`, where they have one
+    drawn: bool = False  # positions are a layout, and give costs only when asked to
+    reserved: tuple[str, ...] = ()  # keys of `edge_data` that are no attributes
+    sure: bool = True  # whether positions may give the costs unasked although edges have numbers
+
+
+def from_networkx(network: Any, **traits: Any) -> Network:
+    def defaults(kind: str) -> dict[str, Any]:
+        return given if isinstance(given := network.graph.get(f"{kind}_default"), dict) else {}
+
+    edges, usual = list(network.edges(data=True)), defaults("edge")
+    nodes = {node: defaults("node") | data for node, data in network.nodes(data=True)}
+    return Network(
+        nodes, [edge[0] for edge in edges], [edge[1] for edge in edges], [usual | edge[2] for edge in edges], **traits
+    )
+
+
+def network_graph(source: Source, network: Network) -> Graph:
+    check_sparse_size(source.place, len(network.nodes), len(network.tails))
+    nodes = list(network.nodes)
     if all(is_whole(str(node)) for node in nodes):
         nodes.sort(key=int)
-    node_data = [_defaults(network, "node") | network.nodes[node] for node in nodes]
-    labels = _labels(nodes, node_data, labelled)
-    number = {node: v for v, node in enumerate(nodes)}
-    edges = [(number[u], number[v], _defaults(network, "edge") | data) for u, v, data in network.edges(data=True)]
-    ends = np.array([edge[:2] for edge in edges], np.int64).reshape(-1, 2)
+    node_data = [network.nodes[node] for node in nodes]
+    labels, ends = _labels(source, nodes, node_data, network.labelled), _ends(source, nodes, network)
     points, metric = _positions(node_data)
-
-    attribute = _cost_attribute(source, [edge[2] for edge in edges], has_positions=not np.isnan(points).all())
+    attribute = _cost_attribute(source, network, has_positions=points is not None)
+    if points is not None:
+        points, metric = chosen_metric(source, points, metric, measured=attribute == "positions")
+    source.reading = (
+        f"{source.reading or 'a network'}, {len(nodes):,} vertices and {len(ends):,} edges, cost {attribute}"
+    )
     if attribute == "positions":
-        if not edges:
-            return points_graph(source, points, labels, metric)
-        kept = placed(source, points, labels, metric)
-        ends = (np.cumsum(kept) - 1)[ends[kept[ends].all(axis=1)]]
-        points, labels = points[kept], [labels[v] for v in np.flatnonzero(kept)]
-        source.notes.append(
-            f"costs are {'great-circle kilometres' if metric == 'great_circle' else 'Euclidean distances'}"
+        assert points is not None
+        return (
+            edges_graph(source, ends, None, labels, points, metric)
+            if len(ends)
+            else points_graph(source, points, labels, metric)
         )
-        with np.errstate(all="ignore"):
-            costs = METRICS[metric](points[ends[:, 0]], points[ends[:, 1]])
-    else:
-        costs = np.array([1.0 if attribute == "unit" else _number(data.get(attribute)) for _, _, data in edges])
-        for edge in np.flatnonzero(np.isnan(costs))[:1]:
-            u, v, data = edges[edge]
-            found = f'"{data[attribute]}" is not a number' if attribute in data else "is missing"
-            raise source.error(f"on the edge {labels[u]}-{labels[v]}, {attribute} {found}.")
-    return with_positions(from_edges(len(labels), ends, costs, name=source.place, labels=labels), points, metric)
+    costs = np.ones(len(ends)) if attribute == "unit" else _numbers([data.get(attribute) for data in network.edge_data])
+    for edge in np.flatnonzero(np.isnan(costs))[:1]:
+        data, (u, v) = network.edge_data[edge], ends[edge]
+        found = f'"{data[attribute]}" is not a number' if attribute in data else "is missing"
+        raise source.error(f"on the edge {labels[u]}-{labels[v]}, {attribute} {found}.")
+    return edges_graph(source, ends, costs, labels, points, metric)
 
 
-def _defaults(network: Any, kind: str) -> dict[str, Any]:
-    defaults = network.graph.get(f"{kind}_default")
-    return defaults if isinstance(defaults, dict) else {}
+def _ends(source: Source, nodes: list[Any], network: Network) -> IntArray:
+    number = dict(zip(nodes, range(len(nodes)), strict=True))
+    try:
+        return np.fromiter(map(number.__getitem__, chain(network.tails, network.heads)), np.int64).reshape(2, -1).T
+    except (KeyError, TypeError) as error:
+        raise source.error(f"an edge ends at {str(error)[:60]}, which is not among the nodes.") from None
 
 
-def _labels(nodes: list[Any], node_data: list[dict[str, Any]], labelled: bool) -> list[str]:
+def _labels(source: Source, nodes: list[Any], node_data: list[Mapping[str, Any]], labelled: bool) -> list[str]:
+    if (wanted := source.options.name) is not None and not any(wanted in data for data in node_data):
+        raise source.error(f'no vertex has "{wanted}". They have: {", ".join(map(str, node_data[0])) or "nothing"}.')
+    pairs = zip(nodes, node_data, strict=True)
     names = [
-        str(data.get("label", data.get("name", node)) if labelled else node)
-        for node, data in zip(nodes, node_data, strict=True)
+        str(data.get(wanted, node) if wanted else data.get("label", data.get("name", node)) if labelled else node)
+        for node, data in pairs
     ]
     uses = Counter(names)
     return [name if uses[name] == 1 else f"{name} ({node!r})" for name, node in zip(names, nodes, strict=True)]
@@ -101,33 +98,50 @@ def _number(value: Any) -> float:
         return math.nan
 
 
-def _positions(node_data: list[dict[str, Any]]) -> tuple[FloatArray, str]:
-    flat = [_with_coordinates(data) for data in node_data]
-    keys = list(dict.fromkeys(key for data in flat for key in data))
+def _numbers(values: list[Any]) -> FloatArray:
+    return np.fromiter(map(_number, values), np.float64, len(values))
+
+
+def _positions(node_data: list[Mapping[str, Any]]) -> tuple[FloatArray | None, str]:
+    if {"graphics", "pos", "viz"} & set(chain.from_iterable(node_data)):
+        node_data = list(map(_with_coordinates, node_data))
+    keys = list(dict.fromkeys(chain.from_iterable(node_data)))
     columns, metric = headings.position_columns(keys) or ([], "euclidean")
-    points = np.array([[_number(data.get(keys[column])) for column in columns] or [math.nan] * 2 for data in flat])
-    return points, metric
+    axes = [_numbers([data.get(keys[column]) for data in node_data]) for column in columns]
+    axes = [axis for axis in axes if not np.isnan(axis).all()]
+    return np.column_stack(axes) if len(axes) > 1 else None, metric
 
 
-def _with_coordinates(data: dict[str, Any]) -> dict[str, Any]:
-    """GML keeps x and y under `graphics`, and NetworkX's generators under `pos`."""
-    graphics, position = data.get("graphics"), data.get("pos")
+def _with_coordinates(data: Mapping[str, Any]) -> Mapping[str, Any]:
+    """GML keeps x and y under `graphics`, GEXF under `viz`, and NetworkX's generators under `pos`."""
+    viz, position = data.get("viz"), data.get("pos")
+    drawn = viz.get("position") if isinstance(viz, dict) else data.get("graphics")
     listed = dict(zip("xyz", position, strict=False)) if isinstance(position, list | tuple | np.ndarray) else {}
-    return (graphics if isinstance(graphics, dict) else {}) | listed | data
+    return {**(drawn if isinstance(drawn, dict) else {}), **listed, **data}
 
 
-def _cost_attribute(source: Source, edge_data: list[dict[str, Any]], *, has_positions: bool) -> str:
+def _cost_attribute(source: Source, network: Network, *, has_positions: bool) -> str:
     """An attribute's name, `unit` or `positions`. Only a name that means a length is taken unasked."""
-    keys = list(dict.fromkeys(key for data in edge_data for key in data))
-    numeric = [str(key) for key in keys if any(not math.isnan(_number(data.get(key))) for data in edge_data)]
-    wanted, choices = source.options.cost, [key for key in numeric if key not in ("id", "key")]
+    edge_data, wanted = network.edge_data, source.options.cost
+    keys = [key for key in dict.fromkeys(chain.from_iterable(edge_data)) if key not in network.reserved]
     if wanted in ("unit", *keys) or (wanted == "positions" and has_positions):
         return str(wanted)
+    attributes = [key for key in keys if key not in _NO_COSTS]
+    numeric = [str(key) for key in attributes if any(not math.isnan(_number(data.get(key))) for data in edge_data)]
     called_cost = [key for key in keys if headings.plain(key) == "cost"]
     lengths = called_cost or [key for key in keys if headings.plain(key) in headings.LENGTHS]
-    if wanted is None and len(lengths) == 1:
-        return lengths[0]
-    if wanted is None and not lengths and (has_positions or not edge_data):
-        return "positions" if has_positions else "unit"
-    problem = f'no edge has "{wanted}"' if wanted else "cannot tell what an edge costs"
-    raise source.error(f"{problem}. {way_out('cost', *choices[:5], *['positions'] * has_positions, 'unit')}")
+    measured = has_positions and not network.drawn
+    choices, taken = [*numeric[:5], *["positions"] * has_positions], None
+    if len(lengths) == 1:
+        taken = lengths[0]
+    elif not lengths and (not numeric or (measured and network.sure)):
+        taken = "positions" if measured else None if attributes else "unit"
+    elif not measured and len(numeric) == 1 and (numeric == ["value"] or not network.sure):
+        taken = numeric[0]
+    if wanted is not None or taken is None:
+        problem = f'no edge has "{wanted}"' if wanted else "cannot tell what an edge costs"
+        raise source.error(f"{problem}. {way_out('cost', *choices, 'unit')}")
+    others = [each for each in choices if each != taken and (each != "positions" or taken == "unit")]
+    if others and not called_cost:
+        source.notes.append(f"the cost could also be {', '.join(others)}: {as_options({'cost': others[0]})}")
+    return taken

@@ -5,15 +5,20 @@ import gzip
 import io
 import re
 import unicodedata
+import warnings
 import zlib
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from instances.errors import InputError
 from instances.limits import MAX_FILE_BYTES, check_file_size
 from instances.options import ReadOptions, way_out
+
+if TYPE_CHECKING:
+    from instances.readers.cells.rows import Rows
 
 Item = TypeVar("Item")
 
@@ -24,6 +29,17 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+_OF_ALL = "format decimal encoding component"
+_OF_NETWORKS, _OF_NODES = "cost name positions unplaced", "nodes name positions coordinates unplaced"
+_OPTIONS_BY_FORMAT = {
+    "edges": "header remarks ends cost",
+    "points": "header remarks coordinates name positions unplaced",
+    "matrix": "header remarks zeros asymmetric",
+    "sparse": "zeros asymmetric cost",
+    **dict.fromkeys(["capmst", "tsplib"], "zeros asymmetric"),
+    **dict.fromkeys(["edge-list", "adjacency", "stp", "dimacs"], "cost remarks"),
+    **dict.fromkeys(["estein", "solomon", "minizinc"], ""),
+}
 
 
 @dataclass
@@ -33,6 +49,38 @@ class Source:
     position: int | None = None  # among several graphs, from 1; `choose` uses it up
     unit: str = "line"
     notes: list[str] = field(default_factory=list)
+    reading: str = ""  # how it was read, in a few words
+    format: str = ""
+    node_rows: "Rows | None" = None  # of the file that the option `nodes` names
+
+    def __post_init__(self) -> None:
+        self._given = self.options
+
+    def describe(self, reading: str, format: str) -> None:
+        self.reading, self.format = f"{self.reading}, {reading}".removeprefix(", "), format
+
+    def with_defaults(self, **options: str) -> None:
+        """What the format settles, unless the user has."""
+        self.options = replace(
+            self.options, **{key: value for key, value in options.items() if not getattr(self.options, key)}
+        )
+
+    def note_unused_options(self) -> None:
+        heeded = [*_OPTIONS_BY_FORMAT.get(self.format, _OF_NETWORKS).split(), *_OF_ALL.split()]
+        heeded += _OF_NODES.split() if self.node_rows is not None else []
+        if unused := [name for name, value in asdict(self._given).items() if value is not None and name not in heeded]:
+            self.notes.append(f"the option{'s' * (len(unused) > 1)} {', '.join(unused)} cannot apply to it")
+
+    @contextmanager
+    def parsing(self, name: str) -> Iterator[None]:
+        """Around a library's parser, which on bad input may raise nearly any kind of exception."""
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                yield
+        except InputError:
+            raise
+        except Exception as error:
+            raise self.error(f"it is not valid {name}: {str(error)[:200]}.") from None
 
     def error(self, complaint: str, line: int | None = None) -> InputError:
         return InputError(f"{self.place}{'' if line is None else f', {self.unit} {line}'}: {complaint}")
@@ -87,7 +135,7 @@ def decode(data: bytes, source: Source) -> str:
         source.notes.append(f"read as Windows-1252. Do names look wrong? {way_out('encoding', 'NAME')[:-1]}")
     text = text.rstrip("\x1a\0").replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if "\0" in text:
-        raise source.error("it is not text, gzip or xlsx. Save it as CSV or xlsx.")
+        raise source.error("it is not text, and in no binary format that Treefront knows. Save it as CSV or xlsx.")
     if not text.strip():
         raise source.error("the file is empty.")
     return tidy(text)

@@ -1,17 +1,20 @@
 """An ambiguous, faulty or oversized file gets a message that names the way out."""
 
+import bz2
 import gzip
 import io
 import math
+import pickle
 import random
 import zipfile
 
 import networkx as nx
+import numpy as np
 import pytest
 
 from instances import InputError
 from tests.support.oracle import as_networkx
-from tests.support.sample_files import BODY, CLEAN, HABITS, LAYOUTS, workbook
+from tests.support.sample_files import BODY, CLEAN, HABITS, LAYOUTS, SAMPLES, saved, workbook
 
 UNPLACED = "graph [ node [ id 0 x 0 y 0 ] node [ id 1 x 3 y 4 ] node [ id 2 ] "
 UNPLACED += "edge [ source 0 target 1 ] edge [ source 1 target 2 ] ]"
@@ -78,7 +81,8 @@ def zip_bomb():
         (BODY.replace("1.5", "n/a"), 'line 1: cost "n/a" is not a number'),
         (CLEAN.replace("1.5", "1,5"), "line 2: it has 4 cells under 3 headings"),
         (BODY.replace("1.5", "1,5"), "line 1: it has 4 cells"),
-        (CLEAN + "Total,,1241.75\n", "line 6: a vertex has no name"),
+        (CLEAN + "Total,,1241.75\n", "line 6: this looks like a total row"),
+        (CLEAN.replace("\n", "\n,,km\n", 1), "line 2: this looks like a row of units"),
         (CLEAN + "a,b,1\n", r"2 components.*\{a, b\}"),
         (CLEAN.replace("NA,007", '"NA,007'), "line 3: a quote is left open"),
         (LAYOUTS["stp"].replace("Edges 6", "Edges 7"), "line 5: the header promises 7"),
@@ -97,6 +101,24 @@ def zip_bomb():
         ("name,lat,lon\na,95,0\nb,0,0\n", "not on Earth"),
         (CLEAN.encode().replace(b"NA,007", b"N\xe9,007"), "line 3: the file is UTF-8, except"),
         (" \n", "empty"),
+        ('{"nodes": ' + "[" * 60 + "]" * 60 + "}", "nested more than 50"),
+        ('<?xml version="1.0"?><!DOCTYPE g [<!ENTITY a "b">]><gexf>&a;</gexf>', "entities"),
+        ('<?xml version="1.0"?><!DOCTYPE g [<!ENTITY a "b">]><network>&a;</network>', "entities"),
+        ("%%MatrixMarket matrix array real general\n9999 9999\n1\n", "which it does not hold"),
+        ("%%MatrixMarket matrix coordinate real general\n2000000 2000000 1\n1 2 3\n", "limit for a sparse graph"),
+        ("*Vertices 99999999\n", "limit for a sparse graph"),
+        (saved(np.save, np.array([{}], object)), "pickled objects"),
+        (saved(np.savez, np.array([{}], object)), "pickled objects"),
+        (saved(np.save, np.zeros((2, 2))).replace(b"(2, 2), }    ", b"(9999, 99), }"), "which it does not hold"),
+        (pickle.dumps([1]), "a pickle"),
+        (bz2.compress(CLEAN.encode()), "bzip2"),
+        ("strict graph G {\n a -- b [weight=1];\n}\n", "Graphviz's DOT"),
+        ("# a\nb 1\nc 2\n# b\nc 3\n", "LGL"),
+        ("4 4\n2 3\n1 3\n1 2 4\n3\n", "METIS"),
+        ('<?xml version="1.0"?>\n<kml xmlns="x"></kml>', "KML"),
+        ("<!DOCTYPE html>\n<html><body>Not found</body></html>", "a web page"),
+        ("<TOTAL OD FLOW> 5\n<END OF METADATA>\nOrigin 1\n", "table of trips"),
+        ('{"type": "Feature", "geometry": {"type": "Polygon"}}', "GeoJSON with a Polygon"),
     ],
     ids=lambda value: repr(value[:30]),
 )
@@ -105,9 +127,9 @@ def test_a_faulty_or_oversized_file_is_refused_with_the_place(read, content, com
         read(content)
 
 
-@pytest.mark.parametrize("name", [*LAYOUTS, *HABITS])
+@pytest.mark.parametrize("name", [*LAYOUTS, *HABITS, *SAMPLES])
 def test_a_mutated_file_gives_a_graph_or_an_input_error(read, name):
-    content, draw = (LAYOUTS | HABITS)[name], random.Random(name)
+    content, draw = (LAYOUTS | HABITS | SAMPLES)[name], random.Random(name)
     junk = [
         b"",
         b"\n",

@@ -20,8 +20,9 @@ def server(monkeypatch, tmp_path):
     class Handler(BaseHTTPRequestHandler):
         def do_GET(self):
             self.server.paths.append(self.path)
-            status, body = self.server.answer
+            status, body = (self.server.busy.pop(), b"") if self.server.busy else self.server.answer
             self.send_response(status)
+            self.send_header("Retry-After", "0")
             self.send_header("Content-Length", str(len(CONTENT)))
             self.end_headers()
             self.wfile.write(body)
@@ -30,7 +31,7 @@ def server(monkeypatch, tmp_path):
             """Keeps the command's own output readable."""
 
     with HTTPServer(("127.0.0.1", 0), Handler) as running:
-        running.paths, running.answer = [], (200, CONTENT)
+        running.paths, running.busy, running.answer = [], [], (200, CONTENT)
         threading.Thread(target=running.serve_forever, args=(0.01,), daemon=True).start()
         monkeypatch.setenv("TREEFRONT_MIRROR", f"http://127.0.0.1:{running.server_port}")
         monkeypatch.setenv("no_proxy", "127.0.0.1")
@@ -60,3 +61,10 @@ def test_a_bad_download_leaves_nothing_and_says_what_to_do(server, command, tmp_
     server.answer = answer
     message = command("sweep", "instance=tiny", status=2).err
     assert complaint in message and "TREEFRONT_DATA" in message and not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(("busy", "status"), [([429, 503], 0), ([503] * 9, 2)])
+def test_a_busy_server_is_asked_again_a_few_times(server, command, busy, status):
+    server.busy = list(busy)
+    command("fetch", "tiny", status=status)
+    assert len(server.paths) == min(len(busy) + 1, 4)

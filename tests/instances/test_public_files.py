@@ -1,9 +1,12 @@
 """The public data sets, against their reference values."""
 
+import csv
+
 import pytest
 
 from algorithms.kernels.spanning import minimum_spanning_tree
 from instances import InputError, load_instance
+from tests.support.advice import advised_graphs, fits
 from tests.support.shared import SHARED, needs_shared, reference_rows
 
 
@@ -36,3 +39,22 @@ def test_the_public_files_come_out_as_the_reference_says():
 def test_the_other_public_files_load(file, options, size):
     graph = load_instance(SHARED / "data" / file, **options)
     assert (graph.n, graph.m) == size
+
+
+@needs_shared
+def test_files_from_public_collections_are_right_or_name_the_options_that_make_them_so():
+    with (SHARED / "cases/public-files.csv").open() as file:
+        for row in csv.DictReader(file):
+            assert any(fits(graph, row) for graph in advised_graphs(SHARED / "data" / row["file"])), row
+
+
+@needs_shared
+def test_links_and_nodes_make_one_network():
+    folder = SHARED / "data/transport"
+    tube = load_instance(folder / "london.connections.csv", nodes=folder / "london.stations.csv", cost="time")
+    assert (tube.n, tube.m, minimum_spanning_tree(tube).cost, tube.labels[0]) == (302, 349, 660, "Acton Town")
+    roads = load_instance(folder / "SiouxFalls_net.tntp", nodes=folder / "SiouxFallsCoordinates.geojson")
+    assert (roads.metric, roads.content_hash) == (
+        "great_circle",
+        load_instance(folder / "SiouxFalls_net.tntp").content_hash,
+    )

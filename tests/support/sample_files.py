@@ -3,8 +3,17 @@
 import gzip
 import io
 from itertools import combinations
+from pathlib import Path
 
 import openpyxl
+
+CASES = Path(__file__).parents[1] / "instances" / "cases"
+SAMPLES = {path.name: path.read_bytes() for path in sorted(CASES.iterdir()) if path.name != "expected.csv"}
+
+
+def saved(save, *content, **options):
+    save(file := io.BytesIO(), *content, **options)
+    return file.getvalue()
 
 
 def workbook(*sheets):
@@ -80,6 +89,7 @@ LAYOUTS = {
     },
     "stp": "33D32945 STP File\nSECTION Graph\nOptimal 9\nNodes 4\nEdges 6\n" + lines("E {} {} {}") + "END\nEOF\n",
     "dimacs": "c arcs\np sp 4 12\n" + lines("a {} {} {}") + lines("a {1} {0} 9{2}"),
+    "dimacs that counts twice": "p edge 4 12\n" + lines("e {} {} {}"),
     "edge list": "4 6\n" + lines("{} {} {}"),
     "santos": "4 6 3\n" + lines("{}\t{}\t{}"),
     "steinb": "4 6\n" + lines("{} {} {}") + "2\n1 4\n",

@@ -1,0 +1,1 @@
+"""A reader for each format that says itself what its content means."""

@@ -1,0 +1,145 @@
+"""JSON: node-link graphs as NetworkX and D3 write them, GeoJSON, and tables as pandas writes them."""
+
+import gc
+import json
+import re
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from instances.errors import InputError
+from instances.graph import Graph
+from instances.limits import MAX_JSON_DEPTH
+from instances.readers.cells.rows import Rows
+from instances.readers.formats.arrays import array_content, frame_content
+from instances.readers.network import Network, network_graph
+from instances.readers.source import Source
+
+SIGNATURE = re.compile(r'\A\s*(\{\s*["}]|\[\s*[\[{\]])')
+_OTHER_BYTES = bytes(set(range(256)) - set(b'[]{}"'))
+_END_KEYS = (("source", "target"), ("from", "to"))
+
+
+def read_json(source: Source, text: str) -> Graph | Rows:
+    content = _parsed(source, text)
+    keys = content if isinstance(content, dict) else {}
+    try:
+        if keys.get("type") in ("FeatureCollection", "Feature", "MultiPoint"):
+            return _from_geojson(source, content)
+        if isinstance(keys.get("elements"), dict):  # Cytoscape's
+            keys = {kind: [each["data"] for each in keys["elements"][kind]] for kind in ("nodes", "edges")}
+            keys["nodes"] = [node | {"id": node.get("value", node["id"])} for node in keys["nodes"]]
+        if "nodes" in keys or "links" in keys or "edges" in keys:
+            source.reading = "node-link JSON"
+            return network_graph(source, _from_node_link(keys))
+        if {"columns", "data"} <= keys.keys():
+            return frame_content(source, pd.DataFrame(keys["data"], keys.get("index"), keys["columns"]))
+        if isinstance(content, list) and content and isinstance(content[0], list):
+            return array_content(source, np.array(content, object))
+        if content and all(isinstance(each, dict | list) for each in (keys.values() if keys else content[:1])):
+            frame = pd.DataFrame(content)
+            numbered = all(str(each).isdecimal() for each in frame.index[:100]) and not frame.index.equals(
+                frame.columns
+            )
+            return frame_content(source, frame.reset_index(drop=True) if numbered else frame)
+    except InputError:
+        raise
+    except (KeyError, TypeError, AttributeError, IndexError, ValueError, OverflowError) as error:
+        raise source.error(f"it is {source.reading}, but not as that is usually written ({error!r:.100}).") from None
+    raise source.error("it is JSON, but no node-link graph, GeoJSON or table.")
+
+
+def _parsed(source: Source, text: str) -> Any:
+    marks = np.frombuffer(
+        text.encode().replace(b"\\\\", b"").replace(b'\\"', b"").translate(None, _OTHER_BYTES).replace(b'""', b""),
+        np.uint8,
+    )
+    steps = np.isin(marks, list(b"[{")).astype(np.int8) - np.isin(marks, list(b"]}"))
+    if np.cumsum(steps * (np.cumsum(marks == ord('"'), dtype=np.int8) % 2 == 0)).max(initial=0) > MAX_JSON_DEPTH:
+        raise source.error(f"its JSON is nested more than {MAX_JSON_DEPTH} deep.")
+    collecting = gc.isenabled()
+    gc.disable()  # it would scan the growing result again and again
+    try:
+        return json.loads(text)
+    except ValueError as error:
+        kind = (
+            "JSON Lines, which Treefront does not read. Save it as CSV"
+            if "Extra data" in str(error)
+            else f"not valid JSON: {error}"
+        )
+        raise source.error(f"it is {kind}.") from None
+    finally:
+        if collecting:
+            gc.enable()
+
+
+def _from_node_link(content: dict[str, Any]) -> Network:
+    listed = [node if isinstance(node, dict) else {"id": node} for node in content.get("nodes", [])]
+    if "adjacency" in content:
+        pairs = zip(listed, content["adjacency"], strict=True)
+        links = [link | {"source": node["id"], "target": link["id"]} for node, own in pairs for link in own]
+    else:
+        links = content["links"] if "links" in content else content["edges"]
+        links = (
+            [dict(zip(("source", "target", "weight"), link, strict=False)) for link in links]
+            if links and isinstance(links[0], list)
+            else links
+        )
+    tail, head = next((pair for pair in _END_KEYS if not links or pair[0] in links[0]), _END_KEYS[0])
+    tails, heads = [link[tail] for link in links], [link[head] for link in links]
+    if links and isinstance(tails[0], list):
+        tails, heads = list(map(_hashable, tails)), list(map(_hashable, heads))
+    if not listed:
+        return Network(
+            {name: {} for pair in zip(tails, heads, strict=True) for name in pair},
+            tails,
+            heads,
+            links,
+            reserved=(tail, head),
+        )
+    # D3 names an end by its node's id or name, or else by its place in the list.
+    for key in ("id", "name", "key", "label"):
+        nodes = {_hashable(node.get(key)): node for node in listed}
+        if None not in nodes and (not links or tails[0] in nodes):
+            if len(nodes) < len(listed):
+                raise ValueError(f"two nodes have the same {key}")
+            return Network(nodes, tails, heads, links, reserved=(tail, head))
+    nodes = {place: {"name": node.get("id", place)} | node for place, node in enumerate(listed)}
+    return Network(nodes, tails, heads, links, reserved=(tail, head))
+
+
+def _hashable(name: Any) -> Any:
+    return tuple(map(_hashable, name)) if isinstance(name, list) else name
+
+
+def _from_geojson(source: Source, content: dict[str, Any]) -> Graph | Rows:
+    source.reading, source.unit = "GeoJSON", "feature"
+    system = json.dumps(content.get("crs") or "CRS84")
+    axes = ("longitude", "latitude") if re.search("CRS84|4326|4269|4258|4674", system) else ("x", "y")
+    points, lines = [], []
+    for feature in content.get("features", [content if "geometry" in content else {"geometry": content}]):
+        geometry, own = feature.get("geometry") or {"type": "Point"}, feature.get("properties") or {}
+        if geometry["type"] in ("Point", "MultiPoint"):
+            places = (
+                geometry["coordinates"]
+                if geometry["type"] == "MultiPoint"
+                else [geometry.get("coordinates") or [None] * 2]
+            )
+            own = ({"id": feature["id"]} if "id" in feature else {}) | own
+            points += [(dict(zip(axes, place, strict=False)), own) for place in places]
+        elif source.options.format != "points":
+            lines.append(
+                own if geometry["type"] == "LineString" and {"source", "target"} <= own.keys() else geometry["type"]
+            )
+    if shapes := [each for each in lines if isinstance(each, str)]:
+        advice = " For its points alone, use --format points (in a sweep, read.format=points)." * bool(points)
+        raise source.error(
+            f"it is GeoJSON with a {shapes[0]}. Treefront reads points, and lines with a source and a target.{advice}"
+        )
+    if lines:
+        return network_graph(source, _from_node_link({"nodes": [own | place for place, own in points], "links": lines}))
+    renamed = ({f"{key} property" if key in axes else key: value for key, value in own.items()} for _, own in points)
+    frame = pd.DataFrame([place | own for (place, _), own in zip(points, renamed, strict=True)])
+    source.with_defaults(coordinates=":".join(axes))
+    return frame_content(source, frame)
