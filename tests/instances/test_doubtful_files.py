@@ -101,6 +101,8 @@ def zip_bomb():
         ("name,lat,lon\na,95,0\nb,0,0\n", "not on Earth"),
         (CLEAN.encode().replace(b"NA,007", b"N\xe9,007"), "line 3: the file is UTF-8, except"),
         (" \n", "empty"),
+        ("name,x,y\na,1,2\nb,3,4\nTotal,4,6\n", "line 4: this looks like a total row"),
+        (LAYOUTS["labelled matrix"] + "more,1,1,1,1\n", 'different names, such as "more"'),
         ('{"nodes": ' + "[" * 60 + "]" * 60 + "}", "nested more than 50"),
         ('<?xml version="1.0"?><!DOCTYPE g [<!ENTITY a "b">]><gexf>&a;</gexf>', "entities"),
         ('<?xml version="1.0"?><!DOCTYPE g [<!ENTITY a "b">]><network>&a;</network>', "entities"),

@@ -61,7 +61,7 @@ def _texts_and_numbers(cells: Iterable[object]) -> tuple[pa.Array, FloatArray]:
         is_number = (
             isinstance(cell, int | float | np.integer | np.floating)
             and not isinstance(cell, bool)
-            and abs(cell) < 1e300
+            and -1e300 < cell < 1e300
         )
         text = "" if cell is None or (isinstance(cell, float) and cell != cell) else str(cell)
         texts.append(text.removesuffix(".0") if is_number else tidy(text).encode(errors="replace").decode())

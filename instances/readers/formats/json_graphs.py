@@ -16,7 +16,7 @@ from instances.readers.formats.arrays import array_content, frame_content
 from instances.readers.network import Network, network_graph
 from instances.readers.source import Source
 
-SIGNATURE = re.compile(r'\A\s*(\{\s*["}]|\[\s*[\[{\]])')
+SIGNATURE = re.compile(r'\A(\s*(//|```|/\*).*\n)*\s*(\{\s*["}]|\[\s*[\[{\]])')
 _OTHER_BYTES = bytes(set(range(256)) - set(b'[]{}"'))
 _END_KEYS = (("source", "target"), ("from", "to"))
 

@@ -111,7 +111,7 @@ def _weight_from_data(table: Table, pair: tuple[int, ...], *, trusted: bool) -> 
     count, _ = components(len(names), ends)
     on_both_sides = np.logical_and(*(np.bincount(side, minlength=len(names)) for side in ends.T)).any()
     if count == 1:
-        weight = 4.0 + on_both_sides if trusted or len(ends) >= _FEWEST_ROWS else -1.0
+        weight = 4.0 + on_both_sides if trusted or len(ends) >= _FEWEST_ROWS else 0.0
     else:
         weight = (0.0 if on_both_sides else -3.0) - 2 * (count > max(2, len(names) / 5))
     some = ends[:5000]

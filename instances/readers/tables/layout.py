@@ -2,9 +2,12 @@
 
 import re
 from collections import Counter
+from contextlib import suppress
 
+import numpy as np
 import pyarrow.compute as pc
 
+from instances.errors import InputError
 from instances.readers.cells.numbers import is_number
 from instances.readers.cells.rows import Rows
 from instances.readers.tables import headings
@@ -35,7 +38,9 @@ def possible_tables(rows: Rows) -> list[tuple[Table, float]]:
 def check_body(table: Table) -> None:
     """Refuses the rows that people put above and below their data."""
     rows = table.body
-    if not len(rows):
+    if not len(rows) or (
+        len(rows) == 1 and not table.header and table.width > 3 and not any(map(is_number, rows.row(0)))
+    ):
         raise table.source.error("it has a header and no data.")
     if len(rows) < 3:
         return
@@ -47,13 +52,19 @@ def check_body(table: Table) -> None:
         if unnamed and not {"", "-", "NA", "n/a", "?"} >= set(over_numbers):
             raise rows.error(0, "this looks like a row of units below the header. Remove it.")
     word = next(cell for cell in last if cell)
-    if (
-        _TOTAL.fullmatch(word)
-        and not _occurs(word, rows[:-1], 0, 1)
-        and word not in (table.header or ())
-        and ("" in last or len(last) < table.width)
-    ):
+    is_called_so = _TOTAL.fullmatch(word) and word not in (table.header or ()) and not _occurs(word, rows[:-1], 0, 1)
+    if is_called_so and ("" in last or len(last) < table.width or _adds_up(table)):
         raise rows.error(len(rows) - 1, "this looks like a total row. Remove it.")
+
+
+def _adds_up(table: Table) -> bool:
+    """Whether the last row has the sum or the mean of some column."""
+    for place in (place for place in range(min(table.width, 50)) if table[place].numeric):
+        with suppress(InputError):
+            *above, last = np.nan_to_num(table.body.numbers("total", place, blanks=True)[:, 0])
+            if last and np.isclose(last, [np.sum(above), np.mean(above)], rtol=1e-3).any():
+                return True
+    return False
 
 
 def _below_title(rows: Rows, start: int) -> Rows:
@@ -139,6 +150,7 @@ def _header_weights(rows: Rows) -> dict[bool, float]:
         return {False: 0.0}
     down = below.body[: len(first) + 1].columns(0).to_pylist()
     repeats_labels = len(set(down)) == len(down) > 1 and {*map(str.casefold, down)} <= {*map(str.casefold, first)}
+    repeats_labels |= not first[0] and len({*down} & {*first[1:]}) >= max(3, len(down) - 1)  # but for a stray row
     repeats_labels &= len(down) > 2 or all(not cell or not is_number(cell) for cell in first[1:]) or not first[0]
     # Where a matrix's labels are numbers, only a corner that is none tells them from data.
     if repeats_labels and (not is_number(first[0]) or below.width > len(first)):
@@ -146,7 +158,9 @@ def _header_weights(rows: Rows) -> dict[bool, float]:
     if headings.is_automatic(first) and not is_number(first[0]) and not _occurs(first[0], below.body, 0, 1):
         return {True: 0.0}
     if first == list(map(str, range(len(first)))) and len(first) > 1:
-        likely = len(first) > 3 or _written_otherwise(below)
+        if len(rows) == len(first) and rows.columns(0).to_pylist() == first:
+            return {False: 0.0}  # the first row of a symmetric matrix
+        likely = (len(first) > 3 and len(rows) != len(first)) or _written_otherwise(below)
         return {likely: 0.0, not likely: _LESS_LIKELY}
     over_numbers = [cell for place, cell in enumerate(first[:50]) if below[place].numeric]
     if any(map(is_number, over_numbers)) or any(_occurs(cell, below.body, 0, 1) for cell in first[:2]):

@@ -32,16 +32,15 @@ class MatrixReading:
         table, rows, n = self.table, self.table.body, len(self.table.body)
         check_complete_size(table.source.place, max(n, table.width - 1))
         named_rows = 0 not in self.columns
-        if self.weight < _LABELLED and not max(self.columns) <= table.width <= max(self.columns) + 1:
-            raise table.source.error(
-                f"a matrix must be square, but this has {n} rows and {table.width - named_rows} columns."
-            )
         labels = table[0].cells.to_pylist() if named_rows else (table.header or [])[-n:] or numbers_from(0, n)
         if named_rows and table.names and self.weight < _LABELLED:
             if not table[0].counts_rows:
-                stray = min(set(labels) - set(table.names) or labels)
+                stray = min(set(labels) - set(table.names) or set(table.names[1:]) - set(labels) or labels)
                 raise table.source.error(f'the rows and columns have different names, such as "{stray}".')
             labels = table.names[-n:]
+        if self.weight < _LABELLED and not max(self.columns) <= table.width <= max(self.columns) + 1:
+            columns = table.width - named_rows
+            raise table.source.error(f"a matrix must be square, but this has {n} rows and {columns} columns.")
         if len(labels) != n:
             raise table.source.error(f"a matrix must be square, but this has {n} rows and {len(labels)} headings.")
         require_distinct(rows, labels)
@@ -56,6 +55,10 @@ def matrix_readings(table: Table, wanted: bool) -> Iterator[MatrixReading]:
     columns = _labelled_columns(table)
     if columns and (table.names or wanted or _weight(table, columns[:_CORNER]) >= _CONSTANT_DIAGONAL):
         yield MatrixReading(table, _LABELLED, columns)
+        return
+    down = table[0].cells[:_CORNER].to_pylist()
+    if not headings.end_columns(table.names) and len({*down} & {*table.names}) >= max(3, len(down) - 1):
+        yield MatrixReading(table, _CONSTANT_DIAGONAL, list(range(1, n + 1)))  # with a row or a column astray
         return
     named_rows = table.width == n + 1 and table[0].unique
     columns = list(range(named_rows, n + named_rows)) if wanted or abs(table.width - n) <= 1 else []
@@ -79,7 +82,11 @@ def _weight(table: Table, corner: list[int]) -> float:
         return _MIRRORED
     if len(diagonal) == 1 and (size > 3 or empty):
         return _CONSTANT_DIAGONAL
-    return min(size, _CONSTANT_DIAGONAL - 1) if size > 4 and table[corner[0]].numeric else 0.0
+    return (
+        min(size, _CONSTANT_DIAGONAL - 1)
+        if size > 4 and table[corner[0]].numeric and not table[corner[0]].counts_rows
+        else 0.0
+    )
 
 
 def _labelled_columns(table: Table) -> list[int] | None:

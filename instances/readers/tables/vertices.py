@@ -36,7 +36,8 @@ def numbered(cells: pa.Array) -> tuple[IntArray, pa.Array]:
 def require_names(rows: Rows, cells: pa.Array) -> None:
     if (blank := pc.index(cells, "").as_py()) >= 0:
         index = blank * len(rows) // len(cells)
-        cause = " Is this a total row?" if index == len(rows) - 1 else " Is this a row of units?" * (index == 0)
+        cause = {0: " Is this a row of units?", len(rows) - 1: " Is this a total row?"}.get(index, "")
+        cause = cause if pc.sum(pc.equal(cells, "")).as_py() < max(3, len(rows)) else " Is its column empty?"
         raise rows.error(index, f"a vertex has no name.{cause} Fill the cell or remove the row.")
 
 
