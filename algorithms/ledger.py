@@ -12,13 +12,19 @@ from instances import Graph
 class Ledger:
     """The best tree and the best lower bound for each diameter. Passes every improvement on to the sink."""
 
-    def __init__(self, graph: Graph, extremes: Extremes, sink: Sink) -> None:
+    def __init__(self, graph: Graph, extremes: Extremes, sink: Sink, *, least_known: bool = True) -> None:
+        """Unless the least diameter is known, shorter trees may still be offered, and `bounds` then grows."""
         self._graph, self._sink = graph, sink
         longest = extremes.cheapest.diameter
         self._trees = [extremes.shortest] * longest + [extremes.cheapest]
         self._lower = np.full(longest + 1, extremes.cheapest.cost)
         self.bounds = extremes.bounds(None)
-        report_extremes(graph, extremes, sink)
+        if least_known:
+            report_extremes(graph, extremes, sink)
+
+    def wanted(self, diameter: int | None) -> range:
+        """All of `bounds`, or the one that answers for a diameter."""
+        return self.bounds if diameter is None else self.bounds[min(diameter, self.bounds[-1]) - self.bounds[0] :][:1]
 
     def best(self, diameter: int) -> Tree:
         """The cheapest known tree within a bound, which must be one of `bounds`."""
@@ -32,8 +38,12 @@ class Ledger:
 
     def offer(self, parent: ArrayLike) -> bool:
         """Whether the tree improves on some bound."""
-        tree, improved = score(self._graph, parent), False
-        for diameter in range(tree.diameter, len(self._trees)):
+        tree = score(self._graph, parent)
+        first = tree.diameter
+        if improved := tree.diameter < self.bounds[0]:
+            self._trees[: self.bounds[0]] = [tree] * self.bounds[0]
+            self.bounds, first = range(tree.diameter, self.bounds.stop), self.bounds[0]
+        for diameter in range(first, len(self._trees)):
             if (tree.cost, tree.diameter) >= (self._trees[diameter].cost, self._trees[diameter].diameter):
                 break
             self._trees[diameter], improved = tree, True

@@ -13,6 +13,7 @@ from algorithms.team import TeamAlgorithm
 from harness.config.composer import hydra_session
 from harness.config.multirun import compose_variant
 from harness.runs.execution import execute
+from harness.runs.journal import Reporter
 from harness.runs.provenance import machine
 from harness.runs.result import Provenance, Result
 from harness.runs.run import new_run
@@ -29,6 +30,7 @@ def solve_graph(
     seed: int,
     config_dir: Path | None,
     workers: int = 1,
+    watcher: Reporter | None = None,
 ) -> Result:
     """Ctrl-C ends the run as an `error` that keeps its trees."""
     require_count("seed", seed, least=0)
@@ -37,7 +39,7 @@ def solve_graph(
         variant = compose_variant(composer, algorithm, params)
     run, started = new_run(graph.name, graph.content_hash, variant, budget, seed), time.time()
     if workers == 1:
-        outcome = execute(graph, variant.build(), budget, run.seed, raising=(InputError,))
+        outcome = execute(graph, variant.build(), budget, run.seed, journal=watcher, raising=(InputError,))
     elif not isinstance(variant.build(), TeamAlgorithm):
         raise InputError(f"{algorithm} runs on one core. Only anneal and exact take --workers.")
     elif budget.generations or budget.evaluations:

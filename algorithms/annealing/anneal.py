@@ -1,13 +1,13 @@
 """Our heuristic."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import ClassVar
 
 from algorithms.annealing.schedule import Schedule
 from algorithms.annealing.search import Search
 from algorithms.budget import Budget
-from algorithms.extremes import find_extremes
-from algorithms.ledger import Ledger
+from algorithms.opening import open_front
 from algorithms.parameters import require_count
 from algorithms.protocol import Sink
 from algorithms.team import Team
@@ -18,6 +18,7 @@ from instances import Graph
 class Anneal(Schedule):
     """An evaluation is one move tried, and a generation one round over the bounds."""
 
+    revision: ClassVar[int] = 2
     evaluation_unit: ClassVar[str] = "a move"
     generation_unit: ClassVar[str] = "a round of annealings"
 
@@ -31,12 +32,13 @@ class Anneal(Schedule):
         self.solve_in_team(graph, budget, seed, sink, Team())
 
     def solve_in_team(self, graph: Graph, budget: Budget, seed: int, sink: Sink, team: Team) -> None:
-        if not (extremes := find_extremes(graph, budget, sink, self.diameter)):
+        if not (opened := open_front(graph, budget, sink, self.diameter)) or budget.spent(sink):
             return
-        search = Search(graph, Ledger(graph, extremes, sink), self, budget, seed, sink, team)
-        if budget.spent(sink):
-            return
-        for _ in search.run(extremes.bounds(self.diameter), lambda moves: sink.count(evaluations=moves)):
+        ledger, shortening = opened
+        search, wanted = Search(graph, ledger, self, budget, seed, sink, team), partial(ledger.wanted, self.diameter)
+        for _ in search.run(
+            wanted, lambda moves: sink.count(evaluations=moves), shortening if self.diameter is None else iter(())
+        ):
             sink.count(generations=search.rounds - sink.generations)
             if budget.spent(sink):
                 return

@@ -33,11 +33,11 @@ class Annealer:
         count: Callable[[int], None],
     ) -> None:
         self._count = count
-        self._graph, self._near, self._ledger, self._schedule = graph, near, ledger, schedule
+        self._graph, self.near, self._ledger, self._schedule = graph, near, ledger, schedule
         self._walk, self._stream, self._random = new_walk(graph.n), random_stream(seed), random.Random(seed).random
         first, last = near.start[:-1], near.start[1:] - 1
-        self._nearest = near.cost[first]
-        self._to_second = near.cost[np.minimum(first + 1, last)] - self._nearest
+        self.nearest = near.cost[first]
+        self._to_second = near.cost[np.minimum(first + 1, last)] - self.nearest
 
     @property
     def found(self) -> float:
@@ -76,7 +76,7 @@ class Annealer:
         per_slice = max(1, _MOVES_PER_SLICE // per_pass)
         for done in range(0, passes, per_slice):
             count = allowed(wanted := min(per_slice, passes - done) * per_pass)
-            heat = cool(self._graph.adjacency, self._near, walk, bound // 2, heat, decay, per_pass, count, self._stream)
+            heat = cool(self._graph.adjacency, self.near, walk, bound // 2, heat, decay, per_pass, count, self._stream)
             self._count(count)
             # The last offer is for a tree that turned out shorter than its bound, and may be best among those.
             if self.found < self._ledger.best(bound).cost * (1 - 1e-11) or (
@@ -102,20 +102,20 @@ class Annealer:
     def _start_from(self, source: Tree, bound: int, *, elsewhere: bool) -> bool:
         """Always succeeds around the centre of a tree that keeps the bound."""
         self._walk.centre[:], hops = self._centre(source, bound, elsewhere), bound // 2
-        return start_walk(self._graph.adjacency, self._near, self._walk, source.parent, hops, 1 + self._below(hops))
+        return start_walk(self._graph.adjacency, self.near, self._walk, source.parent, hops, 1 + self._below(hops))
 
     def _centre(self, source: Tree, bound: int, elsewhere: bool) -> tuple[int, int]:
         path = longest_path(source.parent)[:: 1 - 2 * self._below(2)]
         u, v = int(path[len(path) // 2]), int(path[len(path) // 2 - 1])
         for _ in range(1 + self._below(6) if elsewhere else 0):
-            first, last = self._near.start[v : v + 2].tolist()
-            u, v = v, int(self._near.head[first + self._below(min(last - first, max(8, self._graph.n // 10)))])
+            first, last = self.near.start[v : v + 2].tolist()
+            u, v = v, int(self.near.head[first + self._below(min(last - first, max(8, self._graph.n // 10)))])
         return (u, v) if bound % 2 else (u, u)
 
     def _unit_of_heat(self, tree: Tree) -> float:
         """The typical price of a second-best link. It follows the unit of cost, and ignores a constant in it."""
         links = np.empty(self._graph.n)
         link_costs(self._graph.adjacency, tree.parent, links)
-        prices = np.sort(np.maximum(links - self._nearest, 0) + self._to_second)
+        prices = np.sort(np.maximum(links - self.nearest, 0) + self._to_second)
         typical = math.fsum(np.minimum(prices, prices[len(prices) * 19 // 20 - 1]).data) / len(prices)
         return typical or float(prices[-1]) or tree.cost / len(prices)

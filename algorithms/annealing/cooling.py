@@ -5,7 +5,7 @@ import numpy as np
 from algorithms.annealing.edge_moves import move_edges, shift_centre
 from algorithms.annealing.level_moves import move_levels
 from algorithms.annealing.neighbours import Neighbours
-from algorithms.annealing.walk import BEST, Walk, hang_from_levels, measure, relink
+from algorithms.annealing.walk import BEST, Walk, hang_from_levels, mark_changed, measure, relink
 from algorithms.kernels.compiled import inner, kernel, signed, unsigned
 from algorithms.kernels.levels import breadth_first
 from algorithms.kernels.random import below
@@ -41,6 +41,7 @@ def start_walk(graph: Adjacency, near: Neighbours, walk: Walk, source: IntArray,
 def _clear_links(walk: Walk) -> None:
     for v in range(len(walk.parent)):
         walk.parent[v], walk.first_child[v] = -1, -1
+        mark_changed(walk, v)
         walk.link[v] = 0.0 if v == walk.centre[0] or v == walk.centre[1] else np.inf
 
 

@@ -7,8 +7,8 @@ what a tight bound needs. It touches only the vertex, its children and its near 
 import numpy as np
 
 from algorithms.annealing.neighbours import Neighbours, near_arc
-from algorithms.annealing.walk import ALLOWANCES, Walk, bridge_cost, cheapest_lower, note_cost, relink
-from algorithms.kernels.compiled import inner, kernel, signed, unsigned
+from algorithms.annealing.walk import ALLOWANCES, Walk, bridge_cost, cheapest_lower, join_level, note_cost, relink
+from algorithms.kernels.compiled import flag, inner, kernel, signed, unsigned
 from algorithms.kernels.random import random_bits
 from instances.arrays import IntArray
 from instances.graph import Adjacency
@@ -54,7 +54,7 @@ def _try_move(
     """`sinking` goes from level `high` to `low`, and `rising` the other way. Either may be -1, for none."""
     change, first_centre, second_centre = 0.0, walk.centre[0], walk.centre[1]
     if sinking >= 0:
-        walk.level[sinking] = low
+        walk.level[sinking], walk.sinking[0] = low, sinking
     if rising >= 0:
         walk.level[rising] = high
     if low == 0:
@@ -69,6 +69,9 @@ def _try_move(
             v, cost = walk.moved[place], walk.moved_link[place]
             relink(walk, v, walk.moved_parent[place], cost)
             walk.longest_link[walk.level[v]] = max(walk.longest_link[walk.level[v]], cost)
+        for v in (sinking, rising):
+            if near.partial and v >= 0:
+                join_level(walk, v, flag(True))
         note_cost(walk, change)
         return
     walk.centre[0], walk.centre[1] = first_centre, second_centre

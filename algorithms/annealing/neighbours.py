@@ -5,9 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from algorithms.kernels.compiled import inner, signed, unsigned
+from algorithms.kernels.adjacency import head
+from algorithms.kernels.compiled import inner, kernel, signed, unsigned
+from algorithms.kernels.sorting import sort_by_key
 from instances import Graph
 from instances.arrays import FloatArray, IntArray
+from instances.graph import Adjacency
 
 _MOST_ARCS = 4_000_000  # a larger complete graph lists only the nearest
 _ARCS_PER_SLICE = 100_000
@@ -34,31 +37,39 @@ def near_arc(near: Neighbours, v: int, lot: int, anywhere: bool) -> int:
     return unsigned(first + (lot * lot * degree >> 20 if anywhere else lot * min(_NEAREST, degree) >> 10))
 
 
-def sort_neighbours(graph: Graph, stop: Callable[[], bool]) -> Neighbours | None:
-    """None if `stop` says so first."""
+def most_neighbours(graph: Graph, wanted: int) -> int:
+    return min(graph.n - 1, wanted, _MOST_ARCS // graph.n)
+
+
+def sort_neighbours(graph: Graph, stop: Callable[[], bool], most: int | None = None) -> Neighbours | None:
+    """Of a complete graph at `most` so many for each vertex. None if `stop` says so first."""
     n, adjacency = graph.n, graph.adjacency
-    width = min(n - 1, _MOST_ARCS // n)
-    start = np.arange(n + 1) * width if graph.complete else adjacency.start
-    head, cost = np.empty(start[-1], np.uint32), np.empty(start[-1])
-    rows = max(1, n * _ARCS_PER_SLICE // len(adjacency.cost) // (1 if graph.complete else 4))
+    width = most_neighbours(graph, most or n)
+    start = (np.arange(n + 1) * width if graph.complete else adjacency.start).astype(np.uint32)
+    near = Neighbours(start, np.empty(start[-1], np.uint32), np.empty(start[-1]), graph.complete and width < n - 1)
+    rows, (items, spare) = max(1, n * _ARCS_PER_SLICE // len(adjacency.cost)), np.empty((2, n), np.int64)
     for first in range(0, n, rows):
         if stop():
             return None
-        last = min(first + rows, n)
-        arcs, listed = slice(*adjacency.start[[first, last]]), slice(*start[[first, last]])
-        costs = adjacency.cost[arcs]
-        if graph.complete:
-            order = _row_order(costs.reshape(-1, n))[:, :width]
-            head[listed], cost[listed] = order.ravel(), np.take_along_axis(costs.reshape(-1, n), order, 1).ravel()
-        else:
-            order = np.lexsort((costs, np.repeat(np.arange(first, last), np.diff(start[first : last + 1]))))
-            head[listed], cost[listed] = adjacency.neighbour[arcs][order], costs[order]
-    return Neighbours(start.astype(np.uint32), head, cost, graph.complete and width < n - 1)
+        _sort_rows(adjacency, near, first, min(first + rows, n), items, spare, np.empty(n))
+    return near
 
 
-def _row_order(costs: FloatArray) -> IntArray:
-    """NumPy's quick sort orders ties differently on different processors, so ties get its slower stable sort."""
-    order = np.argsort(costs, axis=1)
-    tied = (np.diff(np.take_along_axis(costs, order, 1)[:, :-1]) == 0).any(axis=1)
-    order[tied] = np.argsort(costs[tied], axis=1, kind="stable")
-    return order
+@kernel
+def _sort_rows(
+    graph: Adjacency, near: Neighbours, first: int, last: int, items: IntArray, spare: IntArray, key: FloatArray
+) -> None:
+    """Ties go by the vertex's number. Where few are wanted, the list is cut back whenever it has doubled."""
+    for v in range(first, last):
+        row, wanted = graph.cost[graph.start[v] : graph.start[v + 1]], signed(near.start[v + 1]) - signed(near.start[v])
+        count, limit = 0, np.inf
+        for arc in range(len(row)):
+            if row[unsigned(arc)] < limit:
+                items[count], key[arc], count = arc, row[arc], count + 1
+                if count == 2 * wanted:
+                    sort_by_key(items, count, key, spare)
+                    count, limit = wanted, key[items[wanted - 1]]
+        sort_by_key(items, count, key, spare)
+        for place in range(wanted):
+            near.head[near.start[v] + place] = head(graph, v, graph.start[v] + items[place])
+            near.cost[near.start[v] + place] = key[items[place]]

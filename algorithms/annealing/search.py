@@ -6,7 +6,9 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
 from algorithms.annealing.annealer import Annealer
-from algorithms.annealing.neighbours import sort_neighbours
+from algorithms.annealing.construction import Builder
+from algorithms.annealing.ladder import Ladder
+from algorithms.annealing.neighbours import most_neighbours, sort_neighbours
 from algorithms.annealing.schedule import Schedule
 from algorithms.budget import Budget
 from algorithms.kernels.stars import best_star
@@ -17,6 +19,12 @@ from instances import Graph
 
 _FIRST_MOVES_PER_VERTEX = 48
 _SIZE_THAT_DOUBLES = 1000
+_LEAST_NEIGHBOURS, _FIRST_ARCS = 48, 100_000
+# The first round leaves steps in cost of this much, or less on smaller graphs. Each later round halves it.
+_FIRST_TOLERANCE, _SIZE_OF_FULL_TOLERANCE = 0.08, 5000
+_SIZE_WITHOUT_LADDER = 200  # up to here every bound is worked on from the start
+_SIZE_BUILT_FIRST = 20_000  # above, one annealing takes as long as constructing a coarse front
+_SIZE_SPREAD_FIRST = 200_000  # above, even a fine one
 
 
 class Search:
@@ -33,26 +41,53 @@ class Search:
         self._repeats: defaultdict[int, float] = defaultdict(float)  # how often the best tree was found again
         self.rounds = 0
 
-    def run(self, bounds: Sequence[int], count: Callable[[int], None]) -> Iterator[int]:
-        """Yields the moves made, every few milliseconds. Ends when all `bounds` are proven, or at the time limit.
+    def run(
+        self, wanted: Callable[[], Sequence[int]], count: Callable[[int], None], shortening: Iterator[None]
+    ) -> Iterator[int]:
+        """Yields the moves made, slice by slice. Ends when the `wanted` bounds are proven, or at the time limit.
 
-        `count` is told of the moves before the trees that they found are offered.
+        `count` is told of the moves before the trees that they found are offered. `shortening` has the steps that are
+        left to find the least diameter.
         """
-        ledger = self._ledger
-        if all(map(ledger.proven, bounds)) or not (near := sort_neighbours(self._graph, self._out_of_time)):
+        graph, ledger, ladder = self._graph, self._ledger, Ladder(self._ledger)
+        if all(map(ledger.proven, wanted())):
+            yield from (0 for _ in shortening)
+        if all(map(ledger.proven, wanted())) or not (annealer := self._annealer(None, count)):
             return
-        annealer = Annealer(self._graph, near, ledger, self._schedule, self._seed, count)
-        while unproven := [bound for bound in bounds if not ledger.proven(bound)]:
-            mine = self._team.share(unproven) or unproven
-            least_repeats = min(self._repeats[bound] for bound in mine)
+        builder = Builder(graph, annealer.near, ledger)
+        while annealer and not all(map(ledger.proven, wanted())):
+            tolerance = _FIRST_TOLERANCE * min(1.0, graph.n / _SIZE_OF_FULL_TOLERANCE) / 2 ** min(self.rounds, 60)
+            spread = self.rounds > 0 or graph.n > _SIZE_SPREAD_FIRST
+            for bound in ladder.refine(wanted(), tolerance if graph.n > _SIZE_WITHOUT_LADDER else 0.0, spread=spread):
+                next(shortening, None)
+                if bound > 2 and not ledger.proven(bound):
+                    yield from (0 for _ in builder.build(bound))
+                    # A constructed tree would make the steps look larger than they are.
+                    if _SIZE_WITHOUT_LADDER < graph.n <= _SIZE_BUILT_FIRST and not ledger.proven(bound):
+                        yield from self._improve(annealer, bound)
+            rungs = [bound for bound in ladder.rungs if not ledger.proven(bound)]
+            mine = self._team.share(rungs) or rungs
+            least_repeats = min((self._repeats[bound] for bound in mine), default=0)
             # Down from the minimum spanning tree and up from the star in turn: each bound seeds the next.
-            for bound in mine if self.rounds % 2 else reversed(mine):
+            # A large graph goes up first, since a tree for a tight bound serves all looser ones.
+            for bound in mine if self.rounds % 2 == (graph.n <= _SIZE_WITHOUT_LADDER) else reversed(mine):
+                next(shortening, None)
                 for parent in self._team.news():
                     ledger.offer(parent)
                 if not ledger.proven(bound) and self._random() * (1 + self._repeats[bound]) < 1 + least_repeats:
                     yield from self._improve(annealer, bound)
-            self.rounds += 1
+            self.rounds, annealer = self.rounds + 1, self._annealer(annealer, count)
             yield 0
+        yield from (0 for _ in shortening)
+
+    def _annealer(self, present: Annealer | None, count: Callable[[int], None]) -> Annealer | None:
+        """Its lists of neighbours lengthen as far as the moves made so far pay for sorting them. None if time is up."""
+        graph = self._graph
+        width = max(_LEAST_NEIGHBOURS, _FIRST_ARCS // graph.n, sum(self._moves.values()) // (10 * graph.n))
+        if present and not (present.near.partial and most_neighbours(graph, width) >= 3 * present.near.start[1]):
+            return present
+        near = sort_neighbours(graph, self._out_of_time, width)
+        return near and Annealer(graph, near, self._ledger, self._schedule, self._seed + self.rounds, count)
 
     def _improve(self, annealer: Annealer, bound: int) -> Iterator[int]:
         graph, ledger = self._graph, self._ledger
@@ -66,6 +101,9 @@ class Search:
                 ledger.raise_lower(bound, star.cost)
             return
         before, restart = ledger.best(bound).cost, self._random() < self._schedule.restart_rate
+        restart &= (
+            graph.n <= _SIZE_WITHOUT_LADDER or moves > _FIRST_MOVES_PER_VERTEX * graph.n * 4
+        )  # else it is too short
         yield from annealer.anneal(bound, moves, restart, partial(self._budget.allowed_evaluations, self._sink))
         if annealer.found < before * (1 - 1e-10):
             self._repeats[bound] = 0

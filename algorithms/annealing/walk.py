@@ -6,7 +6,7 @@ import numpy as np
 
 from algorithms.annealing.neighbours import Neighbours
 from algorithms.kernels.adjacency import edge_cost
-from algorithms.kernels.compiled import inner, kernel, signed, unsigned
+from algorithms.kernels.compiled import flag, inner, kernel, signed, unsigned
 from instances.arrays import FloatArray, IntArray
 from instances.graph import Adjacency
 
@@ -38,6 +38,13 @@ class Walk(NamedTuple):
     moved_link: FloatArray
     cost: FloatArray  # at NOW and BEST
     best_parent: IntArray
+    changed: IntArray  # the first `changes[0]` are the vertices whose parent may differ from the best tree's
+    changes: IntArray
+    is_changed: IntArray
+    # Only beside partial lists of neighbours: a ring for each level, whose head is the item n + level.
+    next_on_level: IntArray
+    previous_on_level: IntArray
+    sinking: IntArray  # the vertex whose lower level is being tried, and which is not yet in that ring
 
 
 def new_walk(n: int) -> Walk:
@@ -61,6 +68,12 @@ def new_walk(n: int) -> Walk:
         moved_link=np.empty(n + 2),
         cost=np.empty(2),
         best_parent=integers(),
+        changed=np.empty(n + 1, np.int32),
+        changes=np.zeros(1, np.int64),
+        is_changed=np.zeros(n, np.bool_),
+        next_on_level=np.empty(2 * n + 1, np.int32),
+        previous_on_level=np.empty(2 * n + 1, np.int32),
+        sinking=np.zeros(1, np.int64),
     )
 
 
@@ -76,11 +89,19 @@ def relink(walk: Walk, v: int, above: int, cost: float) -> None:
         if after >= 0:
             walk.previous_sibling[after] = before
     walk.parent[v], walk.link[v] = above, cost
+    mark_changed(walk, v)
     if above >= 0:
         after = walk.first_child[above]
         walk.previous_sibling[v], walk.next_sibling[v], walk.first_child[above] = -1, after, v
         if after >= 0:
             walk.previous_sibling[after] = v
+
+
+@inner
+def mark_changed(walk: Walk, v: int) -> None:
+    walk.changed[walk.changes[0]] = v
+    walk.changes[0] += not walk.is_changed[v]
+    walk.is_changed[v] = True
 
 
 @inner
@@ -99,11 +120,28 @@ def cheapest_lower(graph: Adjacency, near: Neighbours, walk: Walk, v: int, limit
             return -1, np.inf
         if walk.level[near.head[arc]] < own:
             return signed(near.head[arc]), near.cost[arc]
-    if near.partial:
-        for w in range(graph.n):
-            if walk.level[w] < own and graph.cost[v * graph.stride + w] < least:
-                best, least = w, graph.cost[v * graph.stride + w]
+    for level in range(own if near.partial else 0):
+        w = signed(walk.next_on_level[graph.n + level])
+        while w < graph.n:
+            if walk.level[w] < own and graph.cost[w * graph.stride + v] < least:
+                best, least = w, graph.cost[w * graph.stride + v]
+            w = signed(walk.next_on_level[w])
+    w = walk.sinking[0]
+    if near.partial and walk.level[w] < own and graph.cost[w * graph.stride + v] < least:
+        best, least = w, graph.cost[w * graph.stride + v]
     return best, least if best >= 0 else np.inf
+
+
+@inner
+def join_level(walk: Walk, v: int, leaving: bool) -> None:
+    """Put `v` into the ring of its level, after `leaving` the one that it is in."""
+    if leaving:
+        before, after = walk.previous_on_level[v], walk.next_on_level[v]
+        walk.next_on_level[before], walk.previous_on_level[after] = after, before
+    ring = len(walk.level) + walk.level[v]
+    walk.previous_on_level[v], walk.next_on_level[v] = ring, walk.next_on_level[ring]
+    walk.previous_on_level[walk.next_on_level[ring]] = v
+    walk.next_on_level[ring] = v
 
 
 @inner
@@ -116,10 +154,13 @@ def note_cost(walk: Walk, change: float) -> None:
     walk.cost[NOW] += change
     if walk.cost[NOW] < walk.cost[BEST]:
         walk.cost[BEST] = walk.cost[NOW] * (1 - 1e-13)  # rounding alone must not count as progress
-        for v in range(len(walk.parent)):
-            walk.best_parent[v] = walk.parent[v]
+        for place in range(walk.changes[0]):
+            v = unsigned(walk.changed[place])
+            walk.best_parent[v], walk.is_changed[v] = walk.parent[v], False
+        walk.changes[0] = 0
         if walk.centre[0] != walk.centre[1]:
             walk.best_parent[walk.centre[1]] = walk.centre[0]
+            mark_changed(walk, walk.centre[1])
 
 
 @kernel
@@ -145,6 +186,9 @@ def hang_from_levels(graph: Adjacency, near: Neighbours, walk: Walk, hops: int) 
     """Give every vertex its cheapest neighbour of lower level, where that beats its present link."""
     for level in range(hops + 1):
         walk.longest_link[level] = 0.0
+        walk.next_on_level[graph.n + level] = walk.previous_on_level[graph.n + level] = graph.n + level
+    for v in range(graph.n if near.partial else 0):
+        join_level(walk, v, flag(False))
     total = bridge_cost(graph, walk)
     for v in range(graph.n):
         if walk.level[v]:

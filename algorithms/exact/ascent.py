@@ -12,22 +12,25 @@ import numpy as np
 from algorithms.exact.layers import Layers, has_copy
 from algorithms.kernels.compiled import inner, kernel, signed, unsigned
 from algorithms.kernels.tournament import Tournament, clear, new_tournament, set_key
-from instances.arrays import IntArray
+from instances.arrays import FloatArray, IntArray
 
 OUTSIDE = 2**30
+# A set keeps its turn until it is this much larger than the next, since taking up a set means finding its cut anew.
+_PATIENCE = 1.15
 
 
 class Ascent(NamedTuple):
     """A vertex's set holds its copies and the nodes that reach them over arcs of zero reduced cost.
 
     Every tree enters that set, so the arcs into it form a cut. Sets only grow: vertex v's k-th cut, for
-    k < `raises[v]`, is that of the nodes with `joined[v, node] <= k`.
+    k < `raises[v]`, is that of the nodes with `joined[v, node] <= k`. `raised[v, k]` is the sum of its first k raises.
     """
 
     joined: IntArray
     members: IntArray
     size: IntArray
     raises: IntArray
+    raised: FloatArray
     cut: IntArray
     queue: Tournament
 
@@ -39,36 +42,49 @@ def new_ascent(layers: Layers) -> Ascent:
         np.empty((n, nodes), np.uint32),
         np.empty(n, np.int64),
         np.empty(n, np.int64),
+        np.empty((n, nodes + 1)),
         np.empty(len(layers.tail) + 1, np.uint32),
         new_tournament(n),
     )
 
 
-@kernel
 def ascend(layers: Layers, ascent: Ascent, target: float, work: float, cut_weight: float) -> float:
     """A lower bound on every tree, with `layers.reduced` to match. Stops at `target`, or after `work` arcs.
 
     A set's turn goes by its nodes plus `cut_weight` times its cut's arcs. Each weight gives another dual solution.
     """
+    start_ascent(layers, ascent)
+    return continue_ascent(layers, ascent, 0.0, target, work, cut_weight)
+
+
+@kernel
+def start_ascent(layers: Layers, ascent: Ascent) -> None:
     n, root = layers.n, layers.hops * layers.n
     for arc in range(layers.start[root]):
         layers.reduced[arc] = layers.cost[arc]
     clear(ascent.queue)
     for v in range(n):
-        ascent.raises[v], ascent.size[v] = 0, layers.hops
+        ascent.raises[v], ascent.size[v], ascent.raised[v, 0] = 0, layers.hops, 0.0
         for node in range(root + 1):
             ascent.joined[v, node] = OUTSIDE
         for depth in range(layers.hops):
             ascent.joined[v, depth * n + v], ascent.members[v, depth] = 0, depth * n + v
         if has_copy(layers, v):
             set_key(ascent.queue, v, 0.0)
-    bound = 0.0
+
+
+@kernel
+def continue_ascent(
+    layers: Layers, ascent: Ascent, bound: float, target: float, work: float, cut_weight: float
+) -> float:
+    """From the `bound` that the last call returned."""
+    root = layers.hops * layers.n
     while bound < target and work > 0:
         v = signed(ascent.queue.winner[1])
         if ascent.queue.key[v] == np.inf:
             break
         set_key(ascent.queue, v, np.inf)
-        rival = ascent.queue.key[ascent.queue.winner[1]]
+        rival = _PATIENCE * ascent.queue.key[ascent.queue.winner[1]]
         joined, members, size = ascent.joined[v], ascent.members[v], ascent.size[v]
         scanned = count = 0
         while True:
@@ -82,6 +98,7 @@ def ascend(layers: Layers, ascent: Ascent, target: float, work: float, cut_weigh
             if key <= rival:
                 bound += least
                 ascent.raises[v] += 1
+                ascent.raised[v, ascent.raises[v]] = ascent.raised[v, ascent.raises[v] - 1] + least
                 size = _lower_cut(layers, joined, members, ascent.raises[v], size, ascent.cut, count, least)
                 key = size + cut_weight * count
             if key > rival or bound >= target:

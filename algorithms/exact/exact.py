@@ -1,6 +1,6 @@
 """Our prover."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from typing import ClassVar
@@ -8,13 +8,14 @@ from typing import ClassVar
 from algorithms.annealing.schedule import Schedule
 from algorithms.annealing.search import Search
 from algorithms.budget import Budget
+from algorithms.exact.all_centres import bound_all_centres
 from algorithms.exact.one_bound import prove_bound
 from algorithms.exact.solver import require_solver
 from algorithms.exact.subproblem import Subproblem
 from algorithms.exact.useful_edges import edge_surcharges
-from algorithms.extremes import find_extremes
 from algorithms.kernels.stars import best_star
 from algorithms.ledger import Ledger
+from algorithms.opening import open_front
 from algorithms.parameters import require_choice, require_count, require_flag
 from algorithms.protocol import PROOF_TOLERANCE, Sink
 from algorithms.team import Team
@@ -36,6 +37,7 @@ class Exact:
     """
 
     seeded: ClassVar[bool] = False
+    revision: ClassVar[int] = 2
     evaluation_unit: ClassVar[str] = "a step of a proof"
     generation_unit: ClassVar[str] = "a turn for each open bound"
 
@@ -54,14 +56,19 @@ class Exact:
         self.solve_in_team(graph, budget, seed, sink, Team())
 
     def solve_in_team(self, graph: Graph, budget: Budget, seed: int, sink: Sink, team: Team) -> None:
-        if not (extremes := find_extremes(graph, budget, sink, self.diameter)):
+        if not (opened := open_front(graph, budget, sink, self.diameter)):
             return
-        ledger, bounds = Ledger(graph, extremes, sink), list(extremes.bounds(self.diameter))
+        ledger, shortening = opened
+        if any(budget.seconds_left(sink) <= 0 for _ in shortening):
+            return
+        bounds, cheapest = list(ledger.wanted(self.diameter)), ledger.best(ledger.bounds[-1])
         # A team deals out the bounds of a front, or the centres of one bound.
         bounds, centre_team = (team.share(bounds), Team()) if self.diameter is None else (bounds, team)
         clock_only = Budget(seconds=budget.seconds)
         search = Search(graph, ledger, Schedule(), clock_only, team.index, sink, Team(news=team.news))
-        annealing = search.run(bounds if self.heuristic else [], lambda moves: sink.count(evaluations=1))
+        annealing = search.run(
+            lambda: bounds if self.heuristic else [], lambda moves: sink.count(evaluations=1), iter(())
+        )
         moves_left = graph.n**3 * len(bounds)
         for moves in annealing:
             moves_left -= moves
@@ -72,26 +79,66 @@ class Exact:
 
         proofs = {}
         if graph.m <= _MOST_EDGES and not all(map(ledger.proven, bounds)):
-            surcharges = edge_surcharges(graph, extremes.cheapest)
-            prove = partial(self._prove, graph, surcharges, ledger, budget, sink, centre_team)
-            proofs = {bound: prove(bound) for bound in reversed(bounds)}
+            pose = partial(
+                _subproblem, graph, edge_surcharges(graph, cheapest), ledger, lambda: budget.seconds_left(sink)
+            )
+            surveyed: dict[int, tuple[Subproblem, FloatArray]] = {}
+            for work in _survey(bounds if self.first_stage == "ascent" else [], ledger, pose, surveyed):
+                sink.count(evaluations=work)
+                if budget.spent(sink):
+                    return
+            prove = partial(self._prove, graph, ledger, pose, lambda: budget.seconds_left(sink) <= 0, centre_team)
+            proofs = {bound: prove(bound, surveyed.get(bound)) for bound in reversed(bounds)}
         _take_turns(proofs, annealing, ledger, budget, sink, team)
 
     def _prove(
-        self, graph: Graph, surcharges: FloatArray, ledger: Ledger, budget: Budget, sink: Sink, team: Team, bound: int
+        self,
+        graph: Graph,
+        ledger: Ledger,
+        pose: Callable[[int], Subproblem | None],
+        stop: Callable[[], bool],
+        team: Team,
+        bound: int,
+        surveyed: tuple[Subproblem, FloatArray] | None,
     ) -> Iterator[int]:
         if bound <= 3:
-            if star := best_star(graph, bound, lambda: budget.seconds_left(sink) <= 0):
+            if star := best_star(graph, bound, stop):
                 ledger.offer(star.parent)
                 ledger.raise_lower(bound, star.cost)
             return
-        least = ledger.best(ledger.bounds[-1]).cost
-        while not ledger.proven(bound):  # again only if a far cheaper tree has made the scale too coarse
-            useful = least + surcharges <= ledger.best(bound).cost * (1 + PROOF_TOLERANCE)
-            if bound * useful.sum() > _MOST_ARCS or graph.n**2 * (bound // 2 + 1) > _MOST_SET_ENTRIES:
+        if surveyed and not surveyed[0].scale.too_coarse_for(surveyed[0].upper):
+            yield from prove_bound(surveyed[0], team, self.first_stage, self.solver, surveyed[1])
+        # Again only if a far cheaper tree has made the scale too coarse.
+        while not ledger.proven(bound) and (problem := pose(bound)):
+            if bound * problem.graph.m > _MOST_ARCS:
                 return
-            problem = Subproblem(graph, useful, ledger, bound, lambda: budget.seconds_left(sink))
-            yield from prove_bound(problem, team, self.first_stage, self.solver)
+            yield from prove_bound(problem, team, self.first_stage, self.solver, None)
+
+
+def _subproblem(
+    graph: Graph, surcharges: FloatArray, ledger: Ledger, seconds_left: Callable[[], float], bound: int
+) -> Subproblem | None:
+    """None if its sets would not fit into memory."""
+    if graph.n**2 * (bound // 2 + 1) > _MOST_SET_ENTRIES:
+        return None
+    useful = ledger.best(ledger.bounds[-1]).cost + surcharges <= ledger.best(bound).cost * (1 + PROOF_TOLERANCE)
+    return Subproblem(graph, useful, ledger, bound, seconds_left)
+
+
+def _survey(
+    bounds: list[int],
+    ledger: Ledger,
+    pose: Callable[[int], Subproblem | None],
+    surveyed: dict[int, tuple[Subproblem, FloatArray]],
+) -> Iterator[int]:
+    """One ascent for all the centres of each bound, largest gap first. Keeps what it finds in `surveyed`."""
+    left = [bound for bound in bounds if bound > 3]
+    while left := [bound for bound in left if not ledger.proven(bound)]:
+        left.remove(bound := min(left, key=lambda each: ledger.lower(each) / ledger.best(each).cost))
+        if problem := pose(bound):
+            lower = yield from bound_all_centres(problem)
+            if bound * problem.graph.m <= _MOST_ARCS:
+                surveyed[bound] = problem, lower
 
 
 def _take_turns(

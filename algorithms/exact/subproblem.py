@@ -12,7 +12,7 @@ from algorithms.exact.scale import Scale
 from algorithms.kernels.levels import hang_by_level
 from algorithms.ledger import Ledger
 from instances import Graph
-from instances.arrays import BoolArray, FloatArray
+from instances.arrays import BoolArray, FloatArray, IntArray
 
 _ARCS_PER_SECOND = 2e8  # what an ascent scans on a slow machine
 
@@ -40,6 +40,12 @@ class Subproblem:
     @property
     def target(self) -> float:
         return self.scale.target(self.upper)
+
+    def centres(self) -> tuple[IntArray, FloatArray]:
+        """The two ends of each possible centre, and what its own edge costs."""
+        if self.bound % 2:
+            return np.array(self.graph.edges()[0]), np.array(self.graph.edges()[1])
+        return np.repeat(np.arange(self.graph.n, dtype=np.int32), 2).reshape(-1, 2), np.zeros(self.graph.n)
 
     def workspace(self, hops: int) -> tuple[Layers, Ascent]:
         layers = new_layers(self.graph.n, hops, 2 * self.graph.m + 1)

@@ -1,6 +1,6 @@
 """A spanning tree of least diameter: the best breadth-first tree from any vertex or any edge."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -13,31 +13,39 @@ from instances.arrays import IntArray
 
 
 def least_diameter_tree(graph: Graph, stop: Callable[[], bool] = lambda: False) -> Tree | None:
-    """None if `stop` says so first.
+    """None if `stop` says so first."""
+    best = None
+    for tree in shorter_trees(graph):
+        if not graph.complete and stop():
+            return None
+        best = tree or best
+    return best
+
+
+def shorter_trees(graph: Graph) -> Iterator[Tree | None]:
+    """After each centre that is tried, in O(m), its tree if that is the shortest so far. The last is of least diameter.
 
     Few centres need a search of their own. The vertex farthest from one centre is a witness against the rest:
     its distance bounds their depth from below, and only centres that could still win are kept.
     """
     if graph.complete:
-        return best_star(graph, 2)
+        yield best_star(graph, 2)
+        return
     n, adjacency = graph.n, graph.adjacency
     centres = np.concatenate([np.repeat(np.arange(n, dtype=np.int32), 2).reshape(n, 2), graph.edges()[0]])
     floor = np.zeros(len(centres), np.int32)
     depth, queue = np.empty(n, np.int32), np.empty(n, np.int32)
-    left, least, best = len(centres), 2 * n, (0, 0)
+    left, least = len(centres), 2 * n
     while left:
-        if stop():
-            return None
-        u, v = centres[floor[:left].argmin()].tolist()
+        (u, v), tree = centres[floor[:left].argmin()].tolist(), None
         farthest = breadth_first(adjacency, u, v, depth, queue)
         if (reach := 2 * int(depth[farthest]) + (u != v)) < least:
-            least, best = reach, (u, v)
+            least, parent = reach, np.empty(n, np.int32)
+            hang_by_level(adjacency, depth, u, v, parent)
+            tree = score(graph, parent)
         breadth_first(adjacency, farthest, farthest, depth, queue)
         left = _drop_centres(centres, floor, left, depth, least)
-    breadth_first(adjacency, *best, depth, queue)
-    parent = np.empty(n, np.int32)
-    hang_by_level(adjacency, depth, *best, parent)
-    return score(graph, parent)
+        yield tree
 
 
 @kernel

@@ -6,9 +6,9 @@ import numpy as np
 
 from algorithms.kernels.adjacency import edge_cost, head
 from algorithms.kernels.compiled import kernel
-from algorithms.kernels.levels import hang_by_level
 from algorithms.kernels.trees import Tree, score
 from instances import Graph
+from instances.arrays import IntArray
 from instances.graph import Adjacency
 
 _STEPS_PER_SLICE = 1_000_000
@@ -24,9 +24,8 @@ def best_star(graph: Graph, diameter: int, stop: Callable[[], bool] = lambda: Fa
         cost, u, v = _best_centre(graph.adjacency, first, min(first + rows, graph.n), diameter == 3, least)
         if cost < least:
             least, centre = cost, (u, v)
-    level, parent = np.ones(graph.n, np.int32), np.empty(graph.n, np.int32)
-    level[list(centre)] = 0
-    hang_by_level(graph.adjacency, level, *centre, parent)
+    parent = np.empty(graph.n, np.int32)
+    _hang_from(graph.adjacency, *centre, parent)
     return score(graph, parent)
 
 
@@ -47,3 +46,12 @@ def _best_centre(graph: Adjacency, first: int, last: int, double: bool, least: f
             if cost < least:
                 least, best_u, best_v = cost, u, v
     return least, best_u, best_v
+
+
+@kernel
+def _hang_from(graph: Adjacency, u: int, v: int, parent: IntArray) -> None:
+    """Each vertex from the nearer of `u` and `v`, for u ≤ v."""
+    for w in range(graph.n):
+        parent[w] = v if edge_cost(graph, v, w) < edge_cost(graph, u, w) else u
+    parent[v] = u
+    parent[u] = -1

@@ -1,6 +1,7 @@
 """What `treefront solve` prints."""
 
 import math
+import shutil
 
 from algorithms.exact.scale import proofs_are_exact
 from algorithms.kernels.spanning import minimum_spanning_tree
@@ -12,8 +13,11 @@ from harness.runs.variant import is_ours
 from harness.terminal import print_table, say
 from instances import Graph
 
+_LEAST_ROWS = 12
+_GAIN_WORTH_TELLING = 0.005
 
-def print_front(graph: Graph, result: Result) -> None:
+
+def print_front(graph: Graph, result: Result, *, every_point: bool = True) -> None:
     run, outcome = result.run, result.outcome
     seed = f", seed {run.seed}" if run.variant.seeded else ""
     say(
@@ -22,16 +26,20 @@ def print_front(graph: Graph, result: Result) -> None:
         result=True,
     )
     if not outcome.front:
-        say("No tree was found within the budget.", result=True)
+        say("No tree was found within the budget. Give it more with --time-limit.", result=True)
         return
     least = minimum_spanning_tree(graph).cost
     decimals = _decimals([point.cost for point in outcome.front])
     ours = is_ours(run.variant.target, run.variant.code)
     rows = [
         [str(point.diameter), format(point.cost, decimals), _excess(point.cost, least), _certainty(point, least, ours)]
-        for point in outcome.front
+        for point in (outcome.front if every_point else _screenful(outcome.front))
     ]
     print_table(["diameter", "cost", "over MST", "gap"], rows)
+    if len(rows) < len(outcome.front):
+        say(f"These are {len(rows)} of {len(outcome.front):,} points; --all prints the rest.", result=True)
+    if gain := _late_gain(result):
+        say(f"More time would help: the second half of the run still lowered a cost by {gain:.1%}.", result=True)
     if outcome.status == Status.OPTIMAL:
         word, limit = "proven" if ours else "claimed by the algorithm", outcome.diameter_limit
         say(
@@ -46,6 +54,28 @@ def print_front(graph: Graph, result: Result) -> None:
             f"With these costs, proven means that no tree is cheaper by more than {PROOF_TOLERANCE:.0e} of the cost.",
             result=True,
         )
+
+
+def _screenful(front: list[Point]) -> list[Point]:
+    """Both ends, and between them more of the short trees, which differ most."""
+    rows = max(_LEAST_ROWS, shutil.get_terminal_size().lines - 8)
+    if len(front) <= rows:
+        return front
+    return [front[row + round((len(front) - rows) * (row / (rows - 1)) ** 2.5)] for row in range(rows)]
+
+
+def _late_gain(result: Result) -> float:
+    """The largest share by which a point got cheaper in the second half of a run that its time limit ended."""
+    outcome, limit = result.outcome, result.run.budget.seconds
+    if outcome.status != Status.OK or not limit or (outcome.wall_seconds or 0) < 0.8 * limit:
+        return 0.0
+    early = outcome.trace[outcome.trace["seconds"] <= limit / 2]
+    before = [
+        (point.cost, early["cost"][early["diameter"] <= point.diameter].min(initial=math.inf))
+        for point in outcome.front
+    ]
+    gain = max((1 - cost / earlier for cost, earlier in before if 0 < earlier < math.inf), default=0.0)
+    return gain if gain >= _GAIN_WORTH_TELLING else 0.0
 
 
 def _decimals(costs: list[float]) -> str:

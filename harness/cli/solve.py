@@ -1,5 +1,7 @@
 """Find the front of one graph, or its best tree for one bound."""
 
+import sys
+from contextlib import nullcontext
 from pathlib import Path
 
 from harness.cli.arguments import Parser, algorithm_params, load_argument
@@ -11,6 +13,7 @@ def main(arguments: list[str]) -> int:
     options = _parser().parse_args(arguments)
 
     from harness.cli.front_table import print_front
+    from harness.cli.solve_progress import shown_progress
     from harness.output import PLOT_SUFFIXES, check_fits, check_output, output_paths, write_output, write_plot
     from harness.runs.execution import INTERRUPTED
     from harness.runs.run import budget_or_default
@@ -27,8 +30,11 @@ def main(arguments: list[str]) -> int:
     graph = load_argument(options)
     for path in outputs:
         check_fits(path, graph)
-    result = solve_graph(graph, options.algorithm, params, budget, options.seed, options.config_dir, options.workers)
-    print_front(graph, result)
+    with shown_progress(graph) if options.workers == 1 else nullcontext() as watcher:
+        result = solve_graph(
+            graph, options.algorithm, params, budget, options.seed, options.config_dir, options.workers, watcher
+        )
+    print_front(graph, result, every_point=options.all or not sys.stdout.isatty())
     for path in outputs:
         write_output(path, graph, result)
         say(f"wrote {path}")
@@ -54,6 +60,7 @@ def _parser() -> Parser:
     add("--seed", type=int, default=0, metavar="K")
     add("--diameter", type=int, metavar="D", help="only the cheapest tree of at most this diameter")
     add("--workers", type=int, default=1, metavar="N", help="cores for anneal or exact, through a local Ray")
+    add("--all", action="store_true", help="print every point on a terminal too, as files and pipes get them")
     parser.add_algorithm_options()
     add(
         "--output",

@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from itertools import chain
 from typing import Any, NamedTuple
 
@@ -72,6 +73,10 @@ def network_graph(source: Source, network: Network) -> Graph:
 
 
 def _ends(source: Source, nodes: list[Any], network: Network) -> IntArray:
+    if nodes == list(range(len(nodes))) and {*map(type, network.tails), *map(type, network.heads)} == {int}:
+        with suppress(OverflowError):  # the usual case needs no look-ups, which are slow in a large graph
+            if ((ends := np.array([network.tails, network.heads], np.int64).T) >= 0).all() and ends.max() < len(nodes):
+                return ends
     number = dict(zip(nodes, range(len(nodes)), strict=True))
     try:
         return np.fromiter(map(number.__getitem__, chain(network.tails, network.heads)), np.int64).reshape(2, -1).T
@@ -99,6 +104,8 @@ def _number(value: Any) -> float:
 
 
 def _numbers(values: list[Any]) -> FloatArray:
+    if set(map(type, values)) <= {float}:
+        return np.array(values, np.float64)
     return np.fromiter(map(_number, values), np.float64, len(values))
 
 

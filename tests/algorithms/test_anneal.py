@@ -2,18 +2,25 @@ import numpy as np
 import pytest
 from hypothesis import given
 
+from algorithms import Budget, opening
 from algorithms.annealing import Anneal, neighbours
+from algorithms.annealing.construction import Builder
 from algorithms.annealing.cooling import cool, start_walk
 from algorithms.annealing.walk import BEST, NOW, new_walk
+from algorithms.constructive import Rgh
 from algorithms.kernels.least_diameter import least_diameter_tree
 from algorithms.kernels.random import random_stream
 from algorithms.kernels.spanning import minimum_spanning_tree
 from algorithms.kernels.trees import longest_path
+from algorithms.opening import open_front
+from harness.runs.clock import Clock
+from harness.runs.recorder import Recorder
 from instances import load_instance
 from instances.building import from_upper_triangle
 from tests.support.oracle import (
     assert_same_front,
     assert_valid_front,
+    edge_costs,
     graphs,
     measure,
     optimum_within,
@@ -68,3 +75,50 @@ def test_anneal_reaches_nine_tenths_of_a_proven_front(name):
     found = [point[:2] for point in run(load_instance(name), Anneal(), evaluations=20_000_000).front]
     gaps = np.array([optimum_within(found, diameter) / cost - 1 for diameter, cost in reference_front(name)])
     assert np.mean(gaps < 1e-6) >= 0.9 and gaps.mean() <= 3e-4
+
+
+@given(graphs(8, 40))
+def test_a_constructed_tree_keeps_its_bound(graph):
+    ledger, _ = open_front(graph, Budget(), Recorder(graph, Budget(), Clock()), None)
+    builder, offered = Builder(graph, neighbours.sort_neighbours(graph, lambda: False), ledger), []
+    ledger.offer = lambda parent: offered.append(measure(graph, parent)[0])
+    for bound in ledger.bounds[ledger.bounds[0] < 3 :]:
+        offered.clear()
+        list(builder.build(bound))
+        assert offered and max(offered) <= bound
+
+
+@given(graphs(5, 40))
+def test_neighbours_are_listed_cheapest_first(graph):
+    near, costs = neighbours.sort_neighbours(graph, lambda: False, 3), edge_costs(graph)
+    for v in range(graph.n):
+        expected = sorted((cost, u + w - v) for (u, w), cost in costs.items() if v in (u, w))
+        listed = slice(near.start[v], near.start[v + 1])
+        assert list(zip(near.cost[listed], near.head[listed], strict=True)) == expected[: 3 if graph.complete else None]
+
+
+def test_a_walk_finds_the_same_links_with_short_lists_as_with_whole_ones():
+    graph, walk, stream = load_instance("euclidean-n80-s1"), new_walk(80), random_stream(1)
+    near, costs = neighbours.sort_neighbours(graph, lambda: False, 4), graph.adjacency.cost.reshape(80, 80)
+    walk.centre[:] = 0, 0
+    assert start_walk(graph.adjacency, near, walk, minimum_spanning_tree(graph).parent, 4, 1)
+    for _ in range(30):
+        cool(graph.adjacency, near, walk, 4, 0.05, 1.0, 500, 500, stream)
+        cheapest = np.where(walk.level[None, :] < walk.level[:, None], costs, np.inf).min(axis=1)
+        np.testing.assert_array_equal(walk.link[walk.level > 0], cheapest[walk.level > 0])
+        assert measure(graph, walk.best_parent)[1] == pytest.approx(walk.cost[BEST])
+
+
+@pytest.mark.parametrize("name", ["euclidean-n600-s1", "cycle-n3000-m9000-s1"])
+def test_a_first_round_covers_the_range_and_beats_the_greedy_heuristic(name):
+    graph = load_instance(name)
+    front = [point[:2] for point in run(graph, Anneal(), generations=1).front]
+    for point in run(graph, Rgh(), generations=1).front:
+        assert optimum_within(front, point.diameter) <= point.cost
+
+
+def test_both_ends_come_before_the_search_for_the_least_diameter_is_over(monkeypatch):
+    monkeypatch.setattr(opening, "_ARCS_AT_FIRST", 0)
+    graph = load_instance("cycle-n500-m700-s1")
+    assert len(run(graph, Anneal(), evaluations=1).front) >= 2
+    assert run(graph, Anneal(), generations=3).front[0].diameter == least_diameter_tree(graph).diameter

@@ -1,10 +1,27 @@
+from itertools import islice
+from unittest.mock import patch
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
+from hypothesis import strategies as st
 
-from algorithms.exact import Exact, Mtz
+from algorithms import Budget
+from algorithms.exact import Exact, Mtz, all_centres
+from algorithms.exact.subproblem import Subproblem
+from algorithms.opening import open_front
+from harness.runs.clock import Clock
+from harness.runs.recorder import Recorder
 from instances import load_instance
-from tests.support.oracle import assert_same_front, assert_valid_front, graphs, optimum_within, true_front
+from tests.support.oracle import (
+    all_labelled_trees,
+    assert_same_front,
+    assert_valid_front,
+    graphs,
+    hop_counts,
+    optimum_within,
+    true_front,
+)
 from tests.support.running import run
 from tests.support.shared import needs_shared, reference_front, reference_rows
 
@@ -61,6 +78,39 @@ def test_the_bounds_of_an_interrupted_solve_never_exceed_the_optimum(stage, grap
     for evaluations in (1, 3, 8, 20, 45):
         outcome = run(graph, Exact(heuristic=False, first_stage=stage), evaluations=evaluations)
         assert_claims_hold(outcome, true_front(graph), 2e-9)
+
+
+@pytest.mark.parametrize("first_arcs", [1, 12])
+@settings(max_examples=60)
+@given(graph=graphs(5, 7), stop=st.integers(1, 30))
+def test_one_ascent_bounds_every_centre_from_below(first_arcs, graph, stop):
+    """Against the cheapest tree around each centre, by enumeration. Every edge counts as useful."""
+    n, (edges, _) = graph.n, all_labelled_trees(graph.n)
+    matrix = np.full(n * n, np.inf)
+    matrix[graph.edges()[0] @ [n, 1]] = graph.edges()[1]
+    costs, hops = matrix[edges].sum(axis=1), hop_counts(n)
+    with patch.multiple(all_centres, _FIRST_ARCS=first_arcs, _ARCS_PER_STEP=40):
+        for bound in range(max(4, true_front(graph)[0][0]), n - 1):
+            recorder = Recorder(graph, Budget(), Clock())
+            ledger, _ = open_front(graph, Budget(), recorder, None)
+            if bound not in ledger.bounds or ledger.proven(bound):
+                continue
+            problem = Subproblem(graph, np.ones(graph.m, bool), ledger, bound, lambda: np.inf)
+            list(islice(all_centres.bound_all_centres(problem), stop))
+            assert ledger.lower(bound) <= optimum_within(true_front(graph), bound) * (1 + 2e-9)
+            with pytest.raises(StopIteration) as end:
+                steps = all_centres.bound_all_centres(problem)
+                while True:
+                    next(steps)
+            for (u, v), lower in zip(problem.centres()[0], end.value.value, strict=True):
+                fits = (np.minimum(hops[:, u], hops[:, v]).max(axis=1) <= bound // 2) & (hops[:, u, v] <= 1)
+                assert problem.scale.restore_bound(lower) <= costs[fits].min(initial=np.inf) * (1 + 2e-9)
+
+
+@needs_shared
+def test_a_few_steps_give_a_close_bound_for_an_odd_diameter():
+    outcome = run(load_instance("estein100-1"), Exact(diameter=11), evaluations=90)
+    assert outcome.lower_bounds[11] > 0.985 * outcome.front[0].cost
 
 
 @needs_shared

@@ -129,3 +129,19 @@ def test_generated_files_give_the_graphs_of_their_names(command, kind):
 
 def test_list_shows_what_can_be_named(command):
     assert {"estein100-1..15", "berlin52", "anneal", "demo"} <= set(command("list").out.split())
+
+
+def test_a_terminal_gets_progress_and_a_screenful_and_a_pipe_every_point(command, monkeypatch):
+    def rows(printed):
+        return [line.split()[0] for line in printed.out.splitlines() if line.split()[0].isdecimal()]
+
+    words = ["solve", "euclidean-n80-s1", "--max-generations", "3"]
+    whole = rows(command(*words))
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    monkeypatch.setenv("LINES", "20")
+    monkeypatch.setenv("TERM", "xterm")
+    printed = command(*words)
+    assert len(rows(printed)) == 12 < len(whole) and rows(printed)[::11] == [whole[0], whole[-1]]
+    assert "--all" in printed.out and f"{len(whole)} points, largest proven gap" in printed.err
+    assert rows(command(*words, "--all")) == whole

@@ -30,6 +30,18 @@ def all_labelled_trees(n):
     return edges, np.array([nx.diameter(tree) for tree in trees])
 
 
+@cache
+def hop_counts(n):
+    """For each of `all_labelled_trees`, the edges on the path between every two vertices."""
+    edges, _ = all_labelled_trees(n)
+    hops = np.full((len(edges), n * n), n)
+    np.put_along_axis(hops, edges, 1, axis=1)
+    hops = np.minimum(hops.reshape(-1, n, n), hops.reshape(-1, n, n).transpose(0, 2, 1)) * (1 - np.eye(n, dtype=int))
+    for via in range(n):
+        hops = np.minimum(hops, hops[:, :, [via]] + hops[:, [via], :])
+    return hops
+
+
 def true_front(graph):
     if graph.n == 1:
         return [(0, 0.0)]

@@ -52,7 +52,7 @@ def read_json(source: Source, text: str) -> Graph | Rows:
 
 def _parsed(source: Source, text: str) -> Any:
     marks = np.frombuffer(
-        text.encode().replace(b"\\\\", b"").replace(b'\\"', b"").translate(None, _OTHER_BYTES).replace(b'""', b""),
+        (re.sub(r"\\.", "", text) if "\\" in text else text).encode().translate(None, _OTHER_BYTES).replace(b'""', b""),
         np.uint8,
     )
     steps = np.isin(marks, list(b"[{")).astype(np.int8) - np.isin(marks, list(b"]}"))

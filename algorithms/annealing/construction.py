@@ -1,0 +1,130 @@
+"""A first tree for any bound, in O(n log n): Prim's algorithm, held to a backbone where it would run too deep.
+
+A vertex may lie as deep as leaves room for its children in the backbone. So its backbone edge is always allowed, and
+there is no dead end. A toll on depth keeps the tree from using up its bound early. Under a loose bound that puts a few
+shortcuts into the minimum spanning tree. Under a tight one, vertices that carry many others go first, and become hubs.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from algorithms.annealing.backbones import Backbone, Hubs, trunks
+from algorithms.annealing.neighbours import Neighbours
+from algorithms.kernels.compiled import inner, kernel, signed, unsigned
+from algorithms.kernels.tournament import Tournament, clear, new_tournament, set_key
+from algorithms.kernels.trees import longest_path
+from algorithms.ledger import Ledger
+from instances import Graph
+from instances.arrays import FloatArray, IntArray
+
+_NEAREST = 8  # edges tried from each vertex of a complete graph
+# Tolls are in mean edges of the minimum spanning tree, spread over the depth that the bound allows.
+_TOLL_WITH_HUBS, _TOLL_IF_COMPLETE = 2.0, 12.0
+
+
+class _Plan(NamedTuple):
+    """A backbone, and what the limits are made from."""
+
+    backbone: Backbone
+    height: IntArray
+    urgency: FloatArray  # a factor on keys: 0 for a vertex that carries all others, and 1 for a leaf
+    first_child: IntArray
+    next_sibling: IntArray
+
+
+class _Growth(NamedTuple):
+    limit: IntArray  # -1 once the vertex has joined
+    depth: IntArray
+    parent: IntArray
+    queue: Tournament
+
+
+class Builder:
+    def __init__(self, graph: Graph, near: Neighbours, ledger: Ledger) -> None:
+        self._graph, self._near, self._ledger = graph, near, ledger
+        limit, depth, parent = np.empty((3, graph.n), np.int32)
+        self._growth = _Growth(limit, depth, parent, new_tournament(graph.n))
+        self._hubs: Hubs | None = None
+        self._plans: dict[tuple[int, ...], _Plan] = {}
+
+    def build(self, bound: int) -> Iterator[None]:
+        """Offers one tree or two, and yields after each."""
+        if (plan := self._plan(bound)) is None:
+            return
+        graph, hops, radius = self._graph, bound // 2, int(plan.backbone.depth.max())
+        unit = self._ledger.best(self._ledger.bounds[-1]).cost / graph.n / hops
+        for with_hubs in (True, False) if graph.complete else (hops < 2 * radius,):
+            toll = _TOLL_WITH_HUBS if with_hubs else _TOLL_IF_COMPLETE if graph.complete else radius / 2
+            _grow(self._near, _NEAREST if graph.complete else graph.n, plan, self._growth, hops, toll * unit, with_hubs)
+            self._ledger.offer(self._growth.parent)
+            yield
+
+    def _plan(self, bound: int) -> _Plan | None:
+        graph, shortest = self._graph, self._ledger.best(self._ledger.bounds[0])
+        key = (
+            (min(bound // 2, round(math.log(graph.n, 4)) + 1), 1 + bound % 2)
+            if graph.complete
+            else (shortest.diameter, bound % 2)
+        )
+        if key not in self._plans:
+            path = longest_path(shortest.parent).tolist()
+            middle = len(path) // 2
+            if graph.complete:
+                self._hubs = self._hubs or Hubs(graph, path[middle])
+                backbone = self._hubs.backbone(*key)
+            else:
+                backbone = trunks(graph, (path[middle], path[middle - bound % 2]))
+                self._plans = {each: plan for each, plan in self._plans.items() if each[0] == key[0]}
+            height, links, size = np.zeros(graph.n, np.int32), np.full((2, graph.n), -1, np.int32), np.ones(graph.n)
+            _survey(plan := _Plan(backbone, height, size, *links))
+            self._plans[key] = plan._replace(urgency=((1 - np.log(size) / math.log(graph.n)) ** 2).round(9))
+        return self._plans[key] if self._plans[key].backbone.depth.max() <= bound // 2 else None
+
+
+@kernel
+def _survey(plan: _Plan) -> None:
+    """Fills in the heights and the lists of children, and `urgency` with the sizes of the subtrees."""
+    for place in range(len(plan.height) - 1, -1, -1):
+        v = plan.backbone.order[place]
+        above = plan.backbone.parent[v]
+        if above >= 0:
+            plan.height[above] = max(plan.height[above], plan.height[v] + 1)
+            plan.urgency[above] += plan.urgency[v]
+            plan.next_sibling[v], plan.first_child[above] = plan.first_child[above], v
+
+
+@kernel
+def _grow(near: Neighbours, width: int, plan: _Plan, tree: _Growth, hops: int, toll: float, with_hubs: bool) -> None:
+    """Tries the `width` cheapest edges of each vertex, and its edges in the backbone."""
+    backbone, n = plan.backbone, len(tree.limit)
+    for v in range(n):
+        tree.limit[v] = hops - plan.height[v]
+    clear(tree.queue)
+    roots = 1 + (backbone.parent[backbone.order[1]] < 0)
+    for place in range(roots):
+        v = backbone.order[place]
+        tree.parent[v], tree.depth[v], tree.limit[v] = backbone.order[0] if place else -1, 0, -1
+    for place in range(n):
+        v = signed(backbone.order[place] if place < roots else tree.queue.winner[1])
+        if place >= roots:
+            tree.depth[v], tree.limit[v] = tree.depth[tree.parent[v]] + 1, -1
+            set_key(tree.queue, v, np.inf)
+        paid, first = toll * tree.depth[v], signed(near.start[v])
+        for arc in range(first, min(signed(near.start[v + 1]), first + width)):
+            _offer_link(plan, tree, v, signed(near.head[unsigned(arc)]), near.cost[unsigned(arc)] + paid, with_hubs)
+        child = signed(plan.first_child[v])
+        while child >= 0:
+            _offer_link(plan, tree, v, child, backbone.link[child] + paid, with_hubs)
+            child = signed(plan.next_sibling[child])
+
+
+@inner
+def _offer_link(plan: _Plan, tree: _Growth, v: int, w: int, price: float, with_hubs: bool) -> None:
+    if tree.depth[v] < tree.limit[w]:
+        key = price * plan.urgency[w] if with_hubs else price
+        if key < tree.queue.key[w]:
+            tree.parent[w] = v
+            set_key(tree.queue, w, key)

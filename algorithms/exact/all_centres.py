@@ -1,0 +1,122 @@
+"""A lower bound for every centre of a bound from one ascent.
+
+The layered graph gets a layer 0 with a copy of each vertex, below a root whose arcs are too dear ever to be reached.
+A tree with the centre c has to enter each set that does not hold c's copy there. So the raises that a set had before
+that copy joined it, summed over the vertices, bound the trees around c. For a central edge a set counts until either
+end has joined.
+
+Most arcs never come near zero. So the dear arcs into a node are replaced by one from the root, which is no dearer than
+any of them. That is a relaxation, and where such an arc is used up, the next ascent gets more of the real ones.
+"""
+
+import math
+from collections.abc import Generator
+
+import numpy as np
+
+from algorithms.annealing.neighbours import Neighbours, sort_neighbours
+from algorithms.exact.ascent import OUTSIDE, Ascent, continue_ascent, new_ascent, start_ascent
+from algorithms.exact.layers import Layers
+from algorithms.exact.subproblem import Subproblem
+from algorithms.kernels.compiled import kernel, signed, unsigned
+from instances.arrays import FloatArray, IntArray
+
+_FIRST_ARCS = 12  # into each node
+_ARCS_PER_STEP = 4_000_000
+_MOST_ARCS = 20_000_000
+_ROOM = 2.5  # a node's cap, in what the last ascent took off its arc from the root
+
+
+def bound_all_centres(problem: Subproblem) -> Generator[int, None, FloatArray]:
+    """Publishes the least bound as it rises, and returns those of `problem.centres()`. Yields after each step."""
+    graph, hops = problem.graph, problem.bound // 2 + 1
+    n, lower, near = graph.n, np.zeros(len(problem.centres()[1])), sort_neighbours(graph, lambda: False)
+    assert near is not None
+    cap = np.tile(near.cost[np.minimum(near.start[:-1] + _FIRST_ARCS, near.start[1:] - 1)] + 1, (hops, 1))
+    dearest, never = near.cost[near.start[1:] - 1], 1000 * n * (abs(problem.target) + 1)
+    cap[:2] = never  # the centre's own edges are the longest, and all stay
+    while layers := _lay_out(near, cap := np.where(cap > dearest, never, cap)):
+        yield from _ascend_until_stuck(problem, layers, lower)
+        from_root = layers.start[1:-1].reshape(hops, n)[2:] - 1
+        taken = np.where(cap[2:] < never, layers.cost[from_root] - layers.reduced[from_root], 0.0)
+        if lower.min() >= problem.target or not ((layers.reduced[from_root] <= 0) & (cap[2:] < never)).any():
+            break
+        cap[2:] = np.maximum(cap[2:], _ROOM * np.maximum(taken, np.quantile(taken, 0.9, axis=1, keepdims=True)))
+    return lower
+
+
+def _lay_out(near: Neighbours, cap: FloatArray) -> Layers | None:
+    """Each node gets the arcs that are cheaper than its `cap`, and last one from the root. None if too many."""
+    hops, n = cap.shape
+    start = np.zeros(hops * n + 2, np.uint32)
+    if (arcs := _count_arcs(near, cap, start)) > _MOST_ARCS:
+        return None
+    layers = Layers(n, hops, start, np.empty(arcs, np.uint32), np.empty(arcs), np.empty(arcs))
+    _fill_arcs(near, cap, layers)
+    return layers
+
+
+@kernel
+def _count_arcs(near: Neighbours, cap: FloatArray, start: IntArray) -> int:
+    arcs = 0
+    for depth in range(cap.shape[0]):
+        for v in range(cap.shape[1]):
+            start[depth * cap.shape[1] + v], arc = arcs, signed(near.start[v])
+            while depth and arc < near.start[v + 1] and near.cost[arc] < cap[depth, v]:
+                arc += 1
+            arcs += arc - signed(near.start[v]) + 1
+    start[-2] = start[-1] = arcs
+    return arcs
+
+
+@kernel
+def _fill_arcs(near: Neighbours, cap: FloatArray, layers: Layers) -> None:
+    n = layers.n
+    for node in range(layers.hops * n):
+        v, first, last = node % n, signed(layers.start[node]), signed(layers.start[node + 1]) - 1
+        for arc in range(first, last):
+            own = near.start[v] + arc - first
+            layers.tail[arc], layers.cost[arc] = node - v - n + near.head[own], near.cost[own]
+        layers.tail[last], layers.cost[last] = layers.hops * n, cap[node // n, v]
+
+
+def _ascend_until_stuck(problem: Subproblem, layers: Layers, lower: FloatArray) -> Generator[int, None, None]:
+    """Raises `lower`. The least bound can rise no more once its centre is in every set that is still growing."""
+    (ends, paid), ascent, n = problem.centres(), new_ascent(layers), layers.n
+    before, reached, total, steps = np.empty((n, n)), np.zeros(len(paid)), 0.0, 0
+    start_ascent(layers, ascent)
+    while True:
+        # Looking at all the centres takes a while, so it is done less often as the ascent goes on.
+        for _ in range(1 + steps // 8):
+            total, steps = continue_ascent(layers, ascent, total, math.inf, float(_ARCS_PER_STEP), 0.0), steps + 1
+            yield 1
+        _raises_before(ascent, before)
+        weakest = _bound_centres(before, ends, paid, reached)
+        np.maximum(lower, reached, out=lower)
+        problem.publish(lower.min())
+        growing = np.isfinite(ascent.queue.key[:n])
+        if lower.min() >= problem.target or (ascent.joined[growing][:, ends[weakest]] < OUTSIDE).any(axis=1).all():
+            return
+
+
+@kernel
+def _raises_before(ascent: Ascent, before: FloatArray) -> None:
+    """`before[c, v]` is the sum of the raises of v's set before c's copy in layer 0 joined it."""
+    for v in range(len(before)):
+        for centre in range(len(before)):
+            before[centre, v] = ascent.raised[v, min(ascent.joined[v, centre], ascent.raises[v])]
+
+
+@kernel
+def _bound_centres(before: FloatArray, ends: IntArray, paid: FloatArray, reached: FloatArray) -> int:
+    """Returns the centre with the least bound. A bound only rises, so one that is well above that is passed over."""
+    weakest, least = signed(0), np.inf
+    for centre in range(len(paid)):
+        if reached[centre] < 1.02 * least:
+            first, second, total = before[ends[centre, 0]], before[ends[centre, 1]], paid[centre]
+            for v in range(len(first)):
+                total += min(first[unsigned(v)], second[unsigned(v)])
+            reached[centre] = total
+            if total < least:
+                weakest, least = centre, total
+    return weakest

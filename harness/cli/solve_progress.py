@@ -1,0 +1,51 @@
+"""The line that `treefront solve` keeps up to date on a terminal."""
+
+import math
+import sys
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from harness.runs.findings import Findings
+from harness.runs.journal import Report, Reporter
+from instances import Graph
+
+
+class _Watcher:
+    """Stands in for a run's journal. Rich draws it from a thread of its own, so that the time moves between reports."""
+
+    def __init__(self, graph: Graph) -> None:
+        self._findings, self._started, self._lock = Findings(graph.n), time.monotonic(), threading.Lock()
+
+    def append(self, report: Report) -> None:
+        with self._lock:
+            if report.kind == "offer":
+                self._findings.add_tree(*report.arguments)
+            elif report.kind == "population":
+                self._findings.replace_trees(report.arguments[0])
+            elif report.kind == "bound":
+                self._findings.add_bound(*report.arguments)
+            elif report.kind == "restrict":
+                self._findings.restrict(*report.arguments)
+        self._started = time.monotonic() - report.seconds  # the run's clock stands still while code is compiled
+
+    def __rich__(self) -> str:
+        with self._lock:
+            front = self._findings.front()
+        gaps = [point.cost / point.lower_bound - 1 for point in front if point.lower_bound]
+        gap = f", largest proven gap {math.ceil(1e4 * max(gaps)) / 100:.2f}%" if gaps else ""
+        return f"{time.monotonic() - self._started:.1f} s, {len(front):,} points{gap}"
+
+
+@contextmanager
+def shown_progress(graph: Graph) -> Iterator[Reporter | None]:
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich.console import Console
+    from rich.live import Live
+
+    watcher = _Watcher(graph)
+    with Live(watcher, console=Console(stderr=True, highlight=False), transient=True, refresh_per_second=4):
+        yield watcher
