@@ -62,7 +62,7 @@ def _sort_rows(
     """Ties go by the vertex's number. Where few are wanted, the list is cut back whenever it has doubled."""
     for v in range(first, last):
         row, wanted = graph.cost[graph.start[v] : graph.start[v + 1]], signed(near.start[v + 1]) - signed(near.start[v])
-        count, limit = 0, np.inf
+        count, limit = signed(0), np.inf
         for arc in range(len(row)):
             if row[unsigned(arc)] < limit:
                 items[count], key[arc], count = arc, row[arc], count + 1

@@ -61,7 +61,9 @@ class Search:
             for bound in ladder.refine(wanted(), tolerance if graph.n > _SIZE_WITHOUT_LADDER else 0.0, spread=spread):
                 next(shortening, None)
                 if bound > 2 and not ledger.proven(bound):
-                    yield from (0 for _ in builder.build(bound))
+                    for _ in builder.build(bound):
+                        count(1)
+                        yield 0
                     # A constructed tree would make the steps look larger than they are.
                     if _SIZE_WITHOUT_LADDER < graph.n <= _SIZE_BUILT_FIRST and not ledger.proven(bound):
                         yield from self._improve(annealer, bound)
