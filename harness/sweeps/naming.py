@@ -13,9 +13,9 @@ from instances import Graph
 def named_graphs(graphs: Iterable[Graph], stored: Contents, notes: list[str]) -> dict[str, Graph]:
     """By hash, under their names in the study."""
     names, named = dict(stored.graph_names), dict[str, Graph]()
-    taken = set(names.values())
+    taken, remarks = set(names.values()), list[str]()
     for graph in sorted(dict.fromkeys(graphs), key=lambda graph: (graph.name, graph.content_hash)):
-        notes += graph.remarks()
+        remarks += graph.remarks()
         graph_hash = graph.content_hash
         if graph_hash not in names:
             names[graph_hash] = graph.name if graph.name not in taken else f"{graph.name}~{graph_hash[:8]}"
@@ -25,6 +25,7 @@ def named_graphs(graphs: Iterable[Graph], stored: Contents, notes: list[str]) ->
         elif names[graph_hash] != graph.name:
             notes.append(f"{graph.name} is the graph that the study calls {names[graph_hash]}.")
         named.setdefault(graph_hash, replace(graph, name=names[graph_hash]))
+    notes += remarks
     return named
 
 
