@@ -24,11 +24,6 @@ def prove_bound(
     mine = slice(team.index, None, team.size)
     centres, paid = [Centre(*pair) for pair in ends[mine].tolist()], costs[mine]
     lower = np.zeros(len(centres)) if known is None else known[mine].copy()
-    if known is not None and len(lower) and lower.min() < problem.target:
-        # The weakest centre most likely has the best tree, and with that the others are ruled out sooner.
-        yield from _settle(problem, centres, paid, lower, first_stage, solver)
-        if problem.scale.too_coarse_for(problem.upper):
-            return
     if first_stage == "ascent":
         if problem.bound % 2 and np.count_nonzero(lower < problem.target) > n:
             through = yield from _bounds_through_ends(problem, np.unique(ends[mine][lower < problem.target]).tolist())
