@@ -2,6 +2,7 @@
 
 import math
 import random
+from collections import deque
 from collections.abc import Callable, Iterator
 
 import numpy as np
@@ -14,11 +15,13 @@ from algorithms.kernels.random import random_stream
 from algorithms.kernels.trees import Tree, link_costs, longest_path, score
 from algorithms.ledger import Ledger
 from instances import Graph
+from instances.arrays import IntArray
 
 _MOVES_PER_SLICE = 20_000  # about two milliseconds
 _MOVES_PER_VERTEX_AND_PASS = 14
 _LONGEST_PASS = 500_000
 _START_ATTEMPTS = 30
+_POLISH_MOVES_PER_VERTEX, _POLISH_HEAT = 300, 0.16
 _SCOUT_MOVES_PER_VERTEX, _MOST_SCOUTS = 70, 200
 
 
@@ -54,6 +57,12 @@ class Annealer:
             self._start(bound, restart)
         heat = schedule.restart_heat if restart else schedule.reheat * 1.6 ** (2 * self._random() - 1)
         yield from self._cool(bound, moves, heat, allowed)
+
+    def polish(self, parent: IntArray, bound: int) -> None:
+        """A short, cool annealing that keeps the rough shape of a tree within the bound."""
+        self._walk.centre[:] = self._centre(parent, bound, elsewhere=False)
+        start_walk(self._graph.adjacency, self.near, self._walk, parent, bound // 2, bound // 2)
+        deque(self._cool(bound, _POLISH_MOVES_PER_VERTEX * self._graph.n, _POLISH_HEAT, lambda moves: moves), 0)
 
     def _scout(self, bound: int, scouts: int, moves: int, allowed: Callable[[int], int]) -> Iterator[int]:
         """In a sparse graph a centre can hardly drift. So try many briefly, and start from the best of them.
@@ -101,11 +110,11 @@ class Annealer:
 
     def _start_from(self, source: Tree, bound: int, *, elsewhere: bool) -> bool:
         """Always succeeds around the centre of a tree that keeps the bound."""
-        self._walk.centre[:], hops = self._centre(source, bound, elsewhere), bound // 2
+        self._walk.centre[:], hops = self._centre(source.parent, bound, elsewhere), bound // 2
         return start_walk(self._graph.adjacency, self.near, self._walk, source.parent, hops, 1 + self._below(hops))
 
-    def _centre(self, source: Tree, bound: int, elsewhere: bool) -> tuple[int, int]:
-        path = longest_path(source.parent)[:: 1 - 2 * self._below(2)]
+    def _centre(self, parent: IntArray, bound: int, elsewhere: bool) -> tuple[int, int]:
+        path = longest_path(parent)[:: 1 - 2 * self._below(2)]
         u, v = int(path[len(path) // 2]), int(path[len(path) // 2 - 1])
         for _ in range(1 + self._below(6) if elsewhere else 0):
             first, last = self.near.start[v : v + 2].tolist()

@@ -16,6 +16,7 @@ from algorithms.ledger import Ledger
 from algorithms.protocol import Sink
 from algorithms.team import Team
 from instances import Graph
+from instances.arrays import IntArray
 
 _FIRST_MOVES_PER_VERTEX = 48
 _SIZE_THAT_DOUBLES = 1000
@@ -39,6 +40,7 @@ class Search:
         self._random = random.Random(f"search {self._seed}").random
         self._moves: defaultdict[int, int] = defaultdict(int)
         self._repeats: defaultdict[int, float] = defaultdict(float)  # how often the best tree was found again
+        self._polisher: Annealer | None = None
         self.rounds = 0
 
     def run(
@@ -81,6 +83,12 @@ class Search:
             self.rounds, annealer = self.rounds + 1, self._annealer(annealer, count)
             yield 0
         yield from (0 for _ in shortening)
+
+    def polish(self, parent: IntArray, bound: int) -> None:
+        """Improve a tree from elsewhere, and leave the annealing that is under way alone."""
+        self._polisher = self._polisher or self._annealer(None, lambda moves: None)
+        if self._polisher:
+            self._polisher.polish(parent, bound)
 
     def _annealer(self, present: Annealer | None, count: Callable[[int], None]) -> Annealer | None:
         """Its lists of neighbours lengthen as far as the moves made so far pay for sorting them. None if time is up."""

@@ -11,38 +11,56 @@ any of them. That is a relaxation, and where such an arc is used up, the next as
 
 import math
 from collections.abc import Generator
+from typing import NamedTuple
 
 import numpy as np
 
 from algorithms.annealing.neighbours import Neighbours, sort_neighbours
-from algorithms.exact.ascent import OUTSIDE, Ascent, continue_ascent, new_ascent, start_ascent
-from algorithms.exact.layers import Layers
+from algorithms.layered.ascent import OUTSIDE, Ascent, continue_ascent, new_ascent, raised_sets, start_ascent
+from algorithms.layered.layers import Layers
+from algorithms.layered.prices import Sets
 from algorithms.exact.subproblem import Subproblem
 from algorithms.kernels.compiled import kernel, signed, unsigned
 from instances.arrays import FloatArray, IntArray
 
 _FIRST_ARCS = 12  # into each node
-_ARCS_PER_STEP = 4_000_000
+_ARCS_PER_STEP, _LOOKS_PER_STEP = 4_000_000, 50  # a small graph gets so many looks at each arc
 _MOST_ARCS = 20_000_000
 _ROOM = 2.5  # a node's cap, in what the last ascent took off its arc from the root
 
 
-def bound_all_centres(problem: Subproblem) -> Generator[int, None, FloatArray]:
-    """Publishes the least bound as it rises, and returns those of `problem.centres()`. Yields after each step."""
+class Survey(NamedTuple):
+    lower: FloatArray  # for each of `Subproblem.centres()`
+    sets: Sets  # of the last ascent
+
+
+def bound_all_centres(problem: Subproblem) -> Generator[int, None, Survey | None]:
+    """Publishes the least bound as it rises, and yields after each step. None if the graph is too large."""
     graph, hops = problem.graph, problem.bound // 2 + 1
     n, lower, near = graph.n, np.zeros(len(problem.centres()[1])), sort_neighbours(graph, lambda: False)
     assert near is not None
     cap = np.tile(near.cost[np.minimum(near.start[:-1] + _FIRST_ARCS, near.start[1:] - 1)] + 1, (hops, 1))
     dearest, never = near.cost[near.start[1:] - 1], 1000 * n * (abs(problem.target) + 1)
     cap[:2] = never  # the centre's own edges are the longest, and all stay
+    sets = None
     while layers := _lay_out(near, cap := np.where(cap > dearest, never, cap)):
-        yield from _ascend_until_stuck(problem, layers, lower)
+        sets = yield from _ascend_until_stuck(problem, layers, lower)
         from_root = layers.start[1:-1].reshape(hops, n)[2:] - 1
         taken = np.where(cap[2:] < never, layers.cost[from_root] - layers.reduced[from_root], 0.0)
         if lower.min() >= problem.target or not ((layers.reduced[from_root] <= 0) & (cap[2:] < never)).any():
             break
         cap[2:] = np.maximum(cap[2:], _ROOM * np.maximum(taken, np.quantile(taken, 0.9, axis=1, keepdims=True)))
-    return lower
+    return None if sets is None else Survey(lower, sets)
+
+
+def all_arcs(problem: Subproblem) -> Layers:
+    """As a `Branch` takes them: with none from the root."""
+    n, hops, near = problem.graph.n, problem.bound // 2 + 1, sort_neighbours(problem.graph, lambda: False)
+    assert near is not None
+    above = np.arange(hops - 1, dtype=np.uint32)[:, None]
+    arcs, cost = (hops - 1) * len(near.head), np.tile(near.cost, hops - 1)
+    start = np.concatenate([np.zeros(n), (near.start[:-1] + above * len(near.head)).ravel(), [arcs, arcs]])
+    return Layers(n, hops, start.astype(np.uint32), (near.head + above * n).ravel(), cost, np.empty(arcs))
 
 
 def _lay_out(near: Neighbours, cap: FloatArray) -> Layers | None:
@@ -80,15 +98,16 @@ def _fill_arcs(near: Neighbours, cap: FloatArray, layers: Layers) -> None:
         layers.tail[last], layers.cost[last] = layers.hops * n, cap[node // n, v]
 
 
-def _ascend_until_stuck(problem: Subproblem, layers: Layers, lower: FloatArray) -> Generator[int, None, None]:
+def _ascend_until_stuck(problem: Subproblem, layers: Layers, lower: FloatArray) -> Generator[int, None, Sets]:
     """Raises `lower`. The least bound can rise no more once its centre is in every set that is still growing."""
     (ends, paid), ascent, n = problem.centres(), new_ascent(layers), layers.n
     before, reached, total, steps = np.empty((n, n)), np.zeros(len(paid)), 0.0, 0
+    work = float(min(_ARCS_PER_STEP, _LOOKS_PER_STEP * len(layers.tail)))
     start_ascent(layers, ascent)
     while True:
         # Looking at all the centres takes a while, so it is done less often as the ascent goes on.
         for _ in range(1 + steps // 8):
-            total, steps = continue_ascent(layers, ascent, total, math.inf, float(_ARCS_PER_STEP), 0.0), steps + 1
+            total, steps = continue_ascent(layers, ascent, total, math.inf, work, 0.0), steps + 1
             yield 1
         _raises_before(ascent, before)
         weakest = _bound_centres(before, ends, paid, reached)
@@ -96,7 +115,7 @@ def _ascend_until_stuck(problem: Subproblem, layers: Layers, lower: FloatArray) 
         problem.publish(lower.min())
         growing = np.isfinite(ascent.queue.key[:n])
         if lower.min() >= problem.target or (ascent.joined[growing][:, ends[weakest]] < OUTSIDE).any(axis=1).all():
-            return
+            return raised_sets(layers, ascent)
 
 
 @kernel

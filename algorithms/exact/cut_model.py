@@ -3,8 +3,7 @@
 import mip
 import numpy as np
 
-from algorithms.exact.cuts import arc_heads
-from algorithms.exact.layers import Layers
+from algorithms.layered.layers import Layers, arc_heads
 from algorithms.exact.solver import Verdict, new_model, solve_mip, solve_relaxation
 from instances.arrays import BoolArray, FloatArray, IntArray
 

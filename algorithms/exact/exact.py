@@ -8,8 +8,8 @@ from typing import ClassVar
 from algorithms.annealing.schedule import Schedule
 from algorithms.annealing.search import Search
 from algorithms.budget import Budget
-from algorithms.exact.all_centres import bound_all_centres
-from algorithms.exact.one_bound import prove_bound
+from algorithms.exact.all_centres import Survey, bound_all_centres
+from algorithms.exact.one_bound import Means, prove_by_branching, prove_by_solver
 from algorithms.exact.solver import require_solver
 from algorithms.exact.subproblem import Subproblem
 from algorithms.exact.useful_edges import edge_surcharges
@@ -23,15 +23,16 @@ from instances import Graph
 from instances.arrays import FloatArray
 
 _TURN_SECONDS = 0.02
+_LEAST_SHARE = 0.05  # of a turn, for a bound with a small gap
 _OPENING_SHARE = 0.3  # of the time limit, at most, for annealing before any proof starts
 _ANNEALING_SHARE = 0.1  # after that
 # Past these a bound's layered graph would not fit in about a gigabyte, and it is left to annealing.
-_MOST_EDGES, _MOST_ARCS, _MOST_SET_ENTRIES = 1_000_000, 10_000_000, 30_000_000
+_MOST_EDGES, _MOST_ARCS, _MOST_SET_ENTRIES = 1_000_000, 15_000_000, 30_000_000
 
 
 @dataclass(frozen=True, kw_only=True)
 class Exact:
-    """Anneals for upper bounds, and proves each bound centre by centre on layered graphs.
+    """Anneals for upper bounds, and proves each bound on layered graphs.
 
     The open bounds take turns. An evaluation is an ascent, a solve or a slice of annealing.
     """
@@ -69,7 +70,7 @@ class Exact:
         annealing = search.run(
             lambda: bounds if self.heuristic else [], lambda moves: sink.count(evaluations=1), iter(())
         )
-        moves_left = graph.n**3 * len(bounds)
+        moves_left = graph.n**3 * len(bounds) // 3
         for moves in annealing:
             moves_left -= moves
             if budget.spent(sink):
@@ -82,13 +83,14 @@ class Exact:
             pose = partial(
                 _subproblem, graph, edge_surcharges(graph, cheapest), ledger, lambda: budget.seconds_left(sink)
             )
-            surveyed: dict[int, tuple[Subproblem, FloatArray]] = {}
+            surveyed: dict[int, tuple[Subproblem, Survey]] = {}
             for work in _survey(bounds if self.first_stage == "ascent" else [], ledger, pose, surveyed):
                 sink.count(evaluations=work)
                 if budget.spent(sink):
                     return
-            prove = partial(self._prove, graph, ledger, pose, lambda: budget.seconds_left(sink) <= 0, centre_team)
-            proofs = {bound: prove(bound, surveyed.get(bound)) for bound in reversed(bounds)}
+            means = Means(centre_team, self.solver, search.polish if self.heuristic else lambda tree, bound: None)
+            prove = partial(self._prove, graph, ledger, pose, lambda: budget.seconds_left(sink) <= 0, means, surveyed)
+            proofs = {bound: prove(bound) for bound in reversed(bounds)}
         _take_turns(proofs, annealing, ledger, budget, sink, team)
 
     def _prove(
@@ -97,22 +99,33 @@ class Exact:
         ledger: Ledger,
         pose: Callable[[int], Subproblem | None],
         stop: Callable[[], bool],
-        team: Team,
+        means: Means,
+        surveyed: dict[int, tuple[Subproblem, Survey]],
         bound: int,
-        surveyed: tuple[Subproblem, FloatArray] | None,
     ) -> Iterator[int]:
         if bound <= 3:
             if star := best_star(graph, bound, stop):
                 ledger.offer(star.parent)
                 ledger.raise_lower(bound, star.cost)
             return
-        if surveyed and not surveyed[0].scale.too_coarse_for(surveyed[0].upper):
-            yield from prove_bound(surveyed[0], team, self.first_stage, self.solver, surveyed[1])
         # Again only if a far cheaper tree has made the scale too coarse.
-        while not ledger.proven(bound) and (problem := pose(bound)):
-            if bound * problem.graph.m > _MOST_ARCS:
+        while True:
+            if self.first_stage == "ascent":
+                if bound not in surveyed:
+                    return
+                problem, survey = surveyed.pop(bound)
+                yield from prove_by_branching(problem, survey, means)
+            elif (posed := pose(bound)) and _fits(problem := posed):
+                yield from prove_by_solver(problem, self.first_stage, means)
+            else:
                 return
-            yield from prove_bound(problem, team, self.first_stage, self.solver, None)
+            if ledger.proven(bound) or not problem.too_coarse:
+                return
+            yield from _survey([bound] if self.first_stage == "ascent" else [], ledger, pose, surveyed)
+
+
+def _fits(problem: Subproblem) -> bool:
+    return problem.bound * problem.graph.m <= _MOST_ARCS
 
 
 def _subproblem(
@@ -129,22 +142,20 @@ def _survey(
     bounds: list[int],
     ledger: Ledger,
     pose: Callable[[int], Subproblem | None],
-    surveyed: dict[int, tuple[Subproblem, FloatArray]],
+    surveyed: dict[int, tuple[Subproblem, Survey]],
 ) -> Iterator[int]:
     """One ascent for all the centres of each bound, largest gap first. Keeps what it finds in `surveyed`."""
     left = [bound for bound in bounds if bound > 3]
     while left := [bound for bound in left if not ledger.proven(bound)]:
         left.remove(bound := min(left, key=lambda each: ledger.lower(each) / ledger.best(each).cost))
-        if problem := pose(bound):
-            lower = yield from bound_all_centres(problem)
-            if bound * problem.graph.m <= _MOST_ARCS:
-                surveyed[bound] = problem, lower
+        if (problem := pose(bound)) and (survey := (yield from bound_all_centres(problem))) and _fits(problem):
+            surveyed[bound] = problem, survey
 
 
 def _take_turns(
     proofs: dict[int, Iterator[int]], annealing: Iterator[int], ledger: Ledger, budget: Budget, sink: Sink, team: Team
 ) -> None:
-    """Equal time for each open bound; or equal steps if the budget has a count, so that the run is repeatable."""
+    """The open bounds share the time by their gaps; or the steps, if the budget has a count, so that it is repeatable."""
     timed = budget.seconds is not None and budget.generations is None and budget.evaluations is None
     credit = dict.fromkeys(proofs, 0.0)
     annealing_credit = 0.0
@@ -157,8 +168,10 @@ def _take_turns(
     while not budget.spent(sink):
         for parent in team.news():
             ledger.offer(parent)
-        for bound in list(proofs):
-            credit[bound] += _TURN_SECONDS
+        gaps = {bound: 1 - ledger.lower(bound) / (ledger.best(bound).cost or 1) for bound in proofs}
+        largest = max(gaps.values(), default=0) or 1
+        for bound in sorted(proofs, key=gaps.__getitem__, reverse=True):
+            credit[bound] += _TURN_SECONDS * max(_LEAST_SHARE, (gaps[bound] / largest) ** 2)
             while credit[bound] > 0 and bound in proofs and not budget.spent(sink):
                 work, seconds = (None, 0.0) if ledger.proven(bound) else step(proofs[bound])
                 credit[bound] -= seconds

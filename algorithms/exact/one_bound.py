@@ -1,95 +1,114 @@
-"""Proving one bound, centre by centre."""
+"""Proving one bound: by branching on centres and depths, or by giving each centre to a solver."""
 
 import math
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
-from algorithms.exact.one_centre import settle_centre
+from algorithms.exact.all_centres import Survey, all_arcs
+from algorithms.exact.one_centre import ascend_and_reduce, settle_centre
 from algorithms.exact.subproblem import Centre, Subproblem
+from algorithms.layered.ascent import new_ascent
+from algorithms.layered.branch import Branch, Centres
+from algorithms.layered.layers import Layers
 from algorithms.team import Team
-from instances.arrays import FloatArray
+from instances.arrays import IntArray
 
-_ARCS_PER_STEP = 100_000
+_STEPS_BETWEEN_TREES = 3
+_LIKELY = 0.4  # the use of a centre at which rounding is worth trying
+_MOST_SCREENED_ARCS = 5_000_000  # over all centres
+_MOST_BYTES = 500_000_000  # of open branches, above which the newest goes first
 
 
-def prove_bound(
-    problem: Subproblem, team: Team, first_stage: str, solver: str, known: FloatArray | None
-) -> Iterator[int]:
-    """Yields the number of ascents or solves after each step. `known` has a lower bound for each centre.
+class Means(NamedTuple):
+    """What a proof may use."""
 
-    When it ends the team member's share is proven, unless the problem needs a finer scale.
+    team: Team
+    solver: str
+    polish: Callable[[IntArray, int], None]
+
+
+def prove_by_branching(problem: Subproblem, survey: Survey, means: Means) -> Iterator[int]:
+    """Yields after each step. When it ends the team member's share is proven, unless the problem is `too_coarse`.
+
+    The weakest branch goes first. After a split of its centres the likelier part follows at once, for its trees.
     """
-    n, (ends, costs) = problem.graph.n, problem.centres()
-    mine = slice(team.index, None, team.size)
-    centres, paid = [Centre(*pair) for pair in ends[mine].tolist()], costs[mine]
-    lower = np.zeros(len(centres)) if known is None else known[mine].copy()
-    if first_stage == "ascent":
-        if problem.bound % 2 and np.count_nonzero(lower < problem.target) > n:
-            through = yield from _bounds_through_ends(problem, np.unique(ends[mine][lower < problem.target]).tolist())
-            u, v = ends[mine].T
-            lower = np.where(lower < problem.target, np.maximum.reduce([lower, through[u, v], through[v, u]]), lower)
-        yield from _screen(problem, centres, paid, lower)
-    while len(lower) and lower.min() < problem.target:
-        yield from _settle(problem, centres, paid, lower, first_stage, solver)
-        if problem.scale.too_coarse_for(problem.upper):
-            return
+    centres = Centres(*problem.centres(), survey.lower, np.zeros(len(survey.lower))).chosen(_share(means.team))
+    centres = centres.chosen(centres.lower < problem.target)
+    if len(centres.paid) * problem.bound * problem.graph.m <= _MOST_SCREENED_ARCS:
+        yield from _screen(problem, centres)
+    waiting, diving = [], False
+    if np.any(centres.lower < problem.target):
+        waiting.append(Branch(all_arcs(problem), centres, survey.sets))
+    while (waiting := [each for each in waiting if each.lower < problem.target]) and not problem.too_coarse:
+        newest = diving or sum(each.size for each in waiting) > _MOST_BYTES
+        branch = waiting.pop(-1 if newest else int(np.argmin([each.lower for each in waiting])))
+        others, diving = min((each.lower for each in waiting), default=math.inf), False
+        for _ in _tighten(problem, branch, means):
+            problem.publish(min(others, branch.lower))
+            yield 1
+        if branch.lower >= problem.target:
+            continue
+        if parts := branch.split():
+            waiting, diving = [*waiting, *reversed(parts)], len(branch.centres.paid) > 1
+            continue
+        _round(problem, branch, means)
+        for lower in _settle(problem, branch.centres, branch.around_its_centre(), "ascent", means.solver):
+            problem.publish(min(others, lower))
+            yield 1
     problem.publish(math.inf)
 
 
-def _settle(
-    problem: Subproblem, centres: list[Centre], paid: FloatArray, lower: FloatArray, first_stage: str, solver: str
-) -> Iterator[int]:
-    """The centre with the least bound. It stays open if its tree has made the scale too coarse to trust."""
-    problem.publish(lower.min())
-    best = int(lower.argmin())
-    for reached in settle_centre(problem, centres[best], paid[best], first_stage, solver):
-        lower[best] = max(lower[best], reached)
-        if lower[best] >= problem.target:
-            break
-        problem.publish(lower.min())
+def prove_by_solver(problem: Subproblem, first_stage: str, means: Means) -> Iterator[int]:
+    """The same, but centre by centre, from the LP or the MIP on."""
+    ends, paid = problem.centres()
+    centres = Centres(ends, paid, *np.zeros((2, len(paid)))).chosen(_share(means.team))
+    for place in range(len(centres.paid)):
+        if layers := problem.lay_out(Centre(*centres.ends[place].tolist())):
+            for _ in _settle(problem, centres.chosen(slice(place, place + 1)), layers, first_stage, means.solver):
+                yield 1
+        if problem.too_coarse:
+            return
         yield 1
-    if not problem.scale.too_coarse_for(problem.upper):
-        lower[best] = math.inf
-    yield 1
+    problem.publish(math.inf)
 
 
-def _batches(problem: Subproblem, items: list[int]) -> Iterator[list[int]]:
-    """A step's memory is freed after it, since all the bounds of a front are under way at once."""
-    size = max(1, _ARCS_PER_STEP // (problem.bound * problem.graph.m))
-    return (items[first : first + size] for first in range(0, len(items), size))
+def _share(team: Team) -> slice:
+    return slice(team.index, None, team.size)
 
 
-def _bounds_through_ends(problem: Subproblem, ends: list[int]) -> Generator[int, None, FloatArray]:
-    """A bound for each central edge (u, v), from an ascent for each of its `ends`.
-
-    Seen from `u`, such a tree is one level deeper and holds the arc from the root to `v`, whose reduced cost adds
-    to the bound.
-    """
-    n = problem.graph.n
-    through = np.full((n, n), math.inf)
-    for batch in _batches(problem, ends):
-        layers, ascent = problem.workspace(problem.bound // 2 + 1)
-        for u in batch:
-            if problem.lay_out(Centre(u, u), layers):
-                lower = problem.ascend(layers, ascent, 0.0)
-                through[u, np.flatnonzero(np.diff(layers.start[: n + 1]))] = lower + layers.reduced[: layers.start[n]]
-        del layers, ascent
-        yield len(batch)
-    return through
+def _screen(problem: Subproblem, centres: Centres) -> Iterator[int]:
+    """On a small graph, ascents of its own rule out most of the centres sooner than branching would."""
+    for place in np.argsort(centres.lower, kind="stable"):
+        centre, reached = Centre(*centres.ends[place].tolist()), math.inf
+        if centres.lower[place] < problem.target and (layers := problem.lay_out(centre)):
+            reached = max(ascend_and_reduce(problem, centre, centres.paid[place], layers, new_ascent(layers)))
+        centres.lower[place] = max(centres.lower[place], reached)
+        problem.publish(centres.lower.min())
+        yield 1
 
 
-def _screen(problem: Subproblem, centres: list[Centre], paid: FloatArray, lower: FloatArray) -> Iterator[int]:
-    """One ascent for each centre, weakest bound first. Most centres end here."""
-    promising = np.flatnonzero(lower < problem.target)
-    for batch in _batches(problem, promising[np.argsort(lower[promising], kind="stable")].tolist()):
-        layers, ascent = problem.workspace(problem.bound // 2)
-        for centre in batch:
-            if lower[centre] < problem.target:
-                feasible = problem.lay_out(centres[centre], layers)
-                reached = problem.ascend(layers, ascent, paid[centre]) if feasible else math.inf
-                ruled_out = problem.reduce(layers, reached) is None
-                lower[centre] = math.inf if ruled_out else max(lower[centre], reached)
-        del layers, ascent
-        problem.publish(lower.min())
-        yield len(batch)
+def _tighten(problem: Subproblem, branch: Branch, means: Means) -> Iterator[None]:
+    steps = 0
+    while branch.lower < problem.target and not branch.stalled(problem.target):
+        branch.tighten(problem.target)
+        steps += 1
+        if steps % _STEPS_BETWEEN_TREES == 0 and branch.centres.use.max(initial=0) > _LIKELY:
+            _round(problem, branch, means)
+        yield
+
+
+def _round(problem: Subproblem, branch: Branch, means: Means) -> None:
+    """Try the most used centre, with each vertex at its most used depth."""
+    centre = Centre(*branch.centres.ends[branch.centres.use.argmax()].tolist())
+    if (parent := problem.offer_depths(centre, branch.entered().argmax(axis=0) + 1)) is not None:
+        means.polish(parent, problem.bound)
+
+
+def _settle(problem: Subproblem, only: Centres, layers: Layers, first_stage: str, solver: str) -> Iterator[float]:
+    lower = float(only.lower[0])
+    for reached in settle_centre(problem, Centre(*only.ends[0].tolist()), only.paid[0], layers, first_stage, solver):
+        if (lower := max(lower, reached)) >= problem.target:
+            return
+        yield lower

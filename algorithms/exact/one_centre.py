@@ -6,10 +6,10 @@ from itertools import cycle
 
 import numpy as np
 
-from algorithms.exact.ascent import Ascent
+from algorithms.layered.ascent import Ascent, new_ascent
 from algorithms.exact.cut_model import CutModel
-from algorithms.exact.cuts import arc_heads, broken_cuts
-from algorithms.exact.layers import Layers, trimmed
+from algorithms.layered.separation import broken_sets
+from algorithms.layered.layers import Layers, arc_heads, trimmed
 from algorithms.exact.solver import CBC_PRECISION, usable_seconds
 from algorithms.exact.subproblem import Centre, Subproblem
 from instances.arrays import BoolArray, FloatArray
@@ -17,38 +17,43 @@ from instances.arrays import BoolArray, FloatArray
 _CUT_WEIGHTS = (0.0, 0.02, 0.1, 0.005)
 _WORTHWHILE = 0.97  # an ascent that leaves a larger share of the arcs has stalled
 _WORTH_REBUILDING = 0.7
-_MOST_MODEL_ARCS = 100_000
 
 Stage = Generator[float, None, tuple[Layers, BoolArray] | None]
 
 
-def settle_centre(problem: Subproblem, centre: Centre, paid: float, first_stage: str, solver: str) -> Iterator[float]:
-    """Yields a lower bound for the centre after each step. When it ends, the centre has no better tree to give."""
-    left = yield from _ascend_and_reduce(problem, centre, paid, ascending=first_stage == "ascent")
+def settle_centre(
+    problem: Subproblem, centre: Centre, paid: float, layers: Layers, first_stage: str, solver: str
+) -> Iterator[float]:
+    """Yields a lower bound for the centre after each step. When it ends, `layers` has no better tree to give."""
+    left: tuple[Layers, BoolArray] | None = trimmed(layers), np.empty((0, len(layers.start) - 1), np.bool_)
+    if first_stage == "ascent":
+        ascent = new_ascent(layers)
+        for lower in ascend_and_reduce(problem, centre, paid, layers, ascent):
+            if lower == math.inf:
+                return
+            yield lower
+        left = trimmed(layers), _raised_cuts(ascent)
     if left and first_stage != "mip":
         left = yield from _cut_and_reduce(problem, centre, paid, *left, solver)
     if left:
         yield from _branch(problem, centre, paid, *left, solver)
 
 
-def _ascend_and_reduce(problem: Subproblem, centre: Centre, paid: float, *, ascending: bool) -> Stage:
-    layers, ascent = problem.workspace(problem.bound // 2)
-    if not problem.lay_out(centre, layers):
-        return None
-    if not ascending:
-        return trimmed(layers), np.empty((0, len(layers.start) - 1), np.bool_)
+def ascend_and_reduce(
+    problem: Subproblem, centre: Centre, paid: float, layers: Layers, ascent: Ascent
+) -> Iterator[float]:
+    """An ascent does better on the arcs that the last one left. Yields their bounds; infinity if no tree is left."""
     stalled = 0
     for weight in cycle(_CUT_WEIGHTS):
         arcs, lower = layers.start[-1], problem.ascend(layers, ascent, paid, weight)
         if (distance := problem.reduce(layers, lower)) is None:
-            return None
+            yield math.inf
+            return
         problem.offer_copies(centre, distance <= 0)
-        stalled = stalled + 1 if layers.start[-1] > _WORTHWHILE * arcs else 0
-        # A model too large to build waits here for a better tree, which will let more arcs go.
-        if stalled >= len(_CUT_WEIGHTS) and not weight and layers.start[-1] <= _MOST_MODEL_ARCS:
-            break
         yield lower
-    return trimmed(layers), _raised_cuts(ascent)
+        stalled = stalled + 1 if layers.start[-1] > _WORTHWHILE * arcs else 0
+        if stalled >= len(_CUT_WEIGHTS) and not weight:
+            return
 
 
 def _raised_cuts(ascent: Ascent) -> BoolArray:
@@ -66,7 +71,7 @@ def _cut_and_reduce(
         if problem.reduce(smaller, paid + lower) is None:
             return None
         yield paid + lower
-        broken, cuts = broken_cuts(layers, x), model.binding_cuts()
+        broken, cuts = _broken_cuts(layers, x), model.binding_cuts()
         if smaller.start[-1] < _WORTH_REBUILDING * layers.start[-1]:
             layers = trimmed(smaller)
             model = CutModel(layers, np.concatenate([cuts, broken]), solver)
@@ -74,6 +79,14 @@ def _cut_and_reduce(
             return trimmed(smaller), cuts
     yield -math.inf  # the LP failed or ran out of time
     return layers, cuts
+
+
+def _broken_cuts(layers: Layers, x: FloatArray) -> BoolArray:
+    used = np.flatnonzero(x > 1e-7)
+    sets = broken_sets(layers.n, layers.hops, layers.tail[used], arc_heads(layers)[used], x[used], 1e-5)
+    cuts = np.append(np.arange(layers.n * layers.hops) % layers.n, -1) == sets.vertex[:, None]
+    cuts[np.repeat(np.arange(len(cuts)), sets.last - sets.first), sets.nodes] = True
+    return cuts
 
 
 def _branch(

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from algorithms.exact.ascent import Ascent, ascend, new_ascent
-from algorithms.exact.layers import Layers, build_layers, drop_arcs, new_layers
+from algorithms.layered.ascent import Ascent, ascend
+from algorithms.layered.layers import Layers, build_layers, drop_arcs, new_layers
 from algorithms.exact.scale import Scale
 from algorithms.kernels.levels import hang_by_level
 from algorithms.ledger import Ledger
@@ -47,13 +47,10 @@ class Subproblem:
             return np.array(self.graph.edges()[0]), np.array(self.graph.edges()[1])
         return np.repeat(np.arange(self.graph.n, dtype=np.int32), 2).reshape(-1, 2), np.zeros(self.graph.n)
 
-    def workspace(self, hops: int) -> tuple[Layers, Ascent]:
-        layers = new_layers(self.graph.n, hops, 2 * self.graph.m + 1)
-        return layers, new_ascent(layers)
-
-    def lay_out(self, centre: Centre, layers: Layers) -> bool:
-        """False if no tree has this centre."""
-        return build_layers(self.graph.adjacency, *centre, layers, np.empty(self.graph.n))
+    def lay_out(self, centre: Centre) -> Layers | None:
+        """None if no tree has this centre."""
+        layers = new_layers(self.graph.n, self.bound // 2, 2 * self.graph.m + 1)
+        return layers if build_layers(self.graph.adjacency, *centre, layers, np.empty(self.graph.n)) else None
 
     def ascend(self, layers: Layers, ascent: Ascent, paid: float, cut_weight: float = 0.0) -> float:
         """A lower bound that includes what is `paid` for the centre's own edge."""
@@ -67,15 +64,25 @@ class Subproblem:
 
     def offer_copies(self, centre: Centre, chosen: BoolArray) -> None:
         """Offer the tree in which each vertex has the depth of its highest chosen copy, if there is such a tree."""
-        n = self.graph.n
-        by_depth = chosen[:-1].reshape(-1, n)
-        level = np.where(by_depth.any(axis=0), by_depth.argmax(axis=0) + 1, len(by_depth)).astype(np.int32)
+        by_depth = chosen[:-1].reshape(-1, self.graph.n)
+        self.offer_depths(centre, np.where(by_depth.any(axis=0), by_depth.argmax(axis=0) + 1, len(by_depth)))
+
+    def offer_depths(self, centre: Centre, depths: IntArray) -> IntArray | None:
+        """Offers and returns the cheapest tree in which each vertex hangs from a less deep one, if there is any."""
+        level, parent = depths.astype(np.int32), np.empty(self.graph.n, np.int32)
         level[list(centre)] = 0
-        parent = np.empty(n, np.int32)
         hang_by_level(self._whole.adjacency, level, *centre, parent)
-        if np.count_nonzero(parent < 0) == 1:
-            self._ledger.offer(parent)
+        if np.count_nonzero(parent < 0) > 1:
+            return None
+        self._ledger.offer(parent)
+        return parent
+
+    @property
+    def too_coarse(self) -> bool:
+        """Whether a far cheaper tree has been found, so that the problem has to be posed again."""
+        return self.scale.too_coarse_for(self.upper)
 
     def publish(self, lower: float) -> None:
         """`lower` must bound every centre that is still open."""
-        self._ledger.raise_lower(self.bound, math.inf if lower >= self.target else self.scale.restore_bound(lower))
+        if not self.too_coarse:
+            self._ledger.raise_lower(self.bound, math.inf if lower >= self.target else self.scale.restore_bound(lower))

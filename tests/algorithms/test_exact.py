@@ -102,7 +102,7 @@ def test_one_ascent_bounds_every_centre_from_below(first_arcs, graph, stop):
                 steps = all_centres.bound_all_centres(problem)
                 while True:
                     next(steps)
-            for (u, v), lower in zip(problem.centres()[0], end.value.value, strict=True):
+            for (u, v), lower in zip(problem.centres()[0], end.value.value.lower, strict=True):
                 fits = (np.minimum(hops[:, u], hops[:, v]).max(axis=1) <= bound // 2) & (hops[:, u, v] <= 1)
                 assert problem.scale.restore_bound(lower) <= costs[fits].min(initial=np.inf) * (1 + 2e-9)
 

@@ -36,6 +36,16 @@ def trimmed(layers: Layers) -> Layers:
     return Layers(layers.n, layers.hops, layers.start.copy(), *(each[:arcs].copy() for each in layers[3:]))
 
 
+def arc_heads(layers: Layers) -> IntArray:
+    return np.repeat(np.arange(len(layers.start) - 1), np.diff(layers.start))
+
+
+def chosen_arcs(layers: Layers, arcs: IntArray) -> Layers:
+    """`arcs` is in ascending order."""
+    start = np.searchsorted(arcs, layers.start).astype(np.uint32)
+    return Layers(layers.n, layers.hops, start, *(each[arcs] for each in layers[3:]))
+
+
 @kernel
 def build_layers(graph: Adjacency, first: int, second: int, layers: Layers, direct: FloatArray) -> bool:
     """Around a centre of two vertices, or one given twice. False if some vertex is out of reach.

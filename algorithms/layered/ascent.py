@@ -9,9 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from algorithms.exact.layers import Layers, has_copy
+from algorithms.layered.layers import Layers, has_copy
 from algorithms.kernels.compiled import inner, kernel, signed, unsigned
 from algorithms.kernels.tournament import Tournament, clear, new_tournament, set_key
+from algorithms.layered.prices import Sets
 from instances.arrays import FloatArray, IntArray
 
 OUTSIDE = 2**30
@@ -55,6 +56,17 @@ def ascend(layers: Layers, ascent: Ascent, target: float, work: float, cut_weigh
     """
     start_ascent(layers, ascent)
     return continue_ascent(layers, ascent, 0.0, target, work, cut_weight)
+
+
+def raised_sets(layers: Layers, ascent: Ascent) -> Sets:
+    """With their raises as prices. A vertex's copies alone are left out, since their price is implied."""
+    owner, place = np.nonzero(np.arange(ascent.members.shape[1] - layers.hops) < (ascent.size - layers.hops)[:, None])
+    nodes = ascent.members[owner, place + layers.hops]
+    vertex, k = np.nonzero(np.arange(ascent.raises.max()) < ascent.raises[:, None])
+    first = np.searchsorted(owner, vertex)
+    last = np.searchsorted(owner * OUTSIDE + ascent.joined[owner, nodes], vertex * OUTSIDE + k, "right")
+    price = ascent.raised[vertex, k + 1] - ascent.raised[vertex, k]
+    return Sets(vertex.astype(np.int32), first, last, price, nodes).chosen(last > first)
 
 
 @kernel

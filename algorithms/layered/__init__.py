@@ -1,0 +1,1 @@
+"""Lower bounds on layered graphs, with no solver."""
