@@ -3,10 +3,11 @@
 import math
 import random
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 
 import numpy as np
 
+from algorithms.annealing.breeding import Population, breed, has_member, with_member
 from algorithms.annealing.cooling import cool, start_walk
 from algorithms.annealing.neighbours import Neighbours
 from algorithms.annealing.schedule import Schedule
@@ -21,7 +22,9 @@ _MOVES_PER_SLICE = 20_000  # about two milliseconds
 _MOVES_PER_VERTEX_AND_PASS = 14
 _LONGEST_PASS = 500_000
 _START_ATTEMPTS = 30
-_POLISH_MOVES_PER_VERTEX, _POLISH_HEAT = 300, 0.16
+_POLISH_MOVES_PER_VERTEX = 300
+_POLISH_HEAT = 3  # in final heats
+_EVERYWHERE = np.empty(0, np.uint32)
 _SCOUT_MOVES_PER_VERTEX, _MOST_SCOUTS = 70, 200
 
 
@@ -60,9 +63,35 @@ class Annealer:
 
     def polish(self, parent: IntArray, bound: int) -> None:
         """A short, cool annealing that keeps the rough shape of a tree within the bound."""
+        self._start_at(parent, bound)
+        moves, heat = _POLISH_MOVES_PER_VERTEX * self._graph.n, _POLISH_HEAT * self._schedule.final_heat
+        deque(self._cool(bound, moves, heat, lambda wanted: wanted), 0)
+
+    def breed(
+        self, population: Population, bound: int, moves: int, allowed: Callable[[int], int]
+    ) -> Generator[int, None, Population]:
+        """Returns the population, with the last annealing's tree, the best one, and the children that did well."""
+        graph, walk, scratch = self._graph, self._walk, np.empty((2, self._graph.n), np.uint32)
+        for parent in (walk.best_parent.copy(), self._ledger.best(bound).parent):
+            if not has_member(population, score(graph, parent).cost):
+                self._start_at(parent, bound)
+                population = with_member(population, walk)
+        heat = self._schedule.final_heat * self._unit_of_heat(self._ledger.best(bound))
+        while moves > 0 and len(population.cost) > 1:
+            record, most = self._ledger.best(bound).cost * (1 - 1e-11), allowed(1 << 60)
+            state = graph.adjacency, self.near, walk, population, scratch
+            made = breed(*state, bound // 2, heat, record, _MOVES_PER_SLICE, most, self._stream)
+            self._count(made)
+            if self.found < record:
+                self._ledger.offer(walk.best_parent)
+            moves -= made
+            yield made
+        return population
+
+    def _start_at(self, parent: IntArray, bound: int) -> None:
+        """From a tree within the bound, as it is."""
         self._walk.centre[:] = self._centre(parent, bound, elsewhere=False)
         start_walk(self._graph.adjacency, self.near, self._walk, parent, bound // 2, bound // 2)
-        deque(self._cool(bound, _POLISH_MOVES_PER_VERTEX * self._graph.n, _POLISH_HEAT, lambda moves: moves), 0)
 
     def _scout(self, bound: int, scouts: int, moves: int, allowed: Callable[[int], int]) -> Iterator[int]:
         """In a sparse graph a centre can hardly drift. So try many briefly, and start from the best of them.
@@ -85,7 +114,18 @@ class Annealer:
         per_slice = max(1, _MOVES_PER_SLICE // per_pass)
         for done in range(0, passes, per_slice):
             count = allowed(wanted := min(per_slice, passes - done) * per_pass)
-            heat = cool(self._graph.adjacency, self.near, walk, bound // 2, heat, decay, per_pass, count, self._stream)
+            heat = cool(
+                self._graph.adjacency,
+                self.near,
+                walk,
+                _EVERYWHERE,
+                bound // 2,
+                heat,
+                decay,
+                per_pass,
+                count,
+                self._stream,
+            )
             self._count(count)
             # The last offer is for a tree that turned out shorter than its bound, and may be best among those.
             if self.found < self._ledger.best(bound).cost * (1 - 1e-11) or (

@@ -31,10 +31,16 @@ def start_walk(graph: Adjacency, near: Neighbours, walk: Walk, source: IntArray,
         walk.level[v] = min(walk.depth[v], max(fold, hops - walk.height[v]))
     if not graph.stride and not _lower_to_reach_centre(graph, near, walk, hops):
         return False
+    start_from_levels(graph, near, walk, hops)
+    return True
+
+
+@kernel
+def start_from_levels(graph: Adjacency, near: Neighbours, walk: Walk, hops: int) -> None:
+    """Start from `walk.centre` and `walk.level`, in which every other vertex must have a neighbour below it."""
     _clear_links(walk)
     walk.cost[BEST] = np.inf
     hang_from_levels(graph, near, walk, hops)
-    return True
 
 
 @inner
@@ -81,6 +87,7 @@ def cool(
     graph: Adjacency,
     near: Neighbours,
     walk: Walk,
+    region: IntArray,
     hops: int,
     heat: float,
     decay: float,
@@ -92,9 +99,9 @@ def cool(
     for done in range(0, moves, per_pass):
         count = min(per_pass, moves - done)
         level_moves = min(count, per_pass * 3 // 7)
-        move_levels(graph, near, walk, hops, heat, level_moves, stream)
+        move_levels(graph, near, walk, region, hops, heat, level_moves, stream)
         measure(walk)
-        move_edges(near, walk, hops, heat, count - level_moves, stream)
+        move_edges(near, walk, region, hops, heat, count - level_moves, stream)
         if count < per_pass:
             break  # the budget's end: a longer run makes the same moves first
         shift_centre(graph, walk, hops, below(stream, 2))

@@ -6,7 +6,7 @@ This is what a loose bound needs, where long chains would have to change all the
 import numpy as np
 
 from algorithms.annealing.neighbours import Neighbours, near_arc
-from algorithms.annealing.walk import ALLOWANCES, Walk, bridge_cost, note_cost, relink
+from algorithms.annealing.walk import ALLOWANCES, Walk, bridge_cost, drawn_vertex, note_cost, relink
 from algorithms.kernels.compiled import inner, kernel, signed, unsigned
 from algorithms.kernels.random import random_bits
 from instances.arrays import IntArray
@@ -14,11 +14,13 @@ from instances.graph import Adjacency
 
 
 @kernel
-def move_edges(near: Neighbours, walk: Walk, hops: int, heat: float, count: int, stream: IntArray) -> None:
+def move_edges(
+    near: Neighbours, walk: Walk, region: IntArray, hops: int, heat: float, count: int, stream: IntArray
+) -> None:
     """Try `count` cheap edges. Keeps `depth` and `height` up to date, but not `level`."""
     for _ in range(count):
         bits = signed(random_bits(stream) >> np.uint64(1))
-        v, lot = unsigned((bits >> 32) * len(walk.parent) >> 31), bits >> 10 & 1023
+        v, lot = unsigned(drawn_vertex(walk, region, bits >> 32)), bits >> 10 & 1023
         arc = near_arc(near, signed(v), lot, bits >> 20 & 15 == 0)
         target = near.head[arc]
         room = hops - 1 - walk.depth[target]

@@ -7,7 +7,16 @@ what a tight bound needs. It touches only the vertex, its children and its near 
 import numpy as np
 
 from algorithms.annealing.neighbours import Neighbours, near_arc
-from algorithms.annealing.walk import ALLOWANCES, Walk, bridge_cost, cheapest_lower, join_level, note_cost, relink
+from algorithms.annealing.walk import (
+    ALLOWANCES,
+    Walk,
+    bridge_cost,
+    cheapest_lower,
+    drawn_vertex,
+    join_level,
+    note_cost,
+    relink,
+)
 from algorithms.kernels.compiled import flag, inner, kernel, signed, unsigned
 from algorithms.kernels.random import random_bits
 from instances.arrays import IntArray
@@ -19,12 +28,19 @@ _SWAPS, _JUMPS = 128, 16
 
 @kernel
 def move_levels(
-    graph: Adjacency, near: Neighbours, walk: Walk, hops: int, heat: float, count: int, stream: IntArray
+    graph: Adjacency,
+    near: Neighbours,
+    walk: Walk,
+    region: IntArray,
+    hops: int,
+    heat: float,
+    count: int,
+    stream: IntArray,
 ) -> None:
     """Try `count` moves: a vertex goes up or down, mostly by one, or swaps levels with a near neighbour."""
     for _ in range(count):
         bits = signed(random_bits(stream) >> np.uint64(1))
-        v = (bits >> 32) * graph.n >> 31
+        v = drawn_vertex(walk, region, bits >> 32)
         allowance, kind, lot = heat * ALLOWANCES[bits & 1023], bits >> 10 & 255, bits >> 18 & 1023
         level = signed(walk.level[unsigned(v)])
         sinking = rising = -1

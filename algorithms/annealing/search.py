@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
 from algorithms.annealing.annealer import Annealer
+from algorithms.annealing.breeding import Population, no_population
 from algorithms.annealing.construction import Builder
 from algorithms.annealing.ladder import Ladder
 from algorithms.annealing.neighbours import most_neighbours, sort_neighbours
@@ -18,7 +19,11 @@ from algorithms.team import Team
 from instances import Graph
 from instances.arrays import IntArray
 
-_FIRST_MOVES_PER_VERTEX = 48
+_FIRST_MOVES_PER_VERTEX, _RESTART_MOVES_PER_VERTEX = 48, 192
+# A member of a population is annealed for so long, or for this share of its bound's moves so far.
+_MEMBER_MOVES_PER_VERTEX, _MEMBER_SHARE = 2000, 1 / 300
+_BREEDING_MOVES = 2  # for each move of annealing
+_FOUNDERS = 0.8  # the share of new members that are made to start from another centre
 _SIZE_THAT_DOUBLES = 1000
 _LEAST_NEIGHBOURS, _FIRST_ARCS = 48, 100_000
 # The first round leaves steps in cost of this much, or less on smaller graphs. Each later round halves it.
@@ -40,6 +45,7 @@ class Search:
         self._random = random.Random(f"search {self._seed}").random
         self._moves: defaultdict[int, int] = defaultdict(int)
         self._repeats: defaultdict[int, float] = defaultdict(float)  # how often the best tree was found again
+        self._populations: defaultdict[int, Population] = defaultdict(lambda: no_population(graph.n))
         self._polisher: Annealer | None = None
         self.rounds = 0
 
@@ -101,24 +107,34 @@ class Search:
 
     def _improve(self, annealer: Annealer, bound: int) -> Iterator[int]:
         graph, ledger = self._graph, self._ledger
-        # Small graphs gain from many short annealings, large ones from few long ones.
-        growth = min(1.0, graph.n / _SIZE_THAT_DOUBLES)
-        moves = min(max(_FIRST_MOVES_PER_VERTEX * graph.n, int(growth * self._moves[bound])), 1000 * graph.n**2)
-        self._moves[bound] += moves
+        moves, breeding = self._length(bound)
+        self._moves[bound] += moves * (1 + _BREEDING_MOVES * breeding)
         if bound == 2 or (bound == 3 and graph.n * graph.m <= 200 * moves):
             if star := best_star(graph, bound, self._out_of_time):
                 ledger.offer(star.parent)
                 ledger.raise_lower(bound, star.cost)
             return
         before, restart = ledger.best(bound).cost, self._random() < self._schedule.restart_rate
-        restart &= (
-            graph.n <= _SIZE_WITHOUT_LADDER or moves > _FIRST_MOVES_PER_VERTEX * graph.n * 4
-        )  # else it is too short
-        yield from annealer.anneal(bound, moves, restart, partial(self._budget.allowed_evaluations, self._sink))
+        restart |= breeding and self._schedule.restart_rate > 0 and self._random() < _FOUNDERS
+        restart &= graph.n <= _SIZE_WITHOUT_LADDER or moves > _RESTART_MOVES_PER_VERTEX * graph.n
+        allowed = partial(self._budget.allowed_evaluations, self._sink)
+        yield from annealer.anneal(bound, moves, restart, allowed)
         if annealer.found < before * (1 - 1e-10):
             self._repeats[bound] = 0
         elif annealer.found < before * (1 + 1e-10):
             self._repeats[bound] += 1 if restart else 0.2
+        if breeding:
+            self._populations[bound] = yield from annealer.breed(
+                self._populations[bound], bound, _BREEDING_MOVES * moves, allowed
+            )
+
+    def _length(self, bound: int) -> tuple[int, bool]:
+        """The moves of the bound's next annealing, and whether its tree is to be bred from."""
+        n, made = self._graph.n, self._moves[bound]
+        # Small graphs gain from many short annealings, large ones from few long ones.
+        moves = min(max(_FIRST_MOVES_PER_VERTEX * n, int(min(1.0, n / _SIZE_THAT_DOUBLES) * made)), 1000 * n**2)
+        enough = max(_MEMBER_MOVES_PER_VERTEX * n, int(_MEMBER_SHARE * made))
+        return (enough, True) if self._graph.complete and moves > enough else (moves, False)
 
     def _out_of_time(self) -> bool:
         return self._budget.seconds_left(self._sink) <= 0

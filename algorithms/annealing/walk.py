@@ -78,6 +78,12 @@ def new_walk(n: int) -> Walk:
 
 
 @inner
+def drawn_vertex(walk: Walk, region: IntArray, lot: int) -> int:
+    """The one that a `lot` of 31 bits picks from a region. An empty one stands for the whole graph."""
+    return signed(region[unsigned(lot * len(region) >> 31)]) if len(region) else lot * len(walk.parent) >> 31
+
+
+@inner
 def relink(walk: Walk, v: int, above: int, cost: float) -> None:
     """Hang `v` from `above`, or from nothing if that is -1."""
     before, after, old = walk.previous_sibling[v], walk.next_sibling[v], walk.parent[v]
