@@ -1,18 +1,13 @@
 """How close `anneal` gets, on one core. Optima come from `exact`. Sets 6 to 10 played no part in tuning."""
 
-import tempfile
-from pathlib import Path
 from statistics import mean, median
 
-import pandas as pd
-
 from algorithms.annealing import Anneal
-from algorithms.constructive import Rgh
-from algorithms.evolutionary import Moea, Nsga2
 from algorithms.exact import Exact
-from benchmarks.measuring import cost_within, reference_rows, run_parts, timed, treefront
+from benchmarks.measuring import cost_within, reference_rows, run_parts, timed
 from harness.terminal import print_table
 from instances import expand_instances
+from instances.best_known import read_best_known
 
 SPARSE_SIZES = ("n25-m120", "n40-m78", "n60-m150")
 FRONT_SETS = {
@@ -52,6 +47,15 @@ def hundred() -> None:
     print_table(["D = 10, 10 s", "optimum", "median", "seeds at optimum"], rows, text_columns=1)
 
 
+def two_hundred_fifty() -> None:
+    rows = []
+    for name in (f"estein250-{k}" for k in range(6, 11)):
+        known = read_best_known().query("instance == @name and diameter == 15 and proven")
+        gaps = [timed(name, Anneal(diameter=15), 10, seed).front[0].cost / known["cost"].item() - 1 for seed in (2, 3)]
+        rows.append([name, *(f"{gap:.3%}" for gap in gaps)])
+    print_table(["D = 15, 10 s, above the optimum", "seed 2", "seed 3"], rows, text_columns=1)
+
+
 def five_hundred() -> None:
     published = {row["instance"]: row["published_2006"] for row in reference_rows("bounded-diameter.csv")}
     names = [f"estein500-{k}" for k in range(1, 11)]
@@ -61,20 +65,5 @@ def five_hundred() -> None:
     print_table(["D = 20, 60 s", "published 2006", "anneal"], rows, text_columns=1)
 
 
-def thousand() -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        output = Path(folder) / "front.parquet"
-        usage = treefront("solve", "estein1000-1", "--time-limit", 60, "--output", output)
-        ours = pd.read_parquet(output)
-    print(f"anneal: {len(ours)} points, peak {usage.peak_megabytes:.0f} MB")
-    rows = []
-    for name, algorithm in (("nsga2", Nsga2()), ("moea", Moea()), ("rgh", Rgh())):
-        front = timed("estein1000-1", algorithm, 60).front
-        ratios = [point.cost / ours["cost"][ours["diameter"] <= point.diameter].min() for point in front]
-        beaten = sum(ratio < 1 - 1e-12 for ratio in ratios)
-        rows.append([name, str(len(front)), str(beaten), f"{median(ratios):.2f}"])
-    print_table(["60 s", "points", "cheaper than anneal", "median cost / anneal"], rows, text_columns=1)
-
-
 if __name__ == "__main__":
-    run_parts(fronts, hundred, five_hundred, thousand)
+    run_parts(fronts, hundred, two_hundred_fifty, five_hundred)

@@ -32,7 +32,7 @@ def euclidean() -> None:
 
 def large_fronts() -> None:
     rows = []
-    for name in ("estein70-1", "estein70-6", "estein100-1", "estein100-6"):
+    for name in ("estein70-1", "estein70-6", "estein100-1", *(f"estein100-{k}" for k in range(6, 11))):
         outcome = timed(name, Exact(), 600)
         gap = max(point.cost / point.lower_bound - 1 for point in outcome.front)
         proven = f"{sum(point.proven for point in outcome.front)}/{len(outcome.front)}"

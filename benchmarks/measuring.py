@@ -3,6 +3,7 @@
 import csv
 import os
 import re
+import resource
 import subprocess
 import sys
 import time
@@ -27,6 +28,11 @@ def reference_rows(name: str) -> list[dict[str, str]]:
     """From the folder `reference` beside $TREEFRONT_DATA."""
     with (Path(os.environ["TREEFRONT_DATA"]).resolve().parent / "reference" / name).open() as file:
         return list(csv.DictReader(file))
+
+
+def peak_megabytes() -> float:
+    """Of this process, so far."""
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e6
 
 
 class Usage(NamedTuple):

@@ -18,7 +18,7 @@ from instances import Graph
 class Anneal(Schedule):
     """An evaluation is one move tried, and a generation one round over the bounds."""
 
-    revision: ClassVar[int] = 2
+    revision: ClassVar[int] = 3
     evaluation_unit: ClassVar[str] = "a move"
     generation_unit: ClassVar[str] = "a round of annealings"
 

@@ -11,7 +11,7 @@ from algorithms.annealing.breeding import Population, breed, has_member, with_me
 from algorithms.annealing.cooling import cool, start_walk
 from algorithms.annealing.neighbours import Neighbours
 from algorithms.annealing.schedule import Schedule
-from algorithms.annealing.walk import BEST, new_walk
+from algorithms.annealing.walk import BEST, EVERYWHERE, new_walk
 from algorithms.kernels.random import random_stream
 from algorithms.kernels.trees import Tree, link_costs, longest_path, score
 from algorithms.ledger import Ledger
@@ -22,9 +22,9 @@ _MOVES_PER_SLICE = 20_000  # about two milliseconds
 _MOVES_PER_VERTEX_AND_PASS = 14
 _LONGEST_PASS = 500_000
 _START_ATTEMPTS = 30
+_CLIP_GROWTH, _CLIP_MOVES_PER_VERTEX = 1.4, 3
 _POLISH_MOVES_PER_VERTEX = 300
 _POLISH_HEAT = 3  # in final heats
-_EVERYWHERE = np.empty(0, np.uint32)
 _SCOUT_MOVES_PER_VERTEX, _MOST_SCOUTS = 70, 200
 
 
@@ -67,6 +67,31 @@ class Annealer:
         moves, heat = _POLISH_MOVES_PER_VERTEX * self._graph.n, _POLISH_HEAT * self._schedule.final_heat
         deque(self._cool(bound, moves, heat, lambda wanted: wanted), 0)
 
+    def clip(self, allowed: Callable[[int], int]) -> Iterator[int]:
+        """Trees just short of the cheapest one's diameter, in growing steps. Each is the last with its tips re-hung."""
+        bounds, fewer = self._ledger.bounds, 0
+        bound = bounds[-1]
+        while (fewer := max(fewer + 1, int(fewer * _CLIP_GROWTH))) < len(bounds) // 2:
+            longer, bound = self._ledger.best(bound), bounds[-1] - fewer
+            if self._start_at(longer.parent, bound):
+                per_pass, walk = _CLIP_MOVES_PER_VERTEX * self._graph.n, self._walk
+                moves = allowed(2 * per_pass)
+                cool(
+                    self._graph.adjacency,
+                    self.near,
+                    walk,
+                    EVERYWHERE,
+                    bound // 2,
+                    0.0,
+                    1.0,
+                    per_pass,
+                    moves,
+                    self._stream,
+                )
+                self._count(moves)
+                self._ledger.offer(walk.best_parent)
+                yield moves
+
     def breed(
         self, population: Population, bound: int, moves: int, allowed: Callable[[int], int]
     ) -> Generator[int, None, Population]:
@@ -88,10 +113,10 @@ class Annealer:
             yield made
         return population
 
-    def _start_at(self, parent: IntArray, bound: int) -> None:
-        """From a tree within the bound, as it is."""
+    def _start_at(self, parent: IntArray, bound: int) -> bool:
+        """From a tree as it is, but for what lies too deep. Always succeeds if nothing does."""
         self._walk.centre[:] = self._centre(parent, bound, elsewhere=False)
-        start_walk(self._graph.adjacency, self.near, self._walk, parent, bound // 2, bound // 2)
+        return start_walk(self._graph.adjacency, self.near, self._walk, parent, bound // 2, bound // 2)
 
     def _scout(self, bound: int, scouts: int, moves: int, allowed: Callable[[int], int]) -> Iterator[int]:
         """In a sparse graph a centre can hardly drift. So try many briefly, and start from the best of them.
@@ -118,7 +143,7 @@ class Annealer:
                 self._graph.adjacency,
                 self.near,
                 walk,
-                _EVERYWHERE,
+                EVERYWHERE,
                 bound // 2,
                 heat,
                 decay,
@@ -156,7 +181,9 @@ class Annealer:
     def _centre(self, parent: IntArray, bound: int, elsewhere: bool) -> tuple[int, int]:
         path = longest_path(parent)[:: 1 - 2 * self._below(2)]
         u, v = int(path[len(path) // 2]), int(path[len(path) // 2 - 1])
-        for _ in range(1 + self._below(6) if elsewhere else 0):
+        # In a sparse graph the good centres can lie far apart.
+        farthest = 6 if self._graph.complete or not elsewhere or self._below(2) else 30
+        for _ in range(1 + self._below(farthest) if elsewhere else 0):
             first, last = self.near.start[v : v + 2].tolist()
             u, v = v, int(self.near.head[first + self._below(min(last - first, max(8, self._graph.n // 10)))])
         return (u, v) if bound % 2 else (u, u)

@@ -1,7 +1,6 @@
 """Good trees of one bound, and children that take a sector from one and the rest from another.
 
-The branches of a tree meet only at the centre, so a sector can be good in a tree that is poor as a whole. This is for
-complete graphs, where any mixture of levels is a tree.
+The branches of a tree meet only at the centre, so a sector can be good in a tree that is poor as a whole.
 """
 
 from typing import NamedTuple
@@ -12,6 +11,7 @@ from algorithms.annealing.cooling import cool, start_from_levels
 from algorithms.annealing.neighbours import Neighbours
 from algorithms.annealing.walk import BEST, NOW, Walk, measure
 from algorithms.kernels.compiled import inner, kernel, signed, unsigned
+from algorithms.kernels.levels import breadth_first
 from algorithms.kernels.random import below
 from instances.arrays import FloatArray, IntArray
 from instances.graph import Adjacency
@@ -109,20 +109,11 @@ def _cross(
     scratch: IntArray,
     stream: IntArray,
 ) -> int:
-    """Sets the walk's centre and levels. Lists the vertices near the centre or the sector's border, and counts them.
-
-    A sector has the vertices whose cost from some vertex is least, set against that from the centre. In a plane that
-    is a wedge.
-    """
+    """Sets the walk's centre and levels. Lists and counts the vertices near the centre or the sector's border."""
     n, in_sector, seam = graph.n, scratch[0], scratch[1]
     walk.centre[0], walk.centre[1] = population.centre[base, 0], population.centre[base, 1]
-    aim, centre = (walk.centre[0] + 1 + below(stream, n - 1)) % n, walk.centre[0]
-    from_aim, from_centre, limit = graph.cost[aim * graph.stride :], graph.cost[centre * graph.stride :], np.inf
-    for _ in range(_DRAWS):
-        v = below(stream, n)
-        limit = min(limit, from_aim[v] - from_centre[v]) if v != centre else limit
+    _draw_sector(graph, walk, in_sector, stream)
     for v in range(n):
-        in_sector[v] = (from_aim[unsigned(v)] - from_centre[unsigned(v)] <= limit) | (v == aim)
         walk.level[v] = max(population.level[donor if in_sector[v] else base, v], 1)
     walk.level[walk.centre[0]] = walk.level[walk.centre[1]] = 0
     count = signed(0)
@@ -132,3 +123,25 @@ def _cross(
             border |= in_sector[near.head[arc]] != in_sector[v]
         seam[count], count = v, count + border
     return count
+
+
+@inner
+def _draw_sector(graph: Adjacency, walk: Walk, in_sector: IntArray, stream: IntArray) -> None:
+    """The vertices whose cost from some vertex is least, set against that from the centre: in a plane, a wedge.
+
+    In a sparse graph, those that are fewest hops from it.
+    """
+    n, centre = graph.n, walk.centre[0]
+    aim = (centre + 1 + below(stream, n - 1)) % n
+    if not graph.stride:
+        breadth_first(graph, aim, aim, walk.depth, walk.order)
+        size = below(stream, 1 + below(stream, n))
+        for place in range(n):
+            in_sector[walk.order[place]] = place <= size
+        return
+    from_aim, from_centre, limit = graph.cost[aim * graph.stride :], graph.cost[centre * graph.stride :], np.inf
+    for _ in range(_DRAWS):
+        v = below(stream, n)
+        limit = min(limit, from_aim[v] - from_centre[v]) if v != centre else limit
+    for v in range(n):
+        in_sector[v] = (from_aim[unsigned(v)] - from_centre[unsigned(v)] <= limit) | (v == aim)

@@ -43,14 +43,24 @@ class _Growth(NamedTuple):
 
 
 class Builder:
-    def __init__(self, graph: Graph, near: Neighbours, ledger: Ledger) -> None:
-        self._graph, self._near, self._ledger = graph, near, ledger
+    def __init__(self, graph: Graph, ledger: Ledger) -> None:
+        self._graph, self._ledger = graph, ledger
         limit, depth, parent = np.empty((3, graph.n), np.int32)
         self._growth = _Growth(limit, depth, parent, new_tournament(graph.n))
         self._hubs: Hubs | None = None
         self._plans: dict[tuple[int, ...], _Plan] = {}
 
-    def build(self, bound: int) -> Iterator[None]:
+    def sketch(self) -> Iterator[None]:
+        """For a complete graph, offers bare backbones, which need no lists of neighbours. Yields after each."""
+        for levels in range(2, self._most_levels() + 1 if self._graph.complete else 0):
+            if plan := self._plan(2 * levels):
+                self._ledger.offer(plan.backbone.parent)
+            yield
+
+    def _most_levels(self) -> int:
+        return round(math.log(self._graph.n, 4)) + 1
+
+    def build(self, bound: int, near: Neighbours) -> Iterator[None]:
         """Offers one tree or two, and yields after each."""
         if (plan := self._plan(bound)) is None:
             return
@@ -58,16 +68,14 @@ class Builder:
         unit = self._ledger.best(self._ledger.bounds[-1]).cost / graph.n / hops
         for with_hubs in (True, False) if graph.complete else (hops < 2 * radius,):
             toll = _TOLL_WITH_HUBS if with_hubs else _TOLL_IF_COMPLETE if graph.complete else radius / 2
-            _grow(self._near, _NEAREST if graph.complete else graph.n, plan, self._growth, hops, toll * unit, with_hubs)
+            _grow(near, _NEAREST if graph.complete else graph.n, plan, self._growth, hops, toll * unit, with_hubs)
             self._ledger.offer(self._growth.parent)
             yield
 
     def _plan(self, bound: int) -> _Plan | None:
         graph, shortest = self._graph, self._ledger.best(self._ledger.bounds[0])
         key = (
-            (min(bound // 2, round(math.log(graph.n, 4)) + 1), 1 + bound % 2)
-            if graph.complete
-            else (shortest.diameter, bound % 2)
+            (min(bound // 2, self._most_levels()), 1 + bound % 2) if graph.complete else (shortest.diameter, bound % 2)
         )
         if key not in self._plans:
             path = longest_path(shortest.parent).tolist()

@@ -29,18 +29,18 @@ def start_walk(graph: Adjacency, near: Neighbours, walk: Walk, source: IntArray,
     measure(walk)
     for v in range(graph.n):
         walk.level[v] = min(walk.depth[v], max(fold, hops - walk.height[v]))
-    if not graph.stride and not _lower_to_reach_centre(graph, near, walk, hops):
-        return False
-    start_from_levels(graph, near, walk, hops)
-    return True
+    return start_from_levels(graph, near, walk, hops)
 
 
 @kernel
-def start_from_levels(graph: Adjacency, near: Neighbours, walk: Walk, hops: int) -> None:
-    """Start from `walk.centre` and `walk.level`, in which every other vertex must have a neighbour below it."""
+def start_from_levels(graph: Adjacency, near: Neighbours, walk: Walk, hops: int) -> bool:
+    """Start from `walk.centre` and `walk.level`. False if no tree of that depth has this centre."""
+    if not graph.stride and not _lower_to_reach_centre(graph, near, walk, hops):
+        return False
     _clear_links(walk)
     walk.cost[BEST] = np.inf
     hang_from_levels(graph, near, walk, hops)
+    return True
 
 
 @inner

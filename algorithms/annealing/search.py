@@ -47,6 +47,7 @@ class Search:
         self._repeats: defaultdict[int, float] = defaultdict(float)  # how often the best tree was found again
         self._populations: defaultdict[int, Population] = defaultdict(lambda: no_population(graph.n))
         self._polisher: Annealer | None = None
+        self._allowed = partial(budget.allowed_evaluations, sink)
         self.rounds = 0
 
     def run(
@@ -60,16 +61,22 @@ class Search:
         graph, ledger, ladder = self._graph, self._ledger, Ladder(self._ledger)
         if all(map(ledger.proven, wanted())):
             yield from (0 for _ in shortening)
-        if all(map(ledger.proven, wanted())) or not (annealer := self._annealer(None, count)):
+        if all(map(ledger.proven, wanted())):
             return
-        builder = Builder(graph, annealer.near, ledger)
+        builder, whole_front = Builder(graph, ledger), len(wanted()) > 1
+        for _ in builder.sketch() if graph.n > _SIZE_WITHOUT_LADDER else ():
+            count(1)
+            yield 0
+        annealer = self._annealer(None, count)
+        if annealer and whole_front and _SIZE_WITHOUT_LADDER < graph.n <= _SIZE_BUILT_FIRST:
+            yield from annealer.clip(self._allowed)
         while annealer and not all(map(ledger.proven, wanted())):
             tolerance = _FIRST_TOLERANCE * min(1.0, graph.n / _SIZE_OF_FULL_TOLERANCE) / 2 ** min(self.rounds, 60)
             spread = self.rounds > 0 or graph.n > _SIZE_SPREAD_FIRST
             for bound in ladder.refine(wanted(), tolerance if graph.n > _SIZE_WITHOUT_LADDER else 0.0, spread=spread):
                 next(shortening, None)
                 if bound > 2 and not ledger.proven(bound):
-                    for _ in builder.build(bound):
+                    for _ in builder.build(bound, annealer.near):
                         count(1)
                         yield 0
                     # A constructed tree would make the steps look larger than they are.
@@ -117,15 +124,14 @@ class Search:
         before, restart = ledger.best(bound).cost, self._random() < self._schedule.restart_rate
         restart |= breeding and self._schedule.restart_rate > 0 and self._random() < _FOUNDERS
         restart &= graph.n <= _SIZE_WITHOUT_LADDER or moves > _RESTART_MOVES_PER_VERTEX * graph.n
-        allowed = partial(self._budget.allowed_evaluations, self._sink)
-        yield from annealer.anneal(bound, moves, restart, allowed)
+        yield from annealer.anneal(bound, moves, restart, self._allowed)
         if annealer.found < before * (1 - 1e-10):
             self._repeats[bound] = 0
         elif annealer.found < before * (1 + 1e-10):
             self._repeats[bound] += 1 if restart else 0.2
         if breeding:
             self._populations[bound] = yield from annealer.breed(
-                self._populations[bound], bound, _BREEDING_MOVES * moves, allowed
+                self._populations[bound], bound, _BREEDING_MOVES * moves, self._allowed
             )
 
     def _length(self, bound: int) -> tuple[int, bool]:
@@ -133,8 +139,8 @@ class Search:
         n, made = self._graph.n, self._moves[bound]
         # Small graphs gain from many short annealings, large ones from few long ones.
         moves = min(max(_FIRST_MOVES_PER_VERTEX * n, int(min(1.0, n / _SIZE_THAT_DOUBLES) * made)), 1000 * n**2)
-        enough = max(_MEMBER_MOVES_PER_VERTEX * n, int(_MEMBER_SHARE * made))
-        return (enough, True) if self._graph.complete and moves > enough else (moves, False)
+        enough = max(min(_MEMBER_MOVES_PER_VERTEX, 8 * n) * n, int(_MEMBER_SHARE * made))
+        return min(moves, enough), moves > enough
 
     def _out_of_time(self) -> bool:
         return self._budget.seconds_left(self._sink) <= 0

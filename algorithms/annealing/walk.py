@@ -13,6 +13,7 @@ from instances.graph import Adjacency
 # Quantiles of the exponential distribution: a move is accepted if it costs less than a random one times the heat.
 ALLOWANCES = -np.log((np.arange(1024) + 0.5) / 1024).round(9)
 NOW, BEST = 0, 1
+EVERYWHERE = np.empty(0, np.uint32)  # as a region in which moves are drawn
 
 
 class Walk(NamedTuple):
@@ -79,7 +80,7 @@ def new_walk(n: int) -> Walk:
 
 @inner
 def drawn_vertex(walk: Walk, region: IntArray, lot: int) -> int:
-    """The one that a `lot` of 31 bits picks from a region. An empty one stands for the whole graph."""
+    """The one that a `lot` of 31 bits picks from a region."""
     return signed(region[unsigned(lot * len(region) >> 31)]) if len(region) else lot * len(walk.parent) >> 31
 
 

@@ -16,11 +16,11 @@ from typing import NamedTuple
 import numpy as np
 
 from algorithms.annealing.neighbours import Neighbours, sort_neighbours
+from algorithms.exact.subproblem import Subproblem
+from algorithms.kernels.compiled import kernel, signed, unsigned
 from algorithms.layered.ascent import OUTSIDE, Ascent, continue_ascent, new_ascent, raised_sets, start_ascent
 from algorithms.layered.layers import Layers
 from algorithms.layered.prices import Sets
-from algorithms.exact.subproblem import Subproblem
-from algorithms.kernels.compiled import kernel, signed, unsigned
 from instances.arrays import FloatArray, IntArray
 
 _FIRST_ARCS = 12  # into each node
@@ -106,7 +106,7 @@ def _ascend_until_stuck(problem: Subproblem, layers: Layers, lower: FloatArray) 
     start_ascent(layers, ascent)
     while True:
         # Looking at all the centres takes a while, so it is done less often as the ascent goes on.
-        for _ in range(1 + steps // 8):
+        for _ in range(1 + steps // 8 + int(len(paid) * n / work)):
             total, steps = continue_ascent(layers, ascent, total, math.inf, work, 0.0), steps + 1
             yield 1
         _raises_before(ascent, before)

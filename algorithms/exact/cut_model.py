@@ -3,8 +3,8 @@
 import mip
 import numpy as np
 
-from algorithms.layered.layers import Layers, arc_heads
 from algorithms.exact.solver import Verdict, new_model, solve_mip, solve_relaxation
+from algorithms.layered.layers import Layers, arc_heads
 from instances.arrays import BoolArray, FloatArray, IntArray
 
 

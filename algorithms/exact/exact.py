@@ -25,7 +25,7 @@ from instances.arrays import FloatArray
 _TURN_SECONDS = 0.02
 _LEAST_SHARE = 0.05  # of a turn, for a bound with a small gap
 _OPENING_SHARE = 0.3  # of the time limit, at most, for annealing before any proof starts
-_ANNEALING_SHARE = 0.1  # after that
+_ANNEALING_SHARE = 0.2  # after that
 # Past these a bound's layered graph would not fit in about a gigabyte, and it is left to annealing.
 _MOST_EDGES, _MOST_ARCS, _MOST_SET_ENTRIES = 1_000_000, 15_000_000, 30_000_000
 
@@ -38,7 +38,7 @@ class Exact:
     """
 
     seeded: ClassVar[bool] = False
-    revision: ClassVar[int] = 2
+    revision: ClassVar[int] = 3
     evaluation_unit: ClassVar[str] = "a step of a proof"
     generation_unit: ClassVar[str] = "a turn for each open bound"
 
@@ -70,7 +70,7 @@ class Exact:
         annealing = search.run(
             lambda: bounds if self.heuristic else [], lambda moves: sink.count(evaluations=1), iter(())
         )
-        moves_left = graph.n**3 * len(bounds) // 3
+        moves_left = graph.n**3.5 / 30 * len(bounds)
         for moves in annealing:
             moves_left -= moves
             if budget.spent(sink):
@@ -155,7 +155,7 @@ def _survey(
 def _take_turns(
     proofs: dict[int, Iterator[int]], annealing: Iterator[int], ledger: Ledger, budget: Budget, sink: Sink, team: Team
 ) -> None:
-    """The open bounds share the time by their gaps; or the steps, if the budget has a count, so that it is repeatable."""
+    """Open bounds share the time by their gaps; or the steps if the budget has a count, so that a run is repeatable."""
     timed = budget.seconds is not None and budget.generations is None and budget.evaluations is None
     credit = dict.fromkeys(proofs, 0.0)
     annealing_credit = 0.0

@@ -6,12 +6,12 @@ from itertools import cycle
 
 import numpy as np
 
-from algorithms.layered.ascent import Ascent, new_ascent
 from algorithms.exact.cut_model import CutModel
-from algorithms.layered.separation import broken_sets
-from algorithms.layered.layers import Layers, arc_heads, trimmed
 from algorithms.exact.solver import CBC_PRECISION, usable_seconds
 from algorithms.exact.subproblem import Centre, Subproblem
+from algorithms.layered.ascent import Ascent, new_ascent
+from algorithms.layered.layers import Layers, arc_heads, trimmed
+from algorithms.layered.separation import broken_sets
 from instances.arrays import BoolArray, FloatArray
 
 _CUT_WEIGHTS = (0.0, 0.02, 0.1, 0.005)

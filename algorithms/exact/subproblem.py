@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from algorithms.layered.ascent import Ascent, ascend
-from algorithms.layered.layers import Layers, build_layers, drop_arcs, new_layers
 from algorithms.exact.scale import Scale
 from algorithms.kernels.levels import hang_by_level
+from algorithms.layered.ascent import Ascent, ascend
+from algorithms.layered.layers import Layers, build_layers, drop_arcs, new_layers
 from algorithms.ledger import Ledger
 from instances import Graph
 from instances.arrays import BoolArray, FloatArray, IntArray

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from algorithms.layered.layers import Layers, has_copy
 from algorithms.kernels.compiled import inner, kernel, signed, unsigned
 from algorithms.kernels.tournament import Tournament, clear, new_tournament, set_key
+from algorithms.layered.layers import Layers, has_copy
 from algorithms.layered.prices import Sets
 from instances.arrays import FloatArray, IntArray
 

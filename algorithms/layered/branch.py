@@ -14,7 +14,7 @@ from instances.arrays import BoolArray, FloatArray, IntArray
 
 _STIFFNESS, _CORE = 0.17, 0.04  # in mean edges of a tree
 _IN_USE = 0.01
-_STALL_STEPS, _STALL_SHARE = 5, 0.15  # a branch has stalled when so many steps gain less than this share of its gap
+_STALL_STEPS, _STALL_SHARE = 5, 0.15
 _DROPPED, _KEPT, _IN_CORE = range(3)
 
 
@@ -47,8 +47,9 @@ class Branch:
         return 28 * len(self.use) + 4 * len(self.sets.nodes) + 28 * len(self.sets.price)
 
     def stalled(self, target: float) -> bool:
-        best = self._best_by_step[2:]  # the first steps only find their feet
-        return len(best) > _STALL_STEPS and best[-1] - best[-1 - _STALL_STEPS] <= _STALL_SHARE * (target - best[-1])
+        """Whether its last steps have gained little of what is missing. A larger graph needs more of them."""
+        best, steps = self._best_by_step[2:], max(_STALL_STEPS, self.layers.n**2 // 12_500)
+        return len(best) > steps and best[-1] - best[-1 - steps] <= _STALL_SHARE * (target - best[-1])
 
     def tighten(self, target: float) -> None:
         """One step: see what the prices rule out, adjust them, and add the sets that the uses break."""

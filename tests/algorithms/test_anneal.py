@@ -4,10 +4,12 @@ from hypothesis import given
 
 from algorithms import Budget, opening
 from algorithms.annealing import Anneal, neighbours
+from algorithms.annealing.annealer import Annealer
+from algorithms.annealing.breeding import no_population
 from algorithms.annealing.construction import Builder
 from algorithms.annealing.cooling import cool, start_walk
-from algorithms.annealing.walk import BEST, NOW, new_walk
-from algorithms.constructive import Rgh
+from algorithms.annealing.walk import BEST, EVERYWHERE, NOW, new_walk
+from algorithms.constructive import Ott, Rgh
 from algorithms.kernels.least_diameter import least_diameter_tree
 from algorithms.kernels.random import random_stream
 from algorithms.kernels.spanning import minimum_spanning_tree
@@ -27,7 +29,7 @@ from tests.support.oracle import (
     random_graph,
     true_front,
 )
-from tests.support.running import run
+from tests.support.running import returned, run
 from tests.support.shared import needs_shared, reference_front
 
 
@@ -45,7 +47,7 @@ def test_a_hot_walk_keeps_its_bound_and_knows_its_cost(density, slack):
     walk.centre[:] = path[len(path) // 2], path[len(path) // 2 - bound % 2]
     assert start_walk(graph.adjacency, near, walk, minimum_spanning_tree(graph).parent, bound // 2, 1)
     for _ in range(60):
-        cool(graph.adjacency, near, walk, bound // 2, 30.0, 1.0, 200, 200, stream)
+        cool(graph.adjacency, near, walk, EVERYWHERE, bound // 2, 30.0, 1.0, 200, 200, stream)
         present = walk.parent.copy()
         present[walk.centre[1]] = walk.centre[0] if bound % 2 else -1
         for parent, cost in ((present, walk.cost[NOW]), (walk.best_parent, walk.cost[BEST])):
@@ -80,11 +82,11 @@ def test_anneal_reaches_nine_tenths_of_a_proven_front(name):
 @given(graphs(8, 40))
 def test_a_constructed_tree_keeps_its_bound(graph):
     ledger, _ = open_front(graph, Budget(), Recorder(graph, Budget(), Clock()), None)
-    builder, offered = Builder(graph, neighbours.sort_neighbours(graph, lambda: False), ledger), []
+    builder, near, offered = Builder(graph, ledger), neighbours.sort_neighbours(graph, lambda: False), []
     ledger.offer = lambda parent: offered.append(measure(graph, parent)[0])
     for bound in ledger.bounds[ledger.bounds[0] < 3 :]:
         offered.clear()
-        list(builder.build(bound))
+        list(builder.build(bound, near))
         assert offered and max(offered) <= bound
 
 
@@ -103,17 +105,17 @@ def test_a_walk_finds_the_same_links_with_short_lists_as_with_whole_ones():
     walk.centre[:] = 0, 0
     assert start_walk(graph.adjacency, near, walk, minimum_spanning_tree(graph).parent, 4, 1)
     for _ in range(30):
-        cool(graph.adjacency, near, walk, 4, 0.05, 1.0, 500, 500, stream)
+        cool(graph.adjacency, near, walk, EVERYWHERE, 4, 0.05, 1.0, 500, 500, stream)
         cheapest = np.where(walk.level[None, :] < walk.level[:, None], costs, np.inf).min(axis=1)
         np.testing.assert_array_equal(walk.link[walk.level > 0], cheapest[walk.level > 0])
         assert measure(graph, walk.best_parent)[1] == pytest.approx(walk.cost[BEST])
 
 
 @pytest.mark.parametrize("name", ["euclidean-n600-s1", "cycle-n3000-m9000-s1"])
-def test_a_first_round_covers_the_range_and_beats_the_greedy_heuristic(name):
+def test_a_first_round_covers_the_range_and_beats_the_greedy_heuristics(name):
     graph = load_instance(name)
     front = [point[:2] for point in run(graph, Anneal(), generations=1).front]
-    for point in run(graph, Rgh(), generations=1).front:
+    for point in run(graph, Rgh(), generations=1).front + run(graph, Ott(), generations=1).front:
         assert optimum_within(front, point.diameter) <= point.cost
 
 
@@ -122,3 +124,30 @@ def test_both_ends_come_before_the_search_for_the_least_diameter_is_over(monkeyp
     graph = load_instance("cycle-n500-m700-s1")
     assert len(run(graph, Anneal(), evaluations=1).front) >= 2
     assert run(graph, Anneal(), generations=3).front[0].diameter == least_diameter_tree(graph).diameter
+
+
+@pytest.mark.parametrize("density", [1.0, 0.1])
+@pytest.mark.parametrize("slack", [2, 5])
+def test_breeding_improves_members_that_stay_trees_within_the_bound(density, slack):
+    graph, population = random_graph(slack, 60, density, "real"), no_population(60)
+    ledger, _ = open_front(graph, Budget(), Recorder(graph, Budget(), Clock()), None)
+    annealer = Annealer(
+        graph, neighbours.sort_neighbours(graph, lambda: False), ledger, Anneal(), 0, lambda moves: None
+    )
+    bound, costs = ledger.bounds[0] + slack, np.full((60, 60), np.inf)
+    costs[tuple(graph.edges()[0].T)] = costs.T[tuple(graph.edges()[0].T)] = graph.edges()[1]
+
+    def breed(population, moves):
+        return returned(annealer.breed(population, bound, moves, lambda wanted: wanted))
+
+    for _ in range(8):
+        list(annealer.anneal(bound, 500, True, lambda wanted: wanted))
+        population = breed(population, 0)
+    before = population.cost.mean()
+    population = breed(population, 100_000)
+    assert population.cost.mean() < before
+    assert ledger.best(bound).cost <= population.cost.min() * (1 + 1e-10)
+    for cost, (u, v), level in zip(*population, strict=True):
+        links = np.where(level[None, :] < level[:, None], costs, np.inf).min(axis=1)
+        assert level.max() <= bound // 2 and set(np.flatnonzero(level == 0)) == {u, v}
+        assert links[level > 0].sum() + (costs[u, v] if u != v else 0) <= cost * (1 + 1e-10)

@@ -22,7 +22,7 @@ from tests.support.oracle import (
     optimum_within,
     true_front,
 )
-from tests.support.running import run
+from tests.support.running import returned, run
 from tests.support.shared import needs_shared, reference_front, reference_rows
 
 VARIANTS = [
@@ -98,11 +98,8 @@ def test_one_ascent_bounds_every_centre_from_below(first_arcs, graph, stop):
             problem = Subproblem(graph, np.ones(graph.m, bool), ledger, bound, lambda: np.inf)
             list(islice(all_centres.bound_all_centres(problem), stop))
             assert ledger.lower(bound) <= optimum_within(true_front(graph), bound) * (1 + 2e-9)
-            with pytest.raises(StopIteration) as end:
-                steps = all_centres.bound_all_centres(problem)
-                while True:
-                    next(steps)
-            for (u, v), lower in zip(problem.centres()[0], end.value.value.lower, strict=True):
+            survey = returned(all_centres.bound_all_centres(problem))
+            for (u, v), lower in zip(problem.centres()[0], survey.lower, strict=True):
                 fits = (np.minimum(hops[:, u], hops[:, v]).max(axis=1) <= bound // 2) & (hops[:, u, v] <= 1)
                 assert problem.scale.restore_bound(lower) <= costs[fits].min(initial=np.inf) * (1 + 2e-9)
 

@@ -68,3 +68,12 @@ def treefront(folder, *arguments, status=0, **options):
         done = finished(process)
     assert done.returncode == status, done.stdout + done.stderr
     return done
+
+
+def returned(generator):
+    """What a generator returns, once it has run to its end."""
+    try:
+        while True:
+            next(generator)
+    except StopIteration as end:
+        return end.value
