@@ -15,12 +15,10 @@ class Extremes(NamedTuple):
     shortest: Tree  # of least diameter
     cheapest: Tree  # a minimum spanning tree
 
-    def bounds(self, diameter: int | None) -> range:
-        """The diameters worth solving for, ascending: all of the front, or the one that was asked for."""
-        if diameter is None:
-            return range(self.shortest.diameter, self.cheapest.diameter + 1)
-        bound = min(diameter, self.cheapest.diameter)
-        return range(bound, bound + 1)
+    @property
+    def bounds(self) -> range:
+        """The diameters that the front can have."""
+        return range(self.shortest.diameter, self.cheapest.diameter + 1)
 
 
 def find_extremes(graph: Graph, budget: Budget, sink: Sink, diameter: int | None = None) -> Extremes | None:

@@ -18,7 +18,7 @@ class Ledger:
         longest = extremes.cheapest.diameter
         self._trees = [extremes.shortest] * longest + [extremes.cheapest]
         self._lower = np.full(longest + 1, extremes.cheapest.cost)
-        self.bounds = extremes.bounds(None)
+        self.bounds = extremes.bounds
         if least_known:
             report_extremes(graph, extremes, sink)
 

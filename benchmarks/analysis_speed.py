@@ -11,7 +11,7 @@ import numpy as np
 from algorithms import Budget
 from benchmarks.measuring import run_parts, treefront
 from harness.runs.result import Result
-from harness.solving import solve_graph
+from harness.solving.one_run import solve_graph
 from harness.study.writer import StudyWriter
 from instances import load_instance
 from instances.building import from_points

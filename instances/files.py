@@ -1,9 +1,14 @@
-"""Writing a file whole or not at all."""
+"""Writing a file whole or not at all, and where caches go."""
 
 import os
+import stat
+import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import cache
 from pathlib import Path
+
+from platformdirs import user_cache_path
 
 
 @contextmanager
@@ -20,3 +25,25 @@ def drafted(path: Path) -> Iterator[Path]:
     finally:
         with suppress(OSError):
             draft.unlink()
+
+
+@cache
+def cache_folder() -> Path:
+    """The user's own if it can be written, and otherwise a private temporary one, as in a read-only container."""
+    usual = user_cache_path("treefront")
+    with suppress(OSError):
+        usual.mkdir(parents=True, exist_ok=True)
+        if can_write(usual):
+            return usual
+    # It will hold code that we run, so one that somebody else could have filled will not do.
+    spare = Path(tempfile.gettempdir(), f"treefront-cache-{os.getuid()}")
+    with suppress(OSError):
+        spare.mkdir(0o700, exist_ok=True)
+        if (found := spare.lstat()).st_uid == os.getuid() and found.st_mode == stat.S_IFDIR | 0o700:
+            return spare
+    return Path(tempfile.mkdtemp(prefix="treefront-cache-"))
+
+
+def can_write(folder: Path) -> bool:
+    """Also into one that is yet to be made."""
+    return os.access(next(each for each in (folder, *folder.parents) if os.path.lexists(each)), os.W_OK | os.X_OK)

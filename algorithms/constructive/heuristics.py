@@ -43,7 +43,7 @@ class Ott:
         archive = new_archive(graph.n, extremes.cheapest.diameter + 1)
         first = int(np.searchsorted(adjacency.start, adjacency.cost.argmin(), side="right")) - 1
         # Where costs tie, Prim from this start may need a longer diameter than the tree at hand: end unbounded.
-        bounds = [*extremes.bounds(None), graph.n] if self.diameter is None else [self.diameter]
+        bounds = [*extremes.bounds, graph.n] if self.diameter is None else [self.diameter]
         for offset in range(graph.n if self.every_start else 1):
             for bound in bounds:
                 if budget.spent(sink):
@@ -72,7 +72,7 @@ class Rgh:
             return
         growth, stream = new_growth(graph.n), random_stream(seed)
         archive = new_archive(graph.n, extremes.cheapest.diameter)
-        bounds = np.array(extremes.bounds(None) if self.diameter is None else [self.diameter])
+        bounds = np.array(extremes.bounds if self.diameter is None else [self.diameter])
         trees_per_slice = max(1, _ARCS_PER_SLICE // (2 * graph.m + 20 * graph.n))
         while not budget.spent(sink):
             done = sink.evaluations

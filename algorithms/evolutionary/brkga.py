@@ -51,7 +51,7 @@ class Brkga:
         check_population_fits(graph, size + children)
         if not (extremes := find_extremes(graph, budget, sink)):
             return
-        bounds, mutants = extremes.bounds(None), min(round(self.mutant_share * size), children)
+        bounds, mutants = extremes.bounds, min(round(self.mutant_share * size), children)
         rules = KeyRules(size, elite, mutants, float(self.elite_bias), self.ranking == "peel", bounds[0], len(bounds))
         keys, table = np.empty((size + children, graph.n + 1)), new_standings(size + children, graph.n)
         growth, archive, stream = new_growth(graph.n), new_archive(graph.n, bounds[-1] + 1), random_stream(seed)

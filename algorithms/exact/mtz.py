@@ -42,7 +42,7 @@ class Mtz:
         def out_of_time() -> bool:
             return budget.spent(sink) or usable_seconds(budget.seconds_left(sink)) <= 0
 
-        while unproven := [bound for bound in extremes.bounds(self.diameter) if not ledger.proven(bound)]:
+        while unproven := [bound for bound in ledger.wanted(self.diameter) if not ledger.proven(bound)]:
             for place, bound in enumerate(unproven):
                 if ledger.proven(bound):
                     continue

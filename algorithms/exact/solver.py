@@ -12,13 +12,13 @@ from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
-from unittest.mock import patch
 
 import highsbox
 import mip
 
 from algorithms.parameters import require_choice
 from instances import InputError
+from instances.process import changed_environment
 
 _LIBRARY_KEY = "PMIP_HIGHS_LIBRARY"
 # CBC has called trees optimal that were dearer by 3e-8 of the objective, where costs nearly tied.
@@ -43,7 +43,7 @@ def _load(solver: str) -> None:
     logging.getLogger(f"mip.{solver}").setLevel(logging.CRITICAL)
     # python-mip would take an installed highspy, of whatever version, before the highsbox that we name and test.
     library = {} if _LIBRARY_KEY in os.environ else {_LIBRARY_KEY: str(Path(highsbox.highs_lib_dir(), "libhighs.so"))}
-    with patch.dict(os.environ, library if sys.platform == "linux" else {}):
+    with changed_environment(library if sys.platform == "linux" else {}):
         module = importlib.import_module(f"mip.{solver}")
     if not getattr(module, f"has_{solver}", True):
         raise InputError(f"python-mip cannot load the solver {solver} here. Choose the other one.")

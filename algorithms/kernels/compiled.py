@@ -6,7 +6,6 @@ allocation into a compile error: callers in Python hand in all the memory.
 
 import hashlib
 import inspect
-import os
 import re
 from collections.abc import Callable
 from functools import cache
@@ -16,7 +15,8 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from llvmlite import binding
-from platformdirs import user_cache_path
+
+from instances.files import cache_folder, can_write
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -61,5 +61,6 @@ def _cache_folder(package: Path, chosen: str) -> Path:
                 packages += imported.difference(packages)
     digest = hashlib.sha256(b"".join(sources[path] for path in sorted(sources)))
     digest.update(f"{binding.get_host_cpu_name()} {binding.get_host_cpu_features().flatten()}".encode())
-    beside_source = package / "__pycache__" if os.access(package, os.W_OK) else None
-    return Path(chosen or beside_source or user_cache_path("treefront")) / f"numba-{digest.hexdigest()[:16]}"
+    name = f"numba-{digest.hexdigest()[:16]}"
+    usable = (folder / name for folder in ([Path(chosen)] if chosen else []) + [package / "__pycache__"])
+    return next(filter(can_write, usable), None) or cache_folder() / name

@@ -122,7 +122,7 @@ class Branch:
         """How much each vertex is used at each depth below the centre."""
         arcs, layers = np.flatnonzero(self.use), self.layers
         heads = np.searchsorted(layers.start, arcs, "right") - 1
-        return np.bincount(heads, self.use[arcs], layers.n * layers.hops).reshape(-1, layers.n)[1:]
+        return np.bincount(heads, self.use[arcs], layers.n * layers.hops).astype(float).reshape(-1, layers.n)[1:]
 
     def split(self) -> "tuple[Branch, Branch] | None":
         """Two branches that share out its trees, the likelier first. None if neither centre nor depth is in doubt."""

@@ -61,7 +61,8 @@ def charge(
     n, nodes = layers.n, layers.n * layers.hops + 1
     climbs, least, lower = np.empty((n, n)), np.empty(n), np.empty(len(paid))
     order = np.argsort(sets.vertex, kind="stable")
-    _charge_arcs(layers, sets, order, room, np.zeros(nodes), np.zeros(nodes), *np.empty((2, nodes), np.int64), climbs)
+    near_end, touched = np.empty((2, nodes), np.int64)
+    _charge_arcs(layers, sets, order, room, np.zeros(nodes), np.zeros(nodes), near_end, touched, climbs)
     _pay_for_entering(layers, least)
     _bound_centres(climbs, least, ends, paid, lower)
     return lower, least

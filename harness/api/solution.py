@@ -12,9 +12,9 @@ from harness.runs.execution import INTERRUPTED
 from harness.runs.result import Result
 from harness.runs.run import budget_or_default
 from harness.runs.status import FAILED
-from harness.solving import solve_graph
+from harness.solving.one_run import solve_graph
+from harness.solving.trees import tree_edges
 from harness.study.rows import result_tables
-from harness.trees import tree_edges
 from instances import Graph, InputError, load_instance
 
 if TYPE_CHECKING:
@@ -37,7 +37,7 @@ class Solution:
 
     def figure(self, *diameters: int) -> "Figure":
         """The front, with the trees of these diameters or else four along it."""
-        from harness.output import front_figure
+        from harness.solving.output import front_figure
 
         return front_figure(self.graph, self._result, diameters)
 

@@ -11,8 +11,8 @@ import numpy as np
 from harness.api.study import Study, load
 from harness.config.composer import hydra_session
 from harness.config.multirun import expand_multirun
+from harness.planning.run_list import print_run_list
 from harness.sweeps.driver import run_sweeps
-from harness.sweeps.run_list import print_run_list
 from instances import Graph, load_instance
 
 

@@ -12,7 +12,7 @@ def main(arguments: list[str]) -> int:
 
     from harness.config.composer import hydra_session
     from harness.config.multirun import compose_variant
-    from harness.sweeps.conformance import check_variant
+    from harness.conformance.checks import check_variant
 
     with hydra_session(options.config_dir) as composer:
         variant = compose_variant(composer, options.algorithm, algorithm_params(options))

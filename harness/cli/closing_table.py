@@ -11,9 +11,9 @@ from harness.analysis.fairness import timing_warnings
 from harness.analysis.indicators import comparable_gap
 from harness.analysis.measurements import RUN_KEY, Measurements
 from harness.ordering import natural_order
+from harness.planning.plan import Plan
 from harness.runs.status import Status
 from harness.study.stored import StoredStudy
-from harness.sweeps.plan import Plan
 from harness.terminal import print_table, say
 
 _READ = [*RUN_KEY, "seeded", "status", "graph_hash", "diameter_limit", "lower_bounds", "sweep"]

@@ -14,10 +14,10 @@ def main(arguments: list[str]) -> int:
 
     from harness.cli.front_table import print_front
     from harness.cli.solve_progress import shown_progress
-    from harness.output import PLOT_SUFFIXES, check_fits, check_output, output_paths, write_output, write_plot
     from harness.runs.execution import INTERRUPTED
     from harness.runs.run import budget_or_default
-    from harness.solving import solve_graph
+    from harness.solving.one_run import solve_graph
+    from harness.solving.output import PLOT_SUFFIXES, check_fits, check_output, output_paths, write_output, write_plot
 
     budget = budget_or_default(options.time_limit, options.max_generations, options.max_evaluations)
     outputs = [path for given in options.output for path in output_paths(given)]

@@ -25,8 +25,8 @@ def main(arguments: list[str]) -> int:
 
     from harness.cli.closing_table import print_closing_table
     from harness.config.multirun import expand_multirun
+    from harness.planning.run_list import print_run_list
     from harness.sweeps.driver import run_sweeps
-    from harness.sweeps.run_list import print_run_list
 
     with hydra_session(options.config_dir, options.config_name) as composer:
         sweeps = expand_multirun(composer, options.overrides)

@@ -21,10 +21,10 @@ from harness.config.overrides import Choices, last_of_each, parse_override
 from harness.config.resolution import Resolution
 from harness.config.settings import Settings
 from harness.config.unused import hidden_files, is_read, unused_hydra_keys, unused_keys
-from harness.environment import changed_environment, collector_paused
 from harness.runs.variant import Variant, VariantMaker
 from harness.terminal import say
 from instances import InputError
+from instances.process import changed_environment, collector_paused
 
 _OWN_POOL = ("hydra/launcher", "hydra/sweeper", "hydra.launcher", "hydra.sweep", "hydra.run")
 

@@ -12,12 +12,12 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from harness.cluster.cpus import usable_cpus
 from harness.report import front_figures, indicator_figures
 from harness.report.cell import Cell
 from harness.report.drawing import front_with_trees, spread_over
 from harness.report.style import house_style, nothing_to_show, shown
 from harness.runs.outcome import Point
-from harness.sweeps.cpus import usable_cpus
 
 FIGURES: dict[str, Callable[..., Figure]] = {
     "fronts": front_figures.fronts,

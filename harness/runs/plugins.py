@@ -12,10 +12,8 @@ from functools import cached_property
 from pathlib import Path
 from types import ModuleType
 
-from platformdirs import user_cache_path
-
 from harness.runs.provenance import PACKAGES, ROOT
-from instances.files import drafted
+from instances.files import cache_folder, drafted
 
 
 @dataclass(frozen=True)
@@ -66,7 +64,7 @@ class Plugin:
         """The user's folder if this machine has it unchanged, or else a copy in the cache."""
         if all(_holds(Path(self.folder) / name, source) for name, source in self.sources):
             return Path(self.folder)
-        copy = user_cache_path("treefront") / "plugins" / self.digest
+        copy = cache_folder() / "plugins" / self.digest
         for name, source in self.sources:
             if not _holds(path := copy / name, source):
                 with drafted(path) as draft:

@@ -1,1 +1,1 @@
-"""A sweep: its plan, the pool of Ray actors, and the supervised process in which each actor runs its runs."""
+"""A sweep under way: which run goes to which worker, and how far it has come."""

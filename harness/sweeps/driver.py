@@ -14,18 +14,18 @@ from pathlib import Path
 
 import yaml
 
+from harness.cluster.cpus import usable_cpus
+from harness.cluster.joining import joined_cluster
+from harness.cluster.local import local_ray
 from harness.config.jobs import Job
 from harness.config.multirun import Sweep
 from harness.config.settings import Settings
+from harness.planning.plan import Loaded, Plan, load_graphs, make_plan
 from harness.study.contents import read_contents
 from harness.study.writer import StudyWriter
-from harness.sweeps.cluster import joined_cluster
-from harness.sweeps.cpus import usable_cpus
-from harness.sweeps.local_ray import local_ray
-from harness.sweeps.messages import RunnerSetup
-from harness.sweeps.plan import Loaded, Plan, load_graphs, make_plan
 from harness.sweeps.progress import Progress
 from harness.terminal import say
+from harness.workers.messages import RunnerSetup
 
 _JOBS_RECORDED = 1000  # a parameter that follows the seed makes a job of every run
 

@@ -16,8 +16,8 @@ from harness.runs.provenance import release
 from harness.runs.result import Provenance, Result
 from harness.runs.run import Run
 from harness.runs.status import Status
-from harness.sweeps.actor import Worker
-from harness.sweeps.messages import RunnerSetup, Task
+from harness.workers.actor import Worker
+from harness.workers.messages import RunnerSetup, Task
 from instances import Graph, InputError
 
 _LARGEST_BATCH = 512

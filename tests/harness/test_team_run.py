@@ -3,7 +3,7 @@ import pytest
 
 from algorithms.exact import Exact
 from harness.runs.journal import Report
-from harness.sweeps.team_run import _combined
+from harness.solving.team_run import _combined
 from instances import load_instance
 from tests.support.running import run, treefront
 

@@ -3,7 +3,7 @@
 from functools import cache
 
 from algorithms import Budget
-from harness.solving import solve_graph
+from harness.solving.one_run import solve_graph
 from harness.study.contents import read_contents
 from harness.study.writer import StudyWriter
 from instances import load_instance

@@ -1,6 +1,5 @@
 """JSON: node-link graphs as NetworkX and D3 write them, GeoJSON, and tables as pandas writes them."""
 
-import gc
 import json
 import re
 from typing import Any
@@ -11,6 +10,7 @@ import pandas as pd
 from instances.errors import InputError
 from instances.graph import Graph
 from instances.limits import MAX_JSON_DEPTH
+from instances.process import collector_paused
 from instances.readers.cells.rows import Rows
 from instances.readers.formats.arrays import array_content, frame_content
 from instances.readers.network import Network, network_graph
@@ -58,10 +58,9 @@ def _parsed(source: Source, text: str) -> Any:
     steps = np.isin(marks, list(b"[{")).astype(np.int8) - np.isin(marks, list(b"]}"))
     if np.cumsum(steps * (np.cumsum(marks == ord('"'), dtype=np.int8) % 2 == 0)).max(initial=0) > MAX_JSON_DEPTH:
         raise source.error(f"its JSON is nested more than {MAX_JSON_DEPTH} deep.")
-    collecting = gc.isenabled()
-    gc.disable()  # it would scan the growing result again and again
     try:
-        return json.loads(text)
+        with collector_paused():
+            return json.loads(text)
     except ValueError as error:
         kind = (
             "JSON Lines, which Treefront does not read. Save it as CSV"
@@ -69,9 +68,6 @@ def _parsed(source: Source, text: str) -> Any:
             else f"not valid JSON: {error}"
         )
         raise source.error(f"it is {kind}.") from None
-    finally:
-        if collecting:
-            gc.enable()
 
 
 def _from_node_link(content: dict[str, Any]) -> Network:

@@ -11,13 +11,13 @@ import numpy as np
 
 from algorithms import Budget
 from harness.config.jobs import Job
-from harness.environment import collector_paused
+from harness.planning.naming import Labels, named_graphs, told_apart
 from harness.runs.run import Run, new_run
 from harness.runs.variant import Variant
 from harness.study.contents import Contents
-from harness.sweeps.naming import Labels, named_graphs, told_apart
 from instances import Graph, expand_instances, load_instance
 from instances.options import ReadOptions
+from instances.process import collector_paused
 
 _PLANNED_RUN = np.dtype([("id", "S20"), ("cell", np.int32), ("seed", np.int64), ("part", np.int32)])
 

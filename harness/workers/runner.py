@@ -17,7 +17,7 @@ from harness.runs.result import Provenance
 from harness.runs.run import Run
 from harness.runs.status import Status
 from harness.runs.variant import Variant
-from harness.sweeps.messages import ClockChanged, Death, NeedGraph
+from harness.workers.messages import ClockChanged, Death, NeedGraph
 from instances import Graph
 
 _CACHED_EDGES = 10_000_000  # about 200 MB

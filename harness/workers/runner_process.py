@@ -11,7 +11,7 @@ from pathlib import Path
 
 import psutil
 
-from harness.sweeps.messages import RunnerSetup
+from harness.workers.messages import RunnerSetup
 
 _ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "NUMBA", "NUMEXPR")}
 

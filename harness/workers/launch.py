@@ -26,7 +26,7 @@ def _main(connection: int, journal: int, lifeline: int) -> None:
         sys.path.insert(0, root)
 
     from harness.runs.journal import Journal
-    from harness.sweeps.runner import Runner
+    from harness.workers.runner import Runner
 
     Runner(Connection(connection), Journal(journal)).serve()
 

@@ -18,7 +18,7 @@ from harness.runs.provenance import machine
 from harness.runs.result import Provenance, Result
 from harness.runs.run import new_run
 from harness.runs.status import Status
-from harness.sweeps.team_run import execute_in_team
+from harness.solving.team_run import execute_in_team
 from instances import Graph, InputError
 
 

@@ -14,8 +14,8 @@ from harness.runs.outcome import Outcome
 from harness.runs.run import new_run
 from harness.runs.status import FAILED
 from harness.runs.variant import Variant
-from harness.sweeps.messages import RunnerSetup, Task
-from harness.sweeps.supervisor import Supervisor
+from harness.workers.messages import RunnerSetup, Task
+from harness.workers.supervisor import Supervisor
 from instances import Graph, load_instance
 from instances.building import from_edges, from_upper_triangle
 

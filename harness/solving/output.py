@@ -13,9 +13,9 @@ import pyarrow.parquet as pq
 
 from harness.files import csv_bytes, replacing
 from harness.runs.result import Result
+from harness.solving.trees import tree_edges
 from harness.study.rows import result_tables
 from harness.terminal import printable
-from harness.trees import tree_edges
 from instances import Graph, InputError
 from instances.arrays import FloatArray
 

@@ -8,8 +8,8 @@ import time
 from collections.abc import Callable
 
 from harness.runs.status import Status
-from harness.sweeps.messages import ClockChanged, Death, NeedGraph, RunnerSetup, Task
-from harness.sweeps.runner_process import RunnerProcess
+from harness.workers.messages import ClockChanged, Death, NeedGraph, RunnerSetup, Task
+from harness.workers.runner_process import RunnerProcess
 
 _LONGEST_SETUP = 900.0  # loading or compiling, off the run's clock
 _ATTEMPTS_WHEN_KILLED = 3

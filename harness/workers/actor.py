@@ -6,8 +6,8 @@ from functools import partial
 import ray
 
 from harness.runs.provenance import machine, release
-from harness.sweeps.messages import RunnerSetup, Task
-from harness.sweeps.supervisor import Supervisor
+from harness.workers.messages import RunnerSetup, Task
+from harness.workers.supervisor import Supervisor
 
 # Short runs share a call, so that they do not each wait for the driver.
 _SECONDS_PER_CALL = 0.5

@@ -5,9 +5,9 @@ from itertools import groupby
 
 import numpy as np
 
-from harness.environment import collector_paused
-from harness.sweeps.plan import Plan
+from harness.planning.plan import Plan
 from harness.terminal import print_table, say
+from instances.process import collector_paused
 
 _ROWS_ON_A_TERMINAL = 200
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from algorithms.kernels.trees import score
+from harness.cluster.local import local_ray
 from harness.errors import SweepError, last_line
 from harness.runs.clock import Clock
 from harness.runs.execution import INTERRUPTED
@@ -13,7 +14,6 @@ from harness.runs.outcome import Outcome
 from harness.runs.recorder import Recorder
 from harness.runs.run import Run
 from harness.runs.status import Status
-from harness.sweeps.local_ray import local_ray
 from instances import Graph
 
 
@@ -22,7 +22,7 @@ def execute_in_team(graph: Graph, run: Run, workers: int) -> Outcome:
     with local_ray(workers):
         import ray
 
-        from harness.sweeps.team_members import Board, run_member
+        from harness.solving.team_members import Board, run_member
 
         board, shared = ray.remote(num_cpus=0)(Board).remote(), ray.put(graph)
         calls = [

@@ -17,8 +17,8 @@ from contextlib import AbstractContextManager, chdir, contextmanager
 from pathlib import Path
 from unittest.mock import DEFAULT, patch
 
-from harness.environment import changed_environment
 from harness.errors import SweepError
+from instances.process import changed_environment
 
 _LONGEST_TEMP_PATH = 15  # Ray puts sockets deep below it, and their paths are limited to about 100 bytes
 _LOOPBACK = "127.0.0.1"

@@ -1,0 +1,1 @@
+"""Trying an algorithm on tiny graphs: `treefront check`."""

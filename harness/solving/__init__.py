@@ -1,0 +1,1 @@
+"""One graph and one algorithm, without a study: `treefront solve`."""
