@@ -5,6 +5,6 @@ class SweepError(RuntimeError):
     """A sweep cannot go on. What it stored is intact, and the same command resumes it."""
 
 
-def last_line(error: Exception) -> str:
+def last_line(error: BaseException) -> str:
     """Ray's errors carry a whole remote traceback, which ends in the cause."""
-    return str(error).strip().splitlines()[-1][:300]
+    return (str(error).strip() or repr(error)).splitlines()[-1][:300]

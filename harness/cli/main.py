@@ -12,6 +12,7 @@ from instances.errors import InputError, suggestion
 
 COMMANDS = {
     "sweep": "run every combination of instances, algorithms, seeds and budgets into a study",
+    "status": "show how far a running or ended study has come",
     "solve": "find the front, or the best tree for one bound, of one graph",
     "check": "try an algorithm on tiny graphs, and say what is wrong",
     "info": "describe a graph",

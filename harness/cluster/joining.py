@@ -6,8 +6,9 @@ import socket
 import tempfile
 from collections.abc import Iterator
 from contextlib import chdir, contextmanager
+from pathlib import Path
 
-from instances import InputError
+from instances.errors import InputError
 
 _CONNECT_SECONDS = 5
 
@@ -18,14 +19,14 @@ def joined_cluster(address: str) -> Iterator[dict[str, str | None]]:
     os.environ.setdefault("RAY_ENABLE_UV_RUN_RUNTIME_ENV", "0")
     import ray
 
-    if ray.is_initialized() and address == "auto":
-        yield {}
-        return
     head = _find_head(address)
     try:
+        own_address = _own_node(head)
         # Ray puts the working directory on its workers' import path, where it could shadow our packages.
         with tempfile.TemporaryDirectory() as empty, chdir(empty):
-            ray.init(address=head, log_to_driver=False, logging_level=logging.ERROR)
+            ray.init(address=head, _node_ip_address=own_address, log_to_driver=False, logging_level=logging.ERROR)
+    except InputError:
+        raise
     except Exception as error:
         ray.shutdown()
         if isinstance(error, ray.exceptions.AuthenticationError):
@@ -60,3 +61,31 @@ def _find_head(address: str) -> str:
     except (OSError, UnicodeError) as error:
         raise InputError(f"no Ray cluster answers at {head} ({error}). Check ray.address.") from None
     return head
+
+
+def _own_node(head: str) -> str:
+    """The address of the cluster's node on this machine.
+
+    Without a default route Ray would take the head's for it, and the workers would never find the driver.
+    """
+    from ray._raylet import GcsClient
+
+    nodes = GcsClient(address=head).get_all_node_info(timeout=30).values()
+    for node in sorted(nodes, key=lambda each: not each.is_head_node):
+        if node.state == node.ALIVE and Path(node.raylet_socket_name).exists() and _is_ours(node.node_manager_address):
+            return node.node_manager_address
+    raise InputError(
+        f"this machine, {socket.gethostname()}, is no node of the Ray cluster at {head}. Start the sweep on a node, "
+        f"or with `ray job submit`; or first make this machine a node without CPUs: ray start --address {head} "
+        "--num-cpus 0"
+    )
+
+
+def _is_ours(address: str) -> bool:
+    try:
+        family, kind, _, _, place = socket.getaddrinfo(address, 0, type=socket.SOCK_DGRAM)[0]
+        with socket.socket(family, kind) as probe:
+            probe.bind(place)
+    except OSError:
+        return False
+    return True

@@ -43,6 +43,7 @@ def local_ray(cpus: int) -> Iterator[dict[str, str | None]]:
             "RAY_AUTH_MODE": "token",  # other users of this machine can reach loopback too
             "RAY_AUTH_TOKEN": secrets.token_hex(32),
             "RAY_worker_niceness": "0",  # Ray lowers its workers' priority, which would starve timed runs
+            "RAY_memory_monitor_refresh_ms": "0",  # the supervisors know better which run is to blame
             "PYTHONUSERBASE": site.getuserbase(),
         }
         with changed_environment(private | _LEAN):

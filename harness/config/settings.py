@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from algorithms.parameters import require_count, require_flag
+from harness.config.ray_job import in_ray_job, lasting
 from instances import InputError
 
 _UNITS = {"k": 1, "m": 2, "g": 3, "t": 4}
@@ -32,12 +33,13 @@ class Settings:
 def settings_from(values: Mapping[str, Any], environment: Mapping[str, str], study_as_written: Any) -> Settings:
     if values["study"] in (None, "") or isinstance(values["study"], list | dict):
         raise InputError("study must name a folder.")
+    address = values["ray.address"] or ("auto" if in_ray_job() else "local")
     return Settings(
-        study=Path(str(values["study"])).expanduser(),
+        study=lasting(Path(str(values["study"])).expanduser()),
         memory_limit=parse_memory_limit(values["memory_limit"]),
         rerun=values["rerun"],
         dry_run=values["dry_run"],
-        address=None if values["ray.address"] in (None, "local") else str(values["ray.address"]),
+        address=None if address == "local" else str(address),
         workers=values["ray.workers"],
         environment=tuple(environment.items()),
         new_study=bool(re.search(r"\$\{now:[^}]*%[STXcs]", str(study_as_written))),

@@ -39,10 +39,15 @@ class Plan:
     missing: np.ndarray  # in the order to run; `part` is where an earlier attempt is stored, or -1
     notes: list[str]
 
-    def missing_runs(self) -> Iterator[Run]:
-        for planned in self.missing:
-            cell: Cell = self.cells[planned["cell"]]
-            yield new_run(*cell, int(planned["seed"]))
+    def missing_run(self, place: int) -> Run:
+        _, cell, seed, _ = self.missing[place].item()
+        return new_run(*self.cells[int(cell)], seed)
+
+    def missing_by_label(self) -> dict[str, int]:
+        counts: Counter[str] = Counter()
+        for cell, count in zip(self.cells, np.bincount(self.missing["cell"]).tolist(), strict=False):
+            counts[cell.variant.label] += count
+        return dict(+counts)
 
     def parts_to_replace(self) -> dict[str, int]:
         again = self.missing[self.missing["part"] >= 0]

@@ -40,7 +40,7 @@ class StudyWriter:
         self._lock = FileLock(path / ".lock", timeout=0)
         self._waiting: list[tuple[Result, int | None]] = []
         self._next_write = self._last_write_seconds = 0.0
-        self._sweep = 0
+        self.sweep = 0  # its number in the study, once it has begun
 
     def __enter__(self) -> Self:
         try:
@@ -69,9 +69,9 @@ class StudyWriter:
     def begin_sweep(self, config: str, new_graphs: Sequence[Graph]) -> None:
         """Store a sweep's composed config, and the graphs that the study does not have yet."""
         earlier = [int(path.stem) for path in (self.path / "sweeps").glob("*.yaml") if path.stem.isdecimal()]
-        self._sweep = max(earlier, default=0) + 1
+        self.sweep = max(earlier, default=0) + 1
         record = f"format: {FORMAT_VERSION}\n{config}"
-        files: list[tuple[Path, pa.Table | str]] = [(self.path / "sweeps" / f"{self._sweep:04}.yaml", record)]
+        files: list[tuple[Path, pa.Table | str]] = [(self.path / "sweeps" / f"{self.sweep:04}.yaml", record)]
         if new_graphs:
             part = self._open_part(("instances",))
             tables = [read_part(self.path, "instances", part), *map(graph_table, new_graphs)]
@@ -110,7 +110,7 @@ class StudyWriter:
         self._next_write = now + min(_LONGEST_PAUSE, max(_SHORTEST_PAUSE, _PAUSE_PER_WRITE_SECOND * usual))
 
     def _merged(self, part: int, results: list[Result]) -> Iterator[tuple[Path, pa.Table]]:
-        new = result_tables(results, self._sweep)
+        new = result_tables(results, self.sweep)
         for table in _RUN_TABLES:
             old = read_part(self.path, table, part)
             kept = old.filter(pc.invert(pc.is_in(old["run_id"], new["runs"]["run_id"].combine_chunks())))

@@ -5,24 +5,30 @@ import json
 import math
 import shlex
 import signal
+import socket
 import threading
+import time
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 
 import yaml
 
 from harness.cluster.cpus import usable_cpus
-from harness.cluster.joining import joined_cluster
-from harness.cluster.local import local_ray
+from harness.cluster.link import ClusterLost, Link
 from harness.config.jobs import Job
 from harness.config.multirun import Sweep
+from harness.config.ray_job import in_ray_job
 from harness.config.settings import Settings
+from harness.errors import SweepError
 from harness.planning.plan import Loaded, Plan, load_graphs, make_plan
+from harness.study import heartbeat
 from harness.study.contents import read_contents
+from harness.study.heartbeat import Heartbeat, write_heartbeat
 from harness.study.writer import StudyWriter
+from harness.sweeps.pool import Pool
 from harness.sweeps.progress import Progress
 from harness.terminal import say
 from harness.workers.messages import RunnerSetup
@@ -46,12 +52,17 @@ def run_sweeps(sweeps: Sequence[Sweep], command: str) -> Iterator[Tally]:
         settings = replace(settings, study=studies.get(settings.study, settings.study))
         if len(sweeps) > 1:
             say(f"Study {settings.study}:", result=True)
+        elif in_ray_job() and not settings.dry_run:
+            say(f"The study is kept on {socket.gethostname()}, in {settings.study.absolute()}")
+        named = f" with study={shlex.quote(str(settings.study))}" if settings.new_study or len(sweeps) == 1 else ""
         try:
             yield _run_sweep(jobs, loaded, settings, command)
         except KeyboardInterrupt:
-            named = f" with study={shlex.quote(str(settings.study))}" if settings.new_study or len(sweeps) == 1 else ""
             say(f"Finished runs are stored. To resume, repeat the command{named}")
             raise
+        except ClusterLost as error:
+            ready = ", on this cluster or a new one," if settings.address else ","
+            raise SweepError(f"{error} Finished runs are stored. To resume{ready} repeat the command{named}") from None
 
 
 def _unused_folder(wanted: Path, *, claim: bool) -> Path:
@@ -82,12 +93,11 @@ def _run_sweep(jobs: Sequence[Job], loaded: list[list[Loaded]], settings: Settin
             return Tally(settings, plan)
         new_graphs = [graph for graph_hash, graph in plan.graphs.items() if graph_hash not in stored.graph_names]
         cpus = min(settings.workers or usable_cpus(), len(plan.missing))
-        with joined_cluster(settings.address) if settings.address else local_ray(cpus) as environment:
+        with Link(settings.address, cpus) as link:
             writer.begin_sweep(_record(jobs, settings, command), new_graphs)
-            setup = RunnerSetup(settings.memory_limit, str(Path.cwd()), environment | dict(settings.environment))
-            return Tally(
-                settings, plan, _run_missing(plan, writer, setup, settings.workers if settings.address else cpus)
-            )
+            setup = RunnerSetup(settings.memory_limit, str(Path.cwd()), link.environment | dict(settings.environment))
+            pool = Pool(link, plan, setup, settings.workers if settings.address else cpus)
+            return Tally(settings, plan, _run_missing(plan, writer, pool))
 
 
 def _announce(plan: Plan) -> None:
@@ -101,19 +111,27 @@ def _announce(plan: Plan) -> None:
     say(f"{planned:,} runs planned, {planned - missing:,} already done, {missing:,} to run. {cost}{rest}.", result=True)
 
 
-def _run_missing(plan: Plan, writer: StudyWriter, setup: RunnerSetup, most_workers: int | None) -> Counter[str]:
-    from harness.sweeps.pool import Pool  # imports Ray, which must first have been set up
-
-    earlier_parts = plan.parts_to_replace()
-    pool = Pool(plan.missing_runs(), len(plan.missing), plan.graphs, setup, most_workers)
-    with _deferred_interrupts() as interrupted, closing(pool), Progress(plan.time_limits()) as progress:
-        while pool.unfinished and not interrupted.is_set():
-            results = pool.poll(timeout=0.2)
-            for result in results:
-                writer.add(result, earlier_parts.pop(result.run.id, None))
-            writer.flush_if_due()
-            progress.update(results, pool.busy)
-        writer.flush()
+def _run_missing(plan: Plan, writer: StudyWriter, pool: Pool) -> Counter[str]:
+    earlier_parts, beat, next_beat = plan.parts_to_replace(), Heartbeat(writer.sweep, plan.missing_by_label()), 0.0
+    with _deferred_interrupts() as interrupted, Progress(plan.time_limits()) as progress:
+        try:
+            while pool.unfinished and not interrupted.is_set():
+                results = pool.poll(timeout=0.2)
+                for result in results:
+                    writer.add(result, earlier_parts.pop(result.run.id, None))
+                writer.flush_if_due()
+                progress.update(results, pool.situation)
+                if time.monotonic() >= next_beat:
+                    write_heartbeat(writer.path, beat._replace(line=progress.line, workers=progress.workers))
+                    next_beat = time.monotonic() + heartbeat.SECONDS
+        except ClusterLost:
+            if not interrupted.wait(1):  # a batch system ends Ray and us at once
+                raise
+        finally:
+            try:
+                writer.flush()
+            finally:
+                write_heartbeat(writer.path, beat._replace(running=False))
     if pool.unfinished:
         raise KeyboardInterrupt
     return progress.statuses

@@ -1,148 +1,185 @@
 """One pool of long-lived actors for all the runs of a sweep."""
 
 import pickle
-from collections import Counter, deque
-from collections.abc import Iterator
+import time
+from collections import Counter
 from dataclasses import dataclass, field
-from itertools import islice
-from typing import Any
+from functools import partial
+from itertools import count
 
-import ray
-from ray.exceptions import RayError, RayTaskError
-
-from harness.errors import SweepError, last_line
+from harness.cluster.events import Answer, Call, Dismiss, Hire, Lost, Roster, Share
+from harness.cluster.link import Link
+from harness.errors import SweepError
+from harness.planning.plan import Plan
 from harness.runs.outcome import Outcome
 from harness.runs.provenance import release
 from harness.runs.result import Provenance, Result
 from harness.runs.run import Run
 from harness.runs.status import Status
-from harness.workers.actor import Worker
+from harness.sweeps.backlog import Backlog
+from harness.sweeps.situation import Situation, say_changes
+from harness.sweeps.trust import Failure, Trust
 from harness.workers.messages import RunnerSetup, Task
-from instances import Graph, InputError
+from instances import InputError
 
 _LARGEST_BATCH = 512
-_ATTEMPTS_WHEN_LOST = 4
 _FAILED_STARTS = 10
 _SPARE_REQUESTS = 32
 
 
 @dataclass
 class _Slot:
-    actor: Any
-    batch: list[Run] = field(default_factory=list)  # empty while the actor is starting
+    host: str = ""  # empty until the actor has answered
+    node: str = ""  # empty until it is ready for runs
+    batch: list[Run] = field(default_factory=list)
     batch_size: int = 1
+    since: float = 0.0
 
 
 class Pool:
     """Keeps more actors requested than are running, as far as there are runs for them.
 
     Ray places those as CPUs come free or nodes join, and the autoscaler sees them as demand. Unlike a standing
-    request for resources, that demand ends with the driver, however it dies.
+    request for resources, that demand ends with the driver, however it dies. An actor that may take none of the runs
+    keeps its CPU, or Ray would put the next one there.
     """
 
-    def __init__(
-        self, runs: Iterator[Run], count: int, graphs: dict[str, Graph], setup: RunnerSetup, most_workers: int | None
-    ) -> None:
-        self._fresh, self._returned = runs, deque[Run]()
-        self._queued = self.unfinished = count
-        self._graphs, self._shared = graphs, dict[str, ray.ObjectRef]()
-        self._setup, self._most_workers = setup, most_workers or count
-        self._actor_class = ray.remote(num_cpus=1)(Worker)
-        self._calls: dict[ray.ObjectRef, _Slot] = {}
-        self._losses: Counter[str] = Counter()
-        self._failed_starts = 0
-        self.busy = 0
+    def __init__(self, link: Link, plan: Plan, setup: RunnerSetup, most_workers: int | None) -> None:
+        self._link, self._backlog, self._trust = link, Backlog(plan), Trust()
+        self.unfinished = len(self._backlog)
+        self._unshared, self._setup, self._most_workers = dict(plan.graphs), setup, most_workers or self.unfinished
+        self._starting: dict[int, _Slot] = {}
+        self._idle: dict[int, _Slot] = {}
+        self._busy: dict[int, _Slot] = {}
+        self._numbers, self._failed_starts = count(), 0
 
     def poll(self, timeout: float) -> list[Result]:
         """Keep the actors busy, and return the runs that have finished."""
-        self._request_actors()
-        calls = list(self._calls)
-        done, _ = ray.wait(calls, timeout=timeout)
-        if done and len(calls) > 8:
-            done, _ = ray.wait(calls, num_returns=len(calls), timeout=0)
         results = []
-        for call in done:
-            slot = self._calls.pop(call)
-            results += self._collect(call, slot) if slot.batch else self._welcome(call, slot)
+        for event in self._link.events(timeout):
+            if isinstance(event, Roster):
+                results += self._see(event)
+            elif event.actor in self._busy:
+                slot = self._busy.pop(event.actor)
+                results += self._collect(event, slot) if isinstance(event, Answer) else self._mourn(event, slot)
+            elif event.actor in self._starting:
+                self._welcome(event, self._starting.pop(event.actor))
         self.unfinished -= len(results)
+        self._dispatch()
+        self._request_actors()
+        self._link.flush()
         return results
 
-    def close(self) -> None:
-        for slot in self._calls.values():
-            ray.kill(slot.actor)
+    def situation(self) -> Situation:
+        oldest = next(iter(self._busy.values()), None)
+        return Situation(
+            workers=dict(Counter(slot.host for slot in self._busy.values())),
+            nodes=list(self._trust.nodes.values()),
+            starting=sum(bool(slot.host) for slot in self._starting.values()),
+            barred=bool(self._idle),
+            set_aside=self._trust.set_aside(),
+            longest=(oldest.host, time.monotonic() - oldest.since) if oldest else None,
+            silent_seconds=self._link.silent_seconds,
+        )
+
+    def _see(self, roster: Roster) -> list[Result]:
+        if not self._link.is_local:
+            say_changes(self._link.head, self._trust.nodes, roster.nodes)
+        self._trust.see(roster.nodes)
+        for number in [number for number, slot in self._idle.items() if slot.node not in roster.nodes]:
+            self._dismiss(self._idle, number)
+        return self._trust.overdue({slot.node for slots in (self._idle, self._busy) for slot in slots.values()})
+
+    def _waiting(self) -> int:
+        return len(self._backlog) + len(self._trust.waiting)
+
+    def _dismiss(self, slots: dict[int, _Slot], number: int) -> None:
+        del slots[number]
+        self._link.send(Dismiss(number))
 
     def _request_actors(self) -> None:
-        starting = [call for call, slot in self._calls.items() if not slot.batch]
-        wanted = min(self._queued, self._most_workers - self.busy, max(_SPARE_REQUESTS, self.busy))
-        for call in starting[wanted:]:
-            ray.kill(self._calls.pop(call).actor)
-        for _ in range(wanted - len(starting)):
-            actor = self._actor_class.remote()
-            self._calls[actor.identify.remote()] = _Slot(actor)
+        wanted = min(self._waiting(), self._most_workers - len(self._busy), max(_SPARE_REQUESTS, len(self._busy)))
+        while len(self._starting) > wanted:
+            self._dismiss(self._starting, max(self._starting, key=lambda each: (not self._starting[each].host, each)))
+        while len(self._starting) < wanted:
+            self._starting[number := next(self._numbers)] = _Slot()
+            self._link.send(Hire(number))
+            self._link.send(Call(number, "identify"))
 
-    def _welcome(self, call: ray.ObjectRef, slot: _Slot) -> list[Result]:
-        try:
-            theirs, host = ray.get(call)
-        except RayError as error:
+    def _welcome(self, event: Answer | Lost, slot: _Slot) -> None:
+        if isinstance(event, Lost):
+            self._link.send(Dismiss(event.actor))
             self._failed_starts += 1
-            if isinstance(error, RayTaskError) or getattr(error, "actor_init_failed", False):
+            if event.kind == "raised" and not slot.host:
                 raise InputError(
-                    f"a worker cannot load Treefront {release()}. Install it on every node. ({last_line(error)})"
-                ) from None
-            if self._failed_starts >= _FAILED_STARTS and not self.busy:
-                raise SweepError(f"Ray cannot start workers: {last_line(error)}") from None
-            return []
-        if theirs != release():
-            raise InputError(
-                f"a worker on {host} has Treefront {theirs}, and this machine has {release()}. "
-                "Install the same version on every node."
-            )
-        self._failed_starts = 0
-        slot.actor.start.remote(self._setup)
-        self._dispatch(slot)
-        return []
+                    f"a worker cannot load Treefront {release()}. Install it on every node. ({event.cause})"
+                )
+            if self._failed_starts >= _FAILED_STARTS + _SPARE_REQUESTS * (event.kind == "died") and not self._busy:
+                raise SweepError(f"Ray cannot start workers: {event.cause}")
+        elif slot.host:
+            slot.node, self._idle[event.actor], self._failed_starts = event.value, slot, 0
+        else:
+            theirs, slot.host = event.value
+            if theirs != release():
+                raise InputError(
+                    f"a worker on {slot.host} has Treefront {theirs}, and this machine has {release()}. "
+                    "Install the same version on every node."
+                )
+            self._starting[event.actor] = slot
+            self._link.send(Call(event.actor, "start", (self._setup,)))
 
-    def _collect(self, call: ray.ObjectRef, slot: _Slot) -> list[Result]:
-        batch, self.busy = slot.batch, self.busy - 1
-        try:
-            answers = ray.get(call)
-        except RayError as error:
-            ray.kill(slot.actor)
-            return self._requeue_lost(batch, last_line(error))
-        self._requeue(batch[len(answers) :])
+    def _collect(self, event: Answer, slot: _Slot) -> list[Result]:
+        batch, answers, results = slot.batch, event.value, list[Result | None]()
+        self._backlog.put_back(batch[len(answers) :])
         slot.batch_size = min(2 * len(answers), _LARGEST_BATCH) if len(answers) == len(batch) else len(answers)
-        self._dispatch(slot)
-        results = [Result(run, *pickle.loads(answer)) for run, answer in zip(batch, answers, strict=False)]
-        for result in results:
-            self._losses.pop(result.run.id, None)
-        return results
+        self._idle[event.actor] = slot
+        for run, answer in zip(batch, answers, strict=False):
+            result = Result(run, *pickle.loads(answer))
+            if result.outcome.status == Status.ERROR:
+                results.append(self._trust.failed(Failure(slot.node, result, lost=False)))
+            else:
+                self._trust.succeeded(slot.node, run)
+                results.append(result)
+        return list(filter(None, results))
 
-    def _requeue_lost(self, batch: list[Run], cause: str) -> list[Result]:
-        self._losses.update(run.id for run in batch)
-        self._requeue([run for run in batch if self._losses[run.id] < _ATTEMPTS_WHEN_LOST])
-        outcome = Outcome(status=Status.ERROR, error=f"lost with its worker {_ATTEMPTS_WHEN_LOST} times: {cause}")
-        return [Result(run, outcome, Provenance()) for run in batch if self._losses[run.id] >= _ATTEMPTS_WHEN_LOST]
+    def _mourn(self, event: Lost, slot: _Slot) -> list[Result]:
+        """A new actor's first run goes alone, so a run that kills its actors is soon found out."""
+        self._link.send(Dismiss(event.actor))
+        if len(slot.batch) > 1:
+            self._backlog.put_back(slot.batch)
+            return []
+        status = Status.OUT_OF_MEMORY if event.kind == "memory" else Status.ERROR
+        outcome = Outcome(status=status, error=f"lost with its worker: {event.cause}")
+        result = self._trust.failed(
+            Failure(slot.node, Result(slot.batch[0], outcome, Provenance(host=slot.host)), True)
+        )
+        return [result] if result else []
 
-    def _requeue(self, runs: list[Run]) -> None:
-        self._returned.extendleft(reversed(runs))
-        self._queued += len(runs)
+    def _dispatch(self) -> None:
+        """Second attempts first, since their nodes get nothing new meanwhile."""
+        for choose in (self._second_attempt, self._new_runs):
+            empty_handed = set()
+            for number, slot in list(self._idle.items()):
+                if len(self._busy) < self._most_workers and slot.node not in empty_handed:
+                    if batch := choose(slot):
+                        self._send(number, batch)
+                    else:
+                        empty_handed.add(slot.node)
+        for number in [] if self._waiting() else list(self._idle):
+            self._dismiss(self._idle, number)  # gives its CPU back to the cluster
 
-    def _dispatch(self, slot: _Slot) -> None:
-        if not self._queued:
-            ray.kill(slot.actor)  # gives its CPU back to the cluster
-            return
-        # Batches shrink towards the end, so that all workers finish together. A run that was lost goes alone.
-        size = max(1, min(slot.batch_size, self._queued // (2 * len(self._calls) + 2)))
-        if any(run.id in self._losses for run in islice(self._returned, size)):
-            size = 1
-        slot.batch = [self._returned.popleft() if self._returned else next(self._fresh) for _ in range(size)]
-        self._queued -= size
-        self.busy += 1
-        tasks = [Task(pickle.dumps(run), run.graph_hash, run.budget.seconds) for run in slot.batch]
-        graphs = {task.graph_hash: self._share(task.graph_hash) for task in tasks}
-        self._calls[slot.actor.run.remote(tasks, graphs)] = slot
+    def _second_attempt(self, slot: _Slot) -> list[Run]:
+        return [run] if (run := self._trust.second_attempt(slot.node)) else []
 
-    def _share(self, graph_hash: str) -> ray.ObjectRef:
-        if graph_hash not in self._shared:
-            self._shared[graph_hash] = ray.put(pickle.dumps(self._graphs[graph_hash]))
-        return self._shared[graph_hash]
+    def _new_runs(self, slot: _Slot) -> list[Run]:
+        # Batches shrink towards the end, so that all workers finish together.
+        size = max(1, min(slot.batch_size, len(self._backlog) // (2 * len(self._busy) + 4)))
+        return self._backlog.take(size, partial(self._trust.accepts, slot.node))
+
+    def _send(self, number: int, batch: list[Run]) -> None:
+        slot = self._busy[number] = self._idle.pop(number)
+        slot.batch, slot.since, graphs = batch, time.monotonic(), frozenset(run.graph_hash for run in batch)
+        for graph_hash in graphs & self._unshared.keys():
+            self._link.send(Share(graph_hash, pickle.dumps(self._unshared.pop(graph_hash))))
+        tasks = [Task(pickle.dumps(run), run.graph_hash, run.budget.seconds) for run in batch]
+        self._link.send(Call(number, "run", (pickle.dumps(tasks),), graphs))

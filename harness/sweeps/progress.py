@@ -3,6 +3,7 @@
 import sys
 import time
 from collections import Counter
+from collections.abc import Callable
 from datetime import timedelta
 from typing import Self
 
@@ -12,11 +13,12 @@ from rich.console import Console
 
 from harness.runs.result import Result
 from harness.runs.status import FAILED
-from harness.terminal import say
+from harness.sweeps.situation import Situation
+from harness.terminal import printable, say
 
 _SECONDS_BETWEEN_LINES = 60.0
 _FAILURES_SHOWN = 200
-_SECONDS_WITHOUT_WORKERS = 20.0
+_SECONDS_BETWEEN_LOOKS, _SECONDS_STUCK = 0.5, 10.0
 
 
 class Progress:
@@ -27,16 +29,17 @@ class Progress:
         # Time left goes by the runs' limits, scaled by how much of its limit a run has used so far.
         self._limits_left, self._limits_done, self._limited_seconds = float(limited.sum()), 0.0, 0.0
         self._unlimited, self._unlimited_done, self._unlimited_seconds = self._total - len(limited), 0, 0.0
-        self._last_line = self._last_busy = time.monotonic()
+        self._last_line = self._last_moving = self._next_look = time.monotonic()
+        self.line, self.workers = "starting workers", dict[str, int]()
         self._bar = rich.progress.Progress(
             rich.progress.BarColumn(),
-            rich.progress.TextColumn("{task.description}"),
+            rich.progress.TextColumn("{task.description}", markup=False),
             console=Console(stderr=True),
             disable=not sys.stderr.isatty(),
             refresh_per_second=2,
             transient=True,
         )
-        self._task = self._bar.add_task("starting workers", total=self._total)
+        self._task = self._bar.add_task(self.line, total=self._total)
 
     def __enter__(self) -> Self:
         if not self._bar.disable:
@@ -47,19 +50,20 @@ class Progress:
         if not self._bar.disable:
             self._bar.stop()
 
-    def update(self, results: list[Result], workers: int) -> None:
+    def update(self, results: list[Result], situation: Callable[[], Situation]) -> None:
         for result in results:
             self._count(result)
-        now = time.monotonic()
-        if workers:
-            self._last_busy = now
-        elif now - self._last_busy > _SECONDS_WITHOUT_WORKERS:
-            say("waiting for the cluster to have a free CPU")
-            self._last_busy = now + 10 * _SECONDS_BETWEEN_LINES
+        if (now := time.monotonic()) < self._next_look:
+            return
+        self._next_look, seen = now + _SECONDS_BETWEEN_LOOKS, situation()
+        self.line, self.workers, stuck = self._line(seen), seen.workers, seen.silent_seconds or not seen.workers
+        self._last_moving = self._last_moving if stuck else now
+        # A standstill is said once it has lasted a little, without waiting for the next line.
+        newly_stuck = now - self._last_moving > _SECONDS_STUCK and self._last_line <= self._last_moving + _SECONDS_STUCK
         if not self._bar.disable:
-            self._bar.update(self._task, completed=self.statuses.total(), description=self._line(workers))
-        elif now - self._last_line > _SECONDS_BETWEEN_LINES:
-            say(self._line(workers))
+            self._bar.update(self._task, completed=self.statuses.total(), description=printable(self.line))
+        elif newly_stuck or now - self._last_line > _SECONDS_BETWEEN_LINES:
+            say(self.line)
             self._last_line = now
 
     def _count(self, result: Result) -> None:
@@ -80,12 +84,13 @@ class Progress:
     def _failed(self) -> int:
         return sum(self.statuses[status] for status in FAILED)
 
-    def _line(self, workers: int) -> str:
-        failed = f", {self._failed():,} failed" if self._failed() else ""
-        line = f"{self.statuses.total():,}/{self._total:,} runs{failed}, {workers} workers"
+    def _line(self, seen: Situation) -> str:
+        failed, workers = f", {self._failed():,} failed" if self._failed() else "", sum(seen.workers.values())
+        line = f"{self.statuses.total():,}/{self._total:,} runs{failed}, {seen.staff()}"
+        waiting = f"; {cause}" if (cause := seen.waiting_for()) else ""
         unlimited_left = self._unlimited - self._unlimited_done
         if not workers or (unlimited_left and not self._unlimited_done):
-            return line
+            return line + waiting
         seconds = self._limits_left * (self._limited_seconds / self._limits_done if self._limits_done else 1.0)
         seconds += unlimited_left * self._unlimited_seconds / max(1, self._unlimited_done)
-        return f"{line}, about {timedelta(seconds=round(min(max(0.0, seconds) / workers, 1e9)))} left"
+        return f"{line}, about {timedelta(seconds=round(min(max(0.0, seconds) / workers, 1e9)))} left{waiting}"

@@ -1,16 +1,19 @@
 """The Ray actor: it holds one CPU and supervises one runner on it."""
 
+import pickle
 import time
 from functools import partial
 
 import ray
 
 from harness.runs.provenance import machine, release
-from harness.workers.messages import RunnerSetup, Task
+from harness.workers.messages import RunnerSetup
+from harness.workers.node_memory import NodeMemory
 from harness.workers.supervisor import Supervisor
 
 # Short runs share a call, so that they do not each wait for the driver.
 _SECONDS_PER_CALL = 0.5
+_LONGEST_FETCH = 300.0
 
 
 class Worker:
@@ -18,14 +21,18 @@ class Worker:
         """Release and host. Every release must answer this call in this form."""
         return release(), machine()["host"]
 
-    def start(self, setup: RunnerSetup) -> None:
-        self._supervisor = Supervisor(setup)
+    def start(self, setup: RunnerSetup) -> str:
+        """Returns the id of its node."""
+        self._supervisor, self._graphs = Supervisor(setup, NodeMemory().is_to_blame), dict[str, ray.ObjectRef]()
+        return ray.get_runtime_context().get_node_id()
 
-    def run(self, tasks: list[Task], graphs: dict[str, ray.ObjectRef]) -> list[bytes]:
+    def run(self, tasks: bytes, new_graphs: dict[str, ray.ObjectRef] | None = None) -> list[bytes]:
         """Answers for the first tasks: at least one, and as many as fit into one call's time."""
+        self._graphs |= new_graphs or {}
         answers, deadline = [], time.monotonic() + _SECONDS_PER_CALL
-        for task in tasks:
-            answers.append(self._supervisor.run(task, partial(ray.get, graphs[task.graph_hash])))
+        for task in pickle.loads(tasks):
+            fetch = partial(ray.get, self._graphs[task.graph_hash], timeout=_LONGEST_FETCH)
+            answers.append(self._supervisor.run(task, fetch))
             if time.monotonic() > deadline:
                 break
         return answers

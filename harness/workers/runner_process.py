@@ -13,6 +13,7 @@ import psutil
 
 from harness.workers.messages import RunnerSetup
 
+LAUNCHER = Path(__file__).with_name("launch.py")
 _ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "NUMBA", "NUMEXPR")}
 
 
@@ -26,7 +27,7 @@ class RunnerProcess:
         environment = {**os.environ, **_ONE_THREAD, **setup.environment}
         descriptors = (far_end.fileno(), journal, watched)
         self._popen = subprocess.Popen(
-            [sys.executable, "-P", Path(__file__).with_name("launch.py"), *map(str, descriptors)],
+            [sys.executable, "-P", LAUNCHER, *map(str, descriptors)],
             pass_fds=descriptors,
             stdin=subprocess.DEVNULL,
             stdout=self._output,
@@ -35,7 +36,7 @@ class RunnerProcess:
             env={name: value for name, value in environment.items() if value is not None},
             start_new_session=True,
         )
-        self._process = psutil.Process(self._popen.pid)
+        self.pid, self._process = self._popen.pid, psutil.Process(self._popen.pid)
         self._memory_checks = 0
         self._children: list[psutil.Process] = []
         far_end.close()

@@ -46,8 +46,9 @@ class _Usage:
 
 
 class Supervisor:
-    def __init__(self, setup: RunnerSetup) -> None:
-        self._setup = setup
+    def __init__(self, setup: RunnerSetup, fills_node: Callable[[int, int], bool] = lambda pid, added: False) -> None:
+        """`fills_node` says whether a runner, whose run has added so many bytes, must go to save the node."""
+        self._setup, self._fills_node = setup, fills_node
         self._journal = tempfile.TemporaryFile(buffering=0)  # noqa: SIM115 (lives as long as the actor)
         self._runner = RunnerProcess(setup, self._journal.fileno())
 
@@ -74,6 +75,8 @@ class Supervisor:
         usage, killed_by_others = _Usage(), False
         try:
             answer = self._watch(task, death, fetch_graph, usage)
+        except TimeoutError:  # of `fetch_graph`, and so no fault of the run
+            raise
         except (EOFError, OSError):
             code, last_words = self._runner.wait_for_exit()
             killed_by_others = code in (-signal.SIGKILL, -signal.SIGTERM)
@@ -92,7 +95,7 @@ class Supervisor:
         self._runner.forget_output()
         connection.send((task.run, death))
         while True:
-            if connection.poll(0.02 if self._setup.memory_limit else 0.2):
+            if connection.poll(0.02 if self._setup.memory_limit else 0.05):
                 message = connection.recv()
                 if isinstance(message, bytes):
                     return message
@@ -112,11 +115,11 @@ class Supervisor:
         limit, memory_limit = task.time_limit or math.inf, self._setup.memory_limit
         if usage.seconds() > limit + grace_seconds(limit):
             return Status.TIMEOUT, f"killed {grace_seconds(limit):g} s after its time limit of {limit:g} s"
-        if memory_limit and (used := usage.added_bytes(self._runner.resident_bytes())) > memory_limit:
-            return (
-                Status.OUT_OF_MEMORY,
-                f"killed at {used / 1e6:,.0f} MB; memory_limit is {memory_limit / 1e6:,.0f} MB",
-            )
+        used = usage.added_bytes(self._runner.resident_bytes())
+        if memory_limit and used > memory_limit:
+            return Status.OUT_OF_MEMORY, f"killed at {used / 1e6:,.0f} MB; memory_limit is {memory_limit / 1e6:,.0f} MB"
+        if self._fills_node(self._runner.pid, used):
+            return Status.OUT_OF_MEMORY, f"killed at {used / 1e6:,.0f} MB, as the largest run on a node that was full"
         return None
 
 

@@ -24,6 +24,10 @@ def plan(tmp_path, monkeypatch):
     return make
 
 
+def missing_runs(plan):
+    return map(plan.missing_run, range(len(plan.missing)))
+
+
 def test_run_ids_ignore_order_spelling_and_repeats(plan):
     first = plan("algorithm=nsga2,ott seed=range(3) time_limit=1,2 instance=random-n5-s1,random-n6-s1")
     second = plan("instance=[random-n6-s1,random-n5-s1] time_limit=2.0,1.0 seed=2,1,0,0 algorithm=ott,nsga2")
@@ -33,11 +37,11 @@ def test_run_ids_ignore_order_spelling_and_repeats(plan):
 def test_a_wider_grid_adds_only_the_new_runs(plan):
     write_study(Path("study"), [result_of("random-n5-s1", "nsga2", seed, generations=2) for seed in (0, 2)])
     wider = plan("instance=random-n5-s1 seed=range(4) max_generations=2 algorithm.ranking=count")
-    assert sorted(run.seed for run in wider.missing_runs()) == [1, 3]
+    assert sorted(run.seed for run in missing_runs(wider)) == [1, 3]
 
 
 def test_variants_are_labelled_by_what_differs_from_the_defaults(plan):
-    runs = plan("algorithm.population=null,50 algorithm.mutation_rate=0,0.5").missing_runs()
+    runs = missing_runs(plan("algorithm.population=null,50 algorithm.mutation_rate=0,0.5"))
     assert {run.variant.label for run in runs} == {
         "nsga2",
         "nsga2(population=50)",
@@ -47,13 +51,13 @@ def test_variants_are_labelled_by_what_differs_from_the_defaults(plan):
 
 
 def test_long_runs_go_first_and_the_rest_is_shuffled(plan):
-    runs = list(plan("algorithm=nsga2,moea seed=range(20) time_limit=1,9").missing_runs())
+    runs = list(missing_runs(plan("algorithm=nsga2,moea seed=range(20) time_limit=1,9")))
     assert [run.budget.seconds for run in runs] == [9] * 40 + [1] * 40
     assert {run.variant.label for run in runs[:10]} == {"nsga2", "moea"}
 
 
 def test_a_count_alone_has_no_time_limit_and_no_budget_has_five_seconds(plan):
-    assert [next(plan(keys).missing_runs()).budget.seconds for keys in ("max_evaluations=9", "seed=1")] == [None, 5]
+    assert [next(missing_runs(plan(keys))).budget.seconds for keys in ("max_evaluations=9", "seed=1")] == [None, 5]
 
 
 def test_two_graphs_never_share_a_name_and_one_graph_runs_once(plan):
@@ -61,7 +65,7 @@ def test_two_graphs_never_share_a_name_and_one_graph_runs_once(plan):
         Path(folder).mkdir()
         Path(folder, "rede é.txt").write_text(f"2 1\n0 1 {cost}\n")
     planned = plan("instance=*/*.txt")
-    assert len({run.instance for run in planned.missing_runs()}) == len(planned.ids) == 2
+    assert len({run.instance for run in missing_runs(planned)}) == len(planned.ids) == 2
     assert "another graph is already called rede é" in planned.notes[0]
 
 

@@ -25,11 +25,13 @@ class Unruly:
             ctypes.PyDLL(None).sleep(300)  # in native code, holding the interpreter's lock
         elif act == "crash":
             ctypes.string_at(0)
-        elif act == "eat":
+        elif act in ("eat", "gorge"):
             hoard = []
-            for _ in range(100):
+            for _ in range(100 if act == "eat" else 300):
                 hoard.append(b"x" * 20_000_000)
                 time.sleep(0.02)
+        elif act == "idle":
+            time.sleep(15)
         elif act == "raise":
             raise ZeroDivisionError("[bold]on purpose")
         elif act == "lie":

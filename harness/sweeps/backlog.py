@@ -1,0 +1,43 @@
+"""The runs that have not been tried yet."""
+
+from collections import deque
+from collections.abc import Callable
+
+import numpy as np
+
+from harness.planning.plan import Plan
+from harness.runs.run import Run
+
+
+class Backlog:
+    """In the plan's order, but a node can pass over the algorithms that it must not have."""
+
+    def __init__(self, plan: Plan) -> None:
+        names, of_cell = np.unique([cell.variant.name for cell in plan.cells], return_inverse=True)
+        of_run = of_cell[plan.missing["cell"]]
+        self._plan, self._left = plan, len(of_run)
+        self._places = {name: np.flatnonzero(of_run == k).astype(np.int32) for k, name in enumerate(names.tolist())}
+        self._returned = {name: deque[Run]() for name in self._places}
+
+    def __len__(self) -> int:
+        return self._left
+
+    def algorithms(self) -> list[str]:
+        return [name for name, places in self._places.items() if len(places) or self._returned[name]]
+
+    def take(self, most: int, allowed: Callable[[str], bool]) -> list[Run]:
+        names, runs = list(filter(allowed, self.algorithms())), list[Run]()
+        for name in names:
+            runs += [self._returned[name].popleft() for _ in range(min(most - len(runs), len(self._returned[name])))]
+        room = most - len(runs)
+        first = sorted((place, name) for name in names for place in self._places[name][:room].tolist())[:room]
+        for place, name in first:
+            self._places[name] = self._places[name][1:]
+            runs.append(self._plan.missing_run(place))
+        self._left -= len(runs)
+        return runs
+
+    def put_back(self, runs: list[Run]) -> None:
+        for run in reversed(runs):
+            self._returned[run.variant.name].appendleft(run)
+        self._left += len(runs)

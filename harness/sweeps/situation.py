@@ -1,0 +1,55 @@
+"""What a sweep has to work with, and what it is waiting for, in words."""
+
+from collections.abc import Collection
+from datetime import timedelta
+from typing import NamedTuple
+
+from harness.cluster.events import Node
+from harness.terminal import say
+
+_LONG_CALL = 60.0
+
+
+class Situation(NamedTuple):
+    workers: dict[str, int]  # busy ones, by host
+    nodes: list[Node]
+    starting: int  # workers that have a CPU
+    barred: bool  # some workers may take none of the runs that are left
+    set_aside: list[str]
+    longest: tuple[str, float] | None  # the host and the seconds of the oldest call
+    silent_seconds: float
+
+    def staff(self) -> str:
+        hosts = f" on {_counted(len(self.workers), 'host')}" if len(self.nodes) > 1 else ""
+        aside = f"; set aside: {', '.join(self.set_aside)}" if self.set_aside else ""
+        return f"{_counted(sum(self.workers.values()), 'worker')}{hosts}{aside}"
+
+    def waiting_for(self) -> str | None:
+        if self.silent_seconds:
+            return "waiting for Ray's head to answer"
+        if self.longest:
+            host, seconds = self.longest
+            late = seconds > _LONG_CALL
+            return f"waiting for a run on {host} that began {timedelta(seconds=round(seconds))} ago" if late else None
+        if self.starting:
+            return f"waiting for {_counted(self.starting, 'worker')} to start"
+        if self.barred:
+            return "waiting for a free CPU on a node that can run what is left"
+        return f"waiting for a free CPU; the cluster has {_size(self.nodes)}"
+
+
+def say_changes(head: str, before: dict[str, Node], now: dict[str, Node]) -> None:
+    if not before:
+        say(f"Ray at {head} has {_size(now.values())}.")
+        return
+    for verb, nodes, others in (("left", before, now), ("joined", now, before)):
+        if hosts := sorted(about.host for node, about in nodes.items() if node not in others):
+            say(f"{', '.join(hosts)} {verb}; the cluster has {_size(now.values())}")
+
+
+def _size(nodes: Collection[Node]) -> str:
+    return f"{_counted(len(nodes), 'node')} with {_counted(sum(node.cpus for node in nodes), 'CPU')}"
+
+
+def _counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
