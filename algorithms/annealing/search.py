@@ -20,8 +20,8 @@ from instances import Graph
 from instances.arrays import IntArray
 
 _FIRST_MOVES_PER_VERTEX, _RESTART_MOVES_PER_VERTEX = 48, 192
-# A member of a population is annealed for so long, or for this share of its bound's moves so far.
-_MEMBER_MOVES_PER_VERTEX, _MEMBER_SHARE = 2000, 1 / 300
+# A member of a population is annealed for longer on a larger graph, up to this; or for this share of the moves so far.
+_MEMBER_MOVES_PER_VERTEX, _MEMBER_SHARE = 16_000, 1 / 300
 _BREEDING_MOVES = 2  # for each move of annealing
 _FOUNDERS = 0.8  # the share of new members that are made to start from another centre
 _SIZE_THAT_DOUBLES = 1000
@@ -139,7 +139,7 @@ class Search:
         n, made = self._graph.n, self._moves[bound]
         # Small graphs gain from many short annealings, large ones from few long ones.
         moves = min(max(_FIRST_MOVES_PER_VERTEX * n, int(min(1.0, n / _SIZE_THAT_DOUBLES) * made)), 1000 * n**2)
-        enough = max(min(_MEMBER_MOVES_PER_VERTEX, 8 * n) * n, int(_MEMBER_SHARE * made))
+        enough = max(min(max(8 * n, n * n // 32), _MEMBER_MOVES_PER_VERTEX) * n, int(_MEMBER_SHARE * made))
         return min(moves, enough), moves > enough
 
     def _out_of_time(self) -> bool:
