@@ -1,10 +1,13 @@
 """Algorithms that do next to no work, so that only the harness is measured."""
 
+import os
 import time
 from dataclasses import dataclass
+from pathlib import Path
 
 from algorithms import Budget, Sink
 from algorithms.constructive import Ott
+from algorithms.evolutionary import Nsga2
 from instances import Graph
 
 
@@ -21,3 +24,15 @@ class Sleeper:
     def solve(self, graph: Graph, budget: Budget, seed: int, sink: Sink) -> None:
         Ott().solve(graph, budget, seed, sink)
         time.sleep(max(0.0, budget.seconds_left(sink)))
+
+
+@dataclass(frozen=True)
+class Paced:
+    """NSGA-II, with a pause after it while the file `slowly` exists. During the pause a file names its process."""
+
+    def solve(self, graph: Graph, budget: Budget, seed: int, sink: Sink) -> None:
+        Nsga2().solve(graph, budget, seed, sink)
+        if Path("slowly").exists():
+            (mark := Path(f"busy-{os.getpid()}")).touch()
+            time.sleep(0.4)
+            mark.unlink()

@@ -21,7 +21,7 @@ def drafted(path: Path) -> Iterator[Path]:
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         yield draft
-        draft.replace(path)
+        draft.replace(path.absolute())
     finally:
         with suppress(OSError):
             draft.unlink()
