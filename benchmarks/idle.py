@@ -3,11 +3,14 @@
 import os
 import time
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 from algorithms import Budget, Sink
 from algorithms.constructive import Ott
 from algorithms.evolutionary import Nsga2
+from harness.runs.execution import execute
+from harness.runs.outcome import Point
 from instances import Graph
 
 
@@ -17,12 +20,18 @@ class Star:
         sink.offer([-1 if v == seed % graph.n else seed % graph.n for v in range(graph.n)])
 
 
+@cache
+def _front(graph: Graph) -> list[Point]:
+    return execute(graph, Ott(), Budget(), 0).front
+
+
 @dataclass(frozen=True)
 class Sleeper:
     """Reports a whole front and sleeps until its time is up, so that two cores can host many workers."""
 
     def solve(self, graph: Graph, budget: Budget, seed: int, sink: Sink) -> None:
-        Ott().solve(graph, budget, seed, sink)
+        for point in _front(graph):
+            sink.offer(point.parent)
         time.sleep(max(0.0, budget.seconds_left(sink)))
 
 

@@ -4,6 +4,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import pandas as pd
@@ -14,6 +15,7 @@ from harness.terminal import print_table
 
 HERE = Path(__file__).parent
 TRIVIAL = ["--config-dir", HERE, "algorithm=star", "instance=euclidean-n10-s1", "ray.workers=2"]
+WITHOUT_BATCHES = "import harness.sweeps.pool as pool; pool._LARGEST_BATCH = 1; import harness.__main__"
 
 
 def utilisation() -> None:
@@ -58,7 +60,7 @@ def beside_hydra() -> None:
 
 def many_runs() -> None:
     rows = []
-    for count in (10_000, 100_000):
+    for count in (100_000, 1_000_000):
         with tempfile.TemporaryDirectory() as study:
             sweep = ["sweep", *TRIVIAL, f"seed=range({count})", f"study={study}"]
             planning = treefront(*sweep, "dry_run=true").seconds
@@ -72,29 +74,54 @@ def many_runs() -> None:
     print_table(["runs", "plan, s", "sweep, s", "driver CPU µs/run", "driver peak MB", "resume, s", "files"], rows)
 
 
-def long_runs() -> None:
-    """What a run costs the driver when it has a Ray call of its own and a whole front. Start-up cancels out."""
-    cpu_seconds, counts = [], (1000, 5000)
-    for count in counts:
-        with tempfile.TemporaryDirectory() as study:
-            grid = ["algorithm=sleeper", "instance=estein100-1", f"seed=range({count})", "time_limit=0.6"]
-            sweep = ["sweep", "--config-dir", HERE, *grid, "ray.workers=32", f"study={study}"]
-            cpu_seconds.append(_watch_driver(sweep)[1])
-            trees = len(pd.read_parquet(f"{study}/fronts.parquet", columns=["run_id"])) / count
-    each = (cpu_seconds[1] - cpu_seconds[0]) / (counts[1] - counts[0])
-    print(f"32 workers, {trees:.0f} trees a run: {1e3 * each:.2f} ms of the driver's CPU a run")
+def own_calls() -> None:
+    """What a run with a whole front costs when it has a Ray call of its own: at a slow pace, and flat out."""
+    _pace(workers=16, seconds=0.6)
+    _pace(workers=4, seconds=0.01)
+
+
+def _pace(workers: int, seconds: float) -> None:
+    with tempfile.TemporaryDirectory() as study:
+        grid = ["algorithm=sleeper", "instance=estein100-1", "seed=range(100000)", f"time_limit={seconds}"]
+        grid += [f"ray.workers={workers}", f"study={study}"]
+        command = [sys.executable, "-c", WITHOUT_BATCHES, "sweep", "--config-dir", HERE, *grid]
+        driver, runs = (
+            psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL),
+            Path(study, "runs.parquet"),
+        )
+        while not any(runs.glob("part-*")) or pd.read_parquet(runs, columns=["worker"])["worker"].nunique() < workers:
+            time.sleep(2)
+        processes, began = [driver, *driver.children()], pd.Timestamp.now("UTC")
+        before = [sum(each.cpu_times()[:2]) for each in processes]
+        time.sleep(40)
+        used = [sum(each.cpu_times()[:2]) - earlier for each, earlier in zip(processes, before, strict=True)]
+        driver.terminate()
+        driver.wait()
+        started = pd.read_parquet(runs, columns=["started"])["started"]
+        trees = len(pd.read_parquet(f"{study}/fronts.parquet", columns=["run_id"])) / len(started)
+    count = started.between(began - pd.Timedelta(seconds=1), began + pd.Timedelta(seconds=39)).sum()
+    each = " + ".join(f"{1e3 * seconds / count:.2f}" for seconds in used)
+    print(
+        f"{workers} workers, {trees:.0f} trees a run, {count / 40:.0f} runs a second: driver + relay take {each} ms a run"
+    )
 
 
 def _watch_driver(arguments: list) -> tuple[float, float, int, int]:
-    """Wall seconds, the driver's own CPU seconds, and its peak memory while running and with the closing table."""
-    started, cpu_seconds, running_peak, peak = time.perf_counter(), 0.0, 0, 0
+    """Wall seconds; and of the driver with its relay, CPU seconds and peak memory while running and afterwards."""
+    started, cpu_seconds, running_peak, peak = time.perf_counter(), {}, 0, 0
     driver = psutil.Popen([sys.executable, "-m", "harness", *map(str, arguments)], stdout=subprocess.DEVNULL)
+    processes = [driver]
     while driver.poll() is None:
-        cpu_seconds, peak = sum(driver.cpu_times()[:2]), max(peak, driver.memory_info().rss)
-        running_peak = peak if driver.children() else running_peak
-        time.sleep(0.05)
-    return time.perf_counter() - started, cpu_seconds, running_peak, peak
+        with suppress(psutil.Error):
+            processes += [] if len(cpu_seconds) > 1 else driver.children()
+            alive = [each for each in processes if each.is_running()]
+            if len(alive) > 1:  # the closing table comes after the relay has ended
+                cpu_seconds |= {each.pid: sum(each.cpu_times()[:2]) for each in alive}
+            peak = max(peak, sum(each.memory_info().rss for each in alive))
+            running_peak = peak if len(alive) > 1 else running_peak
+        time.sleep(0.1)
+    return time.perf_counter() - started, sum(cpu_seconds.values()), running_peak, peak
 
 
 if __name__ == "__main__":
-    run_parts(utilisation, speedup, beside_hydra, many_runs, long_runs)
+    run_parts(utilisation, speedup, beside_hydra, many_runs, own_calls)

@@ -29,6 +29,7 @@ _LEAST_NEIGHBOURS, _FIRST_ARCS = 48, 100_000
 # The first round leaves steps in cost of this much, or less on smaller graphs. Each later round halves it.
 _FIRST_TOLERANCE, _SIZE_OF_FULL_TOLERANCE = 0.08, 5000
 _SIZE_WITHOUT_LADDER = 200  # up to here every bound is worked on from the start
+_SIZE_CLIPPED_FIRST = 2000  # above, the loosest bounds wait for the second round
 _SIZE_BUILT_FIRST = 20_000  # above, one annealing takes as long as constructing a coarse front
 _SIZE_SPREAD_FIRST = 200_000  # above, even a fine one
 
@@ -68,9 +69,9 @@ class Search:
             count(1)
             yield 0
         annealer = self._annealer(None, count)
-        if annealer and whole_front and _SIZE_WITHOUT_LADDER < graph.n <= _SIZE_BUILT_FIRST:
-            yield from annealer.clip(self._allowed)
         while annealer and not all(map(ledger.proven, wanted())):
+            if whole_front and graph.n > _SIZE_WITHOUT_LADDER and self.rounds == (graph.n > _SIZE_CLIPPED_FIRST):
+                yield from annealer.clip(self._allowed)
             tolerance = _FIRST_TOLERANCE * min(1.0, graph.n / _SIZE_OF_FULL_TOLERANCE) / 2 ** min(self.rounds, 60)
             spread = self.rounds > 0 or graph.n > _SIZE_SPREAD_FIRST
             for bound in ladder.refine(wanted(), tolerance if graph.n > _SIZE_WITHOUT_LADDER else 0.0, spread=spread):

@@ -11,6 +11,8 @@ from algorithms.exact import Exact
 from algorithms.protocol import PROOF_TOLERANCE
 from harness.runs.execution import execute
 from harness.runs.outcome import Outcome
+from harness.runs.packing import unpack
+from harness.runs.result import result_of
 from harness.runs.run import new_run
 from harness.runs.status import FAILED
 from harness.runs.variant import Variant
@@ -46,7 +48,8 @@ def check_variant(variant: Variant) -> Iterator[Finding]:
         def attempt(graph: Graph, budget: Budget, seed: int = 0) -> Outcome:
             run = new_run(graph.name, graph.content_hash, variant, budget, seed)
             task = Task(pickle.dumps(run), run.graph_hash, budget.seconds)
-            return pickle.loads(supervisor.run(task, lambda: pickle.dumps(graph)))[0]
+            _, outcome, _, packed = result_of(run, supervisor.run(task, lambda: pickle.dumps(graph)))
+            return unpack(outcome, packed) if packed else outcome
 
         slowest = 0.0
         for name, graph in _graphs().items():

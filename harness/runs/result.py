@@ -1,8 +1,10 @@
 """A run with its outcome and the place where it ran."""
 
+import pickle
 from typing import NamedTuple
 
 from harness.runs.outcome import Outcome
+from harness.runs.packing import Packed, pack, stripped
 from harness.runs.run import Run
 
 
@@ -18,3 +20,14 @@ class Result(NamedTuple):
     run: Run
     outcome: Outcome
     provenance: Provenance
+    packed: Packed | None = None  # if given, the outcome lacks its front and trace
+
+
+def answer_of(outcome: Outcome, provenance: Provenance) -> bytes:
+    """What a runner sends."""
+    return pickle.dumps((stripped(outcome), tuple(provenance), tuple(pack(outcome))))
+
+
+def result_of(run: Run, answer: bytes) -> Result:
+    fields, provenance, packed = pickle.loads(answer)
+    return Result(run, Outcome(**fields), Provenance(*provenance), Packed(*packed))

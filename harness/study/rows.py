@@ -1,13 +1,14 @@
 """Results and graphs as Arrow tables, and graphs back again."""
 
 import json
-from collections.abc import Sequence, Sized
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
-from harness.runs.outcome import STEP, Point
+from harness.runs.outcome import STEP
+from harness.runs.packing import POINT, pack
 from harness.runs.result import Result
 from harness.runs.run import Run
 from harness.study.schema import SCHEMAS
@@ -16,31 +17,36 @@ from instances import Graph
 
 def result_tables(results: Sequence[Result], sweep: int) -> dict[str, pa.Table]:
     runs = pa.Table.from_pylist([_run_row(result, sweep) for result in results], SCHEMAS["runs"])
-    return {
-        "fronts": _front_table(runs, [result.outcome.front for result in results]),
-        "traces": _trace_table(runs, [result.outcome.trace for result in results]),
-        "runs": runs,
-    }
+    points, parents, traces = zip(*(result.packed or pack(result.outcome) for result in results), strict=True)
+    return {"fronts": _front_table(runs, points, parents), "traces": _trace_table(runs, traces), "runs": runs}
 
 
-def _front_table(runs: pa.Table, fronts: list[list[Point]]) -> pa.Table:
-    points = [point for front in fronts for point in front]
+def _front_table(runs: pa.Table, points: Sequence[bytes], parents: Sequence[bytes]) -> pa.Table:
+    rows, counts = _joined(points, POINT)
+    vertices, entries = _joined(parents, np.dtype(np.int32))
+    ends = np.cumsum(np.repeat(entries // np.maximum(counts, 1), counts))
+    columns = {name: pa.array(rows[name], from_pandas=True) for name in POINT.names or ()}
     return _with_runs(
-        "fronts", runs, fronts, {name: [getattr(point, name) for point in points] for name in Point._fields}
+        "fronts", runs, counts, columns | {"parent": pa.ListArray.from_arrays(np.append(0, ends), vertices)}
     )
 
 
-def _trace_table(runs: pa.Table, traces: list[np.ndarray]) -> pa.Table:
-    steps = np.frombuffer(b"".join(trace.tobytes() for trace in traces), STEP)
+def _trace_table(runs: pa.Table, traces: Sequence[bytes]) -> pa.Table:
+    steps, counts = _joined(traces, STEP)
     columns = {name: pa.array(steps[name]) for name in STEP.names or ()}
     return _with_runs(
-        "traces", runs, traces, columns | {"members": pa.array(steps["members"], mask=steps["members"] == 0)}
+        "traces", runs, counts, columns | {"members": pa.array(steps["members"], mask=steps["members"] == 0)}
     )
 
 
-def _with_runs(table: str, runs: pa.Table, groups: Sequence[Sized], own: dict[str, Any]) -> pa.Table:
-    """`groups` has the rows of each run, and `own` their columns. The other columns repeat the run's."""
-    owner, schema = np.repeat(np.arange(len(groups)), [len(group) for group in groups]), SCHEMAS[table]
+def _joined(pieces: Sequence[bytes], kind: np.dtype) -> tuple[np.ndarray, np.ndarray]:
+    """The items of all the pieces, and how many each has."""
+    return np.frombuffer(b"".join(pieces), kind), np.array(list(map(len, pieces))) // kind.itemsize
+
+
+def _with_runs(table: str, runs: pa.Table, counts: np.ndarray, own: dict[str, Any]) -> pa.Table:
+    """Each run has `counts` rows, with the columns `own`. The other columns repeat the run's."""
+    owner, schema = np.repeat(np.arange(len(counts)), counts), SCHEMAS[table]
     return pa.table({name: own[name] if name in own else runs[name].take(owner) for name in schema.names}, schema)
 
 

@@ -13,7 +13,7 @@ from harness.errors import SweepError
 from harness.planning.plan import Plan
 from harness.runs.outcome import Outcome
 from harness.runs.provenance import release
-from harness.runs.result import Provenance, Result
+from harness.runs.result import Provenance, Result, result_of
 from harness.runs.run import Run
 from harness.runs.status import Status
 from harness.sweeps.backlog import Backlog
@@ -23,6 +23,8 @@ from harness.workers.messages import RunnerSetup, Task
 from instances import InputError
 
 _LARGEST_BATCH = 512
+# Short runs share a call, so that they do not each wait for the driver. In a large pool, longer ones do too.
+_SECONDS_PER_CALL, _CALLS_PER_SECOND = 0.5, 200
 _FAILED_STARTS = 10
 _SPARE_REQUESTS = 32
 
@@ -134,7 +136,7 @@ class Pool:
         slot.batch_size = min(2 * len(answers), _LARGEST_BATCH) if len(answers) == len(batch) else len(answers)
         self._idle[event.actor] = slot
         for run, answer in zip(batch, answers, strict=False):
-            result = Result(run, *pickle.loads(answer))
+            result = result_of(run, answer)
             if result.outcome.status == Status.ERROR:
                 results.append(self._trust.failed(Failure(slot.node, result, lost=False)))
             else:
@@ -182,4 +184,5 @@ class Pool:
         for graph_hash in graphs & self._unshared.keys():
             self._link.send(Share(graph_hash, pickle.dumps(self._unshared.pop(graph_hash))))
         tasks = [Task(pickle.dumps(run), run.graph_hash, run.budget.seconds) for run in batch]
-        self._link.send(Call(number, "run", (pickle.dumps(tasks),), graphs))
+        seconds = max(_SECONDS_PER_CALL, len(self._busy) / _CALLS_PER_SECOND)
+        self._link.send(Call(number, "run", (pickle.dumps(tasks), seconds), graphs))

@@ -11,8 +11,6 @@ from harness.workers.messages import RunnerSetup
 from harness.workers.node_memory import NodeMemory
 from harness.workers.supervisor import Supervisor
 
-# Short runs share a call, so that they do not each wait for the driver.
-_SECONDS_PER_CALL = 0.5
 _LONGEST_FETCH = 300.0
 
 
@@ -26,10 +24,10 @@ class Worker:
         self._supervisor, self._graphs = Supervisor(setup, NodeMemory().is_to_blame), dict[str, ray.ObjectRef]()
         return ray.get_runtime_context().get_node_id()
 
-    def run(self, tasks: bytes, new_graphs: dict[str, ray.ObjectRef] | None = None) -> list[bytes]:
-        """Answers for the first tasks: at least one, and as many as fit into one call's time."""
+    def run(self, tasks: bytes, seconds: float, new_graphs: dict[str, ray.ObjectRef] | None = None) -> list[bytes]:
+        """Answers for the first tasks: at least one, and as many as begin within so many seconds."""
         self._graphs |= new_graphs or {}
-        answers, deadline = [], time.monotonic() + _SECONDS_PER_CALL
+        answers, deadline = [], time.monotonic() + seconds
         for task in pickle.loads(tasks):
             fetch = partial(ray.get, self._graphs[task.graph_hash], timeout=_LONGEST_FETCH)
             answers.append(self._supervisor.run(task, fetch))

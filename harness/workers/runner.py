@@ -13,7 +13,7 @@ from harness.runs.execution import describe, execute, recover
 from harness.runs.journal import Journal
 from harness.runs.outcome import Outcome
 from harness.runs.provenance import machine
-from harness.runs.result import Provenance
+from harness.runs.result import Provenance, answer_of
 from harness.runs.run import Run
 from harness.runs.status import Status
 from harness.runs.variant import Variant
@@ -39,7 +39,7 @@ class Runner:
             graph, started = self._graph(run.graph_hash), time.time()
             outcome = self._recover(run, graph, death) if death else self._execute(run, graph)
             provenance = Provenance(death.started if death else started, f"pid {os.getpid()}", **machine())
-            self._supervisor.send(pickle.dumps((outcome, provenance)))
+            self._supervisor.send(answer_of(outcome, provenance))
 
     def _execute(self, run: Run, graph: Graph) -> Outcome:
         self._journal.clear()

@@ -53,7 +53,7 @@ class Supervisor:
         self._runner = RunnerProcess(setup, self._journal.fileno())
 
     def run(self, task: Task, fetch_graph: Callable[[], bytes]) -> bytes:
-        """The pickled outcome and provenance, however the run ends."""
+        """What `result_of` reads, however the run ends."""
         for _ in range(_ATTEMPTS_WHEN_KILLED):
             os.ftruncate(self._journal.fileno(), 0)
             answer, killed_by_others = self._exchange(task, None, fetch_graph)

@@ -1,0 +1,40 @@
+"""An outcome's trees and trace as plain bytes, which the driver can store without making an object of each."""
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from harness.runs.outcome import STEP, Outcome, Point
+
+# `lower_bound` is NaN where there is none.
+POINT = np.dtype([("diameter", np.int64), ("cost", np.float64), ("lower_bound", np.float64), ("proven", np.bool_)])
+
+
+class Packed(NamedTuple):
+    points: bytes  # of POINT
+    parents: bytes  # 32-bit integers, tree after tree
+    trace: bytes  # of STEP
+
+
+def pack(outcome: Outcome) -> Packed:
+    front = outcome.front
+    points = [(p.diameter, p.cost, math.nan if p.lower_bound is None else p.lower_bound, p.proven) for p in front]
+    parents = np.array([point.parent for point in front], np.int32)
+    return Packed(np.array(points, POINT).tobytes(), parents.tobytes(), outcome.trace.tobytes())
+
+
+def stripped(outcome: Outcome) -> dict[str, object]:
+    """The fields that `pack` leaves out."""
+    return {name: value for name, value in vars(outcome).items() if name not in ("front", "trace")}
+
+
+def unpack(outcome: Outcome, packed: Packed) -> Outcome:
+    points = np.frombuffer(packed.points, POINT).tolist()
+    parents = np.split(np.frombuffer(packed.parents, np.int32), len(points)) if points else []
+    front = [
+        Point(diameter, cost, parent, None if math.isnan(lower) else lower, proven)
+        for (diameter, cost, lower, proven), parent in zip(points, parents, strict=True)
+    ]
+    return replace(outcome, front=front, trace=np.frombuffer(packed.trace, STEP))
