@@ -23,6 +23,7 @@ from instances.arrays import FloatArray, IntArray
 _NEAREST = 8  # edges tried from each vertex of a complete graph
 # Tolls are in mean edges of the minimum spanning tree, spread over the depth that the bound allows.
 _TOLL_WITH_HUBS, _TOLL_IF_COMPLETE = 2.0, 12.0
+_LOOSE = 3.3  # a depth of so many times the least needs less toll, or it would not be used up
 
 
 class _Plan(NamedTuple):
@@ -67,7 +68,8 @@ class Builder:
         graph, hops, radius = self._graph, bound // 2, int(plan.backbone.depth.max())
         unit = self._ledger.best(self._ledger.bounds[-1]).cost / graph.n / hops
         for with_hubs in (True, False) if graph.complete else (hops < 2 * radius,):
-            toll = _TOLL_WITH_HUBS if with_hubs else _TOLL_IF_COMPLETE if graph.complete else radius / 2
+            sparse_toll = radius / 2 * min(1.0, _LOOSE * radius / hops) ** 2
+            toll = _TOLL_WITH_HUBS if with_hubs else _TOLL_IF_COMPLETE if graph.complete else sparse_toll
             _grow(near, _NEAREST if graph.complete else graph.n, plan, self._growth, hops, toll * unit, with_hubs)
             self._ledger.offer(self._growth.parent)
             yield
