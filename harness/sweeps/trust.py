@@ -90,9 +90,11 @@ class Trust:
             record.doubts + 1,
             failure.result.outcome.error,
         )
-        errors = [each for each in case.failures if not each.lost]
-        confirmed = len(errors) > 1 and any(self.has_proven(each.node, run.variant.name) for each in errors)
-        if confirmed or len(case.failures) - len(errors) >= _MOST_LOSSES or (errors and not self._candidates(run)):
+        errors = sum(not each.lost for each in case.failures)
+        repeated = errors > 1 or len(case.failures) - errors >= _MOST_LOSSES
+        telling = any(self.has_proven(each.node, run.variant.name) for each in case.failures)
+        untried = self._candidates(run).difference(each.node for each in case.failures)
+        if (repeated and telling) or (not untried and (errors or repeated)):
             return self._verdict(run)
         self.waiting[run.id] = run
         return None
@@ -115,12 +117,12 @@ class Trust:
         records = {node: self._records[node, run.variant.name] for node, about in self.nodes.items() if about.cpus}
         usable = {node for node, record in records.items() if record.aside_until <= now}
         others = usable.difference(each.node for each in case.failures)
-        if all(each.lost for each in case.failures):
-            return others if others and now - case.hopeful_at < _SECONDS_WITHOUT_A_WORKER else usable
         errors = {each.result.outcome.error for each in case.failures}
-        return {node for node in others if records[node].worked} or {
-            node for node in others if records[node].last_error not in errors
-        }
+        proven = {node for node in others if records[node].worked}
+        best = proven or {node for node in others if records[node].last_error not in errors}
+        # A lost run may have met bad luck, so it need not wait for another node.
+        impatient = not best or now - case.hopeful_at > _SECONDS_WITHOUT_A_WORKER
+        return usable if impatient and all(each.lost for each in case.failures) else best
 
     def _close(self, run: Run) -> list[Failure]:
         failures = self._cases.pop(run.id).failures if run.id in self._cases else []

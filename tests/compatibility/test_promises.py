@@ -33,6 +33,7 @@ FLAGS = {
     "list": "--config-dir",
     "fetch": "--help",
     "verify": "--help",
+    "status": "--help",
 }
 KEYS = (
     "instance algorithm experiment seed time_limit max_generations max_evaluations time_scale memory_limit study rerun "
