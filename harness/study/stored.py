@@ -1,6 +1,6 @@
 """One or more studies as DataFrames."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from functools import cached_property
 from pathlib import Path
 
@@ -67,15 +67,14 @@ class StoredStudy:
     def rows(
         self, table: str, columns: Sequence[str] | None = None, run_ids: Collection[str] | None = None
     ) -> pd.DataFrame:
-        """Some columns of `fronts` or `traces`, for some runs. Only one part at a time is in memory whole."""
+        """Some columns of `fronts` or `traces`, for some runs. Few of the other rows are in memory at a time."""
         names, runs = list(columns or SCHEMAS[table].names), self.runs
         runs = runs if run_ids is None else runs[runs["run_id"].isin(run_ids)]
         pieces = [SCHEMAS[table].empty_table().select(names)]
         for path in self.paths:
             own = runs["run_id"][runs["study"] == str(path)]
             shown, stored = (pa.array(ids.tolist(), pa.string()) for ids in (own, self._stored_ids[own.index]))
-            for part in stored_parts(path, table):
-                rows = read_part(path, table, part, names)
+            for rows in _in_helpings(path, table, names, len(stored)):
                 places = pc.index_in(rows["run_id"], stored)
                 rows = rows.set_column(names.index("run_id"), "run_id", shown.take(places))
                 pieces.append(rows.filter(pc.is_valid(places)))
@@ -101,6 +100,18 @@ class StoredStudy:
         """Those that made the study, oldest first."""
         files = (file for path in self.paths for file in sorted((path / "sweeps").glob("*.yaml")))
         return list(dict.fromkeys(str(yaml.safe_load(file.read_bytes())["command"]) for file in files))
+
+
+def _in_helpings(study: Path, table: str, columns: list[str], least: int) -> Iterator[pa.Table]:
+    """Parts, joined until they have `least` rows. A look-up among so many ids takes as long to set up as that."""
+    parts, count = [], 0
+    for part in stored_parts(study, table):
+        parts.append(read_part(study, table, part, columns))
+        if (count := count + len(parts[-1])) >= least:
+            yield pa.concat_tables(parts)
+            parts, count = [], 0
+    if parts:
+        yield pa.concat_tables(parts)
 
 
 def _variant_keys(runs: pd.DataFrame) -> pd.Series:

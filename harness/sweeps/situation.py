@@ -20,7 +20,7 @@ class Situation(NamedTuple):
     silent_seconds: float
 
     def staff(self) -> str:
-        hosts = f" on {_counted(len(self.workers), 'host')}" if len(self.nodes) > 1 else ""
+        hosts = f" on {_counted(len(self.workers), 'host')}" if self.workers and len(self.nodes) > 1 else ""
         aside = f"; set aside: {', '.join(self.set_aside)}" if self.set_aside else ""
         return f"{_counted(sum(self.workers.values()), 'worker')}{hosts}{aside}"
 
