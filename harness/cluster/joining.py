@@ -68,8 +68,10 @@ def _own_node(head: str) -> str:
 
     Without a default route Ray would take the head's for it, and the workers would never find the driver.
     """
+    from ray._private.authentication.authentication_token_setup import ensure_token_if_auth_enabled
     from ray._raylet import GcsClient
 
+    ensure_token_if_auth_enabled(create_token_if_missing=False)  # without one, the client would abort
     nodes = GcsClient(address=head).get_all_node_info(timeout=30).values()
     for node in sorted(nodes, key=lambda each: not each.is_head_node):
         if node.state == node.ALIVE and Path(node.raylet_socket_name).exists() and _is_ours(node.node_manager_address):
