@@ -74,22 +74,9 @@ class Annealer:
         while (fewer := max(fewer + 1, int(fewer * _CLIP_GROWTH))) < len(bounds) // 2:
             longer, bound = self._ledger.best(bound), bounds[-1] - fewer
             if self._start_at(longer.parent, bound):
-                per_pass, walk = _CLIP_MOVES_PER_VERTEX * self._graph.n, self._walk
-                moves = allowed(2 * per_pass)
-                cool(
-                    self._graph.adjacency,
-                    self.near,
-                    walk,
-                    EVERYWHERE,
-                    bound // 2,
-                    0.0,
-                    1.0,
-                    per_pass,
-                    moves,
-                    self._stream,
-                )
-                self._count(moves)
-                self._ledger.offer(walk.best_parent)
+                per_pass = _CLIP_MOVES_PER_VERTEX * self._graph.n
+                self._move(bound, 0.0, 1.0, per_pass, moves := allowed(2 * per_pass))
+                self._ledger.offer(self._walk.best_parent)
                 yield moves
 
     def breed(
@@ -139,25 +126,19 @@ class Annealer:
         per_slice = max(1, _MOVES_PER_SLICE // per_pass)
         for done in range(0, passes, per_slice):
             count = allowed(wanted := min(per_slice, passes - done) * per_pass)
-            heat = cool(
-                self._graph.adjacency,
-                self.near,
-                walk,
-                EVERYWHERE,
-                bound // 2,
-                heat,
-                decay,
-                per_pass,
-                count,
-                self._stream,
-            )
-            self._count(count)
+            heat = self._move(bound, heat, decay, per_pass, count)
             # The last offer is for a tree that turned out shorter than its bound, and may be best among those.
             if self.found < self._ledger.best(bound).cost * (1 - 1e-11) or (
                 done + per_slice >= passes and count == wanted
             ):
                 self._ledger.offer(walk.best_parent)
             yield count
+
+    def _move(self, bound: int, heat: float, decay: float, per_pass: int, moves: int) -> float:
+        state = self._graph.adjacency, self.near, self._walk, EVERYWHERE
+        heat = cool(*state, bound // 2, heat, decay, per_pass, moves, self._stream)
+        self._count(moves)
+        return heat
 
     def _below(self, count: int) -> int:
         return int(self._random() * count)

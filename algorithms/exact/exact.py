@@ -28,6 +28,7 @@ _OPENING_SHARE = 0.3  # of the time limit, at most, for annealing before any pro
 _ANNEALING_SHARE = 0.2  # after that
 # Past these a bound's layered graph would not fit in about a gigabyte, and it is left to annealing.
 _MOST_EDGES, _MOST_ARCS, _MOST_SET_ENTRIES = 1_000_000, 15_000_000, 30_000_000
+_MOST_BRANCH_BYTES = 4_000_000_000  # over all bounds, and an eighth of it for any one
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -88,7 +89,8 @@ class Exact:
                 sink.count(evaluations=work)
                 if budget.spent(sink):
                     return
-            means = Means(centre_team, self.solver, search.polish if self.heuristic else lambda tree, bound: None)
+            polish = search.polish if self.heuristic else lambda tree, bound: None
+            means = Means(centre_team, self.solver, polish, _MOST_BRANCH_BYTES // max(8, len(bounds)))
             prove = partial(self._prove, graph, ledger, pose, lambda: budget.seconds_left(sink) <= 0, means, surveyed)
             proofs = {bound: prove(bound) for bound in reversed(bounds)}
         _take_turns(proofs, annealing, ledger, budget, sink, team)

@@ -18,7 +18,6 @@ from instances.arrays import IntArray
 _STEPS_BETWEEN_TREES = 3
 _LIKELY = 0.4  # the use of a centre at which rounding is worth trying
 _MOST_SCREENED_ARCS = 5_000_000  # over all centres
-_MOST_BYTES = 500_000_000  # of open branches, above which the newest goes first
 
 
 class Means(NamedTuple):
@@ -27,6 +26,7 @@ class Means(NamedTuple):
     team: Team
     solver: str
     polish: Callable[[IntArray, int], None]
+    most_bytes: int  # of open branches, above which the newest goes first
 
 
 def prove_by_branching(problem: Subproblem, survey: Survey, means: Means) -> Iterator[int]:
@@ -42,7 +42,7 @@ def prove_by_branching(problem: Subproblem, survey: Survey, means: Means) -> Ite
     if np.any(centres.lower < problem.target):
         waiting.append(Branch(all_arcs(problem), centres, survey.sets))
     while (waiting := [each for each in waiting if each.lower < problem.target]) and not problem.too_coarse:
-        newest = diving or sum(each.size for each in waiting) > _MOST_BYTES
+        newest = diving or sum(each.size for each in waiting) > means.most_bytes
         branch = waiting.pop(-1 if newest else int(np.argmin([each.lower for each in waiting])))
         others, diving = min((each.lower for each in waiting), default=math.inf), False
         for _ in _tighten(problem, branch, means):

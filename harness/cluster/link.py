@@ -43,7 +43,8 @@ class Link:
 
     def __enter__(self) -> Self:
         self._connection, far_end = Pipe()
-        self._output = tempfile.TemporaryFile()
+        self._output, self._readable = tempfile.TemporaryFile(), select.poll()
+        self._readable.register(self._connection, select.POLLIN)
         with far_end:
             self._relay = subprocess.Popen(
                 [sys.executable, "-P", "-c", _RELAY, ROOT, str(far_end.fileno())],
@@ -110,7 +111,7 @@ class Link:
 
     def _receive(self, timeout: float) -> list[Any]:
         try:
-            return self._connection.recv() if select.select([self._connection], [], [], timeout)[0] else []
+            return self._connection.recv() if self._readable.poll(1000 * timeout) else []
         except (EOFError, OSError):
             raise self._cause_of_death() from None
 
