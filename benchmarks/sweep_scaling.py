@@ -101,9 +101,7 @@ def _pace(workers: int, seconds: float) -> None:
         trees = len(pd.read_parquet(f"{study}/fronts.parquet", columns=["run_id"])) / len(started)
     count = started.between(began - pd.Timedelta(seconds=1), began + pd.Timedelta(seconds=39)).sum()
     each = " + ".join(f"{1e3 * seconds / count:.2f}" for seconds in used)
-    print(
-        f"{workers} workers, {trees:.0f} trees a run, {count / 40:.0f} runs a second: driver + relay take {each} ms a run"
-    )
+    print(f"{count / 40:.0f} runs a second, of {trees:.0f} trees: the driver and its relay take {each} ms a run")
 
 
 def _watch_driver(arguments: list) -> tuple[float, float, int, int]:

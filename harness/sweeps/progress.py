@@ -18,6 +18,7 @@ from harness.terminal import printable, say
 
 _SECONDS_BETWEEN_LINES = 60.0
 _FAILURES_SHOWN = 200
+_RUNS_TO_KNOW_OVERHEAD = 100  # for each worker; before that it is mostly their start
 _SECONDS_BETWEEN_LOOKS, _SECONDS_STUCK = 0.5, 10.0
 
 
@@ -29,6 +30,7 @@ class Progress:
         # Time left goes by the runs' limits, scaled by how much of its limit a run has used so far.
         self._limits_left, self._limits_done, self._limited_seconds = float(limited.sum()), 0.0, 0.0
         self._unlimited, self._unlimited_done, self._unlimited_seconds = self._total - len(limited), 0, 0.0
+        self._worker_seconds = 0.0
         self._last_line = self._last_moving = self._next_look = time.monotonic()
         self.line, self.workers = "starting workers", dict[str, int]()
         self._bar = rich.progress.Progress(
@@ -55,6 +57,7 @@ class Progress:
             self._count(result)
         if (now := time.monotonic()) < self._next_look:
             return
+        self._worker_seconds += (now - self._next_look + _SECONDS_BETWEEN_LOOKS) * sum(self.workers.values())
         self._next_look, seen = now + _SECONDS_BETWEEN_LOOKS, situation()
         self.line, self.workers, stuck = self._line(seen), seen.workers, seen.silent_seconds or not seen.workers
         self._last_moving = self._last_moving if stuck else now
@@ -93,4 +96,7 @@ class Progress:
             return line + waiting
         seconds = self._limits_left * (self._limited_seconds / self._limits_done if self._limits_done else 1.0)
         seconds += unlimited_left * self._unlimited_seconds / max(1, self._unlimited_done)
+        if (done := self.statuses.total()) > _RUNS_TO_KNOW_OVERHEAD * workers:
+            overhead = self._worker_seconds - self._limited_seconds - self._unlimited_seconds
+            seconds += max(0.0, overhead) / done * (self._total - done)
         return f"{line}, about {timedelta(seconds=round(min(max(0.0, seconds) / workers, 1e9)))} left{waiting}"

@@ -2,12 +2,16 @@
 
 import shutil
 import time
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
+from algorithms import Budget
 from harness.cluster.events import Node
+from harness.runs.outcome import Outcome
 from harness.runs.provenance import ROOT
+from harness.runs.result import Provenance, Result
 from harness.study.heartbeat import Heartbeat, write_heartbeat
 from harness.study.reader import read_table
 from harness.sweeps.progress import Progress
@@ -65,3 +69,15 @@ def test_a_sweep_that_stands_still_says_why_at_least_once_a_minute(change, words
         progress.update([], lambda: NOTHING._replace(**change))
     lines = capsys.readouterr().err.splitlines()
     assert 3 <= len(lines) <= 4 and all(words in line for line in lines)
+
+
+def test_the_time_left_counts_what_runs_cost_beside_their_own_time(monkeypatch):
+    now, run = [0.0], SimpleNamespace(budget=Budget(seconds=5))
+    monkeypatch.setattr(time, "monotonic", lambda: now[0])
+    progress, instant = (
+        Progress(np.full(100_000, 5.0)),
+        Result(run, Outcome(status="ok", wall_seconds=0.0), Provenance()),
+    )
+    for now[0] in range(51):
+        progress.update([instant] * (1000 if now[0] else 0), lambda: NOTHING._replace(workers={"b": 2}))
+    assert progress.line == "50,000/100,000 runs, 2 workers on 1 host, about 0:00:50 left"
