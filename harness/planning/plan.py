@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass, replace
 from functools import cache
+from itertools import repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ import numpy as np
 from algorithms import Budget
 from harness.config.jobs import Job
 from harness.planning.naming import Labels, named_graphs, told_apart
-from harness.runs.run import Run, new_run
+from harness.runs.run import Run, new_run, run_ids
 from harness.runs.variant import Variant
 from harness.study.contents import Contents
 from instances import Graph, expand_instances, load_instance
@@ -96,9 +97,10 @@ def make_plan(jobs: Sequence[Job], loaded: list[list[Loaded]], stored: Contents,
                 for budget in budgets:
                     repeated = job.repeat_timed and budget.seconds and not variant.seeded
                     used = replace(variant, seeded=True) if repeated else variant
-                    cells.append(cell := Cell(graphs[graph.content_hash].name, graph.content_hash, used, budget))
-                    for seed in job.seeds if used.seeded else [0]:
-                        yield new_run(*cell, seed).id, len(cells) - 1, seed, -1
+                    cells.append(Cell(graphs[graph.content_hash].name, graph.content_hash, used, budget))
+                    seeds = job.seeds if used.seeded else [0]
+                    ids = run_ids(graph.content_hash, used, budget, seeds)
+                    yield from zip(ids, repeat(len(cells) - 1), seeds, repeat(-1))
 
     asked = np.fromiter(rows(), _PLANNED_RUN)
     # Ids are hashes, so this order is a shuffle: no algorithm gets the machine's quiet hours to itself.

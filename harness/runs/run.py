@@ -1,6 +1,7 @@
 """What identifies a run."""
 
 import hashlib
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from algorithms import Budget
@@ -21,9 +22,13 @@ class Run(NamedTuple):
 def new_run(instance: str, graph_hash: str, variant: Variant, budget: Budget, seed: int) -> Run:
     """An algorithm that uses no seed always has seed 0."""
     seed = seed if variant.seeded else 0
+    return Run(next(run_ids(graph_hash, variant, budget, [seed])), instance, graph_hash, variant, budget, seed)
+
+
+def run_ids(graph_hash: str, variant: Variant, budget: Budget, seeds: Iterable[int]) -> Iterator[str]:
     seconds = None if budget.seconds is None else float(budget.seconds)
-    key = f"{graph_hash} {variant.identity} {seed} {seconds} {budget.generations} {budget.evaluations}"
-    return Run(hashlib.sha256(key.encode()).hexdigest()[:20], instance, graph_hash, variant, budget, seed)
+    before, after = f"{graph_hash} {variant.identity}", f"{seconds} {budget.generations} {budget.evaluations}"
+    return (hashlib.sha256(f"{before} {seed} {after}".encode()).hexdigest()[:20] for seed in seeds)
 
 
 def budget_or_default(seconds: float | None, generations: int | None, evaluations: int | None) -> Budget:

@@ -79,5 +79,7 @@ def test_the_time_left_counts_what_runs_cost_beside_their_own_time(monkeypatch):
         Result(run, Outcome(status="ok", wall_seconds=0.0), Provenance()),
     )
     for now[0] in range(51):
-        progress.update([instant] * (1000 if now[0] else 0), lambda: NOTHING._replace(workers={"b": 2}))
+        progress.update(
+            [instant] * (1000 if now[0] else 0), lambda: NOTHING._replace(workers={"b": 2}, longest=("b", 0))
+        )
     assert progress.line == "50,000/100,000 runs, 2 workers on 1 host, about 0:00:50 left"
