@@ -24,9 +24,9 @@ class Claims(NamedTuple):
 
 
 def check_claims(runs: pd.DataFrame, reported: Fronts, graph_of: Callable[[str], Graph]) -> Claims:
-    kinds = list(zip(runs["target"].fillna(""), runs["code"], strict=True))
-    ours = {kind: is_ours(*kind) for kind in set(kinds)}
-    believed, refuted = np.array([ours[kind] for kind in kinds], bool), {}
+    believed, refuted = np.zeros(len(runs), bool), {}
+    for (target, code), members in runs.groupby([runs["target"].fillna(""), "code"]).indices.items():
+        believed[members] = is_ours(target, code)
     bounds = runs["lower_bounds"].to_numpy()
     claiming = np.array([each is not None and len(each) > 0 for each in bounds], bool)
     whole = ((runs["status"] == Status.OPTIMAL) & runs["diameter_limit"].isna()).to_numpy()
