@@ -122,7 +122,7 @@ def zip_bomb():
         ("<TOTAL OD FLOW> 5\n<END OF METADATA>\nOrigin 1\n", "table of trips"),
         ('{"type": "Feature", "geometry": {"type": "Polygon"}}', "GeoJSON with a Polygon"),
     ],
-    ids=lambda value: repr(value[:4 if isinstance(value, bytes) else 30]),
+    ids=lambda value: repr(value[: 4 if isinstance(value, bytes) else 30]),
 )
 def test_a_faulty_or_oversized_file_is_refused_with_the_place(read, content, complaint):
     with pytest.raises(InputError, match=complaint):
