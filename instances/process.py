@@ -7,17 +7,22 @@ from contextlib import contextmanager
 
 
 @contextmanager
-def changed_environment(changes: Mapping[str, str]) -> Iterator[None]:
+def changed_environment(changes: Mapping[str, str | None]) -> Iterator[None]:
+    """None unsets a variable."""
     before = {name: os.environ.get(name) for name in changes}
-    os.environ.update(changes)
+    _set_variables(changes)
     try:
         yield
     finally:
-        for name, value in before.items():
-            if value is None:
-                del os.environ[name]
-            else:
-                os.environ[name] = value
+        _set_variables(before)
+
+
+def _set_variables(values: Mapping[str, str | None]) -> None:
+    for name, value in values.items():
+        if value is None:
+            os.environ.pop(name, None)
+        else:
+            os.environ[name] = value
 
 
 @contextmanager

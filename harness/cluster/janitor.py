@@ -1,6 +1,6 @@
 """Run as a script: when its standard input closes, it ends a local Ray and deletes its scratch folder.
 
-Most of Ray dies with a killed driver, but its agents stay. All of them work in the scratch folder, which is
+Not all of Ray is sure to die with a killed driver. Its processes all work in the scratch folder, which is
 private to one sweep, and so can be told from any other process.
 """
 

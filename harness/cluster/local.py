@@ -13,21 +13,15 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, chdir, contextmanager
+from contextlib import chdir, contextmanager
 from pathlib import Path
-from unittest.mock import DEFAULT, patch
 
+from harness.cluster.lean import LEAN_SETTINGS, lean_start
 from harness.errors import SweepError
 from instances.process import changed_environment
 
 _LONGEST_TEMP_PATH = 15  # Ray puts sockets deep below it, and their paths are limited to about 100 bytes
 _LOOPBACK = "127.0.0.1"
-# Workers start along with Ray, and nothing is collected for a dashboard. That halves the wait for the first run.
-_LEAN = {
-    "RAY_enable_worker_prestart": "1",
-    "RAY_enable_metrics_collection": "0",
-    "RAY_task_events_report_interval_ms": "0",
-}
 
 
 @contextmanager
@@ -46,7 +40,7 @@ def local_ray(cpus: int) -> Iterator[dict[str, str | None]]:
             "RAY_memory_monitor_refresh_ms": "0",  # the supervisors know better which run is to blame
             "PYTHONUSERBASE": site.getuserbase(),
         }
-        with changed_environment(private | _LEAN):
+        with changed_environment(private | LEAN_SETTINGS):
             import ray
             from ray._private import ray_constants
             from ray._raylet import AuthenticationTokenLoader
@@ -58,7 +52,7 @@ def local_ray(cpus: int) -> Iterator[dict[str, str | None]]:
             AuthenticationTokenLoader.instance().reset_cache()
             try:
                 # Ray puts the working directory on its workers' import path, where it could shadow our packages.
-                with changed_environment({"HOME": scratch}), chdir(scratch), _without_idle_services():
+                with changed_environment({"HOME": scratch}), chdir(scratch), lean_start():
                     ray.init(
                         address="local",
                         num_cpus=cpus,
@@ -74,13 +68,6 @@ def local_ray(cpus: int) -> Iterator[dict[str, str | None]]:
                 ray.shutdown()
                 ray_constants.ENABLE_RAY_CLUSTER = clustered
                 AuthenticationTokenLoader.instance().reset_cache()
-
-
-def _without_idle_services() -> AbstractContextManager[object]:
-    """Each is a Python process that takes time to start and stop, and `ray.init` has no switch for them."""
-    from ray._private.node import Node
-
-    return patch.multiple(Node, start_api_server=DEFAULT, start_monitor=DEFAULT, start_log_monitor=DEFAULT)
 
 
 @contextmanager

@@ -39,25 +39,34 @@ class RequestRecorder:
 
 @pytest.fixture(scope="module")
 def watched(tmp_path_factory):
-    """One sweep on two workers, with every socket that it held and every HTTP request that it made."""
-    folder, recorder, sockets = tmp_path_factory.mktemp("sweep"), RequestRecorder(), set()
-    with started(folder, "sweep", "-m", *GRID, "study=two", "ray.workers=2", env=recorder.environment) as sweep:
+    """One sweep on two workers, with every socket that it held, every HTTP request that it made, and its processes."""
+    folder, recorder, sockets, names = tmp_path_factory.mktemp("sweep"), RequestRecorder(), set(), set()
+    hook = {"RAY_RUNTIME_ENV_HOOK": "meant.for_another_ray"}
+    with started(folder, "sweep", "-m", *GRID, "study=two", "ray.workers=2", env=recorder.environment | hook) as sweep:
         while sweep.poll() is None:
             for process in marked_processes(folder):
                 with suppress(psutil.Error):
                     sockets |= {(held.status, held.laddr, held.raddr) for held in process.net_connections()}
+                    names.add(" ".join(process.cmdline()[:3]))
             time.sleep(0.3)
         done = finished(sweep)
     assert done.returncode == 0, done.stderr
-    return folder, done, sockets, recorder.requests
+    return folder, done, sockets, recorder.requests, names
 
 
 def test_a_local_sweep_listens_only_on_loopback_and_makes_no_http_request(watched):
-    _, _, sockets, requests = watched
+    _, _, sockets, requests, _ = watched
     assert sum(status == psutil.CONN_LISTEN for status, _, _ in sockets) >= 3
     addresses = {ipaddress.ip_address(end.ip) for _, *ends in sockets for end in ends if end}
     assert all((getattr(address, "ipv4_mapped", None) or address).is_loopback for address in addresses), sockets
     assert requests == []
+
+
+def test_a_local_sweep_starts_none_of_rays_idle_services(watched):
+    names = watched[4]
+    assert any("raylet" in name for name in names)
+    idle = re.compile(r"ray::\w*Agent|ray/dashboard|runtime_env/agent|monitor.py")
+    assert list(filter(idle.search, names)) == []
 
 
 def test_plain_pandas_reads_the_four_tables(watched):
@@ -85,7 +94,7 @@ def test_the_study_holds_its_graphs_and_its_config(watched):
 
 
 def test_a_sweep_ends_with_its_table_and_path_and_is_otherwise_quiet(watched):
-    _, done, _, _ = watched
+    done = watched[1]
     lines = done.stdout.splitlines()
     assert {"Q", "S", "H", "hypervolume"} <= set(lines[2].split())
     assert sum("200 generations" in line for line in lines) == 6
