@@ -4,8 +4,6 @@ from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import shortest_path
 
 from instances import Graph
 from instances.arrays import FloatArray, IntArray
@@ -61,5 +59,9 @@ class Network:
         return link[1:], dearest
 
     def _hops(self, edges: IntArray, source: np.intp | int | None) -> FloatArray:
+        # Only now, since whatever writes certificates imports this module too, and SciPy is slow to load.
+        from scipy.sparse import csr_array
+        from scipy.sparse.csgraph import shortest_path
+
         matrix = csr_array((np.ones(len(edges)), tuple(edges.T)), (self.n, self.n))
         return shortest_path(matrix, "D", directed=False, unweighted=True, indices=source)

@@ -1,5 +1,7 @@
 """Picks the subcommand, and turns exceptions into a line and an exit status."""
 
+import atexit
+import gc
 import importlib
 import io
 import sys
@@ -30,6 +32,7 @@ COMMANDS = {
 
 def main(arguments: Sequence[str] | None = None) -> int:
     command, *rest = (sys.argv[1:] if arguments is None else arguments) or ["--help"]
+    atexit.register(gc.freeze)  # spares Python's exit a search of all the libraries for garbage
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A name must not end the run on a terminal that lacks its letters.
         sys.stdout.reconfigure(errors="backslashreplace")

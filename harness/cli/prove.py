@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 from harness.cli.arguments import Parser
 from harness.runs.status import FAILED
 from harness.terminal import print_table, say
+from instances.process import collector_paused
 
 if TYPE_CHECKING:
     from harness.proving.plan import ProofPlan
@@ -21,9 +22,10 @@ def main(arguments: list[str]) -> int:
     parser.add_sweep_arguments()
     options = parser.parse_intermixed_args(arguments)
 
-    from harness.config.composer import hydra_session
-    from harness.proving.driver import run_proofs
-    from harness.proving.request import read_requests
+    with collector_paused():
+        from harness.config.composer import hydra_session
+        from harness.proving.driver import run_proofs
+        from harness.proving.request import read_requests
 
     with hydra_session(options.config_dir) as composer:
         requests = read_requests(composer, options.overrides, {})
@@ -42,11 +44,11 @@ def main(arguments: list[str]) -> int:
 def _print_proofs(plan: "ProofPlan") -> bool:
     """Returns whether any failed."""
     from harness.analysis.proofs import proof_table
-    from harness.report.tables import proofs
+    from harness.report.proof_summary import proof_summary
     from harness.study.stored import StoredStudy
 
     data = proof_table(StoredStudy([plan.study])).set_index("run_id").loc[[run.id for run in plan.runs]]
-    table = proofs(data)
+    table = proof_summary(data)
     say("", result=True)
     print_table(table.header, [[entry.text for entry in row] for row in table.rows], text_columns=table.text_columns)
     say("", result=True)

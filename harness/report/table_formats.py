@@ -1,8 +1,9 @@
 """A table, and its forms as Markdown and LaTeX. No cell is ever read as markup."""
 
+import math
 import re
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -43,6 +44,10 @@ class Table:
     rows: list[list[Entry]]
     data: pd.DataFrame  # unrounded, for CSV
     text_columns: int = 1
+
+
+def number(value: Any, form: str = ".4f") -> str:
+    return "–" if pd.isna(value) else "∞" if value == math.inf else format(value + 0, form)
 
 
 def markdown(table: Table) -> str:

@@ -1,20 +1,14 @@
 """The tables of a comparison."""
 
-import math
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from harness.analysis.comparison import Comparison
 from harness.analysis.indicators import INDICATORS
 from harness.analysis.measurements import Measurements
 from harness.ordering import natural_order
-from harness.report.table_formats import Entry, Table
-
-
-def number(value: Any, form: str = ".4f") -> str:
-    return "–" if pd.isna(value) else "∞" if value == math.inf else format(value + 0, form)
+from harness.report.table_formats import Entry, Table, number
 
 
 def _interval(low: float, high: float) -> str:
@@ -159,28 +153,6 @@ def reference_table(measurements: Measurements) -> pd.DataFrame:
     scaling = ["ideal_diameter", "ideal_cost", "span_diameter", "span_cost"]
     known = ["proven_points", "certified_points", "proven_gap"]
     return pd.DataFrame(rows, columns=["instance", "reference", "points", "new_records", *scaling, *known])
-
-
-def proofs(data: pd.DataFrame) -> Table:
-    """From `proof_table`."""
-    rows = [
-        [
-            row.instance,
-            "all" if pd.isna(row.diameter_limit) else f"≤ {row.diameter_limit}",
-            row.result,
-            number(row.cost, ".10g") if row.trees else "no tree",
-            *(f"{count:,}" for count in (row.trees, row.proven, row.certified)),
-            number(np.ceil(1000 * row.gap) / 1000, ".3f"),  # rounded up, because it is a guarantee
-            f"{row.seconds:.1f}",
-        ]
-        for row in data.itertuples()
-    ]
-    caption = (
-        "Proven is the solver's word. Certified means that the study also holds a certificate, which "
-        "treefront verify --certificates checks without the solver. These runs are references, and are not ranked."
-    )
-    header = ["instance", "diameter", "result", "cost", "trees", "proven", "certified", "gap, %", "seconds"]
-    return Table("proofs", caption, header, [list(map(Entry, row)) for row in rows], data, text_columns=3)
 
 
 def record_table(measurements: Measurements) -> pd.DataFrame:

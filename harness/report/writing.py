@@ -20,9 +20,10 @@ from harness.report import indicator_figures, tables
 from harness.report.cell import Cell
 from harness.report.chart_data import chart_data
 from harness.report.folder import Folder, budget_folder, file_name
+from harness.report.proof_summary import proof_summary
 from harness.report.rendering import rendered
 from harness.report.sections import Section, rendering
-from harness.report.table_formats import Table, latex, markdown
+from harness.report.table_formats import Table, latex, markdown, number
 from harness.runs.status import FAILED
 from instances.best_known import read_best_known
 
@@ -61,7 +62,7 @@ def _write_page(
     }.items():
         folder.write(f"tables/{name}.csv", csv_bytes(data))
     _write_table(folder, "tables", tables.across_budgets(indicators))
-    if (proofs := tables.proofs(proof_table(study))).rows:
+    if (proofs := proof_summary(proof_table(study))).rows:
         _write_table(folder, "tables", proofs)
 
     machines = study.runs.groupby(["host", "cpu_model", "versions", "code"]).size().reset_index(name="runs")
@@ -70,7 +71,7 @@ def _write_page(
         autoescape=True,
         undefined=jinja2.StrictUndefined,
     )
-    environment.filters |= {"number": tables.number, "from_json": json.loads}
+    environment.filters |= {"number": number, "from_json": json.loads}
     page = environment.get_template("index.html").render(
         title=", ".join(path.resolve().name for path in study.paths),
         runs=indicators,
@@ -141,7 +142,7 @@ def _contexts(
 ) -> Iterator[dict[str, Any]]:
     """Writes each section's figures, and yields what the page says of it."""
     known = read_best_known(trees=True)
-    for number, ((cell, trees), files) in enumerate(zip(sections, drawn, strict=True)):
+    for position, ((cell, trees), files) in enumerate(zip(sections, drawn, strict=True)):
         place = f"figures/{budget_folder(cell.comparison.budget)}/{file_name(cell.instance)}"
         graph = cell.measurements.study.graph(cell.instance)
         own = known[known["graph_hash"] == cell.measurements.runs["graph_hash"].iloc[cell.runs.index[0]]]
@@ -155,7 +156,7 @@ def _contexts(
                 "summary": summary.reset_index().to_dict("records"),
                 "tests": tests[tests["instance"] == cell.instance].head(_MOST_LISTED // 4).to_dict("records"),
                 "figures": {
-                    kind: _write_figure(folder, f"{place}/{kind}", each, embedded=number < _MOST_EMBEDDED)
+                    kind: _write_figure(folder, f"{place}/{kind}", each, embedded=position < _MOST_EMBEDDED)
                     for kind, each in files.items()
                 },
                 "chart": chart_data(cell, trees, own, _CHART_BYTES // len(sections)),

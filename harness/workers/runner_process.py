@@ -37,7 +37,7 @@ class RunnerProcess:
             start_new_session=True,
         )
         self.pid, self._process = self._popen.pid, psutil.Process(self._popen.pid)
-        self._memory_checks = 0
+        self._memory_checks, self._known_pids = 0, list[int]()
         self._children: list[psutil.Process] = []
         far_end.close()
         os.close(watched)
@@ -49,10 +49,11 @@ class RunnerProcess:
         self._output.truncate(0)
 
     def resident_bytes(self) -> int:
-        """With the processes that it started. Finding those is slow, so it is done on every tenth call."""
+        """With the processes that it started. Finding those is slow, so every tenth call asks if there is need."""
         total = 0
         with suppress(psutil.Error):
-            if self._memory_checks % 10 == 0:
+            if self._memory_checks % 10 == 0 and (pids := psutil.pids()) != self._known_pids:
+                self._known_pids = pids
                 # The oldest child is the watcher of launch.py.
                 self._children = sorted(self._process.children(recursive=True), key=psutil.Process.create_time)[1:]
             self._memory_checks += 1

@@ -1,0 +1,28 @@
+"""The table of a study's proofs, for the report and for `treefront prove`."""
+
+import numpy as np
+import pandas as pd
+
+from harness.report.table_formats import Entry, Table, number
+
+
+def proof_summary(data: pd.DataFrame) -> Table:
+    """From `proof_table`."""
+    rows = [
+        [
+            row.instance,
+            "all" if pd.isna(row.diameter_limit) else f"≤ {row.diameter_limit}",
+            row.result,
+            number(row.cost, ".10g") if row.trees else "no tree",
+            *(f"{count:,}" for count in (row.trees, row.proven, row.certified)),
+            number(np.ceil(1000 * row.gap) / 1000, ".3f"),  # rounded up, because it is a guarantee
+            f"{row.seconds:.1f}",
+        ]
+        for row in data.itertuples()
+    ]
+    caption = (
+        "Proven is the solver's word. Certified means that the study also holds a certificate, which "
+        "treefront verify --certificates checks without the solver. These runs are references, and are not ranked."
+    )
+    header = ["instance", "diameter", "result", "cost", "trees", "proven", "certified", "gap, %", "seconds"]
+    return Table("proofs", caption, header, [list(map(Entry, row)) for row in rows], data, text_columns=3)
