@@ -73,21 +73,39 @@ def five_hundred() -> None:
     _check(study)
 
 
-def _speed_up(*keys: str) -> None:
+def _speed_up(instances: list[str], *keys: str) -> None:
+    """A pair of commands for each. The machine's speed drifts, so their order alternates, and the totals count."""
     _prove("compiling", "instance=euclidean-n100-s1")
-    (_, (two,)), (_, (one,)) = (_prove(f"workers-{count}", *keys, f"ray.workers={count}") for count in (2, 1))
-    alone, shared = (harness.load(FOLDER / f"workers-{count}").runs.iloc[0] for count in (1, 2))
-    print(*keys, f"takes {one:.0f} s on one worker and {two:.0f} s on two: {one / two:.2f} times.", end=" ")
-    print(f"On the proof's clock, {alone['wall_seconds'] / shared['wall_seconds']:.2f} times.", flush=True)
+    rows = []
+    for pair, instance in enumerate(instances):
+        taken = {}
+        for count in (2, 1) if pair % 2 else (1, 2):
+            study, (seconds,) = _prove(f"workers-{count}", f"instance={instance}", *keys, f"ray.workers={count}")
+            run = harness.load(study).runs.iloc[0]
+            assert run["status"] == "optimal"
+            taken[count] = seconds, run["wall_seconds"], run["cpu_seconds"]
+        rows.append((instance, np.array([taken[1], taken[2]])))
+    rows.append(("total", sum(figures for _, figures in rows)))
+    header = ["instance", "one worker, s", "two, s", "speed-up", "on the proof's clock", "CPU, two / one"]
+    cells = [
+        [name, f"{one[0]:.1f}", f"{two[0]:.1f}", *(f"{each:.2f}" for each in (*(one / two)[:2], two[2] / one[2]))]
+        for name, (one, two) in rows
+    ]
+    print_table(header, cells)
 
 
-def speed_up_of_a_front() -> None:
-    _speed_up("instance=euclidean-n200-s1")
+def speed_up_of_long_fronts() -> None:
+    _speed_up([f"estein250-{number}" for number in (1, 2, 3)])
+
+
+def speed_up_of_a_short_front() -> None:
+    _speed_up(["euclidean-n200-s1"] * 4)
 
 
 def speed_up_of_one_bound() -> None:
-    _speed_up("instance=estein500-1", "diameter=20")
+    _speed_up(["estein500-1"] * 4, "diameter=20")
 
 
 if __name__ == "__main__":
-    run_parts(reference, hundred, two_hundred_fifty, five_hundred, speed_up_of_a_front, speed_up_of_one_bound)
+    speed_ups = speed_up_of_long_fronts, speed_up_of_a_short_front, speed_up_of_one_bound
+    run_parts(reference, hundred, two_hundred_fifty, five_hundred, *speed_ups)

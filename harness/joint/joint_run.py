@@ -125,8 +125,11 @@ class JointRun:
     def _free_lanes(self) -> list[int]:
         if self._annealed or self._out_of_time() or self.findings.all_proven():
             return []
-        taken = [task.lane for task, _ in self._out.values() if isinstance(task, AnnealingTurn)]
+        taken = [turn.lane for turn in self._turns_out()]
         return [lane for lane in range(self._lanes) if lane not in taken]
+
+    def _turns_out(self) -> list[AnnealingTurn]:
+        return [task for task, _ in self._out.values() if isinstance(task, AnnealingTurn)]
 
     def _turn(self, seconds: float, *, shared: bool) -> Run | None:
         """If `shared`, each lane has its own bounds."""

@@ -25,6 +25,9 @@ from instances import Graph
 
 _LONGEST_OPENING = 60.0
 _MOVES_PER_SECOND = 1e7  # only to choose the length of a turn
+_SHORTEST_TURN, _LONGEST_TURN = 0.02, 2.0  # of the opening
+# A bound's tree seeds its neighbours', so up to here the opening finds better trees if each lane has all the bounds.
+_FEW_LANES, _FEW_VERTICES = 2, 1000
 _ANNEALING_SHARE, _SPARE_TURN = 0.05, 0.2
 _SHORTEST_TASK, _CELLS_PER_SECOND = 0.5, 1e6  # a task lasts long enough to pay for sending its branch
 
@@ -77,8 +80,8 @@ class Proof(JointRun):
         ]
 
     def next_task(self) -> Run | None:
-        if (moves := self._opening_moves_left()) > 0:
-            return self._turn(min(max(moves / _MOVES_PER_SECOND / self._lanes, 0.02), 2.0), shared=True)
+        if seconds := self._next_opening_seconds():
+            return self._turn(seconds, shared=self._lanes > _FEW_LANES or self.graph.n > _FEW_VERTICES)
         due = self.effort.annealing_seconds < _ANNEALING_SHARE * self.effort.cpu_seconds
         if due and (turn := self._turn(1.0, shared=False)):
             return turn
@@ -127,6 +130,13 @@ class Proof(JointRun):
         shown = [point.diameter for point in outcome.front if point.proven and self._is_shown(*point[:2], self._shown)]
         details: dict[str, Any] = {"certified": done, "certified_diameters": shown, "certificates": len(self._shown)}
         return replace(outcome, details=details | {"tasks": self.effort.tasks}) if self._notebook.folder else outcome
+
+    def _next_opening_seconds(self) -> float:
+        """0 if the turns that are under way will end the opening."""
+        seconds = self._opening_moves_left() / _MOVES_PER_SECOND
+        if self._cheapest is not None:
+            seconds -= sum(turn.seconds for turn in self._turns_out())
+        return min(max(seconds / self._lanes, _SHORTEST_TURN), _LONGEST_TURN) if seconds > 0 else 0.0
 
     def _opening_moves_left(self) -> float:
         if self._cheapest is None:

@@ -16,11 +16,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from algorithms.exact import one_branch
+from algorithms.exact.exact import opening_moves
 from algorithms.layered.ascent import raised_sets
 from harness.checker.network import Network
 from harness.checker.region import check
 from harness.joint import notebook
 from harness.joint.branch_task import BranchTask
+from harness.runs.execution import execute
+from harness.runs.result import Provenance, Result
 from harness.study.proofs import certificate_paths
 from instances import load_instance
 from instances.building import from_edges
@@ -142,6 +145,19 @@ def test_an_open_bound_is_certified_as_far_as_it_has_come(tmp_path):
     lower = check(Network(graph), path).lower(False)
     assert outcome.status == "ok" and 0.99 * outcome.lower_bounds[9] < lower <= outcome.lower_bounds[9] * (1 + 1e-15)
     assert json.loads(path.read_bytes().partition(b"\n")[0])["format"] == 1
+
+
+def test_two_workers_anneal_no_more_than_one_before_they_branch():
+    graph, speed = load_instance("euclidean-n200-s1"), 10**7
+    proof = new_proof(graph, None, 10, heuristic=True)
+    first = proof.next_task()
+    outcome = execute(graph, replace(first.task, seconds=0.01), first.budget, first.seed, as_task=True)
+    proof.finish(Result(first, replace(outcome, evaluations=0), Provenance()))
+    moves = speed * proof.next_task().task.seconds  # this turn stays out
+    while not isinstance((run := proof.next_task()).task, BranchTask):
+        moves += (made := round(speed * run.task.seconds))
+        proof.finish(Result(run, replace(outcome, evaluations=made), Provenance()))
+    assert moves == pytest.approx(opening_moves(graph), rel=0.1)
 
 
 def test_working_papers_of_another_version_are_refused(tmp_path):
