@@ -3,6 +3,7 @@
 The earlier commit gets today's benchmarks and best known values, so that only the solvers differ.
 """
 
+import os
 import shutil
 import subprocess
 import sys
@@ -20,7 +21,9 @@ def main(commit: str, benchmark: str, *parts: str) -> None:
         shutil.copy(ROOT / "instances/best_known.parquet", Path(old, "instances"))
         for label, folder in ((commit, old), ("this tree", ROOT)):
             print(f"\n==== {label}", flush=True)
-            subprocess.run([sys.executable, "-m", f"benchmarks.{benchmark}", *parts], cwd=folder, check=True)
+            command = [sys.executable, "-m", f"benchmarks.{benchmark}", *parts]
+            # Workers do not look in the working directory, and would import the installed tree.
+            subprocess.run(command, cwd=folder, env=os.environ | {"PYTHONPATH": str(folder)}, check=True)
 
 
 if __name__ == "__main__":
