@@ -6,6 +6,7 @@ import time
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 import harness
 from benchmarks.measuring import reference_rows, run_parts, treefront
@@ -76,22 +77,21 @@ def five_hundred() -> None:
 def _speed_up(instances: list[str], *keys: str) -> None:
     """A pair of commands for each. The machine's speed drifts, so their order alternates, and the totals count."""
     _prove("compiling", "instance=euclidean-n100-s1")
-    rows = []
+    pairs = []
     for pair, instance in enumerate(instances):
         taken = {}
         for count in (2, 1) if pair % 2 else (1, 2):
             study, (seconds,) = _prove(f"workers-{count}", f"instance={instance}", *keys, f"ray.workers={count}")
             run = harness.load(study).runs.iloc[0]
             assert run["status"] == "optimal"
-            taken[count] = seconds, run["wall_seconds"], run["cpu_seconds"]
-        rows.append((instance, np.array([taken[1], taken[2]])))
-    rows.append(("total", sum(figures for _, figures in rows)))
-    header = ["instance", "one worker, s", "two, s", "speed-up", "on the proof's clock", "CPU, two / one"]
-    cells = [
-        [name, f"{one[0]:.1f}", f"{two[0]:.1f}", *(f"{each:.2f}" for each in (*(one / two)[:2], two[2] / one[2]))]
-        for name, (one, two) in rows
-    ]
-    print_table(header, cells)
+            taken[count] = pd.Series({"command": seconds, "proof": run["wall_seconds"], "cpu_used": run["cpu_seconds"]})
+        pairs.append((instance, taken[1], taken[2]))
+    _, ones, twos = zip(*pairs, strict=True)
+    rows = []
+    for name, one, two in [*pairs, ("total", sum(ones), sum(twos))]:
+        ratios = one.command / two.command, one.proof / two.proof, two.cpu_used / one.cpu_used
+        rows.append([name, f"{one.command:.1f}", f"{two.command:.1f}", *(f"{each:.2f}" for each in ratios)])
+    print_table(["instance", "one worker, s", "two, s", "speed-up", "on the proof's clock", "CPU, two / one"], rows)
 
 
 def speed_up_of_long_fronts() -> None:

@@ -17,7 +17,7 @@ from harness.runs.status import FAILED, Status
 from instances import Graph
 
 _SHORTEST_TASK = 0.01
-_SHORTEST_TURN, _LONGEST_TURN, _VERTICES_PER_SECOND = 0.25, 2.0, 50_000
+_SHORTEST_TURN, LONGEST_TURN, _VERTICES_PER_SECOND = 0.25, 2.0, 50_000
 
 
 @dataclass
@@ -75,7 +75,7 @@ class JointRun:
         return not (self.busy or self.ready)
 
     def next_task(self) -> Run | None:
-        usual = min(max(self.effort.seconds / 10, _SHORTEST_TURN), _LONGEST_TURN)
+        usual = min(max(self.effort.seconds / 10, _SHORTEST_TURN), LONGEST_TURN)
         return self._turn(usual, shared=True)
 
     def spare_task(self) -> Run | None:

@@ -14,7 +14,7 @@ from algorithms.exact.subproblem import can_pose
 from algorithms.kernels.trees import Tree
 from algorithms.protocol import PROOF_TOLERANCE
 from harness.joint.branch_task import BranchTask, Yield
-from harness.joint.joint_run import Effort, JointRun
+from harness.joint.joint_run import LONGEST_TURN, Effort, JointRun
 from harness.joint.notebook import Notebook
 from harness.joint.scribe import Terms
 from harness.runs.journal import Reporter
@@ -25,7 +25,7 @@ from instances import Graph
 
 _LONGEST_OPENING = 60.0
 _MOVES_PER_SECOND = 1e7  # only to choose the length of a turn
-_SHORTEST_TURN, _LONGEST_TURN = 0.02, 2.0  # of the opening
+_SHORTEST_OPENING_TURN = 0.02
 # A bound's tree seeds its neighbours', so up to here the opening finds better trees if each lane has all the bounds.
 _FEW_LANES, _FEW_VERTICES = 2, 1000
 _ANNEALING_SHARE, _SPARE_TURN = 0.05, 0.2
@@ -136,7 +136,7 @@ class Proof(JointRun):
         seconds = self._opening_moves_left() / _MOVES_PER_SECOND
         if self._cheapest is not None:
             seconds -= sum(turn.seconds for turn in self._turns_out())
-        return min(max(seconds / self._lanes, _SHORTEST_TURN), _LONGEST_TURN) if seconds > 0 else 0.0
+        return min(max(seconds / self._lanes, _SHORTEST_OPENING_TURN), LONGEST_TURN) if seconds > 0 else 0.0
 
     def _opening_moves_left(self) -> float:
         if self._cheapest is None:
