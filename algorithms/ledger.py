@@ -57,3 +57,13 @@ class Ledger:
         if cost > self._lower[diameter]:
             self._lower[: diameter + 1] = np.maximum(self._lower[: diameter + 1], cost)
             self._sink.bound(diameter, cost)
+
+    def close(self, diameter: int, lower: float | None = None) -> None:
+        """Take the best tree within a diameter as proven, and report the lower bound that proves it, if one is given.
+
+        That bound may lie a tolerance below the tree's cost, and so may the optimum.
+        """
+        if not self.proven(diameter):
+            self._lower[: diameter + 1] = np.maximum(self._lower[: diameter + 1], self.best(diameter).cost)
+            if lower is not None:
+                self._sink.bound(diameter, lower)

@@ -9,9 +9,6 @@ from algorithms.budget import Budget, Progress
 from instances import Graph
 from instances.arrays import FloatArray
 
-# How far a lower bound may be off, relatively, where costs are not whole numbers.
-PROOF_TOLERANCE = 1e-9
-
 Offer = ArrayLike | Iterable[tuple[int, int]]  # each vertex's parent, -1 at the root; or the tree's edges
 
 

@@ -1,32 +1,131 @@
-"""Run a benchmark on an earlier commit, and then on this tree: `python -m benchmarks.beside_old COMMIT NAME [PART...]`.
+"""This tree beside an earlier commit: `python -m benchmarks.beside_old COMMIT [PART...]`.
 
-The earlier commit gets today's benchmarks and best known values, so that only the solvers differ.
+The parts are solvers, proofs and sweeps. Each piece of work runs on both trees in turn, several times, since the
+machine's speed drifts. It uses only the command and the public API, so that both trees do the same work.
 """
 
+import json
 import os
 import shutil
 import subprocess
 import sys
 import tempfile
-from pathlib import Path
+import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack
+from statistics import median
+from typing import NamedTuple
 
-ROOT = Path(__file__).resolve().parent.parent
+from harness.runs.provenance import ROOT
+from harness.terminal import print_table
+
+# Algorithm, graph, parameters and evaluations. None is a proof, which ends by itself.
+SOLVES = [
+    ("anneal", "euclidean-n100-s1", {}, 10_000_000),
+    ("anneal", "euclidean-n1000-s1", {}, 5_000_000),
+    ("anneal", "cycle-n500-m2000-s1", {"diameter": 14}, 8_000_000),
+    ("level_ea", "euclidean-n100-s1", {}, 3000),
+    ("lbsa", "euclidean-n100-s1", {}, 400_000),
+    ("memetic", "euclidean-n100-s1", {}, 3000),
+    ("nsga2", "euclidean-n100-s1", {}, 200_000),
+    ("moea", "euclidean-n100-s1", {}, 100_000),
+    ("brkga", "euclidean-n100-s1", {}, 15_000),
+    ("rgh", "euclidean-n100-s1", {}, 15_000),
+    ("ott", "euclidean-n100-s1", {"every_start": True}, 10_000),
+    ("sms_emoa", "euclidean-n100-s1", {}, 3000),
+    ("mtz", "random-n12-s1", {}, None),
+    *(("exact", name, {}, None) for name in ("euclidean-n50-s1", "euclidean-n70-s2", "random-n60-s1")),
+    ("exact", "cycle-n60-m200-s1", {}, None),
+    ("exact", "euclidean-n150-s1", {"diameter": 12}, None),
+]
+SOLVER = """
+import json, sys, time, treefront
+for line in sys.stdin:
+    algorithm, graph, params, evaluations = json.loads(line)
+    began = time.perf_counter()
+    front = treefront.solve(graph, algorithm, max_evaluations=evaluations or 10**15, seed=1, **params).front
+    answer = front["cost"].round(8).tolist() if algorithm in ("exact", "mtz") else [p.tolist() for p in front["parent"]]
+    print(json.dumps([time.perf_counter() - began, answer]), flush=True)
+"""
 
 
-def main(commit: str, benchmark: str, *parts: str) -> None:
-    with tempfile.TemporaryDirectory() as old:
+class Checkout(NamedTuple):
+    """A tree of source, and a process that solves with it."""
+
+    folder: str
+    solver: subprocess.Popen
+
+    def solve(self, work: tuple) -> tuple[float, object]:
+        print(json.dumps(work), file=self.solver.stdin, flush=True)
+        return json.loads(self.solver.stdout.readline())
+
+    def command(self, *arguments: str) -> tuple[float, object]:
+        with tempfile.TemporaryDirectory() as study:
+            began, words = time.perf_counter(), [sys.executable, "-m", "harness", *arguments, f"study={study}"]
+            subprocess.run(words, **_inside(self.folder), check=True, capture_output=True)
+            return time.perf_counter() - began, None
+
+
+Work = tuple[str, int, Callable[[Checkout], tuple[float, object]]]  # a title, the repeats, and what to time
+
+
+def solvers() -> Iterator[Work]:
+    for work in SOLVES:
+        yield f"{work[0]} on {work[1]}", 7, lambda checkout, work=work: checkout.solve(work)
+
+
+def proofs() -> Iterator[Work]:
+    for number in range(1, 6):
+        keys = "prove", f"instance=estein100-{number}", "ray.workers=2"
+        yield f"prove estein100-{number}", 3, lambda checkout, keys=keys: checkout.command(*keys)
+
+
+def sweeps() -> Iterator[Work]:
+    keys = "sweep", "instance=euclidean-n30-s1", "algorithm=nsga2,anneal", "seed=range(1000)", "max_evaluations=2000"
+    yield "a sweep of 2,000 short runs", 4, lambda checkout: checkout.command(*keys)
+
+
+def _inside(folder: str) -> dict:
+    """Workers do not look in the working directory, and would import the installed tree."""
+    return {"cwd": folder, "env": os.environ | {"PYTHONPATH": folder}}
+
+
+def _row(work: Work, checkouts: list[Checkout], warm: bool) -> tuple[float, float, list[str]]:
+    title, repeats, run = work
+    seconds, answers = ([], []), [None, None]
+    for repeat in range(-(not warm), repeats):  # the first round of all compiles
+        for side in (0, 1) if repeat % 2 else (1, 0):
+            taken, answers[side] = run(checkouts[side])
+            seconds[side].extend([taken] * (repeat >= 0))
+    old, new = map(median, seconds)
+    same = "" if answers[0] is None else "same" if answers[0] == answers[1] else "DIFFERENT"
+    return old, new, [title, f"{old:.2f}", f"{new:.2f}", f"{new / old:.3f}", same]
+
+
+def main(commit: str, *names: str) -> None:
+    with ExitStack() as stack:
+        old = stack.enter_context(tempfile.TemporaryDirectory())
         archive = subprocess.run(["git", "archive", commit], cwd=ROOT, check=True, capture_output=True).stdout
         subprocess.run(["tar", "-x"], cwd=old, check=True, input=archive)
-        shutil.copytree(ROOT / "benchmarks", Path(old, "benchmarks"), dirs_exist_ok=True)
-        shutil.copy(ROOT / "instances/best_known.parquet", Path(old, "instances"))
-        for label, folder in ((commit, old), ("this tree", ROOT)):
-            print(f"\n==== {label}", flush=True)
-            command = [sys.executable, "-m", f"benchmarks.{benchmark}", *parts]
-            # Workers do not look in the working directory, and would import the installed tree.
-            subprocess.run(command, cwd=folder, env=os.environ | {"PYTHONPATH": str(folder)}, check=True)
+        shutil.copy(ROOT / "instances/best_known.parquet", f"{old}/instances")
+        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+        checkouts = [
+            Checkout(
+                each, stack.enter_context(subprocess.Popen([sys.executable, "-c", SOLVER], **_inside(each), **pipes))
+            )
+            for each in (old, str(ROOT))
+        ]
+        for part in (solvers, proofs, sweeps):
+            if part.__name__ in (names or [part.__name__]):
+                results = [_row(work, checkouts, warm=part is proofs and k > 0) for k, work in enumerate(part())]
+                before, after, rows = zip(*results, strict=True)
+                total = ["total", f"{sum(before):.2f}", f"{sum(after):.2f}", f"{sum(after) / sum(before):.3f}", ""]
+                print_table(
+                    [part.__name__, f"{commit}, s", "this tree, s", "ratio", "trees"], [*rows, total], text_columns=1
+                )
 
 
 if __name__ == "__main__":
-    if len(sys.argv) < 3:
+    if len(sys.argv) < 2:
         sys.exit(__doc__)
     main(*sys.argv[1:])

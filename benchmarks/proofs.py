@@ -10,7 +10,8 @@ import pandas as pd
 
 import harness
 from benchmarks.measuring import reference_rows, run_parts, treefront
-from harness.checker.study import check_study
+from harness.study.certification import CheckedProof, check_claims
+from harness.study.verification import verify_study
 from harness.terminal import print_table
 from instances import load_instance
 
@@ -26,7 +27,10 @@ def _prove(name: str, *keys: str, commands: int = 1) -> tuple[Path, list[float]]
 
 def _check(study: Path) -> None:
     rows, began, proofs = [], time.perf_counter(), harness.load(study).proofs().set_index("run_id")
-    for run, finding, faults, size in check_study(study):
+    for checked in check_claims(study, verify_study(study, keep_claims=True)):
+        if not isinstance(checked, CheckedProof):
+            continue
+        (run, _), finding, faults, size = checked
         seconds, proof = time.perf_counter() - began, proofs.loc[run["run_id"]]
         assert finding and not faults, faults
         shown = f"{float(finding.tolerance):.1e}" if finding.complete else f"open: {float(finding.gap):.3%}"

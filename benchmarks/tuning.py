@@ -1,6 +1,7 @@
 """Whether tuning finds what is there, and nothing else. These tunings run in this process, without a pool."""
 
 import itertools
+import math
 from functools import cache
 from statistics import fmean, median
 
@@ -10,6 +11,7 @@ from algorithms import Algorithm, Budget
 from algorithms.evolutionary import Nsga2
 from benchmarks.measuring import run_parts
 from harness.runs.execution import execute
+from harness.tuning.importance import importances
 from harness.tuning.loss import Yardstick
 from instances import load_instance
 from tests.support.plugins.made_up import flaw
@@ -51,6 +53,44 @@ def known_best() -> None:
     )
 
 
+def many_workers() -> None:
+    """Runs end in a random order, and all last about as long, so a tuning's time is its runs over its busy workers."""
+    excesses = {}
+    for workers in (2, 16, 128):
+        flaws, lengths = [], []
+        for seed in range(100):
+            loss = noisy(lambda settings: 0.1 * flaw(**settings), 0.004, seed)
+            _, busy = play(contest := new_contest(500, seed), loss, workers, seed=seed)
+            flaws.append(flaw(**contest.best))
+            lengths.append(len(busy) / fmean(busy))
+        excesses[workers] = median(flaws)
+        print(
+            f"{workers} workers: the winner's median excess loss is {0.1 * median(flaws):.4f}, "
+            f"{excesses[workers] / excesses[2]:.2f} times that on two; a tuning lasts {fmean(lengths):.0f} runs"
+        )
+
+
+def importance() -> None:
+    """One real parameter, or none, among dummies of each kind."""
+    space = {"x": "interval(0,1)", "steps": "tag(log,int(interval(2,200)))", "kind": "a,b,c", "idle": "interval(0,1)"}
+    effects = {
+        "x": lambda settings: 0.1 * abs(settings["x"] - 0.7),
+        "steps": lambda settings: 0.02 * abs(math.log(settings["steps"] / 30)),
+        "kind": lambda settings: 0.02 * (settings["kind"] != "b"),
+        None: lambda settings: 0.0,
+    }
+    for real, effect in effects.items():
+        found = []
+        for seed in range(100):
+            play(contest := new_contest(500, seed, space=space), noisy(effect, 0.004, seed))
+            found.append(importances(contest.race.space, contest.race))
+        if real:
+            shares = [each[real] for each in found]
+            print(f"only {real} matters: its share is {median(shares):.1%} in the median, at least {min(shares):.1%}")
+        else:
+            print(f"nothing matters: {sum(not any(each.values()) for each in found)} of 100 tunings say so")
+
+
 def false_gains() -> None:
     def timed(settings, block) -> float:
         return _loss(Nsga2(), Budget(seconds=0.003), int(block.graph[1:]), block.seed)
@@ -90,4 +130,4 @@ def against_a_grid() -> None:
 
 
 if __name__ == "__main__":
-    run_parts(known_best, false_gains, against_a_grid)
+    run_parts(known_best, many_workers, importance, false_gains, against_a_grid)

@@ -1,14 +1,20 @@
 """Writing a file whole or not at all, and where caches go."""
 
+import errno
 import os
 import stat
 import tempfile
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
+from typing import TypeVar
 
 from platformdirs import user_cache_path
+
+_Read = TypeVar("_Read")
+_STALE_ATTEMPTS = 8
 
 
 @contextmanager
@@ -25,6 +31,18 @@ def drafted(path: Path) -> Iterator[Path]:
     finally:
         with suppress(OSError):
             draft.unlink()
+
+
+def retry_if_stale(read: Callable[[], _Read]) -> _Read:
+    """Call a function that opens and reads a file. On NFS that fails if another host replaces the file meanwhile."""
+    for attempt in range(_STALE_ATTEMPTS - 1):
+        try:
+            return read()
+        except OSError as error:
+            if error.errno != errno.ESTALE:
+                raise
+        time.sleep(0.01 * 2**attempt)
+    return read()
 
 
 @cache

@@ -1,6 +1,7 @@
 import re
 import subprocess
 import sys
+import tomllib
 
 from harness.runs.provenance import ROOT
 
@@ -21,3 +22,9 @@ def test_links_lead_to_files_and_headings():
             if heading:
                 titles = re.findall(r"^#+ (.*)", target.read_text(), re.M)
                 assert heading in [title.lower().replace(" ", "-") for title in titles], (page, heading)
+
+
+def test_the_dockerfile_copies_all_that_the_wheel_holds():
+    build = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["hatch"]["build"]
+    copied = " ".join(re.findall(r"^COPY (.*) ", (ROOT / "examples/cluster/Dockerfile").read_text(), re.M)).split()
+    assert set(build["targets"]["wheel"]["only-include"]) <= set(copied)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import ClassVar
 
+from algorithms.annealing.revision import MOVES_REVISION
 from algorithms.annealing.schedule import Schedule
 from algorithms.annealing.search import Search
 from algorithms.budget import Budget
@@ -17,7 +18,7 @@ from instances import Graph
 class Anneal(Schedule):
     """An evaluation is one move tried, and a generation one round over the bounds."""
 
-    revision: ClassVar[int] = 4
+    revision: ClassVar[int] = 4 + MOVES_REVISION
     evaluation_unit: ClassVar[str] = "a move"
     generation_unit: ClassVar[str] = "a round of annealings"
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import ClassVar
 
+from algorithms.annealing.revision import MOVES_REVISION
 from algorithms.annealing.schedule import Schedule
 from algorithms.annealing.search import Search
 from algorithms.budget import Budget
@@ -35,7 +36,7 @@ class Exact:
     """
 
     seeded: ClassVar[bool] = False
-    revision: ClassVar[int] = 4
+    revision: ClassVar[int] = 4 + MOVES_REVISION
     evaluation_unit: ClassVar[str] = "a step of a proof"
     generation_unit: ClassVar[str] = "a turn for each open bound"
 

@@ -1,6 +1,5 @@
 """The search for a tree that beats the best known one within one bound, in scaled costs."""
 
-import math
 from collections.abc import Callable
 from functools import cached_property
 from typing import NamedTuple
@@ -13,7 +12,7 @@ from algorithms.kernels.levels import hang_by_level
 from algorithms.layered.ascent import Ascent, ascend
 from algorithms.layered.layers import Layers, build_layers, drop_arcs, new_layers
 from algorithms.ledger import Ledger
-from algorithms.protocol import PROOF_TOLERANCE
+from algorithms.tolerance import PROOF_TOLERANCE
 from instances import Graph
 from instances.arrays import BoolArray, FloatArray, IntArray
 
@@ -106,5 +105,9 @@ class Subproblem:
 
     def publish(self, lower: float) -> None:
         """`lower` must bound every centre that is still open."""
-        if not self.too_coarse:
-            self._ledger.raise_lower(self.bound, math.inf if lower >= self.target else self.scale.restore_bound(lower))
+        if self.too_coarse:
+            return
+        if lower >= self.target:
+            self._ledger.close(self.bound, self.scale.bound_at_target(self.upper))
+        else:
+            self._ledger.raise_lower(self.bound, self.scale.restore_bound(lower))

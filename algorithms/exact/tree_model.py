@@ -34,10 +34,10 @@ class TreeModel:
                 finer = again("highs")
                 stopped = verdict._replace(optimal=False)
                 return finer.solve_into(ledger, deadline - time.perf_counter(), again) if finer else stopped
-        exact = verdict.optimal and not self.scale.too_coarse_for(best)
-        ledger.raise_lower(
-            self.diameter, best if exact else self.scale.restore_bound(verdict.bound - verdict.optimal * doubt)
-        )
+        if verdict.optimal and not self.scale.too_coarse_for(best):
+            ledger.close(self.diameter, self.scale.bound_at_target(best))
+        else:
+            ledger.raise_lower(self.diameter, self.scale.restore_bound(verdict.bound - verdict.optimal * doubt))
         return verdict
 
     def _stands_alone(self, edges: list[tuple[int, int]], cost: float, seconds: float) -> bool:

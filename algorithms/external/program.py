@@ -81,6 +81,8 @@ def _edge_lines(graph: Graph) -> bytes:
 
 def _converse(program: "subprocess.Popen[bytes]", budget: Budget, sink: Sink, longest_line: int) -> None:
     assert program.stdout is not None
+    if budget.spent(sink):
+        return
     for line in _lines(program.stdout, budget, sink, longest_line):
         _obey(line, sink)
         if budget.spent(sink):

@@ -7,6 +7,7 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
+from algorithms.annealing.revision import MOVES_REVISION
 from algorithms.budget import Budget
 from algorithms.kernels.compiled import inner, kernel, signed
 from algorithms.kernels.random import below, uniform
@@ -26,6 +27,7 @@ _MADE, _SINCE_BEST, _HOTTEST, _LOSSES = range(4)
 class Lbsa:
     """It keeps many temperatures. The hottest serves for a chain of moves, and is replaced by what those called for."""
 
+    revision: ClassVar[int] = MOVES_REVISION
     evaluation_unit: ClassVar[str] = "a move"
     generation_unit: ClassVar[str] = "a turn for each bound"
 

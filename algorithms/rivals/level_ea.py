@@ -9,6 +9,7 @@ import numpy as np
 
 from algorithms.annealing.cooling import start_from_levels
 from algorithms.annealing.level_moves import try_move
+from algorithms.annealing.revision import MOVES_REVISION
 from algorithms.annealing.walk import NOW, Walk, bridge_cost, new_walk
 from algorithms.budget import Budget
 from algorithms.kernels.compiled import inner, kernel, signed
@@ -21,6 +22,7 @@ from instances.arrays import FloatArray, IntArray
 
 _VERTICES_PER_TURN = 500
 _CENTRE_CANDIDATES = 12  # the centre's nearest neighbours; a farther one hardly ever improves a tree at once
+_DRAWS_PER_MEMBER = 40
 _MADE, _SIZE, _SINCE_BEST = range(3)
 
 
@@ -28,6 +30,7 @@ _MADE, _SIZE, _SINCE_BEST = range(3)
 class LevelEa:
     """Steady state. A member gives each vertex a level, and a vertex hangs from its nearest of lower level."""
 
+    revision: ClassVar[int] = MOVES_REVISION
     evaluation_unit: ClassVar[str] = "a locally optimal tree"
     generation_unit: ClassVar[str] = "a turn for each bound"
 
@@ -139,7 +142,8 @@ def _cross(setting: Setting, rules: _Rules, members: _Members, walk: Walk) -> No
 @inner
 def _tournament(rules: _Rules, members: _Members, stream: IntArray) -> int:
     winner = below(stream, members.counts[_SIZE])
-    for _ in range(rules.tournament - 1):
+    # More draws would not change the result: these miss the best member with a chance of e^-40.
+    for _ in range(min(rules.tournament, _DRAWS_PER_MEMBER * members.counts[_SIZE]) - 1):
         rival = below(stream, members.counts[_SIZE])
         winner = rival if members.cost[rival] < members.cost[winner] else winner
     return winner

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import ClassVar
 
+from algorithms.annealing.revision import MOVES_REVISION
 from algorithms.budget import Budget
 from algorithms.evolutionary.evolution import run_evolution
 from algorithms.evolutionary.nsga2 import Nsga2
@@ -16,6 +17,7 @@ from instances import Graph
 class Memetic(Nsga2):
     """The search lowers a tree's cost within its own diameter, by the moves of `anneal` with no heat."""
 
+    revision: ClassVar[int] = MOVES_REVISION
     evaluation_unit: ClassVar[str] = "a tree and its local search"
 
     moves_per_vertex: int = 14
@@ -25,5 +27,5 @@ class Memetic(Nsga2):
         require_count("moves_per_vertex", self.moves_per_vertex)
 
     def solve(self, graph: Graph, budget: Budget, seed: int, sink: Sink) -> None:
-        search = LocalSearch(graph, self.moves_per_vertex, seed)
+        search = LocalSearch(graph, self.moves_per_vertex, seed, lambda: budget.seconds_left(sink) <= 0)
         run_evolution(graph, self.rules(graph)._replace(selects=False), budget, seed, sink, self.front, improver=search)

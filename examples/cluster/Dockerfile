@@ -4,7 +4,7 @@ FROM python:3.11-slim
 # KubeRay's health probes may call wget.
 RUN apt-get update && apt-get install --yes --no-install-recommends wget && rm -rf /var/lib/apt/lists/*
 
-COPY pyproject.toml README.md LICENSE /source/
+COPY pyproject.toml README.md LICENSE treefront.py /source/
 COPY algorithms /source/algorithms
 COPY conf /source/conf
 COPY harness /source/harness

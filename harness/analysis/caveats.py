@@ -5,7 +5,9 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from harness.runs.outcome import LATER_TREES_IGNORED
 from harness.runs.status import Status
+from harness.runs.variant import is_ours
 from harness.study.schema import TUNED_HERE
 
 _REFUTATIONS_SHOWN = _GRAPHS_SHOWN = 5
@@ -19,7 +21,7 @@ class Caveats(NamedTuple):
 
 def caveats_of(runs: pd.DataFrame) -> Caveats:
     """For rows of `Measurements.runs` with one budget."""
-    notes, unequal = [*claim_notes(runs), *code_notes(runs), *_tuning_notes(runs)], None
+    notes, unequal = [*claim_notes(runs), *code_notes(runs), *_overrun_notes(runs), *_tuning_notes(runs)], None
     for count in ("evaluation", "generation") if runs["algorithm"].nunique() > 1 else ():
         if runs[f"max_{count}s"].isna().all():
             continue
@@ -68,6 +70,20 @@ def code_notes(runs: pd.DataFrame) -> Iterator[str]:
     mixed = builds[builds.duplicated("algorithm")]
     if len(mixed):
         yield f"The runs of {', '.join(mixed['algorithm'].unique())} come from several builds of Treefront."
+
+
+def _overrun_notes(runs: pd.DataFrame) -> Iterator[str]:
+    """Our own algorithms stop within a step of a counted limit."""
+    past = runs[(runs["evaluations"] > runs["max_evaluations"]) | (runs["generations"] > runs["max_generations"])]
+    past = past.loc[[not is_ours(*each) for each in zip(past["target"].fillna(""), past["code"], strict=True)]]
+    enforced = past["details"].str.contains(f'"{LATER_TREES_IGNORED}": true', regex=False, na=False)
+    if len(names := past["algorithm"][enforced].unique()):
+        yield f"Runs of {', '.join(names)} went past their counted limit. The trees found after it do not count."
+    if len(names := past["algorithm"][~enforced].unique()):
+        yield (
+            f"Warning: runs of {', '.join(names)} went past their counted limit, and an earlier release stored the "
+            "trees found after it. That favours them. Repeat their sweep with rerun=true."
+        )
 
 
 def _tuning_notes(runs: pd.DataFrame) -> Iterator[str]:

@@ -1,18 +1,16 @@
 """What runs claim beyond their trees: lower bounds, proofs, and that there is no tree. Each is checked against
 every tree that is known, since a bound is only its algorithm's word."""
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from algorithms.protocol import PROOF_TOLERANCE
 from harness.analysis.fronts import Fronts, non_dominated
 from harness.runs.status import Status
 from harness.runs.variant import is_ours
+from harness.study.stored import StoredStudy
 from harness.study.witnesses import outside_trees
-from instances import Graph
 from instances.arrays import BoolArray, FloatArray
 
 
@@ -23,7 +21,7 @@ class Claims(NamedTuple):
     refuted: dict[int, str]  # a sentence that names the run, its claim and the tree
 
 
-def check_claims(runs: pd.DataFrame, reported: Fronts, graph_of: Callable[[str], Graph]) -> Claims:
+def check_claims(runs: pd.DataFrame, reported: Fronts, study: StoredStudy) -> Claims:
     believed, refuted = np.zeros(len(runs), bool), {}
     for (target, code), members in runs.groupby([runs["target"].fillna(""), "code"]).indices.items():
         believed[members] = is_ours(target, code)
@@ -34,13 +32,14 @@ def check_claims(runs: pd.DataFrame, reported: Fronts, graph_of: Callable[[str],
         if not claiming[members].any():
             continue
         found = reported.select(members)
-        others = outside_trees(graph_hash, graph_of(instance) if (claiming & ~believed)[members].any() else None)
+        others = outside_trees(graph_hash, study.graph(instance) if (claiming & ~believed)[members].any() else None)
         trees = non_dominated(np.concatenate([found.points, *others.values()]))
         diameters = trees[:, 0].astype(int)
+        tolerance = study.tolerance(instance)
         for run in members[claiming[members]].tolist():
             beyond = reported[run][-1, 1] if whole[run] else -np.inf
             lower = np.append(bounds[run], beyond)[np.minimum(diameters, len(bounds[run]))]
-            if (beaten := trees[:, 1] * (1 + 2 * PROOF_TOLERANCE) < lower).any():
+            if (beaten := tolerance.refutes(trees[:, 1], lower)).any():
                 tree = trees[beaten][0]
                 finders = members[found.owner[(found.points == tree).all(axis=1)]]
                 witness = _named(runs, finders[0]) if len(finders) else _holder(others, tree)

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from harness.runs.outcome import ROUNDING
+from algorithms.tolerance import least_equal
 from instances.arrays import FloatArray, IntArray
 
 
@@ -59,12 +59,12 @@ def non_dominated(points: FloatArray) -> FloatArray:
     """By rising diameter. Costs that differ only by rounding count as equal, as they do within a run."""
     points = points[np.lexsort((points[:, 1], points[:, 0]))]
     cheapest_before = np.minimum.accumulate(np.concatenate([[np.inf], points[:-1, 1]]))
-    return points[points[:, 1] < cheapest_before * (1 - ROUNDING)] if len(points) else points
+    return points[points[:, 1] < least_equal(cheapest_before)] if len(points) else points
 
 
 def fronts_of_costs(costs: FloatArray) -> Fronts:
     """From a row for each front, with the least cost found at each diameter, or infinity."""
     within = np.minimum.accumulate(costs, axis=1)
     before = np.column_stack([np.full(len(costs), np.inf), within[:, :-1]])
-    owner, diameter = np.nonzero(within < before * (1 - ROUNDING))
+    owner, diameter = np.nonzero(within < least_equal(before))
     return Fronts(len(costs), owner, np.column_stack([diameter, within[owner, diameter]]))

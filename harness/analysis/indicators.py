@@ -7,7 +7,6 @@ import moocore
 import numpy as np
 import pandas as pd
 
-from algorithms.protocol import PROOF_TOLERANCE
 from harness.analysis.fronts import Fronts
 from harness.analysis.reference import Reference
 from instances import InputError
@@ -28,7 +27,7 @@ def gaps(fronts: Fronts, reference: Reference) -> FloatArray:
     """In percent, for each front and reference point: infinite without a tree that short, or above a cost of 0."""
     best, costs = reference.points[:, 1], fronts.costs_within(reference.points[:, 0])
     with np.errstate(divide="ignore", invalid="ignore"):
-        return np.where(costs <= best * (1 + PROOF_TOLERANCE), 0.0, 100 * (costs / best - 1))
+        return np.where(reference.tolerance.proves(best, costs), 0.0, 100 * (costs / best - 1))
 
 
 def _mean_gap(fronts: Fronts, reference: Reference) -> FloatArray:

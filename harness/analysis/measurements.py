@@ -55,7 +55,7 @@ class Measurements:
 
         points = study.rows("fronts", ["run_id", "diameter", "cost"])
         self.reported = Fronts.of_runs(runs["run_id"], points)
-        claims = check_claims(runs, self.reported, study.graph)
+        claims = check_claims(runs, self.reported, study)
         self.runs = runs.assign(believed=claims.believed, refuted=pd.Series(claims.refuted, dtype=str))
         counted = (runs["status"] != Status.ERROR).to_numpy()[self.reported.owner]
         self.fronts = Fronts(len(runs), self.reported.owner[counted], self.reported.points[counted])
@@ -74,9 +74,15 @@ class Measurements:
             references[instance] = reference_front(
                 graph_hash,
                 self.reported.select(members).points,
+                self.study.tolerance(instance),
                 proven=proved[members].any(),
-                bounds=[np.column_stack([np.arange(len(each)), each]) for each in lower_bounds[trusted] if len(each)],
-                proofs=[certified_by(runs.iloc[run], self.reported[run]) for run in trusted[self._proofs[trusted]]],
+                bounds=[
+                    np.column_stack([np.arange(len(each)), each]) for each in lower_bounds[trusted] if np.ndim(each)
+                ],
+                proofs=[
+                    certified_by(self.study, runs.iloc[run], self.reported[run])
+                    for run in trusted[self._proofs[trusted]]
+                ],
             )
         return references
 

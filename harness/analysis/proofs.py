@@ -1,6 +1,5 @@
-"""What the runs of `treefront prove` have shown, by their own account. `verify --certificates` checks that."""
+"""What the runs of `treefront prove` have shown, as the checker found when they were stored."""
 
-import json
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -9,7 +8,7 @@ import pandas as pd
 
 from harness.runs.findings import step_gaps
 from harness.runs.status import Status
-from harness.study.proofs import PROVER, has_certificates, proof_folder
+from harness.study.proofs import PROVER, ProofRecord, proof_folder
 from harness.study.stored import StoredStudy
 from instances.arrays import FloatArray
 
@@ -22,29 +21,39 @@ class Certified(NamedTuple):
     bounds: FloatArray  # rows of a diameter, and the least cost within it
 
 
-def certified_by(run: Any, points: FloatArray) -> Certified:
-    """For a row of `runs` and its front. A run that has lost a certificate has nothing certified."""
-    details = json.loads(run["details"]) if run["target"] == PROVER else {}
-    if not details or not has_certificates(proof_folder(Path(run["study"]), run["run_id"].partition("~")[0]), details):
+def certified_by(study: StoredStudy, run: Any, points: FloatArray) -> Certified:
+    """For a proof's row of `runs` and its front. If a certificate is lost or changed, nothing is certified."""
+    record, folder = (
+        ProofRecord.parse(run["details"]),
+        proof_folder(Path(run["study"]), run["run_id"].partition("~")[0]),
+    )
+    vertices = study.instances["vertices"][study.instances["graph_hash"] == run["graph_hash"]]
+    if not record or vertices.empty or not record.is_intact(folder, int(vertices.iloc[0])):
         return Certified(False, False, np.empty((0, 2)))
-    bounds = points[np.isin(points[:, 0], details["certified_diameters"])]
-    if details["certified"] and pd.notna(run["diameter_limit"]):
+    bounds = points[np.isin(points[:, 0], record.certified_diameters)]
+    if record.certified and pd.notna(run["diameter_limit"]):
         bounds[:, 0] = run["diameter_limit"]
-    return Certified(details["certified"], details["certified"] and pd.isna(run["diameter_limit"]), bounds)
+    return Certified(record.certified, record.certified and pd.isna(run["diameter_limit"]), bounds)
 
 
 def proof_table(study: StoredStudy) -> pd.DataFrame:
     """A row for each. `gap` is the most by which its front may be above the optimum, in percent."""
     runs = study.runs[study.runs["target"] == PROVER]
     rows = study.rows("fronts", ["run_id", "diameter", "cost", "proven"], runs["run_id"]) if len(runs) else runs
-    table = [_row(run, rows[rows["run_id"] == run["run_id"]]) for run in runs.to_dict("records")]
+    table = [_row(study, run, rows[rows["run_id"] == run["run_id"]]) for run in runs.to_dict("records")]
     return pd.DataFrame(table, columns=_COLUMNS).astype({"diameter_limit": "Int64"})
 
 
-def _row(run: Any, front: pd.DataFrame) -> tuple[Any, ...]:
-    points, limit = front[["diameter", "cost"]].to_numpy(float), json.loads(run["params"])["diameter"]
-    certified, lower = certified_by(run, points), list(run["lower_bounds"]) or [0.0]
-    gaps = step_gaps(points.tolist(), lambda diameter: lower[int(min(diameter, len(lower) - 1))], limit)
+def _row(study: StoredStudy, run: Any, front: pd.DataFrame) -> tuple[Any, ...]:
+    points = front.sort_values("diameter")[["diameter", "cost"]].to_numpy(float)
+    limit = None if pd.isna(run["diameter_limit"]) else max(0, int(run["diameter_limit"]))
+    certified, lower = (
+        certified_by(study, run, points),
+        [] if run["lower_bounds"] is None else list(run["lower_bounds"]),
+    )
+    lower = lower or [0.0]
+    tolerance = study.tolerance(run["instance"])
+    gaps = step_gaps(points.tolist(), lambda diameter: lower[int(min(diameter, len(lower) - 1))], limit, tolerance)
     result = {Status.OK: "open", Status.OPTIMAL: "proven", Status.INFEASIBLE: "proven"}.get(
         run["status"], run["status"]
     )

@@ -1,17 +1,17 @@
 """The best trees and bounds that some studies and an earlier table of records hold between them."""
 
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from algorithms.protocol import PROOF_TOLERANCE
+from algorithms.tolerance import Tolerance
 from harness.analysis.fronts import non_dominated
-from harness.runs.outcome import ROUNDING
 from harness.runs.status import Status
 from harness.runs.variant import is_ours
-from harness.study.reader import read_table
+from harness.study.reader import read_graphs, read_table
 from instances import InputError
 from instances.arrays import FloatArray
 from instances.best_known import COLUMNS
@@ -21,7 +21,11 @@ def merge_records(earlier: pd.DataFrame, studies: Sequence[Path]) -> pd.DataFram
     """In the columns of `instances.best_known`, with trees."""
     tables = (earlier.assign(claimant="the earlier table"), *map(_candidates, studies))
     rows = pd.concat([table for table in tables if len(table)] or tables[:1], ignore_index=True)
-    fronts = [_front(candidates) for _, candidates in rows.groupby("graph_hash")]
+    graphs = dict(pair for study in studies for pair in read_graphs(study))
+    fronts = [
+        _front(candidates, Tolerance(partial(graphs.__getitem__, key))) if key in graphs else candidates[COLUMNS]
+        for key, candidates in rows.groupby("graph_hash")
+    ]
     return pd.concat(fronts).sort_values(["instance", "diameter"], ignore_index=True) if fronts else earlier
 
 
@@ -38,32 +42,32 @@ def _candidates(study: Path) -> pd.DataFrame:
     return rows[[*COLUMNS, "claimant"]]
 
 
-def _check_bounds(candidates: pd.DataFrame, best: FloatArray) -> None:
+def _check_bounds(candidates: pd.DataFrame, best: FloatArray, tolerance: Tolerance) -> None:
     """`best` is the front of all the candidates."""
     for claimant, rows in candidates[candidates["lower_bound"].notna()].groupby("claimant"):
         for diameter, cost in best:
             lower = rows["lower_bound"][rows["diameter"] >= diameter].max()
             if rows["whole_front"].all():
                 lower = min(rows["cost"][rows["diameter"] <= diameter], default=np.inf)
-            if cost * (1 + 2 * PROOF_TOLERANCE) < lower:
+            if tolerance.refutes(cost, lower):
                 raise InputError(
                     f"{claimant} claims that {rows['instance'].iloc[0]} has no tree cheaper than {lower:.10g} within "
                     f"diameter {diameter:.0f}, and one costs {cost:.10g}. No records are set."
                 )
 
 
-def _front(candidates: pd.DataFrame) -> pd.DataFrame:
+def _front(candidates: pd.DataFrame, tolerance: Tolerance) -> pd.DataFrame:
     points = pd.DataFrame(non_dominated(candidates[["diameter", "cost"]].to_numpy(float)), columns=["diameter", "cost"])
-    _check_bounds(candidates, points.to_numpy())
+    _check_bounds(candidates, points.to_numpy(), tolerance)
     front = (
         candidates[COLUMNS].merge(points.astype({"diameter": int})).drop_duplicates("diameter").sort_values("diameter")
     )
     # A bound for one diameter holds for the shorter ones too.
     lower = [candidates["lower_bound"][candidates["diameter"] >= diameter].max() for diameter in front["diameter"]]
-    proven = np.array(lower) >= front["cost"] * (1 - ROUNDING)
+    costs = front["cost"].to_numpy(float)
     return front.assign(
         instance=candidates["instance"].iloc[0],
-        lower_bound=np.where(proven, front["cost"], lower),
-        proven=proven,
+        lower_bound=np.minimum(lower, costs),
+        proven=tolerance.proves(np.array(lower), costs),
         whole_front=candidates["whole_front"].any(),
     )

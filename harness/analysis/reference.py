@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from algorithms.protocol import PROOF_TOLERANCE
+from algorithms.tolerance import Tolerance
 from harness.analysis.fronts import non_dominated
 from harness.analysis.proofs import Certified
 from instances.arrays import FloatArray
@@ -22,6 +22,7 @@ class Reference:
     points: FloatArray
     kind: str  # "certified", "proven", "best known" (ours, and any better tree of the study) or "best of this study"
     records: FloatArray  # rows of diameter, cost, and the best known cost that it beats
+    tolerance: Tolerance
     proven: FloatArray = field(default_factory=_no_bounds)  # rows of a diameter and a lower bound within it
     certified: FloatArray = field(default_factory=_no_bounds)  # the same
 
@@ -59,12 +60,13 @@ class Reference:
             np.searchsorted(bounds[:, 0], diameters)
         ]
         with np.errstate(divide="ignore", invalid="ignore"):
-            return np.where(lower >= costs * (1 - PROOF_TOLERANCE), 0.0, costs / lower - 1)
+            return np.where(self.tolerance.proves(lower, costs), 0.0, costs / lower - 1)
 
 
 def reference_front(
     graph_hash: str,
     found: FloatArray,
+    tolerance: Tolerance,
     *,
     proven: bool,
     bounds: Sequence[FloatArray] = (),
@@ -79,11 +81,11 @@ def reference_front(
     if known is not None:
         table = known[["diameter", "cost"]].to_numpy(float)
         to_beat = np.append(np.inf, table[:, 1])[np.searchsorted(table[:, 0], points[:, 0], "right")]
-        better = points[:, 1] < to_beat * (1 - PROOF_TOLERANCE)
+        better = ~tolerance.proves(points[:, 1], to_beat)
         proven = proven or (bool(known["whole_front"].all()) and not better.any())
         kind, records = "best known", np.column_stack([points, to_beat])[better]
         points = non_dominated(np.concatenate([table, points[better]]))
         bounds = [*bounds, known[["diameter", "lower_bound"]].dropna().to_numpy(float)]
     kind = "certified" if any(proof.whole_front for proof in proofs) else "proven" if proven else kind
     certified = np.concatenate([_no_bounds(), *(proof.bounds for proof in proofs)])
-    return Reference(points, kind, records, np.concatenate([certified, *bounds]), certified)
+    return Reference(points, kind, records, tolerance, np.concatenate([certified, *bounds]), certified)

@@ -12,23 +12,24 @@ import pyarrow as pa
 from harness.checker.network import Rejected
 from instances.arrays import BoolArray, IntArray
 
-FORMAT = 1
+FORMATS = (1, 2)  # format 2 adds the offset
 MOST_BOUND, MOST_POTENTIAL = 2**46, 2**48
 _MOST_CELLS = 2**25  # potentials in a step
 _MOST_STEPS, _MOST_CELLS_IN_ALL = 200_000, 5 * 10**10  # unless the caller says how many steps it will wait for
 
 
 class Claim(NamedTuple):
-    """With each cost times 2 ** `exponent` rounded down, every tree within `diameter` costs at least `bound`."""
+    """With each cost c as ⌊(c − offset) × 2^exponent⌋, every tree within `diameter` costs at least `bound`."""
 
     graph: str
     diameter: int
     exponent: int
     bound: int
+    offset: int = 0
 
-    def lower(self, whole_costs: bool) -> Fraction:
-        """In the graph's own costs."""
-        lower = self.bound / Fraction(2) ** self.exponent
+    def lower(self, edges: int, whole_costs: bool) -> Fraction:
+        """The bound in the graph's own costs, for trees of so many edges."""
+        lower = self.bound / Fraction(2) ** self.exponent + edges * self.offset
         return Fraction(math.ceil(lower)) if whole_costs else lower
 
 
@@ -56,15 +57,17 @@ Record = Prices | CentreSplit | DepthSplit | None  # None ends a branch
 def read_claim(file: BinaryIO) -> Claim:
     try:
         header = json.loads(file.readline(500))
-        if (version := header.pop("format")) == FORMAT:
+        if (version := header.pop("format")) in FORMATS:
             claim = Claim(**header)
     except (ValueError, TypeError, KeyError, AttributeError):
         raise Rejected("it does not begin like a certificate") from None
-    if version != FORMAT:
-        raise Rejected(f"it has format {version!r}, and this checker reads {FORMAT}")
+    if version not in FORMATS:
+        raise Rejected(f"it has format {version!r}, and this checker reads up to {FORMATS[-1]}")
     if any(type(number) is not int for number in claim[1:]):
         raise Rejected("its claim is not in whole numbers")
     if claim.diameter < 2 or abs(claim.exponent) > 1200 or not 0 <= claim.bound <= MOST_BOUND:
+        raise Rejected("its claim is out of range")
+    if claim.offset and (version == 1 or claim.exponent < 0 or not 0 < claim.offset <= 2**53):
         raise Rejected("its claim is out of range")
     return claim
 

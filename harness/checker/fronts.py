@@ -1,5 +1,6 @@
 """What a run's trees and its checked claims show together."""
 
+import math
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
@@ -19,22 +20,38 @@ class Finding(NamedTuple):
     gap: Fraction  # the largest share of a tree's cost that a tree might save before the front's next diameter
 
 
-def judge(network: Network, parents: Sequence[IntArray], claims: Sequence[Claim], limit: int | None) -> Finding:
-    """`limit` is the diameter that the run was after, or None for the whole front."""
+def judge(
+    network: Network,
+    parents: Sequence[IntArray],
+    claims: Sequence[Claim],
+    limit: int | None,
+    exact_up_to: float = -math.inf,
+) -> Finding:
+    """What the claims certify of some trees. `limit` is the diameter that the run was after, or None for a front.
+
+    A tree that costs at most `exact_up_to` gets no tolerance.
+    """
     points = sorted(point for point in map(network.measure, parents) if limit is None or point[0] <= limit)
     if not points:
         return Finding([], 0, limit is not None and not network.has_tree_within(limit), Fraction(), Fraction())
-    cheapest = sum(map(Fraction, network.cheapest[0].tolist()), Fraction())
 
     def shortfall(diameter: int, cost: Fraction) -> Fraction:
-        # What bounds the trees within a diameter also bounds those within a smaller one.
-        lower = max([cheapest, *(claim.lower(network.whole) for claim in claims if claim.diameter >= diameter)])
-        return 1 - lower / cost if cost else Fraction()
+        return 1 - lower_bound(network, claims, diameter) / cost if cost else Fraction()
 
-    own = {diameter: shortfall(diameter, cost) for diameter, cost in points}
-    own = {diameter: share for diameter, share in own.items() if share <= TOLERANCE}
+    def holds(diameter: int, cost: Fraction) -> bool:
+        return shortfall(diameter, cost) <= (0 if cost <= exact_up_to else TOLERANCE)
+
+    own = {diameter: shortfall(diameter, cost) for diameter, cost in points if holds(diameter, cost)}
     # Each tree must stay the cheapest until the next one's diameter.
     lasts = [*(diameter - 1 for diameter, _ in points[1:]), network.n - 1 if limit is None else limit]
-    gap = max(shortfall(last, cost) for last, (_, cost) in zip(lasts, points, strict=True))
-    complete = gap <= TOLERANCE and (limit is not None or not network.has_tree_within(points[0][0] - 1))
+    steps = [(last, cost) for last, (_, cost) in zip(lasts, points, strict=True)]
+    gap = max(shortfall(*step) for step in steps)
+    complete = all(holds(*step) for step in steps)
+    complete = complete and (limit is not None or not network.has_tree_within(points[0][0] - 1))
     return Finding(list(own), len(points), complete, gap if complete else max(own.values(), default=Fraction()), gap)
+
+
+def lower_bound(network: Network, claims: Sequence[Claim], diameter: int) -> Fraction:
+    """The best lower bound on the trees within a diameter. A claim also holds for all smaller diameters."""
+    claimed = (claim.lower(network.n - 1, network.whole) for claim in claims if claim.diameter >= diameter)
+    return max([network.least_cost, *claimed])

@@ -46,6 +46,11 @@ class Network:
         return any(not (too_far[u] & too_far[v]).any() for u, v in self.ends.tolist())
 
     @cached_property
+    def least_cost(self) -> Fraction:
+        """The cost of a minimum spanning tree."""
+        return sum(map(Fraction, self.cheapest[0].tolist()), Fraction())
+
+    @cached_property
     def cheapest(self) -> tuple[FloatArray, FloatArray]:
         """Prim's algorithm: the costs of a minimum spanning tree's edges, and of the dearest on each of its paths."""
         outside, nearest, link = np.ones(self.n, bool), np.zeros(self.n, int), self.cost[0].copy()

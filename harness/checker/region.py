@@ -7,8 +7,7 @@ always hold every tree below the bound, so if all end up without a centre, there
 All numbers are 64-bit integers. Costs are at most 2^46, potentials 2^48, and there are under 2^12 vertices.
 """
 
-from pathlib import Path
-from typing import NamedTuple
+from typing import BinaryIO, NamedTuple
 
 import numpy as np
 from numba import njit
@@ -25,6 +24,7 @@ from harness.checker.certificate import (
 )
 from harness.checker.network import Network, Rejected
 from instances.arrays import BoolArray, FloatArray, IntArray
+from instances.kernel_cache import cached
 
 _NEVER = 2**49  # what it costs to enter a vertex that has no arc
 _MOST_PENDING_ARCS = 2 * 10**8
@@ -35,31 +35,30 @@ class Region(NamedTuple):
     arcs: IntArray  # three rows: the head's depth, from 1 and rising; the head; the tail
 
 
-def check(network: Network, path: Path, most_steps: int | None = None) -> Claim:
+def check(network: Network, file: BinaryIO, most_steps: int | None = None) -> Claim:
     """Returns the certificate's claim if it is shown, and raises `Rejected` if not."""
-    with path.open("rb") as file:
-        claim = read_claim(file)
-        if claim.graph != network.hash:
-            raise Rejected("it is for another graph")
-        n, depths = network.n, claim.diameter // 2 + 1
-        if claim.diameter >= n:
-            raise Rejected("its claim is out of range")
-        records, costs = read_records(file, n, depths, most_steps), _Costs(network, claim)
-        pending = [_everything(network, claim.diameter)]
-        for record in records:
-            region = pending.pop()
-            if isinstance(record, Prices):
-                step = len(region.centres) and read_step(file, record, n, depths)
-                pending.append(_narrowed(region, costs, *step) if step else region)
-            elif record is not None:
-                pending += reversed(_parts(region, record))
-                if sum(each.arcs.shape[1] for each in pending) > _MOST_PENDING_ARCS:
-                    raise Rejected("it is too large: its branches would not fit into memory")
-            elif len(region.centres) and costs.cheapest < claim.bound:
-                first, second = region.centres[0].tolist()
-                raise Rejected(
-                    f"a branch ends before it has ruled out the centre {first}{f'-{second}' * (first != second)}"
-                )
+    claim = read_claim(file)
+    if claim.graph != network.hash:
+        raise Rejected("it is for another graph")
+    n, depths = network.n, claim.diameter // 2 + 1
+    if claim.diameter >= n:
+        raise Rejected("its claim is out of range")
+    records, costs = read_records(file, n, depths, most_steps), _Costs(network, claim)
+    pending = [_everything(network, claim.diameter)]
+    for record in records:
+        region = pending.pop()
+        if isinstance(record, Prices):
+            step = len(region.centres) and read_step(file, record, n, depths)
+            pending.append(_narrowed(region, costs, *step) if step else region)
+        elif record is not None:
+            pending += reversed(_parts(region, record))
+            if sum(each.arcs.shape[1] for each in pending) > _MOST_PENDING_ARCS:
+                raise Rejected("it is too large: its branches would not fit into memory")
+        elif len(region.centres) and costs.cheapest < claim.bound:
+            first, second = region.centres[0].tolist()
+            raise Rejected(
+                f"a branch ends before it has ruled out the centre {first}{f'-{second}' * (first != second)}"
+            )
     return claim
 
 
@@ -67,9 +66,15 @@ class _Costs:
     """Scaled, and rounded down: whatever bounds these also bounds the real ones."""
 
     def __init__(self, network: Network, claim: Claim) -> None:
+        # Between whole numbers the subtraction is exact, or else far above the largest bound.
+        if claim.offset and not (network.whole and claim.offset <= network.cost.min()):
+            raise Rejected("its offset is above a cost, or the costs are not whole numbers")
+
         def scaled(costs: FloatArray) -> IntArray:
             with np.errstate(over="ignore"):
-                return np.floor(np.minimum(np.ldexp(costs, claim.exponent), MOST_BOUND)).astype(np.int64)
+                return np.floor(
+                    np.minimum(np.ldexp(np.maximum(costs - claim.offset, 0), claim.exponent), MOST_BOUND)
+                ).astype(np.int64)
 
         links, dearest = map(scaled, network.cheapest)
         self.bound, self.edge, self.cheapest = claim.bound, scaled(network.cost), int(links.sum())
@@ -130,6 +135,7 @@ def _narrowed(region: Region, costs: _Costs, potential: IntArray, kept: BoolArra
     return Region(region.centres[alive], region.arcs[:, stays])
 
 
+@cached
 @njit
 def _charges(potential: IntArray, depth: IntArray, head: IntArray, tail: IntArray) -> IntArray:
     """For each arc, the sum of its climbs."""
@@ -142,6 +148,7 @@ def _charges(potential: IntArray, depth: IntArray, head: IntArray, tail: IntArra
     return charges
 
 
+@cached
 @njit
 def _head_starts(potential: IntArray, first: IntArray, second: IntArray) -> IntArray:
     """For each centre, the sum over the owners of the potential at its higher end."""

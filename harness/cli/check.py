@@ -17,8 +17,11 @@ def main(arguments: list[str]) -> int:
     with hydra_session(options.config_dir) as composer:
         variant = compose_variant(composer, options.algorithm, algorithm_params(options))
     faults = 0
-    for check, fault in check_variant(variant):
-        say(f"FAILED  {check}: {fault}" if fault else f"ok      {check}", result=True)
+    for check, fault, reached in check_variant(variant):
+        if fault:
+            say(f"FAILED  {check}: {fault}", result=True)
+        else:
+            say(f"ok      {check}" if reached else f"skipped {check}: fix the faults above first.", result=True)
         faults += fault is not None
     say(f"{variant.label}: {faults} of the checks failed." if faults else f"{variant.label} passes.", result=True)
     return 1 if faults else 0

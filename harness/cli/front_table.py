@@ -3,12 +3,11 @@
 import math
 import shutil
 
-from algorithms.exact.scale import proofs_are_exact
 from algorithms.kernels.spanning import minimum_spanning_tree
-from algorithms.protocol import PROOF_TOLERANCE
+from algorithms.tolerance import PROOF_TOLERANCE, Tolerance
 from harness.runs.outcome import Point
 from harness.runs.result import Result
-from harness.runs.status import Status
+from harness.runs.status import FAILED, Status
 from harness.runs.variant import is_ours
 from harness.terminal import print_table, say
 from instances import Graph
@@ -26,7 +25,9 @@ def print_front(graph: Graph, result: Result, *, every_point: bool = True) -> No
         result=True,
     )
     if not outcome.front:
-        say("No tree was found within the budget. Give it more with --time-limit.", result=True)
+        if outcome.status not in FAILED:
+            option = "--time-limit" if run.budget.seconds else "--max-evaluations or --max-generations"
+            say(f"No tree was found within the budget. Give it more with {option}.", result=True)
         return
     least = minimum_spanning_tree(graph).cost
     decimals = _decimals([point.cost for point in outcome.front])
@@ -49,7 +50,7 @@ def print_front(graph: Graph, result: Result, *, every_point: bool = True) -> No
     elif outcome.diameter_limit is not None and outcome.front[0].proven:
         say(f"A longer tree within diameter {outcome.diameter_limit} may still be cheaper.", result=True)
     proven = [point.cost for point in outcome.front if point.proven and point.cost > least]
-    if ours and proven and not proofs_are_exact(graph, max(proven)):
+    if ours and proven and max(proven) > Tolerance(lambda: graph).largest_exact_cost:
         say(
             f"With these costs, proven means that no tree is cheaper by more than {PROOF_TOLERANCE:.0e} of the cost.",
             result=True,

@@ -16,7 +16,7 @@ class _Watcher:
     """Stands in for a run's journal. Rich draws it from a thread of its own, so that the time moves between reports."""
 
     def __init__(self, graph: Graph) -> None:
-        self._findings, self._started, self._lock = Findings(graph.n), time.monotonic(), threading.Lock()
+        self._findings, self._started, self._lock = Findings(graph), time.monotonic(), threading.Lock()
 
     def append(self, report: Report) -> None:
         with self._lock:
@@ -33,7 +33,7 @@ class _Watcher:
     def __rich__(self) -> str:
         with self._lock:
             front = self._findings.front()
-        gaps = [point.cost / point.lower_bound - 1 for point in front if point.lower_bound]
+        gaps = [0.0 if point.proven else point.cost / point.lower_bound - 1 for point in front if point.lower_bound]
         gap = f", largest proven gap {math.ceil(1e4 * max(gaps)) / 100:.2f}%" if gaps else ""
         return f"{time.monotonic() - self._started:.1f} s, {len(front):,} points{gap}"
 

@@ -21,6 +21,7 @@ def main(arguments: list[str]) -> int:
 
     from harness.config.composer import hydra_session
     from harness.tuning.driver import run_tuning
+    from harness.tuning.picture import NO_EFFECT
     from harness.tuning.request import read_request
 
     with hydra_session(options.config_dir) as composer:
@@ -37,6 +38,8 @@ def main(arguments: list[str]) -> int:
         say(tuning.verdict, result=True)
         holds = "the winner" if tuning.better else "the defaults"
         say(f"{tuning.output} has {holds}. Use it with: {tuning.usage}", result=True)
+        if not any(tuning.importance.values()):
+            say(NO_EFFECT, result=True)
         say(f"Which parameters mattered: {tuning.picture}", result=True)
         say(f"Study: {tuning.study}", result=True)
     return 0

@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Iterator
+from collections import defaultdict
 from fractions import Fraction
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -13,8 +13,11 @@ from harness.terminal import say
 
 if TYPE_CHECKING:
     from harness.checker.fronts import Finding
+    from harness.study.certification import UncheckedClaims
+    from harness.study.verification import Verification
 
 _FAULTS_SHOWN = 100
+_INSTANCES_SHOWN = 5
 
 
 def main(arguments: list[str]) -> int:
@@ -29,27 +32,46 @@ def main(arguments: list[str]) -> int:
 
     from harness.study.verification import verify_study
 
-    study, found = options.study, verify_study(options.study)
+    study, found = options.study, verify_study(options.study, keep_claims=options.certificates)
     if options.certificates:
-        found.faults += _check_certificates(study, options.max_steps)
+        found.faults += _check_certificates(study, found, options.max_steps)
     for fault in found.faults[:_FAULTS_SHOWN]:
         say(fault, result=True)
     say(f"{study}: {found.trees:,} trees of {found.runs:,} runs checked; faults: {len(found.faults):,}.", result=True)
     return 1 if found.faults else 0
 
 
-def _check_certificates(study: Path, most_steps: int | None) -> Iterator[str]:
-    """Says what each proof shows, and yields the faults."""
-    from harness.checker.study import check_study
+def _check_certificates(study: Path, verified: "Verification", most_steps: int | None) -> list[str]:
+    """Says what each proof shows, and which claims stay unchecked. Returns the faults."""
+    from harness.study.certification import CheckedProof, check_claims
 
-    began, count = time.monotonic(), 0
-    for run, finding, faults, size in check_study(study, most_steps):
-        shown = _sentence(finding, run["diameter_limit"]) if finding else "nothing is certified"
-        say(f"{run['instance']}: {shown} ({size / 1e6:,.1f} MB, {time.monotonic() - began:.1f} s).", result=True)
-        yield from (f"run {run['run_id']} ({run['algorithm']} on {run['instance']}): {fault}" for fault in faults)
-        began, count = time.monotonic(), count + 1
-    if not count:
-        say("Nothing is certified: the study has no run of treefront prove.", result=True)
+    began, proofs, faults, unchecked = time.monotonic(), 0, [], defaultdict(list)
+    for each in check_claims(study, verified, most_steps):
+        row = each.run.row
+        if isinstance(each, CheckedProof):
+            used = f"{each.size / 1e6:,.1f} MB, {time.monotonic() - began:.1f} s"
+            say(f"{row['instance']}: {_sentence(each.finding, row['diameter_limit'])} ({used}).", result=True)
+            faults += [f"{each.run.name}: {fault}" for fault in each.faults]
+            proofs += 1
+        else:
+            unchecked[row["algorithm"]].append(each)
+        began = time.monotonic()
+    if not proofs:
+        say("Nothing is certified: the study has no sound run of treefront prove.", result=True)
+    for algorithm, runs in unchecked.items():
+        say(_unchecked_sentence(algorithm, runs), result=True)
+    return faults
+
+
+def _unchecked_sentence(algorithm: str, runs: "list[UncheckedClaims]") -> str:
+    bounds = sum(len(each.diameters) for each in runs)
+    optimal = sum(each.run.row["status"] == "optimal" for each in runs)
+    instances = list(dict.fromkeys(each.run.row["instance"] for each in runs))
+    where = ", ".join(instances[:_INSTANCES_SHOWN]) + ", ..." * (len(instances) > _INSTANCES_SHOWN)
+    return (
+        f"Unchecked, on the word of {algorithm}: {bounds:,} lower bound{'s' * (bounds != 1)} in {len(runs):,} "
+        f"run{'s' * (len(runs) != 1)}{f' ({optimal:,} called optimal)' * bool(optimal)}, on {where}."
+    )
 
 
 def _sentence(finding: "Finding", limit: int | None) -> str:

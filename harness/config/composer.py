@@ -17,7 +17,7 @@ from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
-from harness.config.keys import CONF, known_keys, unknown_key
+from harness.config.keys import CONF, foreign_sweeper, known_keys, unknown_key
 from instances import InputError
 from instances.errors import suggestion
 
@@ -63,6 +63,8 @@ class Composer:
         try:
             config = loader.load_configuration(name, list(overrides), RunMode.MULTIRUN if partly else RunMode.RUN)
         except MissingConfigException as error:
+            if (error.missing_cfg_file or "").startswith("hydra/sweeper/"):
+                raise foreign_sweeper(f"a config chooses {error.missing_cfg_file}") from None
             group, _, name = (error.missing_cfg_file or "").partition("/")
             if group not in ("algorithm", "experiment"):
                 raise InputError(str(error).splitlines()[0]) from None
@@ -73,6 +75,8 @@ class Composer:
         except (HydraException, OmegaConfBaseException, yaml.YAMLError, ValueError, TypeError, KeyError) as error:
             if unknown := re.match(r"Could not override '(.+?)'\.\nTo append to your config", str(error)):
                 raise unknown_key(unknown[1]) from None
+            if key := re.search(r"hydra[./]sweeper[./](?!params)[\w/]+", f"{error} {error.__cause__ or ''}"):
+                raise foreign_sweeper(f"a config sets {key[0]}") from None
             raise InputError(f"bad config: {error} {error.__cause__ or ''}") from None
         return Composition(config, loader.named_algorithms, loader.files)
 

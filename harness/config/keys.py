@@ -28,6 +28,16 @@ def known_keys() -> list[str]:
     return [*default_values(), "algorithm", "experiment"]
 
 
+def foreign_sweeper(cause: str) -> InputError:
+    """The error for a config that was written for another of Hydra's sweepers, such as Optuna's."""
+    return InputError(
+        f"{cause}: Treefront uses no sweeper plug-in. A sweep is a grid, and treefront tune has Optuna built in. "
+        "Remove every override of hydra/sweeper, and all keys of hydra.sweeper but params. Write search_space as "
+        "params, such as `algorithm.mutation_rate: interval(0,1)` or `range(20,200)` or `choice(a,b)`, and give "
+        "tune.runs=N on the command line in place of n_trials."
+    )
+
+
 def unknown_key(key: str) -> InputError:
     keys = known_keys()
     return InputError(f'unknown key "{key}".{suggestion(key, keys)} The keys are: {", ".join(keys)}.')

@@ -16,7 +16,7 @@ from omegaconf import OmegaConf
 
 from harness.config.composer import Composer, Composition
 from harness.config.jobs import Job, jobs_of
-from harness.config.keys import SECTIONS, SETTING_KEYS, default_values
+from harness.config.keys import SECTIONS, SETTING_KEYS, default_values, foreign_sweeper
 from harness.config.overrides import Choices, last_of_each, parse_override
 from harness.config.resolution import Resolution
 from harness.config.settings import Settings
@@ -26,7 +26,7 @@ from harness.terminal import say
 from instances import InputError
 from instances.process import changed_environment, collector_paused
 
-_OWN_POOL = ("hydra/launcher", "hydra/sweeper", "hydra.launcher", "hydra.sweep", "hydra.run")
+_OWN_POOL = ("hydra/launcher", "hydra.launcher", "hydra.sweep", "hydra.run")
 
 
 class Sweep(NamedTuple):
@@ -47,6 +47,8 @@ def expand_multirun(
     `presets_left_out` are keys of `hydra.sweeper.params` that the caller sees to.
     """
     for key in (argument.partition("=")[0].lstrip("+~") for argument in arguments):
+        if key.startswith(("hydra/sweeper", "hydra.sweeper")) and not key.startswith("hydra.sweeper.params"):
+            raise foreign_sweeper(f"{key} has no effect")
         if key.startswith(_OWN_POOL):
             raise InputError(f"{key} has no effect: a sweep runs on its own pool. See ray.workers and study.")
     typed = [parse_override(argument, composer.loader) for argument in arguments]

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from hydra.core.config_loader import ConfigLoader
 from hydra.core.override_parser.overrides_parser import OverridesParser
-from hydra.core.override_parser.types import Override, Quote, QuotedString, Transformer
+from hydra.core.override_parser.types import Override, Quote, QuotedString, RangeSweep, Transformer
 from hydra.errors import HydraException
 
 from instances import InputError
@@ -78,11 +78,13 @@ def _values(override: Override) -> list[Any]:
         return [_plain(override.value())]
     if not override.is_discrete_sweep():
         raise InputError(f'"{override.input_line}" is not a list of values. Write a,b,c or range(10).')
-    values = []
-    for value in override.sweep_iterator(Transformer.identity):
-        values.append(_plain(value))
-        if len(values) > _MOST_VALUES:
-            raise InputError(f'"{override.input_line}" has more than {_MOST_VALUES:,} values.')
+    sweep: Any = override.value()
+    # Hydra would list a shuffled range before it gives the first value.
+    if isinstance(sweep, RangeSweep) and not abs((sweep.stop or 0) - (sweep.start or 0)) <= _MOST_VALUES * abs(
+        sweep.step
+    ):
+        raise InputError(f'"{override.input_line}" has more than {_MOST_VALUES:,} values.')
+    values = [_plain(value) for value in override.sweep_iterator(Transformer.identity)]
     if not values:
         raise InputError(f'"{override.input_line}" has no values.')
     return values

@@ -7,7 +7,7 @@ from typing import Any
 from omegaconf import DictConfig, OmegaConf
 
 from harness.config.composer import Composer, Composition
-from harness.config.keys import CONF, SECTIONS, known_keys, unknown_key
+from harness.config.keys import CONF, SECTIONS, foreign_sweeper, known_keys, unknown_key
 from harness.config.resolution import Resolution
 from instances import InputError
 
@@ -46,7 +46,7 @@ def unused_hydra_keys(config: DictConfig, usual: DictConfig, text: str) -> Itera
     """Where the `hydra` node differs from the `usual` one. `text` has the interpolations that might read it."""
     theirs, ours = (dict(_leaves(OmegaConf.to_container(each.hydra))) for each in (config, usual))
     if theirs.get("sweeper._target_") != ours["sweeper._target_"]:
-        raise InputError(f"hydra.sweeper: {theirs.get('sweeper._target_')} is not supported; sweeps are grids.")
+        raise foreign_sweeper(f"hydra.sweeper: {theirs.get('sweeper._target_')} is not supported")
     changed = [key for key, value in theirs.items() if value != ours.get(key) and not _HEEDED.match(key)]
     for key in dict.fromkeys(".".join(key.split(".")[:2]) for key in changed):
         harmless = key == "job.name" or (key, getattr(theirs.get(key), "name", "")) == ("mode", "MULTIRUN")

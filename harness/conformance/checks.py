@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 from algorithms import Budget
 from algorithms.exact import Exact
-from algorithms.protocol import PROOF_TOLERANCE
+from algorithms.tolerance import Tolerance
 from harness.runs.execution import execute
 from harness.runs.outcome import Outcome
 from harness.runs.result import result_of
 from harness.runs.run import new_run
-from harness.runs.status import FAILED
+from harness.runs.status import FAILED, Status
 from harness.runs.variant import Variant
 from harness.workers.messages import Order, RunnerSetup
 from harness.workers.supervisor import Supervisor
@@ -22,12 +22,14 @@ from instances.building import from_edges, from_upper_triangle
 
 _SECONDS = 0.5
 _LATENESS = 0.25  # beyond the limit; generous, since the machine may be busy
-_EVALUATIONS = 20
+_EVALUATIONS, _GENERATIONS = 23, 3  # primes, so that no batch ends on the limit by chance
+_SECONDS_TO_COUNT = 10  # only there to end an algorithm that ignores a count
 
 
 class Finding(NamedTuple):
     check: str
     fault: str | None
+    reached: bool = True  # false if an earlier fault kept it from being tried
 
 
 def _graphs() -> dict[str, Graph]:
@@ -49,27 +51,39 @@ def check_variant(variant: Variant) -> Iterator[Finding]:
             order = Order(pickle.dumps(run), run.graph_hash, budget.seconds)
             return result_of(run, supervisor.run(order, lambda: pickle.dumps(graph))).whole_outcome()
 
-        slowest = 0.0
+        outcomes = []
         for name, graph in _graphs().items():
-            outcome = attempt(graph, Budget(seconds=_SECONDS))
-            slowest = max(slowest, outcome.wall_seconds or 0.0)
-            yield Finding(f"valid trees and bounds on {name}", _fault(graph, outcome))
+            outcomes.append(attempt(graph, Budget(seconds=_SECONDS)))
+            yield Finding(f"valid trees and bounds on {name}", _fault(graph, outcomes[-1]))
+        slowest = max(outcome.wall_seconds or 0.0 for outcome in outcomes)
         late = f"took {slowest:.2f} s of {_SECONDS} s. Return once budget.spent(sink)."
-        yield Finding("keeps its time limit", late if slowest > _SECONDS + _LATENESS else None)
+        is_late = slowest > _SECONDS + _LATENESS
+        # The first graph is the only one that an algorithm cannot finish at once.
+        runs = outcomes[0].status in (Status.OK, Status.OPTIMAL, Status.INFEASIBLE)
+        yield Finding("keeps its time limit", late if is_late else None, reached=runs or is_late)
 
-        # The time limit is only there to end an algorithm that ignores the count.
-        graph, counted = _graphs()["a complete graph"], Budget(seconds=10, evaluations=_EVALUATIONS)
-        first = attempt(graph, counted, seed=1)
-        if (first.wall_seconds or 0) > 9 or first.evaluations > 10 * _EVALUATIONS:
-            advice = "Call sink.count(evaluations=1) for each, and return once budget.spent(sink)."
-            yield Finding(
-                "keeps max_evaluations",
-                f"counted {first.evaluations:,} of {_EVALUATIONS} in {first.wall_seconds:.1f} s. {advice}",
-            )
+        graph, counted = _graphs()["a complete graph"], Budget(seconds=_SECONDS_TO_COUNT, evaluations=_EVALUATIONS)
+        first = attempt(graph, counted, seed=1) if runs else None
+        fault = _overrun(first, "evaluations", _EVALUATIONS) if first else None
+        yield Finding("keeps max_evaluations", fault, reached=runs)
+        if outcomes[0].generations:
+            outcome = attempt(graph, Budget(seconds=_SECONDS_TO_COUNT, generations=_GENERATIONS), seed=1)
+            yield Finding("keeps max_generations", _overrun(outcome, "generations", _GENERATIONS))
+        if not first or fault:
+            yield Finding("same seed, same result", None, reached=False)
             return
-        yield Finding("keeps max_evaluations", None)
         same = all(_trees(attempt(graph, counted, seed=1)) == _trees(first) for _ in range(2))
         yield Finding("same seed, same result", None if same else "runs differ. Draw all random numbers from the seed.")
+
+
+def _overrun(outcome: Outcome, count: str, limit: int) -> str | None:
+    made, seconds = getattr(outcome, count), outcome.wall_seconds or 0.0
+    if made > limit or seconds > 0.9 * _SECONDS_TO_COUNT:
+        return (
+            f"counted {made:,} of {limit} in {seconds:.1f} s, and trees past the limit do not count. "
+            f"Call sink.count({count}=1) for each, and return as soon as budget.spent(sink)."
+        )
+    return f"{outcome.status}: {outcome.error}" if outcome.status in FAILED else None
 
 
 def _trees(outcome: Outcome) -> list[list[int]]:
@@ -83,6 +97,6 @@ def _fault(graph: Graph, outcome: Outcome) -> str | None:
         return "it reported no tree in time. Call sink.offer(parent), or print a tree line and flush."
     for point in execute(graph, Exact(), Budget(), 0).front:
         for lower in outcome.lower_bounds[point.diameter :][:1]:
-            if lower > point.cost * (1 + 2 * PROOF_TOLERANCE):
+            if Tolerance(lambda: graph).refutes(point.cost, lower):
                 return f"its bound {lower:g} for diameter {point.diameter} is above the optimum, {point.cost:g}."
     return None

@@ -37,7 +37,7 @@ class AnnealingTurn:
     begun: float  # on the whole run's clock
     seconds: float
     trees: list[Tree]
-    proven: dict[int, float]
+    proven: list[int]
     lane: int
     shares: int  # into which the open bounds are dealt; it takes that of its lane
 
@@ -95,9 +95,9 @@ class _Resumable:
                     or tree.cost < ledger.best(min(tree.diameter, ledger.bounds[-1])).cost
                 ):
                     ledger.offer(tree.parent)
-            for bound, lower in self._turn.proven.items():
+            for bound in self._turn.proven:
                 if bound in ledger.bounds:
-                    ledger.raise_lower(bound, lower)
+                    ledger.close(bound)
 
     def _own_bounds(self, bounds: list[int]) -> list[int]:
         """Dealt back and forth, so that nobody gets only the odd bounds, which are the harder ones."""

@@ -44,6 +44,7 @@ class Yield(NamedTuple):
     best: Tree
     pieces: list[Piece]  # none if the time ran out before the first branch was made
     too_large: bool = False  # to branch on
+    damaged: bool = False  # the branch's state could not be read
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -72,8 +73,10 @@ class BranchTask:
         def ending(pieces: list[Piece], *, too_large: bool = False) -> Yield:
             return Yield(terms, ledger.best(self.bound), pieces, too_large)
 
-        if self.state:
-            return ending(self._branch(problem, _unpacked(self.state), means, scribe, budget, sink))
+        if self.terms:
+            if not (resumed := _unpacked(self.state or b"")):
+                return ending([])._replace(damaged=True)
+            return ending(self._branch(problem, resumed, means, scribe, budget, sink))
         ended, survey = _finish(bound_all_centres(problem), spent, sink)
         if not survey or not problem.can_branch:
             return ending([], too_large=ended)
@@ -126,6 +129,12 @@ def _packed(branch: Branch) -> bytes:
     return packed.getvalue().to_pybytes()
 
 
-def _unpacked(state: bytes) -> Branch:
-    arrays = pa.CompressedInputStream(pa.BufferReader(state), "zstd").read()
-    return Branch.from_arrays(dict(np.load(io.BytesIO(arrays))))
+def _unpacked(state: bytes) -> Branch | None:
+    """None if the bytes are damaged, which the checksums of NumPy's archive show."""
+    try:
+        arrays = pa.CompressedInputStream(pa.BufferReader(state), "zstd").read()
+        return Branch.from_arrays(dict(np.load(io.BytesIO(arrays))))
+    except MemoryError:
+        raise
+    except Exception:  # Arrow, zipfile and NumPy each have errors of their own
+        return None

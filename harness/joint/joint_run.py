@@ -146,15 +146,15 @@ class JointRun:
             begun=self.effort.seconds,
             seconds=seconds + self.graph.n / _VERTICES_PER_SECOND,  # each turn is sent all the trees
             trees=findings.trees,
-            proven={bound: findings.cost_at(bound) for bound in bounds if findings.settled(bound)},
+            proven=[bound for bound in bounds if findings.settled(bound)],
             lane=free[0],
             shares=self._lanes if shared else 1,
         )
         return self._hand_out(turn)
 
-    def _hand_out(self, task: Task) -> Run:
+    def _hand_out(self, task: Task, *, timed: bool = True) -> Run:
         self.effort.tasks += 1
-        left, number = self._end - self.effort.seconds, self.effort.tasks
+        left, number = self._end - self.effort.seconds if timed else math.inf, self.effort.tasks
         self._out[task_id := f"{self.run.id}-{number}"] = task, self.effort.seconds
         budget, seed = Budget(seconds=None if left == math.inf else left), (self.run.seed * 2**20 + number) % 2**62
         return self.run._replace(id=task_id, budget=budget, seed=seed, task=task)

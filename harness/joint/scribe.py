@@ -12,7 +12,8 @@ from algorithms.exact.scale import Scale
 from algorithms.layered.layers import Layers, arc_heads
 from algorithms.layered.prices import Sets, potentials
 from algorithms.layered.splitting import Split
-from harness.checker.certificate import FORMAT, MOST_POTENTIAL, Claim
+from algorithms.tolerance import Tolerance
+from harness.checker.certificate import MOST_POTENTIAL, Claim
 from instances import Graph
 
 END_OF_BRANCH = b"E"
@@ -27,23 +28,32 @@ class Terms:
     scale: Scale  # the solver's
     exponent: int  # the certificate's
     upper: float
+    offset: int = 0  # the certificate's
 
     @classmethod
     def fit(cls, graph: Graph, upper: float) -> "Terms":
-        costs, exponent = graph.edges()[1], _TREE_BITS - math.frexp(upper)[1]
-        whole = exponent >= _LEAST_FRACTION_BITS and np.array_equal(costs, np.floor(costs))
-        return cls(Scale.fit(costs[costs <= upper], graph.n, upper, may_be_whole=whole), exponent, upper)
+        costs = graph.edges()[1]
+        whole = upper <= Tolerance(lambda: graph).largest_exact_cost
+        scale = Scale.fit(costs[costs <= upper], graph.n, upper, may_be_whole=whole)
+        exponent = _TREE_BITS - math.frexp(upper)[1]
+        if whole and exponent < _LEAST_FRACTION_BITS:
+            return cls(scale, _TREE_BITS - math.frexp(scale.of_tree(upper))[1], upper, int(scale.shift))
+        return cls(scale, exponent, upper)
 
-    def too_coarse_for(self, upper: float) -> bool:
+    def too_coarse_for(self, upper: float, tolerance: Tolerance) -> bool:
+        """Whether a tree has been found that needs finer units than these."""
+        if not self.scale.whole and upper <= tolerance.largest_exact_cost:
+            return True
         return self.scale.too_coarse_for(upper) or (not self.scale.whole and upper < self.upper / 2)
 
     def claim(self, graph: Graph, diameter: int, lower: float) -> Claim:
         """From the solver's bound, less what its floating point and the rounding of each edge's cost may take."""
         scale = self.scale
         # In two parts, since a large shift would swallow the bound's last digits.
-        bound = math.floor(math.ldexp(lower * (1 - 1e-12) / scale.factor, self.exponent))
-        bound += scale.edges * math.floor(math.ldexp(scale.shift, self.exponent))
-        return Claim(graph.content_hash, diameter, self.exponent, max(0, bound - (0 if scale.whole else graph.n + 16)))
+        bound = math.floor(math.ldexp(lower * (1 - 1e-12) / scale.factor, self.exponent - scale.exponent))
+        bound += scale.edges * math.floor(math.ldexp(scale.shift - self.offset, self.exponent))
+        bound -= 0 if scale.whole else graph.n + 16
+        return Claim(graph.content_hash, diameter, self.exponent, max(0, bound), self.offset)
 
 
 class Scribe:
@@ -51,7 +61,8 @@ class Scribe:
 
     def __init__(self, terms: Terms) -> None:
         self._terms, self._records = terms, list[bytes]()
-        self._unit = math.ldexp(terms.scale.factor, -terms.exponent)  # the certificate's, in the solver's costs
+        # The certificate's unit, in the solver's costs.
+        self._unit = math.ldexp(terms.scale.factor, terms.scale.exponent - terms.exponent)
         self._shift = 0
 
     def rounded(self, layers: Layers, sets: Sets, error: float) -> Sets:
@@ -83,4 +94,8 @@ class Scribe:
 
 
 def header(claim: Claim) -> bytes:
-    return json.dumps({"format": FORMAT, **claim._asdict()}).encode() + b"\n"
+    """A certificate's first line, in the oldest format that can hold the claim."""
+    fields = {"format": 2 if claim.offset else 1, **claim._asdict()}
+    if not claim.offset:
+        del fields["offset"]
+    return json.dumps(fields).encode() + b"\n"

@@ -99,7 +99,7 @@ def make_plan(jobs: Sequence[Job], loaded: list[list[Loaded]], stored: Contents,
                     used = replace(variant, seeded=True) if repeated else variant
                     cells.append(Cell(graphs[graph.content_hash].name, graph.content_hash, used, budget))
                     seeds = job.seeds if used.seeded else [0]
-                    ids = run_ids(graph.content_hash, used, budget, seeds)
+                    ids = run_ids(graph.content_hash, used.identity, budget, seeds)
                     yield from zip(ids, repeat(len(cells) - 1), seeds, repeat(-1))
 
     asked = np.fromiter(rows(), _PLANNED_RUN)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from algorithms.exact import Exact
 from harness.cluster.cpus import usable_cpus
+from harness.cluster.link import ClusterLost
 from harness.config.settings import Settings
 from harness.errors import SweepError
 from harness.joint import notebook
@@ -57,8 +58,8 @@ def _run_request(request: Request, command: str) -> ProofPlan:
                     _work(plan, queue, writer, pool)
                 except (sqlite3.Error, OSError) as error:
                     raise SweepError(
-                        f"cannot keep a proof in {settings.study / 'proofs'}: {error}. Fix the cause and repeat the "
-                        f"command. If its {notebook.FILE} is removed, a proof begins its open bounds anew."
+                        f"cannot write a proof in {settings.study / 'proofs'}: {getattr(error, 'strerror', error)}. "
+                        "What was stored is intact; fix the cause and run the same command again."
                     ) from None
     return plan
 
@@ -76,12 +77,23 @@ def _announced(plan: ProofPlan, seconds: float | None) -> ProofPlan:
 
 def _begin(plan: ProofPlan, request: Request, run: Run) -> Proof:
     settings, folder = request.settings, proof_folder(plan.study, run.id)
-    for path in [folder / notebook.FILE, *certificate_paths(folder)] if settings.rerun else []:
-        path.unlink(missing_ok=True)
+    graph, stored = plan.graphs[run.graph_hash], None if settings.rerun else plan.stored.get(run.id)
+    if settings.rerun:
+        notebook.remove(folder)
+        for path in certificate_paths(folder):
+            path.unlink()
     lanes = min(settings.workers or (_LANES_ON_A_CLUSTER if settings.address else usable_cpus()), _LANES_ON_A_CLUSTER)
-    method = Exact(diameter=json.loads(run.variant.params)["diameter"])
-    proof = Proof(plan.graphs[run.graph_hash], run, method, Notebook(folder), seconds=request.seconds, lanes=lanes)
-    for tree in [] if settings.rerun else plan.stored_trees(run):
+    proof = Proof(
+        graph,
+        run,
+        Exact(diameter=json.loads(run.variant.params)["diameter"]),
+        Notebook(folder, graph),
+        seconds=request.seconds,
+        lanes=lanes,
+        hashes=stored.record.certificate_hashes if stored and stored.record else None,
+        spent=stored.effort if stored else None,
+    )
+    for tree in stored.trees(graph) if stored else []:
         proof.offer(tree)
     return proof
 
@@ -90,10 +102,15 @@ def _work(plan: ProofPlan, queue: TaskQueue[Proof], writer: StudyWriter, pool: P
     started, to_run = time.time(), Counter(run.variant.label for run in plan.missing)
 
     def store(proof: Proof) -> None:
-        del queue.begun[proof.run.id]
         progress.say_ended(proof, outcome := proof.conclude())
-        writer.add(Result(proof.run, outcome, Provenance(started, None, **machine())), plan.parts.get(proof.run.id))
+        del queue.begun[proof.run.id]
+        stored = plan.stored.get(proof.run.id)
+        writer.add(Result(proof.run, outcome, Provenance(started, None, **machine())), stored.part if stored else None)
         writer.flush()
+
+    def store_all() -> None:
+        for proof in list(queue.begun.values()):
+            store(proof)
 
     with (
         polling(pool) as polls,
@@ -109,6 +126,11 @@ def _work(plan: ProofPlan, queue: TaskQueue[Proof], writer: StudyWriter, pool: P
                         store(proof)
                 progress.update(list(queue.begun.values()), pool.situation)
                 pulse.beat(progress.line, progress.workers)
+        except ClusterLost:
+            store_all()
+            raise
+        else:
+            store_all()
         finally:
-            for proof in list(queue.begun.values()):
-                store(proof)
+            for proof in queue.begun.values():
+                proof.abandon()

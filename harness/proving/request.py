@@ -40,7 +40,7 @@ class Wanted(NamedTuple):
             label="prove" if self.diameter is None else f"prove(diameter={self.diameter})",
             plugin=None,
             seeded=False,
-            code=source_hash("algorithms", "harness/runs"),
+            code=source_hash("algorithms", "harness/runs", "harness/joint", "harness/proving", "harness/checker"),
         )
 
 

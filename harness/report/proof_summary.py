@@ -21,8 +21,8 @@ def proof_summary(data: pd.DataFrame) -> Table:
         for row in data.itertuples()
     ]
     caption = (
-        "Proven is the solver's word. Certified means that the study also holds a certificate, which "
-        "treefront verify --certificates checks without the solver. These runs are references, and are not ranked."
+        "Proven is the solver's word. Certified means that an independent checker has accepted a certificate in the "
+        "study; treefront verify --certificates repeats that check. These runs are references, and are not ranked."
     )
     header = ["instance", "diameter", "result", "cost", "trees", "proven", "certified", "gap, %", "seconds"]
     return Table("proofs", caption, header, [list(map(Entry, row)) for row in rows], data, text_columns=3)

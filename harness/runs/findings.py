@@ -6,13 +6,15 @@ from bisect import bisect_right
 from collections.abc import Callable, Iterable, Sequence
 
 from algorithms.kernels.trees import Tree
-from algorithms.protocol import PROOF_TOLERANCE
-from harness.runs.outcome import ROUNDING, Point
+from algorithms.tolerance import Tolerance, least_equal
+from harness.runs.outcome import Point
+from instances import Graph
 
 
 class Findings:
-    def __init__(self, n: int) -> None:
-        self._longest = n - 1
+    def __init__(self, graph: Graph) -> None:
+        self._longest = graph.n - 1
+        self.tolerance = Tolerance(lambda: graph)
         self.trees: list[Tree] = []  # by rising diameter and falling cost
         self._bounds: dict[int, float] = {}
         self.diameter_limit: int | None = None
@@ -21,10 +23,11 @@ class Findings:
         """Whether the tree joins the front."""
         if self.diameter_limit is not None and tree.diameter > self.diameter_limit:
             return False
-        if tree.cost >= self.cost_at(tree.diameter) * (1 - ROUNDING):
+        if tree.cost >= least_equal(self.cost_at(tree.diameter)):
             return False
         shorter = [kept for kept in self.trees if kept.diameter < tree.diameter]
-        cheaper = [kept for kept in self.trees if kept.cost < tree.cost * (1 - ROUNDING)]
+        threshold = least_equal(tree.cost)
+        cheaper = [kept for kept in self.trees if kept.cost < threshold]
         self.trees = [*shorter, tree, *cheaper]
         return True
 
@@ -36,6 +39,12 @@ class Findings:
     def add_bound(self, diameter: int, cost: float) -> None:
         diameter = min(diameter, self._longest)
         self._bounds[diameter] = max(cost, self._bounds.get(diameter, -math.inf))
+
+    def retract_bounds(self) -> None:
+        """Forget the finite lower bounds, except that for all trees, which is the minimum spanning tree's cost."""
+        self._bounds = {
+            diameter: cost for diameter, cost in self._bounds.items() if cost == math.inf or diameter == self._longest
+        }
 
     def restrict(self, diameter: int) -> None:
         self.diameter_limit = diameter
@@ -49,8 +58,7 @@ class Findings:
             if lower == -math.inf or refuted:
                 points.append(Point(diameter, cost, parent, None, False))
             else:
-                proven = self.settled(diameter)
-                points.append(Point(diameter, cost, parent, cost if proven else lower, proven))
+                points.append(Point(diameter, cost, parent, min(lower, cost), self.settled(diameter)))
         return points
 
     def lower_bounds(self) -> list[float]:
@@ -66,7 +74,7 @@ class Findings:
     def contradiction(self) -> str | None:
         """Names a bound that one of the run's own trees refutes."""
         for diameter, cost in self._bounds.items():
-            if cost > (found := self.cost_at(diameter)) * (1 + PROOF_TOLERANCE):
+            if self.tolerance.refutes(found := self.cost_at(diameter), cost):
                 return f"the lower bound {cost} for diameter {diameter} is above a tree of cost {found}"
         return None
 
@@ -85,10 +93,10 @@ class Findings:
 
     def gaps(self) -> list[float]:
         trees = self.trees if self.diameter_limit is None else self.trees[-1:]
-        return step_gaps([tree[:2] for tree in trees], self.lower_at, self.diameter_limit)
+        return step_gaps([tree[:2] for tree in trees], self.lower_at, self.diameter_limit, self.tolerance)
 
     def settled(self, diameter: int) -> bool:
-        return self.lower_at(diameter) >= self.cost_at(diameter) * (1 - ROUNDING)
+        return bool(self.tolerance.proves(self.lower_at(diameter), self.cost_at(diameter)))
 
     def cost_at(self, diameter: int) -> float:
         within = bisect_right(self.trees, diameter, key=lambda tree: tree.diameter)
@@ -99,8 +107,10 @@ class Findings:
         return max((cost for longer, cost in self._bounds.items() if longer >= diameter), default=-math.inf)
 
 
-def step_gaps(points: Sequence[tuple[int, float]], lower_at: Callable[[int], float], limit: int | None) -> list[float]:
+def step_gaps(
+    points: Sequence[tuple[int, float]], lower_at: Callable[[int], float], limit: int | None, tolerance: Tolerance
+) -> list[float]:
     """For each point of a front, the share by which it may be above the optimum before the next point, or the limit."""
     lasts = [*(diameter - 1 for diameter, _ in points[1:]), sys.maxsize if limit is None else limit]
     pairs = [(cost, lower_at(last)) for (_, cost), last in zip(points, lasts, strict=False)]
-    return [0.0 if low >= cost * (1 - ROUNDING) else cost / low - 1 if low > 0 else math.inf for cost, low in pairs]
+    return [0.0 if tolerance.proves(low, cost) else cost / low - 1 if low > 0 else math.inf for cost, low in pairs]

@@ -8,8 +8,7 @@ import numpy as np
 from harness.runs.status import Status
 from instances.arrays import IntArray
 
-# Costs this close, relatively, are equal: 0.1 + 0.2 must not put a point on the front beside 0.3.
-ROUNDING = 1e-12
+LATER_TREES_IGNORED = "later_trees_ignored"  # in the `details` of a run that went past a counted limit
 
 
 class Point(NamedTuple):
@@ -50,4 +49,5 @@ class Outcome:
     cpu_seconds: float | None = None
     evaluations: int = 0
     generations: int = 0
+    warnings: list[str] = field(default_factory=list)  # of its process, for the driver to print
     product: Any = None  # of a task

@@ -3,7 +3,6 @@
 import ast
 import hashlib
 import importlib
-import importlib.util
 import os
 import sys
 from collections.abc import Iterator, Sequence
@@ -12,6 +11,7 @@ from functools import cached_property
 from pathlib import Path
 from types import ModuleType
 
+from harness.runs.plugin_imports import IMPORTER
 from harness.runs.provenance import PACKAGES, ROOT
 from instances.files import cache_folder, drafted
 
@@ -41,12 +41,10 @@ class Plugin:
         return hashlib.sha256(repr(self.sources).encode()).hexdigest()[:12]
 
     def load(self) -> ModuleType:
-        folder = self._unpacked()
-        if str(folder) not in sys.path:
-            sys.path.append(str(folder))  # last, so that it hides nothing that is installed
-        importlib.invalidate_caches()
+        """Import the module, and make the imports in it find this version of their files."""
+        folder = self.activate()
         path = folder / f"{self.module}.py"
-        if not path.is_file():
+        if path.name not in dict(self.sources):
             return importlib.import_module(self.module)
         # Under a name of its own, since a file may be called algorithms.py or random.py, or may have been edited.
         name = f"treefront_plugin_{self.digest}_{self.module}"
@@ -54,11 +52,18 @@ class Plugin:
             module = sys.modules[name] = ModuleType(name)
             module.__file__ = str(path)
             try:
-                exec(compile(path.read_bytes(), path, "exec"), vars(module))
+                exec(compile(dict(self.sources)[path.name], path, "exec"), vars(module))
             except BaseException:
                 del sys.modules[name]
                 raise
         return sys.modules[name]
+
+    def activate(self) -> Path:
+        """Make this the plug-in whose files are imported, and return their folder."""
+        if IMPORTER.version != (self.folder, self.digest):
+            folder = self._unpacked()
+            IMPORTER.switch_to((self.folder, self.digest), folder, Path(self.folder), dict(self.sources))
+        return IMPORTER.folder
 
     def _unpacked(self) -> Path:
         """The user's folder if this machine has it unchanged, or else a copy in the cache."""

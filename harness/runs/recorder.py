@@ -16,7 +16,7 @@ from harness.runs.clock import Clock
 from harness.runs.findings import Findings
 from harness.runs.journal import Report, Reporter
 from harness.runs.offers import as_parents
-from harness.runs.outcome import Outcome
+from harness.runs.outcome import LATER_TREES_IGNORED, Outcome
 from harness.runs.status import Status
 from harness.runs.trace import Trace
 from instances import Graph
@@ -26,12 +26,20 @@ _Checked = TypeVar("_Checked")
 
 
 class Recorder:
-    """Rescores every tree. Trees and bounds that come after the time limit are checked but do not count."""
+    """Rescores every tree. Trees and bounds that come after any limit of the budget are checked but do not count.
+
+    An algorithm may count its work before it offers the trees, or after. Whichever comes first after its first look at
+    the budget tells which. If it counts after, a count that passes the limit withdraws the trees since the last one.
+    """
 
     def __init__(self, graph: Graph, budget: Budget, clock: Clock, journal: Reporter | None = None) -> None:
         self._graph, self._clock, self._journal = graph, clock, journal
         self._time_limit = budget.seconds or math.inf
-        self.findings = Findings(graph.n)
+        self._evaluation_limit = budget.evaluations or math.inf
+        self._generation_limit = budget.generations or math.inf
+        self._counts_after: bool | None = None
+        self._uncounted: tuple[float, list[Tree]] | None = None  # since when, and the front before then
+        self.findings = Findings(graph)
         self._trace = Trace(counted=bool(budget.evaluations or budget.generations))
         self._checked: tuple[int, int] | None = None
         self._details: dict[str, float | str | None] = {}
@@ -43,10 +51,13 @@ class Recorder:
         return self._clock.seconds
 
     def offer(self, parent: Offer) -> None:
-        self._record(self.seconds, "offer", self._checking(score, self._graph, self._parents(parent)))
+        seconds = self.seconds
+        self._note_offer(seconds)
+        self._record(seconds, "offer", self._checking(score, self._graph, self._parents(parent)))
 
     def population(self, parents: Iterable[Offer]) -> None:
         seconds, trees, members = self.seconds, dict[bytes, Tree](), Counter[tuple[int, float]]()
+        self._note_offer(seconds)
         for parent in map(self._parents, parents):
             if (key := parent.tobytes()) not in trees:
                 trees[key] = self._checking(score, self._graph, parent)
@@ -58,6 +69,8 @@ class Recorder:
 
     def checkpoint(self) -> None:
         """`Budget.spent` calls this: here a run with a smaller count would have stopped."""
+        if self._checked is None:
+            self._counts_after = self._uncounted = None
         self._checked = self.evaluations, self.generations
 
     def bound(self, diameter: int, cost: float) -> None:
@@ -66,8 +79,15 @@ class Recorder:
         self._record(self.seconds, "bound", operator.index(diameter), float(cost))
 
     def count(self, evaluations: int = 0, generations: int = 0) -> None:
+        was_within = not self._past_a_count()
         self.evaluations += operator.index(evaluations)
         self.generations += operator.index(generations)
+        if (evaluations and self._evaluation_limit < math.inf) or (generations and self._generation_limit < math.inf):
+            if was_within and self._past_a_count():
+                self._record(self.seconds, "note", LATER_TREES_IGNORED, True)
+                if self._counts_after and self._uncounted:
+                    self._record(self.seconds, "withdraw", *self._uncounted)
+            self._counts_after, self._uncounted = bool(self._counts_after), None
 
     def restrict(self, diameter: int) -> None:
         self._record(self.seconds, "restrict", operator.index(diameter))
@@ -84,7 +104,10 @@ class Recorder:
             self._details[report.arguments[0]] = report.arguments[1]
         elif report.kind == "restrict":
             self.findings.restrict(*report.arguments)
-        elif report.seconds > self._time_limit:
+        elif report.kind == "withdraw":
+            self._trace.drop_since(report.arguments[0])
+            self.findings.replace_trees(report.arguments[1])
+        elif report.seconds > self._time_limit or self._past_a_count():
             return False
         elif report.kind == "bound":
             self.findings.add_bound(*report.arguments)
@@ -117,6 +140,14 @@ class Recorder:
             evaluations=self.evaluations,
             generations=self.generations,
         )
+
+    def _past_a_count(self) -> bool:
+        return self.evaluations > self._evaluation_limit or self.generations > self._generation_limit
+
+    def _note_offer(self, seconds: float) -> None:
+        if self._counts_after is None:
+            self._counts_after = True
+        self._uncounted = self._uncounted or (seconds, self.findings.trees)
 
     def _parents(self, tree: Offer) -> np.ndarray:
         return self._checking(as_parents, self._graph.n, tree)

@@ -30,12 +30,12 @@ class Run(NamedTuple):
 def new_run(instance: str, graph_hash: str, variant: Variant, budget: Budget, seed: int) -> Run:
     """An algorithm that uses no seed always has seed 0."""
     seed = seed if variant.seeded else 0
-    return Run(next(run_ids(graph_hash, variant, budget, [seed])), instance, graph_hash, variant, budget, seed)
+    return Run(next(run_ids(graph_hash, variant.identity, budget, [seed])), instance, graph_hash, variant, budget, seed)
 
 
-def run_ids(graph_hash: str, variant: Variant, budget: Budget, seeds: Iterable[int]) -> Iterator[str]:
+def run_ids(graph_hash: str, identity: str, budget: Budget, seeds: Iterable[int]) -> Iterator[str]:
     seconds = None if budget.seconds is None else float(budget.seconds)
-    before, after = f"{graph_hash} {variant.identity}", f"{seconds} {budget.generations} {budget.evaluations}"
+    before, after = f"{graph_hash} {identity}", f"{seconds} {budget.generations} {budget.evaluations}"
     return (hashlib.sha256(f"{before} {seed} {after}".encode()).hexdigest()[:20] for seed in seeds)
 
 

@@ -10,8 +10,9 @@ import numpy as np
 
 from algorithms.kernels.trees import Tree
 from algorithms.milestones import MILESTONES
+from algorithms.tolerance import least_equal
 from harness.runs.journal import Report
-from harness.runs.outcome import ROUNDING, STEP
+from harness.runs.outcome import STEP
 from instances.arrays import FloatArray
 
 _MOST_UNTHINNED = 20_000  # rows, for a run with a count in its budget; the others are always thinned
@@ -37,6 +38,11 @@ class Trace:
 
     def add_population(self, report: Report, members: Mapping[tuple[int, float], int]) -> None:
         self._rows += [(*report[:3], *point, 0, 0, count) for point, count in sorted(members.items())]
+
+    def drop_since(self, seconds: float) -> None:
+        """Forget the trees and populations that were added from this moment on."""
+        self._rows = [row for row in self._rows if row[0] < seconds]
+        self._blocks = [block[block["seconds"] < seconds] for block in self._blocks]
 
     def retrace(self, report: Report, steps: FloatArray) -> None:
         """See `Sink.retrace`. The trees that were offered keep the costs that the harness gave them."""
@@ -76,7 +82,7 @@ def _without_repeats(steps: np.ndarray) -> np.ndarray:
     """Compiled code may list a tree that the run already had, or one that is cheaper only by rounding."""
     order = np.argsort(steps["diameter"], kind="stable")
     diameter, cost = steps["diameter"][order], steps["cost"][order]
-    repeats = (diameter[1:] == diameter[:-1]) & (cost[1:] >= cost[:-1] * (1 - ROUNDING))
+    repeats = (diameter[1:] == diameter[:-1]) & (cost[1:] >= least_equal(cost[:-1]))
     return np.delete(steps, order[1:][repeats])
 
 

@@ -46,4 +46,4 @@ def _joint_run(graph: Graph, run: Run, workers: int, watcher: Reporter | None) -
         )
     if algorithm.first_stage != Exact.first_stage:
         say("note: first_stage has no effect with --workers, which always share the branches of a proof.")
-    return Proof(graph, run, algorithm, Notebook(None), seconds=seconds, lanes=workers, watcher=watcher)
+    return Proof(graph, run, algorithm, Notebook(None, graph), seconds=seconds, lanes=workers, watcher=watcher)

@@ -8,7 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple, Self
 
-from instances.files import drafted
+from instances.files import drafted, retry_if_stale
 
 _SECONDS = 5.0  # between two writes
 _FILE = "progress.json"
@@ -51,6 +51,6 @@ def write_heartbeat(study: Path, beat: Heartbeat) -> None:
 def read_heartbeat(study: Path) -> Heartbeat | None:
     """None if no sweep has left one that can be read."""
     try:
-        return Heartbeat(**json.loads((study / _FILE).read_text()))
+        return Heartbeat(**json.loads(retry_if_stale((study / _FILE).read_text)))
     except (OSError, ValueError, TypeError):
         return None

@@ -1,5 +1,6 @@
 """Reads a study's tables, also while a sweep is writing them."""
 
+import json
 import time
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -11,25 +12,41 @@ import pyarrow.parquet as pq
 
 from harness.study.graphs import graph_from_row
 from harness.study.migration import from_format_1
-from harness.study.schema import SCHEMAS, part_path, stored_parts
+from harness.study.schema import REQUIRED, SCHEMAS, DamagedTableError, part_path, stored_parts
 from harness.study.transaction import in_progress
-from instances import Graph, InputError
+from instances import Graph
+from instances.files import retry_if_stale
 
 
 def read_part(study: Path, table: str, part: int, columns: Sequence[str] | None = None) -> pa.Table:
     """Empty if there is no such part."""
     path, schema = part_path(study, table, part), SCHEMAS[table]
     names = list(columns or schema.names)
-    if not path.exists():
-        return schema.empty_table().select(names)
-    try:
+
+    def read() -> pa.Table:
+        if not path.exists():
+            return schema.empty_table().select(names)
         with pq.ParquetFile(path.absolute()) as file:  # PyArrow would take a relative at12:30 for a URI
-            current = set(names) <= set(file.schema_arrow.names)
-            rows = file.read(names if current else None, use_threads=False)
-        rows = rows if current else from_format_1(study, table, rows).select(names)
-        return rows.cast(schema.empty_table().select(names).schema)
-    except (OSError, ValueError, KeyError) as error:
-        raise InputError(f"{path} cannot be read: {error}") from None
+            is_current = set(names) <= set(file.schema_arrow.names)
+            rows = file.read(names if is_current else None, use_threads=False)
+        return rows if is_current else from_format_1(study, table, rows).select(names)
+
+    try:
+        rows = retry_if_stale(read).cast(schema.empty_table().select(names).schema)
+        _check_cells(table, rows)
+    except (OSError, ValueError, KeyError, pa.ArrowException) as error:
+        raise DamagedTableError(f"{path} cannot be read: {error}") from None
+    return rows
+
+
+def _check_cells(table: str, rows: pa.Table) -> None:
+    """Raise ValueError for a cell that no reader could make sense of."""
+    for column in rows.column_names:
+        if column in REQUIRED[table] and rows[column].null_count:
+            raise ValueError(f"its column {column} has an empty cell")
+    for params in rows["params"].unique().to_pylist() if "params" in rows.column_names else []:
+        if not isinstance(json.loads(params), dict):
+            raise ValueError(f"its column params has {params!r}")
 
 
 def read_table(study: Path, table: str, columns: Sequence[str] | None = None) -> pd.DataFrame:
@@ -42,7 +59,12 @@ def read_graphs(study: Path) -> Iterator[tuple[str, Graph]]:
     for part in stored_parts(study, "instances"):
         table = read_part(study, "instances", part)
         for row, graph_hash in enumerate(table["graph_hash"].to_pylist()):
-            yield graph_hash, graph_from_row(table, row)
+            try:
+                graph = graph_from_row(table, row)
+            except (ValueError, TypeError):
+                path = part_path(study, "instances", part)
+                raise DamagedTableError(f"{path} cannot be read: the graph in its row {row} is damaged") from None
+            yield graph_hash, graph
 
 
 def read_run_part(study: Path, part: int) -> tuple[pa.Table, pa.Table, pa.Table]:

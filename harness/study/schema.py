@@ -6,10 +6,16 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from instances import InputError
+from instances.files import retry_if_stale
 
 FORMAT_VERSION = 2
 TUNED_HERE = "tuned_on_this_graph"  # a key of `details`
 _VERSION_KEY = b"treefront.format"
+
+
+class DamagedTableError(InputError):
+    """A file of a study's tables cannot be read."""
+
 
 _RUN_KEY = {
     "run_id": pa.string(),
@@ -84,6 +90,26 @@ _COLUMNS = {
 SCHEMAS = {
     table: pa.schema(columns, metadata={_VERSION_KEY: str(FORMAT_VERSION)}) for table, columns in _COLUMNS.items()
 }
+# No release leaves a cell of these columns empty.
+REQUIRED = {
+    "runs": [
+        "run_id",
+        "instance",
+        "algorithm",
+        "seed",
+        "budget",
+        "status",
+        "algorithm_name",
+        "params",
+        "seeded",
+        "graph_hash",
+        "sweep",
+        "code",
+    ],
+    "fronts": ["run_id", "diameter", "cost", "parent", "proven"],
+    "traces": ["run_id", "seconds", "diameter", "cost"],
+    "instances": ["instance", "graph_hash", "vertices", "edges"],
+}
 
 
 def encodable(text: str) -> str:
@@ -97,9 +123,10 @@ def part_path(study: Path, table: str, part: int) -> Path:
 def part_format(path: Path) -> int:
     """0 for a file that Treefront did not write."""
     try:
-        return int((pq.read_schema(path.absolute()).metadata or {}).get(_VERSION_KEY, 0))
-    except (OSError, ValueError) as error:
-        raise InputError(f"{path} cannot be read: {error}") from None
+        schema = retry_if_stale(lambda: pq.read_schema(path.absolute()))
+        return int((schema.metadata or {}).get(_VERSION_KEY, 0))
+    except (OSError, ValueError, pa.ArrowException) as error:
+        raise DamagedTableError(f"{path} cannot be read: {error}") from None
 
 
 def stored_parts(study: Path, table: str) -> list[int]:

@@ -9,6 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import yaml
 
+from algorithms.tolerance import Tolerance
 from harness.runs.status import FAILED
 from harness.runs.variant import identity_of, version_of
 from harness.study.reader import read_graphs, read_part, read_table
@@ -91,6 +92,10 @@ class StoredStudy:
         if instance not in hashes:
             raise InputError(f'the study has no instance "{instance}".{suggestion(instance, hashes)}')
         return self._graphs[hashes[instance]]
+
+    def tolerance(self, instance: str) -> Tolerance:
+        """The tolerance of proofs on an instance."""
+        return Tolerance(lambda: self.graph(instance))
 
     @cached_property
     def _graphs(self) -> dict[str, Graph]:

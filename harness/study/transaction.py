@@ -13,6 +13,8 @@ from pathlib import Path
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from instances.files import retry_if_stale
+
 _STAGING = ".staging"
 _DESTINATIONS = "destinations.json"
 
@@ -67,4 +69,4 @@ def _sync_folder(folder: Path) -> None:
 
 def in_progress(study: Path) -> bool:
     """Whether some files of a transaction may be in place and others not."""
-    return (study / _STAGING / _DESTINATIONS).exists()
+    return retry_if_stale((study / _STAGING / _DESTINATIONS).exists)

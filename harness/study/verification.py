@@ -1,119 +1,136 @@
-"""Rechecking a study against its own stored graphs."""
+"""Rechecking a study's tables against its own stored graphs."""
 
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
-from typing import Any
 
-from algorithms.kernels.trees import InvalidTreeError, score
-from algorithms.protocol import PROOF_TOLERANCE
-from harness.runs.outcome import ROUNDING
+from algorithms.tolerance import Tolerance
+from harness.study.proofs import PROVER
 from harness.study.reader import read_graphs, read_run_part
-from harness.study.schema import check_format, stored_parts
+from harness.study.run_checks import StoredRun, run_faults
+from harness.study.schema import SCHEMAS, DamagedTableError, check_format, part_path, stored_parts
+from harness.study.transaction import in_progress
 from harness.study.witnesses import outside_trees
 from instances import Graph, InputError
 from instances.building import rebuilt
 
-_Claims = defaultdict[str, dict[int, tuple[float, str]]]  # graph hash -> diameter -> a cost and whose it is
+_RUN_TABLES = ("runs", "fronts", "traces")
+_ByDiameter = dict[int, tuple[float, str]]  # a cost, and whose it is
 
 
 @dataclass
 class Verification:
+    """What `verify_study` has counted and found."""
+
     runs: int = 0
     trees: int = 0
     faults: list[str] = field(default_factory=list)
+    graphs: dict[str, Graph] = field(default_factory=dict)  # the sound ones, by hash
+    claiming: list[StoredRun] = field(default_factory=list)  # the sound runs that claim a bound; only if asked for
 
 
-def verify_study(study: Path) -> Verification:
-    check_format(study)
-    found, graphs = Verification(), {}
-    for graph_hash, stored in read_graphs(study):
-        if fault := _graph_fault(stored, graph_hash):
-            found.faults.append(f"graph {stored.name}: {fault}")
-        else:
-            graphs[graph_hash] = stored
-    cheapest: _Claims = defaultdict(dict)
-    highest: _Claims = defaultdict(dict)
+def verify_study(study: Path, *, keep_claims: bool = False) -> Verification:
+    """Rebuild each graph, rescore each tree, and check each lower bound against all trees of its graph."""
+    found = Verification(faults=list(_table_faults(study)))
+    _load_graphs(study, found)
+    tolerances = {key: Tolerance(partial(found.graphs.__getitem__, key)) for key in found.graphs}
+    cheapest, highest = defaultdict[str, _ByDiameter](dict), defaultdict[str, _ByDiameter](dict)
     seen: Counter[str] = Counter()
-    for part in sorted({*stored_parts(study, "runs"), *stored_parts(study, "fronts")}):
-        try:
-            runs, fronts, _ = read_run_part(study, part)
-        except InputError as error:
-            found.faults.append(str(error))
-            continue
-        seen.update(runs["run_id"].to_pylist())
-        rows = defaultdict(list)
-        parents = fronts["parent"].to_numpy(zero_copy_only=False)
-        for row, parent in zip(fronts.drop_columns("parent").to_pylist(), parents, strict=True):
-            rows[row["run_id"]].append(row | {"parent": parent})
-        for run in runs.to_pylist():
-            front, graph = rows.pop(run["run_id"], []), graphs.get(run["graph_hash"])
-            name = f"run {run['run_id']} ({run['algorithm']} on {run['instance']}, seed {run['seed']})"
-            faults = list(_run_faults(graph, run, front)) if graph else ["its graph is missing or damaged"]
-            found.faults += [f"{name}: {fault}" for fault in faults]
-            found.runs, found.trees = found.runs + 1, found.trees + len(front)
-            if not faults:
-                _note_claims(cheapest[run["graph_hash"]], highest[run["graph_hash"]], run, front, name)
-        found.faults += [f"run {run_id} has trees but no row in runs.parquet" for run_id in rows]
+    for run in _stored_runs(study, found.faults):
+        seen[run.row["run_id"]] += 1
+        found.runs += 1
+        found.trees += len(run.front)
+        graph = found.graphs.get(key := run.row["graph_hash"])
+        faults = run_faults(graph, tolerances[key], run) if graph else ["its graph is missing or damaged"]
+        found.faults += [f"{run.name}: {fault}" for fault in faults]
+        if graph and not faults:
+            _note_costs(cheapest[key], highest[key], run, graph.n)
+            if keep_claims and run.row["target"] == PROVER:
+                found.claiming.append(run)
+            elif keep_claims and run.row["lower_bounds"]:  # its trees are not needed again
+                found.claiming.append(run._replace(front=[point | {"parent": None} for point in run.front]))
     found.faults += [f"run {run_id} is stored {count} times" for run_id, count in seen.items() if count > 1]
-    for graph_hash, trees in cheapest.items():
-        for source, points in outside_trees(graph_hash, graphs[graph_hash] if highest[graph_hash] else None).items():
+    for key, trees in cheapest.items():
+        for source, points in outside_trees(key, found.graphs[key] if highest[key] else None).items():
             for diameter, cost in points.tolist():
                 if cost < trees.get(int(diameter), (math.inf, ""))[0]:
                     trees[int(diameter)] = cost, source
-        found.faults += _refuted_bounds(trees, highest[graph_hash])
+        found.faults += _refuted_bounds(trees, highest[key], tolerances[key])
+    found.faults = list(dict.fromkeys(found.faults))
     return found
+
+
+def _table_faults(study: Path) -> Iterator[str]:
+    """Names the files that are missing. Raises InputError for a folder that is no study, or one of a newer format."""
+    parts = {table: stored_parts(study, table) for table in SCHEMAS}
+    if parts["runs"] or not any(parts.values()):
+        try:
+            check_format(study)
+        except DamagedTableError as error:
+            yield str(error)
+    for table in SCHEMAS:
+        together = _RUN_TABLES if table in _RUN_TABLES else [table]
+        last = max((part for each in together for part in parts[each]), default=0)
+        absent = [part_path(study, table, part) for part in range(last + 1) if part not in parts[table]]
+        # A running sweep puts the files of a new part in place one after the other.
+        yield from (f"{path} is missing" for path in absent if not in_progress(study) and not path.exists())
+
+
+def _load_graphs(study: Path, found: Verification) -> None:
+    try:
+        for graph_hash, stored in read_graphs(study):
+            if fault := _graph_fault(stored, graph_hash):
+                found.faults.append(f"graph {stored.name} in instances.parquet: {fault}")
+            else:
+                found.graphs[graph_hash] = stored
+    except DamagedTableError as error:
+        found.faults.append(str(error))
 
 
 def _graph_fault(stored: Graph, graph_hash: str) -> str | None:
     try:
-        return None if rebuilt(stored).content_hash == graph_hash else "its content does not match its hash"
+        graph = rebuilt(stored)
+        is_sound = graph.n == stored.n and graph.content_hash == graph_hash == stored.content_hash
     except InputError as error:
         return str(error)
+    except (ValueError, TypeError, LookupError, AssertionError):
+        return "its cells do not make a graph"
+    return None if is_sound else "its content does not match its hash"
 
 
-def _run_faults(graph: Graph, run: dict[str, Any], front: list[dict[str, Any]]) -> Iterator[str]:
-    previous = (-1, math.inf)
-    if run["status"] == "optimal" and not (front and all(row["proven"] for row in front)):
-        yield "it is called optimal, but its front is not proven"
-    for row in front:
-        diameter, cost, lower = row["diameter"], row["cost"], row["lower_bound"]
+def _stored_runs(study: Path, faults: list[str]) -> Iterator[StoredRun]:
+    """Each run of the parts that can be read. What is wrong with the others is added to `faults`."""
+    for part in stored_parts(study, "runs"):
         try:
-            tree = score(graph, row["parent"])
-        except InvalidTreeError as error:
-            yield f"the tree of diameter {diameter} is invalid: {error}"
+            runs, fronts, _ = read_run_part(study, part)
+            rows, points = runs.to_pylist(), fronts.drop_columns("parent").to_pylist()
+        except DamagedTableError as error:
+            faults.append(str(error))
             continue
-        if (tree.diameter, tree.cost) != (diameter, cost):
-            yield f"stored as diameter {diameter}, cost {cost}; its tree has {tree.diameter}, {tree.cost}"
+        except (ValueError, OverflowError) as error:
+            faults.append(f"part {part} of runs.parquet or fronts.parquet has a cell that cannot be read: {error}")
             continue
-        if diameter <= previous[0] or cost >= previous[1]:
-            yield f"the tree of diameter {diameter} is dominated or repeated"
-        if row["proven"] and (lower is None or lower < cost * (1 - ROUNDING)):
-            yield f"the tree of diameter {diameter} is called proven, but its lower bound is {lower}"
-        previous = diameter, cost
+        by_run = defaultdict(list)
+        for point, parent in zip(points, fronts["parent"].to_numpy(zero_copy_only=False), strict=True):
+            by_run[point["run_id"]].append(point | {"parent": parent})
+        yield from (StoredRun(row, by_run.pop(row["run_id"], [])) for row in rows)
+        faults += [f"run {run_id} has trees but no row in runs.parquet" for run_id in by_run]
 
 
-def _note_claims(
-    cheapest: dict[int, tuple[float, str]],
-    highest: dict[int, tuple[float, str]],
-    run: dict[str, Any],
-    front: list[dict[str, Any]],
-    name: str,
-) -> None:
-    for row in front:
-        cheapest[row["diameter"]] = min((row["cost"], name), cheapest.get(row["diameter"], (math.inf, "")))
-    bounds = [*enumerate(run["lower_bounds"] or []), *((row["diameter"], row["lower_bound"]) for row in front)]
-    if run["status"] == "optimal" and run["diameter_limit"] is None:
-        bounds.append((len(front[-1]["parent"]) - 1, front[-1]["cost"]))
-    for diameter, lower in bounds:
-        if lower is not None:
-            highest[diameter] = max((lower, name), highest.get(diameter, (-math.inf, "")))
+def _note_costs(cheapest: _ByDiameter, highest: _ByDiameter, run: StoredRun, vertices: int) -> None:
+    """Keep the cheapest tree and the highest lower bound at each diameter."""
+    name = run.name
+    for point in run.front:
+        cheapest[point["diameter"]] = min((point["cost"], name), cheapest.get(point["diameter"], (math.inf, "")))
+    for diameter, lower in run.lower_bounds(vertices):
+        highest[diameter] = max((lower, name), highest.get(diameter, (-math.inf, "")))
 
 
-def _refuted_bounds(trees: dict[int, tuple[float, str]], bounds: dict[int, tuple[float, str]]) -> Iterator[str]:
+def _refuted_bounds(trees: _ByDiameter, bounds: _ByDiameter, tolerance: Tolerance) -> Iterator[str]:
     for diameter, (cost, finder) in sorted(trees.items()):
         lower, claimant = max((bound for at, bound in bounds.items() if at >= diameter), default=(-math.inf, ""))
-        if cost * (1 + 2 * PROOF_TOLERANCE) < lower:
+        if tolerance.refutes(cost, lower):
             yield f"{finder} has a tree of diameter {diameter} and cost {cost}, below the bound {lower} of {claimant}"

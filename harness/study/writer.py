@@ -5,9 +5,11 @@ part, which is rewritten until it is full. So no file is ever deleted and no row
 meets no missing file and no duplicate, and small files never pile up.
 """
 
+import errno
 import time
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Self
 
@@ -53,9 +55,9 @@ class StudyWriter:
                 self._commit((part_path(self.path, table, 0), SCHEMAS[table].empty_table()) for table in tables)
             check_format(self.path)
         except Timeout:
-            raise InputError(f"{self.path} is in use by another sweep. Wait, or choose another study.") from None
+            raise InputError(self._in_use()) from None
         except BaseException as error:
-            self._lock.release()
+            self._unlock()
             if isinstance(error, OSError):
                 raise InputError(f"cannot write the study {self.path}: {error.strerror}.") from None
             raise
@@ -65,7 +67,24 @@ class StudyWriter:
         try:
             self.flush()
         finally:
+            self._unlock()
+
+    def _unlock(self) -> None:
+        with suppress(OSError):  # a lock that stays behind is reported by the next command
             self._lock.release()
+
+    def _in_use(self) -> str:
+        """Without `flock`, the lock is a file that holds its owner's process id and host, and that outlasts a kill."""
+        lock, owner = self.path / ".lock", []
+        with suppress(OSError):
+            owner = lock.read_text(errors="replace").split()
+        if _has_flock(lock):
+            return f"{self.path} is in use by another sweep. Wait, or choose another study."
+        holder = f"process {owner[0]} on {owner[1].partition('?')[0]}" if len(owner) > 1 else "another sweep"
+        return (
+            f"{self.path} is in use by {holder}, or was when that was killed: this file system has no flock to tell. "
+            f"If it has ended, delete {lock} and repeat the command."
+        )
 
     def begin_sweep(self, config: str, new_graphs: Sequence[Graph]) -> None:
         """Store a sweep's composed config, and the graphs that the study does not have yet."""
@@ -103,10 +122,15 @@ class StudyWriter:
     def flush(self) -> None:
         if not self._waiting:
             return
-        started, last = time.monotonic(), self._open_part(_RUN_TABLES)
+        started = time.monotonic()
+        with self._writing():
+            transaction.finish_or_discard(self.path)
+            last = self._open_part(_RUN_TABLES)
+        # A write that fails late may still take effect, so a second attempt has to go to the same part.
+        self._waiting = [(result, last if part is None else part) for result, part in self._waiting]
         by_part = defaultdict(list)
         for result, part in self._waiting:
-            by_part[last if part is None else part].append(result)
+            by_part[part or 0].append(result)
         self._commit(file for part, results in by_part.items() for file in self._merged(part, results))
         self._waiting.clear()
         now = time.monotonic()
@@ -128,10 +152,26 @@ class StudyWriter:
         return last + (size >= _PART_BYTES or pq.read_metadata(paths[-1].absolute()).num_rows >= _PART_RUNS)
 
     def _commit(self, files: Iterable[tuple[Path, pa.Table | str]]) -> None:
-        try:
+        with self._writing():
             transaction.commit(self.path, files)
+
+    @contextmanager
+    def _writing(self) -> Iterator[None]:
+        try:
+            yield
         except OSError as error:
             raise SweepError(
                 f"cannot write to {self.path}: {error.strerror or error}. What was stored is intact; "
                 "fix the cause and run the same command again."
             ) from None
+
+
+def _has_flock(lock: Path) -> bool:
+    import fcntl  # only now, since reading a study must work where there is none
+
+    try:
+        with lock.open("rb") as file:
+            fcntl.flock(file, fcntl.LOCK_SH | fcntl.LOCK_NB)
+    except OSError as error:
+        return error.errno != errno.ENOSYS
+    return True

@@ -20,6 +20,7 @@ from harness.runs.run import Run
 from harness.runs.status import Status
 from harness.sweeps.situation import Situation, say_changes
 from harness.sweeps.trust import Failure, Trust
+from harness.terminal import say
 from harness.workers.messages import Order, RunnerSetup
 from instances import Graph, InputError
 
@@ -79,6 +80,7 @@ class Pool:
         self._idle: dict[int, _Slot] = {}
         self._busy: dict[int, _Slot] = {}
         self._numbers, self._failed_starts = count(), 0
+        self._warned: set[str] = set()
 
     @property
     def unfinished(self) -> int:
@@ -168,12 +170,20 @@ class Pool:
         self._idle[event.actor] = slot
         for run, answer in zip(batch, answers, strict=False):
             result = result_of(run, answer)
+            self._relay_warnings(slot.host, result.outcome.warnings)
             if result.outcome.status == Status.ERROR:
                 results.append(self._trust.failed(Failure(slot.node, result, lost=False)))
             else:
                 self._trust.succeeded(slot.node, run)
                 results.append(result)
         return list(filter(None, results))
+
+    def _relay_warnings(self, host: str, warnings: list[str]) -> None:
+        """Each is said once, since all the workers of a large pool may have the same."""
+        for warning in warnings:
+            if warning not in self._warned:
+                self._warned.add(warning)
+                say(warning if self._link.is_local else f"{warning} (first seen on {host})")
 
     def _mourn(self, event: Lost, slot: _Slot) -> list[Result]:
         """A new actor's first run goes alone, so a run that kills its actors is soon found out."""

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from algorithms.tolerance import ROUNDING
 from harness.analysis.rank_tests import wilcoxon_above_zero
 from harness.analysis.statistics import ALPHA
-from harness.runs.outcome import ROUNDING
 from harness.tuning.design import LEAST_UNITS, Block, Design
 from harness.tuning.race import Race
 

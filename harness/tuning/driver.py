@@ -102,9 +102,15 @@ def _contest(request: Request, design: Design, folder: Path) -> Contest:
         begun = path.exists() and not request.settings.rerun
         state = json.loads(path.read_bytes()) if begun else {"candidates": [], "winner": None}
         race = Race(space, design, request.variant, request.seed, point_of(space, config), state["candidates"])
+        if state["winner"] is not None and (
+            type(state["winner"]) is not int or state["winner"] not in range(len(race.candidates))
+        ):
+            raise ValueError("its winner is none of its candidates")
         contest = Contest(race, design, {name: value_in(config, name) for name in space}, state["winner"])
-    except (OSError, ValueError, KeyError, TypeError) as error:
-        raise InputError(f"{path} cannot be read: {error}. Remove it to begin the race again.") from None
+    except (OSError, ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
+        raise InputError(
+            f"{path} cannot be read: {error}. Remove it to begin the race again; the runs are kept."
+        ) from None
     if begun:
         say(f"Going on from {len(race.candidates):,} candidates.", result=True)
     return contest

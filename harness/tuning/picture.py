@@ -1,11 +1,9 @@
-"""Which parameters mattered. It goes by the first rung, the only runs that all candidates have made."""
+"""A picture of which parameters mattered. It goes by the first rung, the only runs that all candidates have made."""
 
 import math
 import textwrap
-import warnings
 
 import numpy as np
-import optuna
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from optuna.distributions import BaseDistribution, CategoricalDistribution
@@ -16,6 +14,7 @@ from harness.tuning.race import Race
 from harness.tuning.space import Space
 from instances.arrays import FloatArray
 
+NO_EFFECT = "No parameter had a measurable effect."
 _COLUMNS = 3
 _BLUE, _RED = "#0072B2", "#D55E00"
 
@@ -24,29 +23,17 @@ def _first_losses(race: Race) -> FloatArray:
     return np.array([each.loss(race.rungs[0]) for each in race.candidates], float)
 
 
-def importances(space: Space, race: Race) -> dict[str, float]:
-    """Shares by Optuna's PED-ANOVA, the largest first. All are 0 if no candidate differs from another."""
-    losses, shares = _first_losses(race), dict.fromkeys(space, 0.0)
-    if np.ptp(losses) > 0:
-        study = optuna.create_study()
-        for each, loss in zip(race.candidates, losses, strict=True):
-            study.add_trial(optuna.trial.create_trial(params=each.point, distributions=space, value=loss))
-        with warnings.catch_warnings(action="ignore"):
-            # Against the whole space: the candidates crowd where it is good, which would hide what matters most.
-            evaluator = optuna.importance.PedAnovaImportanceEvaluator(target_quantile=0.25, evaluate_on_local=False)
-            shares |= optuna.importance.get_param_importances(study, evaluator=evaluator)
-    return dict(sorted(((name, float(share)) for name, share in shares.items()), key=lambda each: -each[1]))
-
-
 @house_style()
 def parameter_figure(space: Space, contest: Contest, importance: dict[str, float], title: str) -> Figure:
     race, rows = contest.race, math.ceil((len(space) + 1) / _COLUMNS)
     figure = Figure((3.2 * _COLUMNS, 0.6 + 2.6 * rows), layout="constrained")
     figure.suptitle(textwrap.fill(shown(title, 400), 140), size=9, x=0.01, ha="left")
-    bars = figure.add_subplot(rows, _COLUMNS, 1, xlim=(0, 1), xlabel="share of the importance (PED-ANOVA)")
+    bars = figure.add_subplot(rows, _COLUMNS, 1, xlim=(0, 1), xlabel="share of the explained variance")
     bars.barh(range(len(space)), list(importance.values()), color=_BLUE)
     bars.set_yticks(range(len(space)), [shown(name, 24) for name in importance])
     bars.invert_yaxis()
+    if not any(importance.values()):
+        bars.text(0.5, 0.5, NO_EFFECT.replace(" had ", " had\n"), ha="center", va="center", transform=bars.transAxes)
     excess = 100 * np.expm1(_first_losses(race) - _first_losses(race).min())
     for place, name in enumerate(importance, 2):
         axes = figure.add_subplot(rows, _COLUMNS, place, xlabel=shown(name), ylabel="% dearer than the best")

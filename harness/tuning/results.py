@@ -18,7 +18,8 @@ from harness.report.style import save
 from harness.runs.variant import TUNED_ON, graph_mark
 from harness.terminal import printable, say
 from harness.tuning.contest import Contest, Verdict
-from harness.tuning.picture import importances, parameter_figure
+from harness.tuning.importance import importances
+from harness.tuning.picture import parameter_figure
 from harness.tuning.request import Request
 from harness.tuning.space import applied
 from instances import Graph, InputError

@@ -17,6 +17,7 @@ from instances import InputError
 
 Space = dict[str, BaseDistribution]  # by parameter, dotted if it is nested
 _DIGITS = 3  # finer steps would only lengthen the labels
+_LARGEST = 1e15  # Optuna works in floating point, where larger whole numbers would run together
 
 
 def distribution_of(text: str) -> BaseDistribution | None:
@@ -31,16 +32,27 @@ def distribution_of(text: str) -> BaseDistribution | None:
         sweep = None
     try:
         if isinstance(sweep, IntervalSweep):
+            _require_finite(sweep.start, sweep.end)
             kind: Any = IntDistribution if type(sweep.start) is type(sweep.end) is int else FloatDistribution
             return kind(sweep.start, sweep.end, log="log" in sweep.tags)
-        if isinstance(sweep, RangeSweep) and not sweep.shuffle:
+        if isinstance(sweep, RangeSweep):  # its order means nothing here, so a shuffled one is the same
+            _require_finite(sweep.start, sweep.stop, sweep.step)
             return _stepped(sweep.start, sweep.stop, sweep.step, log="log" in sweep.tags)
     except (ValueError, ArithmeticError) as error:
         raise InputError(f'cannot tune "{text}": {error}') from None
     return choice_of(choices.values) if (choices := parse_override(text)).swept else None
 
 
+def _require_finite(*numbers: Any) -> None:
+    if not all(abs(number) <= _LARGEST for number in numbers):
+        raise ValueError(f"its ends must be numbers between -{_LARGEST:g} and {_LARGEST:g}")
+
+
 def _stepped(start: Any, stop: Any, step: Any, *, log: bool) -> BaseDistribution:
+    if step < 0:  # as sort(..., reverse=true) makes it
+        start, stop, step = start + step * math.floor(round((stop - start) / step, 9)), start, -step
+    if (stop - start) / step > _LARGEST:
+        raise ValueError(f"it has over {_LARGEST:g} steps. Use an interval")
     last = start + step * math.floor(round((stop - start) / step, 9))
     if all(isinstance(each, int) for each in (start, stop, step)):
         return IntDistribution(start, last, log=log, step=step)
@@ -92,6 +104,13 @@ def _value(values: Any, value: Any) -> Any:
     return min(max(round(value, _DIGITS - math.ceil(math.log10(scale))), values.low), values.high)
 
 
+def contains(values: BaseDistribution, value: Any) -> bool:
+    """Whether a parameter can have this value, as Optuna writes it."""
+    if isinstance(values, CategoricalDistribution):
+        return value in values.choices
+    return type(value) in (int, float) and abs(value) <= _LARGEST and values._contains(float(value))
+
+
 def point_of(space: Space, config: Mapping[str, Any]) -> dict[str, Any] | None:
     """None if the config's values are outside the space."""
     point = {}
@@ -100,8 +119,7 @@ def point_of(space: Space, config: Mapping[str, Any]) -> dict[str, Any] | None:
         if isinstance(values, CategoricalDistribution):
             point[name] = next((each for each in values.choices if json.loads(str(each)) == value), None)
         else:
-            inside = type(value) in (int, float) and values._contains(float(value))
-            point[name] = value if inside else None
+            point[name] = value if contains(values, value) else None
     return None if None in point.values() else point
 
 

@@ -1,8 +1,10 @@
 """The runner's entry point, run as a script so that nothing in the working directory can shadow our packages."""
 
+import logging
 import os
 import signal
 import sys
+from logging.handlers import BufferingHandler
 from multiprocessing.connection import Connection
 from pathlib import Path
 
@@ -25,10 +27,13 @@ def _main(connection: int, journal: int, lifeline: int) -> None:
     if (root := str(Path(__file__).parents[2])) not in sys.path:
         sys.path.insert(0, root)
 
+    log = BufferingHandler(capacity=1000)
+    logging.getLogger("treefront").addHandler(log)  # before the imports, which may warn of the kernel cache
+
     from harness.runs.journal import Journal
     from harness.workers.runner import Runner
 
-    Runner(Connection(connection), Journal(journal)).serve()
+    Runner(Connection(connection), Journal(journal), log).serve()
 
 
 if __name__ == "__main__":

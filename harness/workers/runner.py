@@ -4,7 +4,9 @@ import gc
 import os
 import pickle
 import time
+from dataclasses import replace
 from functools import cache
+from logging.handlers import BufferingHandler
 from multiprocessing.connection import Connection
 
 import psutil
@@ -24,7 +26,9 @@ _CACHED_EDGES = 10_000_000  # about 200 MB
 
 
 class Runner:
-    def __init__(self, supervisor: Connection, journal: Journal) -> None:
+    def __init__(self, supervisor: Connection, journal: Journal, log: BufferingHandler) -> None:
+        """`log` gathers the warnings of this process, which go to the driver with the next answer."""
+        self._log = log
         self._supervisor, self._journal = supervisor, journal
         self._graphs: dict[str, Graph] = {}  # the most recently used last
         self._process = psutil.Process()
@@ -39,11 +43,16 @@ class Runner:
             graph, started = self._graph(run.graph_hash), time.time()
             outcome = self._recover(run, graph, death) if death else self._execute(run, graph)
             provenance = Provenance(death.started if death else started, f"pid {os.getpid()}", **machine())
+            if self._log.buffer:
+                outcome = replace(outcome, warnings=[record.getMessage() for record in self._log.buffer])
+                self._log.flush()
             self._supervisor.send(answer_of(outcome, provenance))
 
     def _execute(self, run: Run, graph: Graph) -> Outcome:
         self._journal.clear()
         try:
+            if run.variant.plugin:
+                run.variant.plugin.activate()  # for the imports that it makes only when it runs
             algorithm = run.task or _built(run.variant)
         except Exception as error:
             return Outcome(status=Status.ERROR, error=describe(error))

@@ -69,7 +69,7 @@ def assert_claims_hold(outcome, optimal, tolerance):
         assert lower <= optimum_within(optimal, diameter) * (1 + tolerance)
     for point in outcome.front:
         assert point.lower_bound <= optimum_within(optimal, point.diameter) * (1 + tolerance)
-        assert point.proven == (point.lower_bound == point.cost)
+        assert point.lower_bound <= point.cost and (not point.proven or point.lower_bound >= point.cost * (1 - 1e-9))
 
 
 @pytest.mark.parametrize("stage", ["ascent", "lp"])
@@ -77,7 +77,7 @@ def assert_claims_hold(outcome, optimal, tolerance):
 def test_the_bounds_of_an_interrupted_solve_never_exceed_the_optimum(stage, graph):
     for evaluations in (1, 3, 8, 20, 45):
         outcome = run(graph, Exact(heuristic=False, first_stage=stage), evaluations=evaluations)
-        assert_claims_hold(outcome, true_front(graph), 2e-9)
+        assert_claims_hold(outcome, true_front(graph), 1e-12)
 
 
 @pytest.mark.parametrize("first_arcs", [1, 12])

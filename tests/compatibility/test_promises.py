@@ -16,6 +16,7 @@ from harness.config.composer import hydra_session, known_keys
 from harness.config.multirun import compose_variant
 from harness.study.verification import verify_study
 from instances import Graph
+from tests.support.inline_pool import inline_pool
 from tests.support.shared import SHARED
 from tests.support.studies import result_of, write_study
 
@@ -159,3 +160,18 @@ def test_a_study_of_format_1_goes_on_with_archives_where_its_experiment_now_has_
     (tmp_path / "experiment/mine.yaml").write_text(f"# @package _global_\n{keys}")
     assert "2 already done" in command("sweep", "--config-dir", ".", "experiment=mine").out
     assert "0 already done" in command("sweep", "--config-dir", ".", "experiment=mine", "front=population").out
+
+
+def test_the_proofs_of_format_2_open_verify_and_resume(tmp_path, command):
+    path = shutil.copytree(HERE / "format-2-proofs", tmp_path / "study")
+    before = harness.load(path).proofs()
+    assert before["result"].tolist() == ["certified", "certified", "open"]
+    assert command("verify", path, "--certificates").out.count("whole front") == 2
+    with inline_pool():
+        assert "2 already done" in command("prove", "instance=euclidean-n7-s1,random-n7-s1", "study=study").out
+        resumed = command("prove", "instance=euclidean-n70-s1", "diameter=5", "study=study")
+    assert "(1 begun)" in resumed.out and "anew" not in resumed.err and "discarded" not in resumed.err
+    after = harness.load(path).proofs()
+    assert after["run_id"].equals(before["run_id"]) and set(after["result"]) == {"certified"}
+    assert after["cost"].iloc[-1] == pytest.approx(9.18531015)  # as 694b835 proves it
+    assert "faults: 0" in command("verify", path, "--certificates").out

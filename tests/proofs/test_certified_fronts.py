@@ -19,7 +19,6 @@ from algorithms.exact import one_branch
 from algorithms.exact.exact import opening_moves
 from algorithms.layered.ascent import raised_sets
 from harness.checker.network import Network
-from harness.checker.region import check
 from harness.joint import notebook
 from harness.joint.branch_task import BranchTask
 from harness.runs.execution import execute
@@ -28,13 +27,8 @@ from harness.study.proofs import certificate_paths
 from instances import load_instance
 from instances.building import from_edges
 from tests.support.oracle import assert_same_front, graphs, optimum_within, true_front
-from tests.support.proving import checked, hasty, new_proof, work
+from tests.support.proving import brief, check_file, checked, hasty, new_proof, work
 from tests.support.shared import needs_shared, reference_front
-
-
-def brief(task):
-    """Hands back its parts at once."""
-    return replace(task, seconds=1e-9) if isinstance(task, BranchTask) else task
 
 
 @settings(max_examples=120)
@@ -142,7 +136,7 @@ def test_an_open_bound_is_certified_as_far_as_it_has_come(tmp_path):
     with hasty():
         outcome = work(new_proof(graph, tmp_path, 9), 5, change=brief).conclude()
     (path,) = certificate_paths(tmp_path)
-    lower = check(Network(graph), path).lower(False)
+    lower = check_file(Network(graph), path).lower(graph.n - 1, False)
     assert outcome.status == "ok" and 0.99 * outcome.lower_bounds[9] < lower <= outcome.lower_bounds[9] * (1 + 1e-15)
     assert json.loads(path.read_bytes().partition(b"\n")[0])["format"] == 1
 
@@ -164,10 +158,10 @@ def test_working_papers_of_another_version_are_refused(tmp_path):
     with closing(sqlite3.connect(tmp_path / notebook.FILE)) as database:
         database.execute("PRAGMA user_version = 99")
     with pytest.raises(sqlite3.DatabaseError, match="version 99"):
-        notebook.Notebook(tmp_path)
+        notebook.Notebook(tmp_path, load_instance("random-n5-s1"))
 
 
-@pytest.mark.parametrize("factor", [1e-300, 1e-9, 1e13, 1e90])
+@pytest.mark.parametrize("factor", [1e-310, 1e-300, 1e-9, 1e13, 1e90])
 def test_the_unit_of_cost_does_not_matter(tmp_path, factor):
     ends, costs = load_instance("random-n12-s1").edges()
     graph = from_edges(12, ends, np.asarray(costs) * factor)

@@ -24,12 +24,11 @@ from harness.checker import certificate
 from harness.checker.certificate import CentreSplit, Claim, DepthSplit, Prices, read_claim, read_records, read_step
 from harness.checker.fronts import judge
 from harness.checker.network import Network, Rejected
-from harness.checker.region import check
 from harness.study.proofs import certificate_paths
 from instances import load_instance
 from instances.building import from_edges
 from tests.support.oracle import as_networkx, graphs, measure, optimum_within, true_front
-from tests.support.proving import hasty, new_proof, work
+from tests.support.proving import check_file, hasty, new_proof, work
 
 seeds = st.integers(0, 10**6)
 
@@ -57,7 +56,7 @@ class Paper:
 
     def data(self):
         """By the documented format, and not by our own writer."""
-        parts = [json.dumps({"format": 1, **self.claim._asdict()}).encode() + b"\n"]
+        parts = [json.dumps({"format": 2 if self.claim.offset else 1, **self.claim._asdict()}).encode() + b"\n"]
         for record in self.records:
             if isinstance(record, list):
                 packed = pa.compress(record[0].T.astype("<u8").tobytes() + np.packbits(record[1]).tobytes(), "zstd")
@@ -75,7 +74,7 @@ class Paper:
 def checked(graph, data, most_steps=None):
     with tempfile.NamedTemporaryFile() as file:
         Path(file.name).write_bytes(data)
-        return check(Network(graph), Path(file.name), most_steps)
+        return check_file(Network(graph), Path(file.name), most_steps)
 
 
 def proved(graph, bound):
@@ -97,7 +96,7 @@ def test_no_certificate_shows_a_bound_above_the_optimum_however_it_is_changed(gr
     _, data = proved(graph, bound)
     assume(data)
     rng, optimum = np.random.default_rng(seed), optimum_within(true_front(graph), bound)
-    assert checked(graph, Paper(graph, data).data()).lower(Network(graph).whole) <= optimum * (1 + 1e-15)
+    assert checked(graph, Paper(graph, data).data()).lower(graph.n - 1, Network(graph).whole) <= optimum * (1 + 1e-15)
     for changes in range(8):
         paper = Paper(graph, data)
         paper.claim_more_than(optimum)
@@ -151,7 +150,7 @@ def test_a_missing_branch_is_rejected(bound):
 
 
 @pytest.mark.parametrize("bound", [6, 7])
-def test_a_solver_that_forgets_the_best_centre_is_found_out(bound):
+def test_a_solver_that_forgets_the_best_centre_is_found_out(tmp_path, bound):
     graph, outcome, _ = branching(bound)
     centre, real = set(centre_of(outcome.front[0].parent)), Branch.__init__
 
@@ -160,11 +159,10 @@ def test_a_solver_that_forgets_the_best_centre_is_found_out(bound):
             branch, layers, centres.chosen(np.array([not centre <= set(ends) for ends in centres.ends.tolist()])), sets
         )
 
-    with patch.object(Branch, "__init__", forgetful):
-        wrong, data = proved(graph, bound)
-    assert wrong.status == "optimal" and wrong.front[0].cost > outcome.front[0].cost
-    with pytest.raises(Rejected):
-        checked(graph, data)
+    with patch.object(Branch, "__init__", forgetful), hasty():
+        wrong = work(new_proof(graph, tmp_path, bound)).conclude()
+    assert wrong.status == "error" and "rejected the certificate" in wrong.error and not wrong.details["certified"]
+    assert wrong.front[0].lower_bound <= outcome.front[0].cost < wrong.front[0].cost and not certificate_paths(tmp_path)
 
 
 def centre_of(parent):
@@ -216,7 +214,7 @@ def test_a_damaged_file_is_rejected_or_still_true(seed):
     rng, damaged = np.random.default_rng(seed), bytearray(data)
     damaged[rng.integers(rng.choice([200, 400, len(data)]))] = rng.integers(256)
     try:
-        assert checked(graph, bytes(damaged)).lower(False) <= outcome.front[0].cost
+        assert checked(graph, bytes(damaged)).lower(graph.n - 1, False) <= outcome.front[0].cost
     except Rejected as error:
         assert str(error)
 
@@ -227,7 +225,9 @@ def test_a_damaged_file_is_rejected_or_still_true(seed):
         ({"diameter": 10**12}, b"E", "out of range"),
         ({"bound": 2**62}, b"E", "out of range"),
         ({"bound": 1e3}, b"E", "whole numbers"),
-        ({"format": 2}, b"E", "format 2"),
+        ({"format": 3}, b"E", "format 3"),
+        ({"format": 1, "offset": 1}, b"E", "out of range"),
+        ({"format": 2, "offset": 1}, b"E", "offset is above a cost"),
         ({"graph": "x" * 10**6}, b"E", "does not begin"),
         ({}, b"P" + struct.pack("<BBI", 0, 8, 2**32 - 1), "too large"),
         ({}, b"D\0\0\0\0\0\0\0\0" * 300_000, "over 200,000 steps"),
@@ -279,7 +279,10 @@ def test_what_is_no_spanning_tree_is_rejected(parent):
 def test_a_front_with_a_point_left_out_is_not_complete(tmp_path):
     graph = load_instance("random-n12-s1")
     network, front = Network(graph), work(new_proof(graph, tmp_path)).conclude().front
-    claims, parents = [check(network, path) for path in certificate_paths(tmp_path)], [each.parent for each in front]
+    claims, parents = (
+        [check_file(network, path) for path in certificate_paths(tmp_path)],
+        [each.parent for each in front],
+    )
     assert judge(network, parents, claims, None).complete and len(front) > 3
     for place in range(len(parents)):
         assert not judge(network, parents[:place] + parents[place + 1 :], claims, None).complete
@@ -289,10 +292,12 @@ def test_a_front_with_a_point_left_out_is_not_complete(tmp_path):
 
 
 def test_whole_costs_round_a_bound_up():
-    assert Claim("", 4, 3, 81).lower(True) == 11 and Claim("", 4, 3, 81).lower(False) == Fraction(81, 8)
+    assert Claim("", 4, 3, 81).lower(5, True) == 11 and Claim("", 4, 3, 81).lower(5, False) == Fraction(81, 8)
+    assert Claim("", 4, 3, 81, offset=100).lower(5, True) == 511
 
 
 def test_the_checker_loads_no_solver():
-    program = "import sys, harness.checker.study; print(*{name.split('.')[0] for name in sys.modules})"
+    program = "import sys, harness.checker.region, harness.checker.fronts\n"
+    program += "print(*{name.split('.')[0] for name in sys.modules})"
     loaded = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True).stdout.split()
     assert "numba" in loaded and not {"algorithms", "mip", "highsbox", "highspy"} & set(loaded)

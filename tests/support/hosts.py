@@ -86,6 +86,16 @@ class Hosts:
     def kill_node(self, host):
         kill_with_descendants(self.nodes.pop(host))
 
+    def crash(self, host):
+        """Cut a host off, and kill all that was started on it, daemons too."""
+        self.set_link(host, "down")
+        holder = int((Path(os.environ["TEST_HOSTS"]) / f"{host}.pid").read_text())
+        network = Path(f"/proc/{holder}/ns/net").readlink()
+        for process in psutil.process_iter():  # the test hosts have a process table of their own
+            with suppress(psutil.Error, OSError):
+                if process.pid != holder and Path(f"/proc/{process.pid}/ns/net").readlink() == network:
+                    process.kill()
+
     def set_link(self, host, state):
         subprocess.run(["ip", "link", "set", f"v{host}", state], check=True)
 

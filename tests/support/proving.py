@@ -5,6 +5,7 @@ import pickle
 import random
 import sqlite3
 from contextlib import closing, suppress
+from dataclasses import replace
 from unittest.mock import patch
 
 from algorithms import Budget
@@ -14,6 +15,7 @@ from harness.checker.fronts import judge
 from harness.checker.network import Network
 from harness.checker.region import check
 from harness.joint import annealing_turn, notebook
+from harness.joint.branch_task import BranchTask
 from harness.joint.proof import Proof
 from harness.proving.request import Wanted
 from harness.runs.execution import execute
@@ -27,11 +29,16 @@ def hasty():
     return patch.object(Branch, "stalled", lambda branch, target: len(branch._lower_by_step) > 0)
 
 
+def brief(task):
+    """Hands back its parts at once."""
+    return replace(task, seconds=1e-9) if isinstance(task, BranchTask) else task
+
+
 def new_proof(graph, folder, diameter=None, *, heuristic=False, seconds=None):
     annealing_turn._searches.clear()
     run = new_run(graph.name, graph.content_hash, Wanted(graph, diameter).variant(), Budget(), 0)
     with patch("harness.joint.notebook._TABLES", f"PRAGMA synchronous = OFF; {notebook._TABLES}"):  # for speed
-        papers = notebook.Notebook(folder)
+        papers = notebook.Notebook(folder, graph)
     return Proof(graph, run, Exact(diameter=diameter, heuristic=heuristic), papers, seconds=seconds, lanes=2)
 
 
@@ -52,10 +59,15 @@ def work(proof, tasks=10**6, seed=0, change=lambda task: task):
     return proof
 
 
+def check_file(network, path, most_steps=None):
+    with path.open("rb") as file:
+        return check(network, file, most_steps)
+
+
 def checked(graph, folder, outcome):
     """What the checker makes of a proof's certificates and trees."""
     network = Network(graph)
-    claims = [check(network, path) for path in certificate_paths(folder)]
+    claims = [check_file(network, path) for path in certificate_paths(folder)]
     return judge(network, [point.parent for point in outcome.front], claims, outcome.diameter_limit)
 
 

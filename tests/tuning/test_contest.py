@@ -12,12 +12,14 @@ from scipy import stats
 from algorithms import Budget
 from harness.analysis.rank_tests import wilcoxon_above_zero
 from harness.tuning.design import lay_out
+from harness.tuning.importance import importances
 from harness.tuning.loss import Yardstick
+from harness.tuning.picture import NO_EFFECT, parameter_figure
 from harness.tuning.space import distribution_of, drawn, settings_at, size
 from instances import InputError
 from tests.support.oracle import graphs, true_front
 from tests.support.plugins.made_up import flaw
-from tests.support.tuning import new_contest, noisy, play
+from tests.support.tuning import SPACE, new_contest, noisy, play
 
 GRADED = noisy(lambda settings: 0.1 * flaw(**settings), 0.004)
 
@@ -129,3 +131,43 @@ def test_the_true_front_has_the_least_loss(graph):
     assert -1e-9 < best < math.inf
     assert all(yardstick.loss(np.delete(front, k, axis=0)) > best for k in range(len(front)))
     assert Yardstick(graph, graph.n).loss(front) == pytest.approx(0)
+
+
+def test_on_many_workers_few_candidates_are_drawn_at_random_and_spare_workers_run_ahead():
+    contest, before_ten_ended = new_contest(500), []
+
+    def loss(settings, block):
+        if sum(each.ended for each in contest.race.candidates) < 10:
+            before_ten_ended.append(len(contest.race.candidates))
+        return GRADED(settings, block)
+
+    heats, _ = play(contest, loss, workers=128)
+    assert max(before_ten_ended) <= 20 and 450 <= len(heats) <= 500 and flaw(**contest.best) < 0.15
+    assert any(each.started > each.blocks for each in contest.race.candidates)
+
+
+@pytest.mark.parametrize(
+    ("real", "effect"), [("x", lambda x: abs(x - 0.7)), ("kind", lambda kind: 0.2 * (kind != "b"))]
+)
+def test_the_importance_goes_to_the_parameter_that_has_an_effect(real, effect):
+    contest = new_contest(300, space=SPACE | {"idle": "interval(0,1)"})
+    play(contest, noisy(lambda settings: 0.1 * effect(settings[real]), 0.004))
+    assert importances(contest.race.space, contest.race)[real] >= 0.85
+
+
+def test_importance_is_seldom_found_in_noise():
+    found = 0
+    for seed in range(30):
+        play(contest := new_contest(100, seed), noisy(lambda settings: 0, 0.01, seed))
+        found += any(importances(contest.race.space, contest.race).values())
+    assert stats.binomtest(found, 30, 0.05, alternative="greater").pvalue > 0.05
+
+
+def test_the_picture_says_when_nothing_has_an_effect():
+    play(contest := new_contest(100), lambda settings, block: 1.0)
+    figure = parameter_figure(contest.race.space, contest, importances(contest.race.space, contest.race), "")
+    assert figure.axes[0].texts[0].get_text().split() == NO_EFFECT.split()
+
+
+def test_a_shuffled_range_is_not_listed():
+    assert size({"a": distribution_of("a=shuffle(range(1,1000000000))")}) == 10**9

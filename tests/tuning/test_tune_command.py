@@ -8,6 +8,7 @@ import pytest
 import yaml
 
 import harness
+from tests.support.inline_pool import inline_pool
 from tests.support.plugins.made_up import flaw
 from tests.support.running import started, wait_until
 from tests.support.sweeping import stored
@@ -77,6 +78,14 @@ def test_the_space_may_be_in_an_experiment(tmp_path, command):
         (["algorithm.y=interval(0,1)"], 'no parameter "y"'),
         (["algorithm.x=interval(1,0)"], "cannot tune"),
         (["algorithm.x=tag(log,interval(0,1))"], "cannot tune"),
+        (["algorithm.x=interval(0,inf)"], "must be numbers between"),
+        (["algorithm.x=interval(nan,1)"], "must be numbers between"),
+        (["algorithm.x=int(interval(0,inf))"], "cannot read"),
+        ([f"algorithm.steps=range(1,{10**20})"], "must be numbers between"),
+        (["algorithm.x=range(0,1,1e-30)"], "Use an interval"),
+        (["algorithm.x=range(0,1,0)"], "cannot tune"),
+        ([*SPACE, "seed=shuffle(range(1000000000))"], "more than 10,000,000"),
+        ([*SPACE, "hydra/sweeper=optuna"], "tune.runs=N"),
         ([*SPACE, "algorithm=nsga2,moea"], "one algorithm"),
         (["algorithm=anneal", "algorithm.diameter=4,5"], "cannot be tuned"),
         (["algorithm=nsga2", "algorithm.population=interval(2.1,2.9)"], "range(A,B)"),
@@ -91,3 +100,34 @@ def test_the_space_may_be_in_an_experiment(tmp_path, command):
 )
 def test_bad_input_is_refused_before_any_run(command, words, cause):
     assert cause in command("tune", *KEYS, *words, "dry_run=true", status=2).err
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "defaults:\n  - override /hydra/sweeper: optuna\n",
+        "defaults:\n  - override /hydra/sweeper/sampler: tpe\n",
+        "hydra: {sweeper: {search_space: {algorithm.x: {type: float, low: 0, high: 1}}}}\n",
+        "hydra: {sweeper: {n_trials: 20, params: {algorithm.x: 'interval(0,1)'}}}\n",
+    ],
+)
+def test_a_config_for_the_optuna_sweeper_is_told_what_to_change(tmp_path, command, text):
+    (tmp_path / "conf/experiment").mkdir()
+    (tmp_path / "conf/experiment/mine.yaml").write_text(f"# @package _global_\n{text}")
+    assert "Write search_space as params" in command("tune", *KEYS, "experiment=mine", status=2).err
+
+
+def test_a_damaged_race_is_named(tmp_path, command):
+    words = ["tune", *KEYS, "algorithm.x=interval(0,1)", "algorithm.kind=a,b", "tune.runs=40"]
+    with inline_pool():
+        command(*words)
+        (path,) = tmp_path.glob("study/tunings/*/race.json")
+        state = json.loads(path.read_text())
+        first = state["candidates"][0]
+        changes = [{"blocks": 10**9}, {"blocks": 0}, {"point": {}}, {"point": 3}, {"point": {"x": 7, "kind": '"a"'}}]
+        damaged = [state | {"candidates": [first | change], "winner": None} for change in changes]
+        for each in [[], {"candidates": 3}, state | {"winner": 99}, state | {"winner": "0"}, *damaged]:
+            path.write_text(json.dumps(each))
+            assert "race.json cannot be read" in command(*words, status=2).err
+        path.unlink()
+        command(*words)

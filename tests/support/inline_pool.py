@@ -1,0 +1,49 @@
+"""A pool without Ray, whose one worker makes each run at once in this process."""
+
+import pickle
+from unittest.mock import patch
+
+from harness.cluster.events import Answer, Call, Node, Roster, Share
+from harness.joint import annealing_turn
+from harness.runs.execution import execute
+from harness.runs.provenance import release
+from harness.runs.result import Provenance, answer_of
+
+
+class InlineLink:
+    is_local, head, silent_seconds = True, "here", 0.0
+
+    def __init__(self, address, cpus):
+        annealing_turn._searches.clear()  # as in a new runner
+        self.environment, self._graphs, self._events = {}, {}, [Roster({"node": Node("here", cpus)})]
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *exception):
+        pass
+
+    def send(self, command):
+        if isinstance(command, Share):
+            self._graphs[command.graph_hash] = pickle.loads(command.pickled)
+        elif isinstance(command, Call) and command.method == "run":
+            runs = [pickle.loads(order.run) for order in pickle.loads(command.arguments[0])]
+            self._events.append(Answer(command.actor, [self._answer(run) for run in runs]))
+        elif isinstance(command, Call):
+            self._events.append(Answer(command.actor, (release(), "here") if command.method == "identify" else "node"))
+
+    def flush(self):
+        pass
+
+    def events(self, timeout):
+        events, self._events = self._events, []
+        return events
+
+    def _answer(self, run):
+        graph, algorithm = self._graphs[run.graph_hash], run.task or run.variant.build()
+        return answer_of(execute(graph, algorithm, run.budget, run.seed, as_task=bool(run.task)), Provenance(0.0))
+
+
+def inline_pool():
+    """A context in which every command uses an `InlineLink`."""
+    return patch("harness.sweeps.session.Link", InlineLink)
