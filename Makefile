@@ -1,7 +1,11 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# The solvers, the checker, the readers, the store and the analysis. None of these starts Ray.
+QUICK := algorithms instances tests/instances tests/proofs/test_checker.py \
+	$(addprefix tests/algorithms/test_,anneal.py coordinator.py evolutionary.py kernels.py) \
+	$(addprefix tests/harness/test_,indicators.py recorder.py)
 
-.PHONY: install demo test lint
+.PHONY: install demo test quick lint reference
 
 install: .venv/installed
 
@@ -17,6 +21,12 @@ demo: install
 
 test: install
 	$(BIN)/pytest --numprocesses 2 --dist loadfile
+
+quick: install
+	$(BIN)/pytest --numprocesses 2 --dist loadfile $(QUICK)
+
+reference: install
+	$(BIN)/python docs/make_reference.py
 
 lint: install
 	$(BIN)/ruff check .

@@ -1,6 +1,7 @@
 """The limits of one run."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -11,13 +12,19 @@ class Progress(Protocol):
     """How much a run has used so far."""
 
     @property
-    def seconds(self) -> float: ...
+    def seconds(self) -> float:
+        """The seconds on the run's clock."""
 
     @property
-    def evaluations(self) -> int: ...
+    def evaluations(self) -> int:
+        """The evaluations counted so far."""
 
     @property
-    def generations(self) -> int: ...
+    def generations(self) -> int:
+        """The generations counted so far."""
+
+    def checkpoint(self) -> None:
+        """Note that the run could stop here. Its trace dates each tree by the last such moment before it."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,8 +46,11 @@ class Budget:
         return ", ".join(given) or "unlimited"
 
     def spent(self, progress: Progress) -> bool:
-        if checkpoint := getattr(progress, "checkpoint", None):
-            checkpoint()  # the trace dates each tree by the last moment at which the run could have stopped
+        """Whether the run has met a limit, and must return. Each call is also a `Progress.checkpoint`."""
+        try:  # noqa: SIM105 (this is called for each tree, and `suppress` is slow)
+            progress.checkpoint()
+        except AttributeError:  # a plug-in's own wrapper of its sink may lack it
+            pass
         return (
             self.seconds_left(progress) <= 0
             or progress.generations >= (self.generations or math.inf)
@@ -48,8 +58,13 @@ class Budget:
         )
 
     def seconds_left(self, progress: Progress) -> float:
+        """The seconds until the time limit; infinity if there is none."""
         return math.inf if self.seconds is None else self.seconds - progress.seconds
 
     def allowed_evaluations(self, progress: Progress, wanted: int) -> int:
-        """`wanted`, or as many as are left."""
+        """The evaluations `wanted`, or as many as are left."""
         return wanted if self.evaluations is None else min(wanted, self.evaluations - progress.evaluations)
+
+    def timer(self, progress: Progress) -> Callable[[], bool]:
+        """A function that says whether the time is up, for steps that counted limits must not cut short."""
+        return lambda: self.seconds_left(progress) <= 0

@@ -8,5 +8,5 @@ MILESTONES = np.array(
 
 
 def next_milestone(count: int) -> int:
-    """The first one above `count`."""
+    """The first milestone above `count`."""
     return int(MILESTONES[np.searchsorted(MILESTONES, count, "right")])

@@ -1,43 +1,65 @@
-"""The start of `anneal` and `exact`: both ends of the front at once, with the short end improved later."""
+"""The start of every run: the two ends of the front, a minimum spanning tree and a tree of least diameter."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import islice
 
-from algorithms.budget import Budget
-from algorithms.extremes import Extremes
+from numpy.typing import ArrayLike
+
+from algorithms.incumbents import Incumbents, Receiver
 from algorithms.kernels.least_diameter import shorter_trees
 from algorithms.kernels.spanning import minimum_spanning_tree
-from algorithms.ledger import Ledger
-from algorithms.protocol import Sink
-from instances import Graph
+from instances.problem import Problem
 
-_ARCS_AT_FIRST = 3_000_000  # that searches for the centre may visit before other work starts
+_ARCS_AT_FIRST = 3_000_000  # that a deferred search for the least diameter may visit before other work starts
 
 
-def open_front(graph: Graph, budget: Budget, sink: Sink, diameter: int | None) -> tuple[Ledger, Iterator[None]] | None:
-    """A ledger, and the steps that are left to find the least diameter. None if no tree meets `diameter`, or if the
-    time is up before one does."""
-    if diameter is not None:
-        sink.restrict(diameter)
-    cheapest = minimum_spanning_tree(graph)
-    sink.offer(cheapest.parent)
-    sink.bound(graph.n - 1, cheapest.cost)
-    ledger, search = Ledger(graph, Extremes(cheapest, cheapest), sink, least_known=False), shorter_trees(graph)
+class Opening:
+    """The ends of a problem's front, with incumbents that start from them.
 
-    def steps() -> Iterator[None]:
-        for tree in search:
+    On a large sparse graph the search for the least diameter is long. `shortening` has the steps that are left of it.
+    """
+
+    def __init__(self, problem: Problem, sink: Receiver) -> None:
+        self.cheapest = self.shortest = minimum_spanning_tree(problem.graph)
+        self.incumbents = Incumbents(problem.graph, self.cheapest, sink)
+        self.shortening = self._shorten(problem, sink)
+
+    def _shorten(self, problem: Problem, sink: Receiver) -> Iterator[None]:
+        for tree in shorter_trees(problem.graph):
             if tree:
-                ledger.offer(tree.parent)
+                self.shortest = tree
+                self.incumbents.offer(tree.parent)
             yield
-        if ledger.bounds[0]:
-            sink.bound(ledger.bounds[0] - 1, math.inf)
+        if self.shortest.diameter:
+            sink.bound(self.shortest.diameter - 1, math.inf)
 
-    left = steps()
-    for _ in islice(left, 3 + _ARCS_AT_FIRST // (graph.m + 1)):
-        if budget.seconds_left(sink) <= 0:
+
+class _Discard:
+    """A receiver that keeps nothing."""
+
+    def offer(self, parent: ArrayLike) -> None: ...
+
+    def bound(self, diameter: int, cost: float) -> None: ...
+
+
+def open_problem(
+    problem: Problem, sink: Receiver, out_of_time: Callable[[], bool], *, report: bool = True, defer: bool = False
+) -> Opening | None:
+    """The opening of a run. None if the run is over already, because no tree meets its limit or the time is up.
+
+    Without `report`, the ends are not given to the sink, for algorithms that must find their own trees. With `defer`,
+    the search for the least diameter goes only as far as is quick, or as a tree within the limit needs.
+    """
+    opening = Opening(problem, sink if report else _Discard())
+    max_diameter = math.inf if problem.max_diameter is None else problem.max_diameter
+    for _ in islice(opening.shortening, 3 + _ARCS_AT_FIRST // (problem.graph.m + 1) if defer else None):
+        if not problem.graph.complete and out_of_time():
             return None
-    while diameter is not None and diameter < ledger.bounds[0]:
-        if next(left, True) or budget.seconds_left(sink) <= 0:
+    while max_diameter < opening.incumbents.limits[0]:
+        if next(opening.shortening, True):
+            sink.bound(opening.shortest.diameter - 1, math.inf)
             return None
-    return ledger, left
+        if out_of_time():
+            return None
+    return opening

@@ -1,13 +1,17 @@
 """What an algorithm is, and how it reports."""
 
-from collections.abc import Iterable
-from typing import Protocol
+from abc import abstractmethod
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple, Protocol
 
 from numpy.typing import ArrayLike
 
 from algorithms.budget import Budget, Progress
+from algorithms.parameters import require_count
 from instances import Graph
 from instances.arrays import FloatArray
+from instances.problem import Problem
 
 Offer = ArrayLike | Iterable[tuple[int, int]]  # each vertex's parent, -1 at the root; or the tree's edges
 
@@ -41,10 +45,43 @@ class Sink(Progress, Protocol):
 
 
 class Algorithm(Protocol):
-    """A frozen dataclass of parameters. One that ignores its seed sets the class variable `seeded = False`.
-
-    The class variables `evaluation_unit` and `generation_unit` may say what it counts as one of each.
-    """
+    """A frozen dataclass of parameters with a method `solve`. It may also declare any of the `Traits`."""
 
     def solve(self, graph: Graph, budget: Budget, seed: int, sink: Sink) -> None:
+        """Offer trees and bounds to the sink until done or until `budget.spent(sink)`."""
+
+
+class Traits(NamedTuple):
+    """All that an algorithm may declare about itself, as attributes of these names, with the defaults."""
+
+    seeded: bool = True  # false if it ignores its seed, so that a sweep runs it once
+    evaluation_unit: str | None = None  # what it counts as one, such as "a tree"
+    generation_unit: str | None = None
+    revision: int = 0  # for ours: raised by each release that changes the trees that it finds
+    program_files: Sequence[Any] = ()  # paths of files that decide what it does, and so enter its runs' `code`
+    prepare: Callable[[Graph], object] | None = None  # called before the run's clock starts
+
+    @classmethod
+    def of(cls, algorithm: object) -> "Traits":
+        """The traits of an algorithm, which need not inherit from any class of ours."""
+        return cls._make(getattr(algorithm, name, default) for name, default in cls._field_defaults.items())
+
+
+@dataclass(frozen=True, kw_only=True)
+class ProblemSolver:
+    """The base of our algorithms that can be given a diameter limit. They solve a `Problem`."""
+
+    diameter: int | None = None
+
+    def __post_init__(self) -> None:
+        require_count("diameter", self.diameter, least=0, optional=True)
+
+    def solve(self, graph: Graph, budget: Budget, seed: int, sink: Sink) -> None:
+        """Solve the problem that the graph and the parameters state."""
+        if self.diameter is not None:
+            sink.restrict(self.diameter)
+        self.solve_problem(Problem(graph, self.diameter), budget, seed, sink)
+
+    @abstractmethod
+    def solve_problem(self, problem: Problem, budget: Budget, seed: int, sink: Sink) -> None:
         """Offer trees and bounds to the sink until done or until `budget.spent(sink)`."""

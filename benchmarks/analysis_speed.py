@@ -11,8 +11,8 @@ import numpy as np
 from algorithms import Budget
 from benchmarks.measuring import run_parts, treefront
 from harness.runs.result import Result
-from harness.solving.one_run import solve_graph
 from harness.study.writer import StudyWriter
+from harness.workflows.solve.one_run import solve_graph
 from instances import load_instance
 from instances.building import from_points
 

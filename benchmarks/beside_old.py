@@ -1,7 +1,8 @@
 """This tree beside an earlier commit: `python -m benchmarks.beside_old COMMIT [PART...]`.
 
 The parts are solvers, proofs and sweeps. Each piece of work runs on both trees in turn, several times, since the
-machine's speed drifts. It uses only the command and the public API, so that both trees do the same work.
+machine's speed drifts. Its ratio is the median of those pairs. Only the command and the public API are used, so that
+both trees do the same work.
 """
 
 import json
@@ -33,7 +34,7 @@ SOLVES = [
     ("rgh", "euclidean-n100-s1", {}, 15_000),
     ("ott", "euclidean-n100-s1", {"every_start": True}, 10_000),
     ("sms_emoa", "euclidean-n100-s1", {}, 3000),
-    ("mtz", "random-n12-s1", {}, None),
+    ("mtz", "random-n8-s1", {}, None),
     *(("exact", name, {}, None) for name in ("euclidean-n50-s1", "euclidean-n70-s2", "random-n60-s1")),
     ("exact", "cycle-n60-m200-s1", {}, None),
     ("exact", "euclidean-n150-s1", {"diameter": 12}, None),
@@ -98,8 +99,10 @@ def _row(work: Work, checkouts: list[Checkout], warm: bool) -> tuple[float, floa
             taken, answers[side] = run(checkouts[side])
             seconds[side].extend([taken] * (repeat >= 0))
     old, new = map(median, seconds)
+    ratio = median(after / before for before, after in zip(*seconds, strict=True))
+    print(f"{title}: {ratio:.3f}", file=sys.stderr)
     same = "" if answers[0] is None else "same" if answers[0] == answers[1] else "DIFFERENT"
-    return old, new, [title, f"{old:.2f}", f"{new:.2f}", f"{new / old:.3f}", same]
+    return old, new, [title, f"{old:.2f}", f"{new:.2f}", f"{ratio:.3f}", same]
 
 
 def main(commit: str, *names: str) -> None:

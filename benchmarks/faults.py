@@ -11,8 +11,8 @@ from pathlib import Path
 import pandas as pd
 import psutil
 
+from harness.pool.worker.runner_process import LAUNCHER
 from harness.study.verification import verify_study
-from harness.workers.runner_process import LAUNCHER
 from tests.support.hosts import IMPATIENT, Hosts, kill_with_descendants
 from tests.support.running import wait_until
 
@@ -92,14 +92,14 @@ def main(seed: int = 1) -> None:
         (folder / "slowly").unlink()
         assert saboteur.driver.wait() == 0, saboteur.driver.output()
         calm, disturbed = (pd.read_parquet(folder / study / "runs.parquet") for study in ("calm", "disturbed"))
-        findings = {
+        front = {
             "every run is stored once": sorted(disturbed["run_id"]) == sorted(set(calm["run_id"])),
             "none failed": set(disturbed["status"]) == {"ok"},
             "the trees are the same": trees(folder / "calm") == trees(folder / "disturbed"),
             "the study verifies": not verify_study(folder / "disturbed").faults,
         }
-    print(f"{len(disturbed):,} runs:", findings)
-    sys.exit(not all(findings.values()))
+    print(f"{len(disturbed):,} runs:", front)
+    sys.exit(not all(front.values()))
 
 
 if __name__ == "__main__":

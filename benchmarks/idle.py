@@ -9,8 +9,8 @@ from pathlib import Path
 from algorithms import Budget, Sink
 from algorithms.constructive import Ott
 from algorithms.evolutionary import Nsga2
+from algorithms.front import Point
 from harness.runs.execution import execute
-from harness.runs.outcome import Point
 from instances import Graph
 
 

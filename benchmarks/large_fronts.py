@@ -18,7 +18,7 @@ BOUNDS = {
 
 
 def whole_against_one() -> None:
-    """The whole front in 5 s, over the tree that 5 s on one bound gives."""
+    """The whole front in 5 s, over the tree that 5 s on one limit gives."""
     for name, bounds in BOUNDS.items():
         graph = large_graph(name)
         whole, *alone = (execute(graph, Anneal(diameter=bound), Budget(seconds=5), 0) for bound in (None, *bounds))

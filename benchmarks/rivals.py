@@ -1,4 +1,4 @@
-"""The rivals on one bound, beside the means that were published for `level_ea` and the optima."""
+"""The rivals on one diameter limit, beside the means that were published for `level_ea` and the optima."""
 
 import tempfile
 

@@ -15,7 +15,7 @@ from harness.terminal import print_table
 
 HERE = Path(__file__).parent
 TRIVIAL = ["--config-dir", HERE, "algorithm=star", "instance=euclidean-n10-s1", "ray.workers=2"]
-WITHOUT_BATCHES = "import harness.sweeps.pool as pool; pool._LARGEST_BATCH = 1; import harness.__main__"
+WITHOUT_BATCHES = "import harness.pool.pool as pool; pool._LARGEST_BATCH = 1; import harness.__main__"
 
 
 def utilisation() -> None:

@@ -11,11 +11,11 @@ from algorithms import Algorithm, Budget
 from algorithms.evolutionary import Nsga2
 from benchmarks.measuring import run_parts
 from harness.runs.execution import execute
-from harness.tuning.importance import importances
-from harness.tuning.loss import Yardstick
+from harness.workflows.tune.importance import importances
+from harness.workflows.tune.loss import LossFunction
 from instances import load_instance
 from tests.support.plugins.made_up import flaw
-from tests.support.tuning import DEFAULTS, new_contest, noisy, play
+from tests.support.tuning import DEFAULTS, new_tuner, noisy, play
 
 GRID = {
     "population": [10, 20, 40, 80, 160, 320],
@@ -34,19 +34,19 @@ SPACE = {
 @cache
 def _graph(number: int):
     graph = load_instance(f"euclidean-n50-s{700 + number}")
-    return graph, Yardstick(graph, None)
+    return graph, LossFunction(graph, None)
 
 
 def _loss(algorithm: Algorithm, budget: Budget, number: int, seed: int) -> float:
-    graph, yardstick = _graph(number)
-    return yardstick.loss(np.array([point[:2] for point in execute(graph, algorithm, budget, seed).front]))
+    graph, loss_function = _graph(number)
+    return loss_function.loss(np.array([point[:2] for point in execute(graph, algorithm, budget, seed).front]))
 
 
 def known_best() -> None:
     flaws = []
     for seed in range(20):
-        play(contest := new_contest(500, seed), noisy(lambda settings: 0.1 * flaw(**settings), 0.004, seed))
-        flaws.append(flaw(**contest.best))
+        play(tuner := new_tuner(500, seed), noisy(lambda settings: 0.1 * flaw(**settings), 0.004, seed))
+        flaws.append(flaw(**tuner.best))
     print(
         f"20 tunings of 500 runs end {median(flaws):.3f} from the best setting, and at most {max(flaws):.3f}. "
         f"The defaults are {flaw(**DEFAULTS):.3f} from it."
@@ -60,8 +60,8 @@ def many_workers() -> None:
         flaws, lengths = [], []
         for seed in range(100):
             loss = noisy(lambda settings: 0.1 * flaw(**settings), 0.004, seed)
-            _, busy = play(contest := new_contest(500, seed), loss, workers, seed=seed)
-            flaws.append(flaw(**contest.best))
+            _, busy = play(tuner := new_tuner(500, seed), loss, workers, seed=seed)
+            flaws.append(flaw(**tuner.best))
             lengths.append(len(busy) / fmean(busy))
         excesses[workers] = median(flaws)
         print(
@@ -82,8 +82,8 @@ def importance() -> None:
     for real, effect in effects.items():
         found = []
         for seed in range(100):
-            play(contest := new_contest(500, seed, space=space), noisy(effect, 0.004, seed))
-            found.append(importances(contest.race.space, contest.race))
+            play(tuner := new_tuner(500, seed, space=space), noisy(effect, 0.004, seed))
+            found.append(importances(tuner.race.space, tuner.race))
         if real:
             shares = [each[real] for each in found]
             print(f"only {real} matters: its share is {median(shares):.1%} in the median, at least {min(shares):.1%}")
@@ -99,8 +99,8 @@ def false_gains() -> None:
     for title, graphs, tunings, loss in [*designs, ("the clock's noise, 21 graphs", 21, 100, timed)]:
         claims = 0
         for seed in range(tunings):
-            play(contest := new_contest(80, seed, graphs), loss or noisy(lambda settings: 0, 0.01, seed))
-            claims += contest.verdict().better
+            play(tuner := new_tuner(80, seed, graphs), loss or noisy(lambda settings: 0, 0.01, seed))
+            claims += tuner.verdict().better
         print(f"{title}: a gain is claimed in {claims} of {tunings} tunings")
 
 
@@ -121,10 +121,10 @@ def against_a_grid() -> None:
             own = {name: settings[name] for name in GRID if name in settings}
             return _loss(Nsga2(**own), budget, int(block.graph[1:]), 1000 * seed + block.seed)
 
-        contest = new_contest(len(grid) * 10 // 5, seed, space=SPACE)
-        runs, graphs = len(play(contest, loss)[0]), [int(name[1:]) for name in contest.design.tuned_on]
+        tuner = new_tuner(len(grid) * 10 // 5, seed, space=SPACE)
+        runs, graphs = len(play(tuner, loss)[0]), [int(name[1:]) for name in tuner.design.tuned_on]
         best = min(grid, key=lambda each: fmean(_loss(Nsga2(**each), budget, number, seed) for number in graphs))
-        gains.append([-100 * np.expm1(judged(each) - defaults) for each in (best, contest.best)])
+        gains.append([-100 * np.expm1(judged(each) - defaults) for each in (best, tuner.best)])
         print(f"grid, {len(grid) * len(graphs)} runs: {gains[-1][0]:.2f}%; tuning, {runs} runs: {gains[-1][1]:.2f}%")
     print("cheaper than the defaults, on average: grid {:.2f}%, tuning {:.2f}%".format(*np.mean(gains, axis=0)))
 

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from harness.api.sweeping import sweep
     from harness.api.tuning import tune
     from harness.errors import SweepError
-    from harness.tuning.results import Tuning
+    from harness.workflows.tune.results import Tuning
     from instances import InputError
 
 __all__ = ["InputError", "Solution", "Study", "SweepError", "Tuning", "load", "prove", "solve", "sweep", "tune"]
@@ -26,7 +26,7 @@ _HOMES = {
     "Solution": "harness.api.solution",
     "Study": "harness.api.study",
     "SweepError": "harness.errors",
-    "Tuning": "harness.tuning.results",
+    "Tuning": "harness.workflows.tune.results",
     "load": "harness.api.study",
     "prove": "harness.api.proving",
     "solve": "harness.api.solution",

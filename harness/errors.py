@@ -6,5 +6,5 @@ class SweepError(RuntimeError):
 
 
 def last_line(error: BaseException) -> str:
-    """Ray's errors carry a whole remote traceback, which ends in the cause."""
+    """The cause of an error in one line. Ray's errors carry a whole remote traceback, which ends in the cause."""
     return (str(error).strip() or repr(error)).splitlines()[-1][:300]

@@ -25,7 +25,9 @@ def replacing(path: Path) -> Iterator[Path]:
 
 
 def csv_bytes(table: pd.DataFrame, *, mark: bool = True) -> bytes:
-    """Text that a spreadsheet would run as a formula gets an apostrophe before it.
+    """A table as a CSV file that is safe to open in a spreadsheet.
+
+    Text that a spreadsheet would run as a formula gets an apostrophe before it.
 
     Beyond ASCII the file gets a byte-order `mark`, without which Excel garbles accents.
     """

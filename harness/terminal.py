@@ -9,17 +9,21 @@ _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 
 
 def printable(text: str) -> str:
+    """The text with its control characters escaped."""
     return text if text.isprintable() else _CONTROL.sub(lambda match: repr(match[0])[1:-1], text)
 
 
 def say(line: str, *, result: bool = False) -> None:
-    """Results go to standard output, all else to standard error."""
+    """Print a line: a result to standard output, and all else to standard error."""
     with suppress(OSError):  # a closed terminal or pipe must not end a sweep
         print(printable(line), file=sys.stdout if result else sys.stderr, flush=True)
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[str]], *, text_columns: int = 0) -> None:
-    """The first `text_columns` are aligned left. Nothing is wrapped or cut, so that every digit shows."""
+    """Print a table.
+
+    The first `text_columns` are aligned left. Nothing is wrapped or cut, so that every digit shows.
+    """
     from rich.cells import cell_len
 
     columns = []

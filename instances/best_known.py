@@ -5,12 +5,15 @@ from pathlib import Path
 
 import pandas as pd
 
+from instances.problem import ProblemKey
+
 BEST_KNOWN_FILE = Path(__file__).with_name("best_known.parquet")
 # `whole_front` says that the graph's rows are its whole front, proven.
 COLUMNS = ["graph_hash", "instance", "diameter", "cost", "lower_bound", "proven", "whole_front", "parent"]
 
 
 def read_best_known(path: Path = BEST_KNOWN_FILE, *, trees: bool = False) -> pd.DataFrame:
+    """A table of best known values, by default ours, with or without its trees."""
     columns = COLUMNS if trees else COLUMNS[:-1]
     return pd.read_parquet(path.absolute(), columns=columns) if path.exists() else pd.DataFrame(columns=columns)
 
@@ -20,5 +23,7 @@ def _by_graph() -> dict[str, pd.DataFrame]:
     return {str(graph_hash): rows for graph_hash, rows in read_best_known().groupby("graph_hash")}
 
 
-def best_known_front(graph_hash: str) -> pd.DataFrame | None:
-    return _by_graph().get(graph_hash)
+def best_known_front(problem: ProblemKey) -> pd.DataFrame | None:
+    """The best known trees of a problem, without their edges; None if its graph has none."""
+    rows = _by_graph().get(problem.graph_hash)
+    return rows if rows is None or problem.max_diameter is None else rows[rows["diameter"] <= problem.max_diameter]

@@ -71,11 +71,13 @@ def from_points(
 
 
 def first_bad_cost(costs: FloatArray) -> int | None:
+    """The place of the first cost that is negative, too large or no number."""
     good = (costs >= 0) & (costs <= LARGEST_NUMBER)
     return None if good.all() else int(np.argmin(good))
 
 
 def cost_complaint(cost: float) -> str:
+    """The end of a sentence that says what is wrong with a cost."""
     if cost < 0:
         return f"has the negative cost {cost:g}. Costs must be 0 or more."
     return f"has the cost {cost:g}. Costs must be finite numbers up to {LARGEST_NUMBER:g}."
@@ -100,7 +102,7 @@ def _simplify(n: int, pairs: IntArray, costs: FloatArray) -> tuple[IntArray, Flo
 
 
 def components(n: int, pairs: IntArray) -> tuple[int, IntArray]:
-    """How many there are, and each vertex's."""
+    """The number of connected components, and that of each vertex."""
     # Imported here because workers, which only receive graphs, should start without SciPy.
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components

@@ -18,11 +18,14 @@ class PublicFile(NamedTuple):
 
 
 class Entry(NamedTuple):
+    """A graph of the catalogue: its file, and its place in that if there are several."""
+
     source: PublicFile
     position: int | None = None  # among the graphs of the file, from 1
 
     @property
     def set_name(self) -> str:
+        """The name of the data set to which it belongs."""
         return self.source.file.partition("/")[0]
 
 

@@ -21,11 +21,12 @@ _BUSY, _ATTEMPTS, _LONGEST_WAIT_SECONDS = (429, 503), 4, 30
 
 
 def cache_folder() -> Path:
+    """The folder into which public files are downloaded."""
     return user_cache_path("treefront") / "data"
 
 
 def find(source: PublicFile) -> Path | None:
-    """Under $TREEFRONT_DATA, or else in the cache. A file that is not the published one does not count."""
+    """The path of a public file under $TREEFRONT_DATA, or else in the cache; None if it is in neither."""
     chosen = os.environ.get("TREEFRONT_DATA")
     if chosen and (path := Path(chosen).expanduser() / source.file).is_file():
         if not _is_genuine(path.read_bytes(), source):
@@ -36,7 +37,7 @@ def find(source: PublicFile) -> Path | None:
 
 
 def download(source: PublicFile) -> Path:
-    """Into the cache, from GitHub or from $TREEFRONT_MIRROR. Nothing is kept unless its checksum is right."""
+    """Download a public file into the cache, from GitHub or from $TREEFRONT_MIRROR."""
     host = os.environ.get("TREEFRONT_MIRROR", _GITHUB).rstrip("/")
     address, path = f"{host}/{source.repository}/{source.commit}/{quote(source.path)}", cache_folder() / source.file
     try:

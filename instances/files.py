@@ -19,7 +19,9 @@ _STALE_ATTEMPTS = 8
 
 @contextmanager
 def drafted(path: Path) -> Iterator[Path]:
-    """Yields a draft's path. The draft takes the place of `path` only if the block succeeds.
+    """A context for writing a file whole or not at all.
+
+    Yields a draft's path. The draft takes the place of `path` only if the block succeeds.
 
     The path is absolute, since PyArrow and pandas would take a relative one with a colon for a URI.
     """
@@ -47,7 +49,10 @@ def retry_if_stale(read: Callable[[], _Read]) -> _Read:
 
 @cache
 def cache_folder() -> Path:
-    """The user's own if it can be written, and otherwise a private temporary one, as in a read-only container."""
+    """The folder for our caches.
+
+    The user's own if it can be written, and otherwise a private temporary one, as in a read-only container.
+    """
     usual = user_cache_path("treefront")
     with suppress(OSError):
         usual.mkdir(parents=True, exist_ok=True)
@@ -63,5 +68,5 @@ def cache_folder() -> Path:
 
 
 def can_write(folder: Path) -> bool:
-    """Also into one that is yet to be made."""
+    """Whether files can be written into a folder, also one that is yet to be made."""
     return os.access(next(each for each in (folder, *folder.parents) if os.path.lexists(each)), os.W_OK | os.X_OK)

@@ -27,10 +27,12 @@ _POINTS, _COSTS, _ORDER, _PAIRS = range(4)
 
 
 def is_generator_name(name: str) -> bool:
+    """Whether a name is meant as that of a generated graph."""
     return _FAMILY.fullmatch(name) is not None
 
 
 def generate(name: str) -> Graph:
+    """The graph of a generator name."""
     match = _NAME.fullmatch(name)
     if not match or (match["family"] in ("cycle", "path")) != bool(match["m"] or match["density"]):
         raise InputError(f'"{name}" is not a generator name. Write it like {FORMS}.')

@@ -66,10 +66,12 @@ class Graph:
 
     @property
     def complete(self) -> bool:
+        """Whether every pair of vertices is an edge."""
         return self.ends is None
 
     @property
     def m(self) -> int:
+        """The number of edges."""
         return self.n * (self.n - 1) // 2 if self.ends is None else len(self.ends)
 
     def remarks(self) -> list[str]:
@@ -89,7 +91,7 @@ class Graph:
 
     @cached_property
     def content_hash(self) -> str:
-        """Depends on the numbered edges and their costs alone: not on names, format or order in a file."""
+        """A hash of the numbered edges and their costs alone: not of names, format or order in a file."""
         digest = hashlib.sha256(f"{self.n} {self.m} ".encode())
         if self.ends is not None:
             digest.update(self.ends.astype("<i4").tobytes())
@@ -99,7 +101,7 @@ class Graph:
 
     @cached_property
     def adjacency(self) -> Adjacency:
-        """Takes O(m) memory."""
+        """The graph as arrays for compiled code. They take O(m) memory."""
         n = self.n
         if self.ends is not None and self.costs is not None:
             tails, heads = self.ends[:, ::-1].T.ravel(), self.ends.T.ravel()

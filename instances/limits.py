@@ -12,10 +12,12 @@ MAX_JSON_DEPTH = 50
 
 
 def check_complete_size(place: str, vertices: int) -> None:
+    """Raise InputError if a complete graph would be too large."""
     _check_range(place, vertices, MAX_COMPLETE_VERTICES, "a complete graph")
 
 
 def check_sparse_size(place: str, vertices: int, edges: int) -> None:
+    """Raise InputError if a sparse graph would be too large."""
     _check_range(place, vertices, MAX_SPARSE_VERTICES, "a sparse graph")
     if edges > MAX_SPARSE_EDGES:
         raise InputError(f"{place}: {edges:,} edges are too many; the limit is {MAX_SPARSE_EDGES:,}.")
@@ -29,5 +31,6 @@ def _check_range(place: str, vertices: int, most: int, kind: str) -> None:
 
 
 def check_file_size(place: str, size: int, most: int = MAX_FILE_BYTES) -> None:
+    """Raise InputError if a file is too large once it is unpacked."""
     if size > most:
         raise InputError(f"{place}: unpacked it is larger than {most // 10**6} MB, the limit for its kind of file.")

@@ -22,12 +22,16 @@ def _squared(a: FloatArray, b: FloatArray) -> FloatArray:
 
 
 def euclidean(a: FloatArray, b: FloatArray) -> FloatArray:
+    """The straight-line distance."""
     # Only correctly rounded operations (so no hypot): a graph's hash must not depend on the platform.
     return np.sqrt(_squared(a, b))
 
 
 def great_circle(a: FloatArray, b: FloatArray) -> FloatArray:
-    """In kilometres, to the millimetre: the last digits of a sine differ between platforms."""
+    """The distance on the globe.
+
+    In kilometres, to the millimetre: the last digits of a sine differ between platforms.
+    """
     a, b = np.radians(a), np.radians(b)
     half = np.sin((a - b) / 2) ** 2
     haversine = half[..., 1] + np.cos(a[..., 1]) * np.cos(b[..., 1]) * half[..., 0]

@@ -20,7 +20,10 @@ def _option(meaning: str, *choices: str) -> Any:
 
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions:
-    """Each is a flag of `solve` and `info`, a key under `read` in a sweep, and a keyword in Python."""
+    """The options for reading a file.
+
+    Each is a flag of `solve` and `info`, a key under `read` in a sweep, and a keyword in Python.
+    """
 
     format: str | None = _option("instead of telling it by content", *FORMATS)
     cost: str | None = _option("the column (name or number) or attribute with the costs; or unit, or positions")
@@ -55,7 +58,7 @@ def way_out(name: str, *values: str) -> str:
 
 
 def as_options(options: Mapping[str, str]) -> str:
-    """As flags and as keys, ready to be pasted into a shell."""
+    """Some options as text: as flags and as keys, ready to be pasted into a command."""
     flags = " ".join(f"--{name} {shlex.quote(value)}" for name, value in options.items())
     return f"{flags} (in a sweep, {' '.join(_as_key(name, value) for name, value in options.items())})"
 

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 
 @contextmanager
 def changed_environment(changes: Mapping[str, str | None]) -> Iterator[None]:
-    """None unsets a variable."""
+    """A context with some environment variables changed. None unsets a variable."""
     before = {name: os.environ.get(name) for name in changes}
     _set_variables(changes)
     try:
@@ -27,7 +27,10 @@ def _set_variables(values: Mapping[str, str | None]) -> None:
 
 @contextmanager
 def collector_paused() -> Iterator[None]:
-    """For building many objects that all stay, which the garbage collector would scan again and again."""
+    """A context without garbage collection.
+
+    For building many objects that all stay, which the garbage collector would scan again and again.
+    """
     enabled = gc.isenabled()
     gc.disable()
     try:

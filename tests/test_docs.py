@@ -3,6 +3,7 @@ import subprocess
 import sys
 import tomllib
 
+from docs.make_reference import PAGE, reference
 from harness.runs.provenance import ROOT
 
 
@@ -12,6 +13,16 @@ def test_the_python_examples_run(tmp_path):
     done = subprocess.run([sys.executable, "-c", "\n".join(blocks)], cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     assert (tmp_path / "outputs/python/report/index.html").exists()
+
+
+def test_the_reference_is_that_of_the_code():
+    assert PAGE.read_text() == reference(), "run make reference"
+
+
+def test_the_paths_in_the_architecture_exist():
+    text = (ROOT / "docs/architecture.md").read_text()
+    paths = re.findall(r"`((?:algorithms|harness|instances|tests|docs)/[\w/.]+)`", text)
+    assert len(paths) > 30 and [path for path in paths if not (ROOT / path).exists()] == []
 
 
 def test_links_lead_to_files_and_headings():

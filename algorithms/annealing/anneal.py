@@ -1,4 +1,4 @@
-"""Our heuristic."""
+"""`anneal`, our heuristic: simulated annealing of a tree around its centre."""
 
 from dataclasses import dataclass
 from functools import partial
@@ -8,34 +8,32 @@ from algorithms.annealing.revision import MOVES_REVISION
 from algorithms.annealing.schedule import Schedule
 from algorithms.annealing.search import Search
 from algorithms.budget import Budget
-from algorithms.opening import open_front
-from algorithms.parameters import require_count
-from algorithms.protocol import Sink
-from instances import Graph
+from algorithms.opening import open_problem
+from algorithms.protocol import ProblemSolver, Sink
+from instances.problem import Problem
 
 
 @dataclass(frozen=True, kw_only=True)
-class Anneal(Schedule):
-    """An evaluation is one move tried, and a generation one round over the bounds."""
+class Anneal(Schedule, ProblemSolver):
+    """Simulated annealing on levels and edges, with recombination. docs/algorithms.md has the method.
 
-    revision: ClassVar[int] = 4 + MOVES_REVISION
+    An evaluation is one move tried, and a generation one round over the diameter limits.
+    """
+
+    revision: ClassVar[int] = 5 + MOVES_REVISION
     evaluation_unit: ClassVar[str] = "a move"
     generation_unit: ClassVar[str] = "a round of annealings"
 
-    diameter: int | None = None
-
     def __post_init__(self) -> None:
-        super().__post_init__()
-        require_count("diameter", self.diameter, least=0, optional=True)
+        Schedule.__post_init__(self)
+        ProblemSolver.__post_init__(self)
 
-    def solve(self, graph: Graph, budget: Budget, seed: int, sink: Sink) -> None:
-        if not (opened := open_front(graph, budget, sink, self.diameter)) or budget.spent(sink):
+    def solve_problem(self, problem: Problem, budget: Budget, seed: int, sink: Sink) -> None:
+        """Anneal until the budget is spent or all is proven."""
+        if not (opening := open_problem(problem, sink, budget.timer(sink), defer=True)) or budget.spent(sink):
             return
-        ledger, shortening = opened
-        search, wanted = Search(graph, ledger, self, budget, seed, sink), partial(ledger.wanted, self.diameter)
-        for _ in search.run(
-            wanted, lambda moves: sink.count(evaluations=moves), shortening if self.diameter is None else iter(())
-        ):
+        search = Search(problem, opening, self, seed, budget.timer(sink), partial(budget.allowed_evaluations, sink))
+        for _ in search.run(sink.count):
             sink.count(generations=search.rounds - sink.generations)
             if budget.spent(sink):
                 return

@@ -25,8 +25,10 @@ class Backbone(NamedTuple):
     order: IntArray
 
 
-def trunks(graph: Graph, centre: tuple[int, int]) -> Backbone:
-    """For a sparse graph: a breadth-first forest whose paths merge early, so that few vertices carry long ones."""
+def breadth_first_backbone(graph: Graph, centre: tuple[int, int]) -> Backbone:
+    """The backbone of a sparse graph: a breadth-first forest whose paths merge early, so that few vertices carry long
+    ones.
+    """
     n = graph.n
     backbone = Backbone(np.full(n, -1, np.int32), np.zeros(n), np.empty(n, np.int32), np.empty(n, np.int32))
     breadth_first(graph.adjacency, *centre, backbone.depth, backbone.order)
@@ -49,7 +51,7 @@ def _merge_paths(graph: Adjacency, backbone: Backbone, carried: IntArray) -> Non
 
 
 class Hubs:
-    """For a complete graph: its vertices in an order of which every beginning is spread over the whole graph."""
+    """The vertices of a complete graph, in an order of which every beginning is spread over the whole graph."""
 
     def __init__(self, graph: Graph, centre: int) -> None:
         self._graph, n = graph, graph.n
@@ -61,7 +63,10 @@ class Hubs:
         )
 
     def backbone(self, levels: int, centres: int) -> Backbone:
-        """Each vertex hangs from the nearest hub of a lower level. The first `centres` hubs are the centre."""
+        """A backbone of so many levels, in which each vertex hangs from the nearest hub of a lower level.
+
+        The first `centres` hubs are the centre.
+        """
         n = self._graph.n
         counts = np.array(
             [centres, *(min(max(centres, count), self._most) for count in _hub_counts(n, levels, centres)), n]

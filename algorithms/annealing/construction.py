@@ -1,7 +1,7 @@
-"""A first tree for any bound, in O(n log n): Prim's algorithm, held to a backbone where it would run too deep.
+"""A first tree for any limit, in O(n log n): Prim's algorithm, held to a backbone where it would run too deep.
 
 A vertex may lie as deep as leaves room for its children in the backbone. So its backbone edge is always allowed, and
-there is no dead end. A toll on depth keeps the tree from using up its bound early. Under a loose bound that puts a few
+there is no dead end. A depth penalty keeps the tree from using up its limit early. Under a loose limit that puts a few
 shortcuts into the minimum spanning tree. Under a tight one, vertices that carry many others go first, and become hubs.
 """
 
@@ -11,23 +11,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from algorithms.annealing.backbones import Backbone, Hubs, trunks
+from algorithms.annealing.backbones import Backbone, Hubs, breadth_first_backbone
 from algorithms.annealing.neighbours import Neighbours
+from algorithms.incumbents import Incumbents
 from algorithms.kernels.compiled import inner, kernel, signed, unsigned
 from algorithms.kernels.tournament import Tournament, clear, new_tournament, set_key
 from algorithms.kernels.trees import longest_path
-from algorithms.ledger import Ledger
 from instances import Graph
 from instances.arrays import FloatArray, IntArray
 
 _NEAREST = 8  # edges tried from each vertex of a complete graph
-# Tolls are in mean edges of the minimum spanning tree, spread over the depth that the bound allows.
-_TOLL_WITH_HUBS, _TOLL_IF_COMPLETE = 2.0, 12.0
-_LOOSE = 3.3  # a depth of so many times the least needs less toll, or it would not be used up
+# Depth penalties are in mean edges of the minimum spanning tree, spread over the depth that the limit allows.
+_PENALTY_WITH_HUBS, _PENALTY_IF_COMPLETE = 2.0, 12.0
+_LOOSE = 3.3  # a depth of so many times the least needs less depth penalty, or it would not be used up
 
 
 class _Plan(NamedTuple):
-    """A backbone, and what the limits are made from."""
+    """A backbone, with the heights and lists of children from which each vertex's depth limit is made."""
 
     backbone: Backbone
     height: IntArray
@@ -37,6 +37,8 @@ class _Plan(NamedTuple):
 
 
 class _Growth(NamedTuple):
+    """The tree that Prim's algorithm is growing."""
+
     limit: IntArray  # -1 once the vertex has joined
     depth: IntArray
     parent: IntArray
@@ -44,40 +46,48 @@ class _Growth(NamedTuple):
 
 
 class Builder:
-    def __init__(self, graph: Graph, ledger: Ledger) -> None:
-        self._graph, self._ledger = graph, ledger
+    """Constructs first trees, and offers them to the incumbents."""
+
+    def __init__(self, graph: Graph, incumbents: Incumbents) -> None:
+        self._graph, self._incumbents = graph, incumbents
         limit, depth, parent = np.empty((3, graph.n), np.int32)
         self._growth = _Growth(limit, depth, parent, new_tournament(graph.n))
         self._hubs: Hubs | None = None
         self._plans: dict[tuple[int, ...], _Plan] = {}
 
-    def sketch(self) -> Iterator[None]:
-        """For a complete graph, offers bare backbones, which need no lists of neighbours. Yields after each."""
+    def offer_backbones(self) -> Iterator[None]:
+        """Offer the bare backbones of a complete graph, which need no lists of neighbours. Yields after each."""
         for levels in range(2, self._most_levels() + 1 if self._graph.complete else 0):
             if plan := self._plan(2 * levels):
-                self._ledger.offer(plan.backbone.parent)
+                self._incumbents.offer(plan.backbone.parent)
             yield
 
     def _most_levels(self) -> int:
         return round(math.log(self._graph.n, 4)) + 1
 
-    def build(self, bound: int, near: Neighbours) -> Iterator[None]:
-        """Offers one tree or two, and yields after each."""
-        if (plan := self._plan(bound)) is None:
+    def build(self, max_diameter: int, near: Neighbours) -> Iterator[None]:
+        """Construct and offer one or two trees within a limit. Yields after each."""
+        if (plan := self._plan(max_diameter)) is None:
             return
-        graph, hops, radius = self._graph, bound // 2, int(plan.backbone.depth.max())
-        unit = self._ledger.best(self._ledger.bounds[-1]).cost / graph.n / hops
+        graph, hops, radius = self._graph, max_diameter // 2, int(plan.backbone.depth.max())
+        unit = self._incumbents.best(self._incumbents.limits[-1]).cost / graph.n / hops
         for with_hubs in (True, False) if graph.complete else (hops < 2 * radius,):
-            sparse_toll = radius / 2 * min(1.0, _LOOSE * radius / hops) ** 2
-            toll = _TOLL_WITH_HUBS if with_hubs else _TOLL_IF_COMPLETE if graph.complete else sparse_toll
-            _grow(near, _NEAREST if graph.complete else graph.n, plan, self._growth, hops, toll * unit, with_hubs)
-            self._ledger.offer(self._growth.parent)
+            sparse_penalty = radius / 2 * min(1.0, _LOOSE * radius / hops) ** 2
+            depth_penalty = (
+                _PENALTY_WITH_HUBS if with_hubs else _PENALTY_IF_COMPLETE if graph.complete else sparse_penalty
+            )
+            _grow(
+                near, _NEAREST if graph.complete else graph.n, plan, self._growth, hops, depth_penalty * unit, with_hubs
+            )
+            self._incumbents.offer(self._growth.parent)
             yield
 
-    def _plan(self, bound: int) -> _Plan | None:
-        graph, shortest = self._graph, self._ledger.best(self._ledger.bounds[0])
+    def _plan(self, max_diameter: int) -> _Plan | None:
+        graph, shortest = self._graph, self._incumbents.best(self._incumbents.limits[0])
         key = (
-            (min(bound // 2, self._most_levels()), 1 + bound % 2) if graph.complete else (shortest.diameter, bound % 2)
+            (min(max_diameter // 2, self._most_levels()), 1 + max_diameter % 2)
+            if graph.complete
+            else (shortest.diameter, max_diameter % 2)
         )
         if key not in self._plans:
             path = longest_path(shortest.parent).tolist()
@@ -86,16 +96,16 @@ class Builder:
                 self._hubs = self._hubs or Hubs(graph, path[middle])
                 backbone = self._hubs.backbone(*key)
             else:
-                backbone = trunks(graph, (path[middle], path[middle - bound % 2]))
+                backbone = breadth_first_backbone(graph, (path[middle], path[middle - max_diameter % 2]))
                 self._plans = {each: plan for each, plan in self._plans.items() if each[0] == key[0]}
             height, links, size = np.zeros(graph.n, np.int32), np.full((2, graph.n), -1, np.int32), np.ones(graph.n)
-            _survey(plan := _Plan(backbone, height, size, *links))
+            _measure_backbone(plan := _Plan(backbone, height, size, *links))
             self._plans[key] = plan._replace(urgency=((1 - np.log(size) / math.log(graph.n)) ** 2).round(9))
-        return self._plans[key] if self._plans[key].backbone.depth.max() <= bound // 2 else None
+        return self._plans[key] if self._plans[key].backbone.depth.max() <= max_diameter // 2 else None
 
 
 @kernel
-def _survey(plan: _Plan) -> None:
+def _measure_backbone(plan: _Plan) -> None:
     """Fills in the heights and the lists of children, and `urgency` with the sizes of the subtrees."""
     for place in range(len(plan.height) - 1, -1, -1):
         v = plan.backbone.order[place]
@@ -107,7 +117,9 @@ def _survey(plan: _Plan) -> None:
 
 
 @kernel
-def _grow(near: Neighbours, width: int, plan: _Plan, tree: _Growth, hops: int, toll: float, with_hubs: bool) -> None:
+def _grow(
+    near: Neighbours, width: int, plan: _Plan, tree: _Growth, hops: int, depth_penalty: float, with_hubs: bool
+) -> None:
     """Tries the `width` cheapest edges of each vertex, and its edges in the backbone."""
     backbone, n = plan.backbone, len(tree.limit)
     for v in range(n):
@@ -122,7 +134,7 @@ def _grow(near: Neighbours, width: int, plan: _Plan, tree: _Growth, hops: int, t
         if place >= roots:
             tree.depth[v], tree.limit[v] = tree.depth[tree.parent[v]] + 1, -1
             set_key(tree.queue, v, np.inf)
-        paid, first = toll * tree.depth[v], signed(near.start[v])
+        paid, first = depth_penalty * tree.depth[v], signed(near.start[v])
         for arc in range(first, min(signed(near.start[v + 1]), first + width)):
             _offer_link(plan, tree, v, signed(near.head[unsigned(arc)]), near.cost[unsigned(arc)] + paid, with_hubs)
         child = signed(plan.first_child[v])
@@ -132,9 +144,9 @@ def _grow(near: Neighbours, width: int, plan: _Plan, tree: _Growth, hops: int, t
 
 
 @inner
-def _offer_link(plan: _Plan, tree: _Growth, v: int, w: int, price: float, with_hubs: bool) -> None:
+def _offer_link(plan: _Plan, tree: _Growth, v: int, w: int, key_cost: float, with_hubs: bool) -> None:
     if tree.depth[v] < tree.limit[w]:
-        key = price * plan.urgency[w] if with_hubs else price
+        key = key_cost * plan.urgency[w] if with_hubs else key_cost
         if key < tree.queue.key[w]:
             tree.parent[w] = v
             set_key(tree.queue, w, key)

@@ -18,7 +18,10 @@ _NEAREST = 8
 
 
 class Neighbours(NamedTuple):
-    """The arcs out of `v` are `start[v] <= k < start[v + 1]`."""
+    """Lists of neighbours, cheapest first. If they are `partial`, they have only the nearest.
+
+    The arcs out of `v` are `start[v] <= k < start[v + 1]`.
+    """
 
     start: IntArray
     head: IntArray
@@ -27,24 +30,20 @@ class Neighbours(NamedTuple):
 
 
 @inner
-def near_arc(near: Neighbours, v: int, lot: int, anywhere: bool) -> int:
-    """The arc out of `v` that a `lot` in 0..1023 picks: one of the nearest few, or else any, most likely a near one.
+def near_arc(near: Neighbours, v: int, draw: int, anywhere: bool) -> int:
+    """The arc out of `v` that a `draw` in 0..1023 picks: one of the nearest few, or else any, most likely a near one.
 
     Without the latter, an edge between two clusters of vertices could never be proposed.
     """
     first = signed(near.start[unsigned(v)])
     degree = near.start[unsigned(v + 1)] - first
-    return unsigned(first + (lot * lot * degree >> 20 if anywhere else lot * min(_NEAREST, degree) >> 10))
-
-
-def most_neighbours(graph: Graph, wanted: int) -> int:
-    return min(graph.n - 1, wanted, _MOST_ARCS // graph.n)
+    return unsigned(first + (draw * draw * degree >> 20 if anywhere else draw * min(_NEAREST, degree) >> 10))
 
 
 def sort_neighbours(graph: Graph, stop: Callable[[], bool], most: int | None = None) -> Neighbours | None:
-    """Of a complete graph at `most` so many for each vertex. None if `stop` says so first."""
+    """The lists of neighbours, or None if `stop` says so first. In a complete graph, `most` limits their length."""
     n, adjacency = graph.n, graph.adjacency
-    width = most_neighbours(graph, most or n)
+    width = min(n - 1, most or n, _MOST_ARCS // n)
     start = (np.arange(n + 1) * width if graph.complete else adjacency.start).astype(np.uint32)
     near = Neighbours(start, np.empty(start[-1], np.uint32), np.empty(start[-1]), graph.complete and width < n - 1)
     rows, (items, spare) = max(1, n * _ARCS_PER_SLICE // len(adjacency.cost)), np.empty((2, n), np.int64)

@@ -1,4 +1,4 @@
-"""How hot an annealing starts and ends."""
+"""The temperatures at which an annealing starts and ends."""
 
 from dataclasses import dataclass
 
@@ -8,7 +8,11 @@ from instances import InputError
 
 @dataclass(frozen=True, kw_only=True)
 class Schedule:
-    """Heats are multiples of the typical price of a vertex's second-best link, so they have no unit."""
+    """The parameters of annealing.
+
+    Each heat is a temperature, as a multiple of what a vertex's second-best link typically costs more than its best. So
+    the same settings work in any unit.
+    """
 
     restart_rate: float = 0.2  # the share of annealings that start from another centre
     restart_heat: float = 0.5

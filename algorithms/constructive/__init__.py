@@ -1,4 +1,4 @@
-"""Heuristics that grow one tree for each bound."""
+"""Heuristics that grow one tree for each limit."""
 
 from algorithms.constructive.heuristics import Ott, Rgh
 

@@ -1,4 +1,4 @@
-"""Growing a tree vertex by vertex without ever breaking a bound on its diameter."""
+"""Growing a tree vertex by vertex without ever breaking a limit on its diameter."""
 
 from typing import NamedTuple
 
@@ -14,7 +14,9 @@ from instances.graph import Adjacency
 
 
 class Growth(NamedTuple):
-    """A vertex of the tree is open while its eccentricity is below the bound: it can take another leaf.
+    """A tree that is being grown.
+
+    A vertex of the tree is open while its eccentricity is below the limit: it can take another leaf.
 
     For a vertex outside, `parent` and `link_cost` give its cheapest link to a vertex that was open when seen.
     """
@@ -29,13 +31,16 @@ class Growth(NamedTuple):
 
 
 def new_growth(n: int) -> Growth:
+    """The memory for growing trees of n vertices."""
     parent, eccentricity, order, distance = np.empty((4, n), np.int32)
     return Growth(parent, np.empty(n), eccentricity, order, distance, np.empty(n), new_tournament(n))
 
 
 @kernel
-def grow(graph: Adjacency, tree: Growth, bound: int, root: int, by_cost: bool) -> tuple[int, float]:
-    """Returns diameter and cost, the cost being infinite at a dead end.
+def grow(graph: Adjacency, tree: Growth, max_diameter: int, root: int, by_cost: bool) -> tuple[int, float]:
+    """Grow a tree within a limit from `root`.
+
+    Returns diameter and cost, the cost being infinite at a dead end.
 
     Of the vertices that can join, the next is the one with the cheapest link, or else the lowest priority.
     """
@@ -45,9 +50,9 @@ def grow(graph: Adjacency, tree: Growth, bound: int, root: int, by_cost: bool) -
     tree.parent[root], tree.eccentricity[root], tree.order[0] = -1, 0, root
     newest, diameter, cost = root, 0, 0.0
     for size in range(1, graph.n):
-        if tree.eccentricity[newest] < bound:
+        if tree.eccentricity[newest] < max_diameter:
             _offer_links(graph, tree, newest, by_cost)
-        newest = _next_vertex(graph, tree, bound, by_cost)
+        newest = _next_vertex(graph, tree, max_diameter, by_cost)
         if newest < 0:
             return diameter, np.inf
         cost += tree.link_cost[newest]
@@ -62,21 +67,22 @@ def grow(graph: Adjacency, tree: Growth, bound: int, root: int, by_cost: bool) -
 
 @kernel
 def grow_into(
-    graph: Adjacency, tree: Growth, archive: Archive, bound: int, root: int, by_cost: bool, number: int
+    graph: Adjacency, tree: Growth, archive: Archive, max_diameter: int, root: int, by_cost: bool, number: int
 ) -> None:
-    diameter, cost = grow(graph, tree, bound, root, by_cost)
+    """Grow a tree, and offer it to the archive as the run's tree of that `number`."""
+    diameter, cost = grow(graph, tree, max_diameter, root, by_cost)
     keep_if_better(archive, tree.parent, diameter, cost, number)
 
 
 @kernel
 def grow_at_random(
-    graph: Adjacency, tree: Growth, archive: Archive, stream: IntArray, bounds: IntArray, done: int
+    graph: Adjacency, tree: Growth, archive: Archive, stream: IntArray, limits: IntArray, done: int
 ) -> None:
-    """One tree for each of `bounds`, each from a new random order of the vertices."""
-    for place in range(len(bounds)):
+    """Grow a tree for each of `limits`, each from a new random order of the vertices."""
+    for place in range(len(limits)):
         for v in range(graph.n):
             tree.priority[v] = below(stream, 2**31)
-        grow_into(graph, tree, archive, bounds[place], below(stream, graph.n), flag(False), done + place)
+        grow_into(graph, tree, archive, limits[place], below(stream, graph.n), flag(False), done + place)
 
 
 @inner
@@ -90,17 +96,17 @@ def _offer_links(graph: Adjacency, tree: Growth, tail: int, by_cost: bool) -> No
 
 
 @inner
-def _next_vertex(graph: Adjacency, tree: Growth, bound: int, by_cost: bool) -> int:
+def _next_vertex(graph: Adjacency, tree: Growth, max_diameter: int, by_cost: bool) -> int:
     while True:
         v = signed(tree.queue.winner[1])
         if tree.queue.key[v] == np.inf:
             return -1
-        if tree.eccentricity[tree.parent[v]] < bound:
+        if tree.eccentricity[tree.parent[v]] < max_diameter:
             set_key(tree.queue, v, np.inf)
             return v
         least = np.inf
         for arc in range(graph.start[v], graph.start[v + 1]):
-            if graph.cost[arc] < least and 0 <= tree.eccentricity[head(graph, v, arc)] < bound:
+            if graph.cost[arc] < least and 0 <= tree.eccentricity[head(graph, v, arc)] < max_diameter:
                 least, tree.parent[v] = graph.cost[arc], head(graph, v, arc)
         tree.link_cost[v] = least
         if by_cost or least == np.inf:

@@ -1,4 +1,4 @@
-"""The thesis's two constructive heuristics. A generation is one tree for every bound."""
+"""The thesis's two constructive heuristics. A generation is one tree for every limit."""
 
 from dataclasses import dataclass
 from typing import ClassVar
@@ -7,20 +7,20 @@ import numpy as np
 
 from algorithms.budget import Budget
 from algorithms.constructive.growth import grow_at_random, grow_into, new_growth
-from algorithms.extremes import find_extremes
 from algorithms.kernels.archive import new_archive, report
 from algorithms.kernels.random import random_stream
-from algorithms.parameters import require_count, require_flag
-from algorithms.protocol import Sink
-from instances import Graph
+from algorithms.opening import open_problem
+from algorithms.parameters import require_flag
+from algorithms.protocol import ProblemSolver, Sink
+from instances.problem import Problem
 
 # Arcs visited between two looks at the clock: about a millisecond.
 _ARCS_PER_SLICE = 200_000
 
 
 @dataclass(frozen=True, kw_only=True)
-class Ott:
-    """One-time tree (thesis 2.3.1): Prim that refuses an edge which would break the bound.
+class Ott(ProblemSolver):
+    """One-time tree (thesis 2.3.1): Prim that refuses an edge which would break the limit.
 
     It starts at the cheapest edge, or with `every_start` from each vertex in turn.
     """
@@ -29,57 +29,55 @@ class Ott:
     evaluation_unit: ClassVar[str] = "a tree"
     generation_unit: ClassVar[str] = "a tree for each bound"
 
-    diameter: int | None = None
     every_start: bool = False
 
     def __post_init__(self) -> None:
-        require_count("diameter", self.diameter, least=0, optional=True)
+        super().__post_init__()
         require_flag("every_start", self.every_start)
 
-    def solve(self, graph: Graph, budget: Budget, seed: int, sink: Sink) -> None:
-        if not (extremes := find_extremes(graph, budget, sink, self.diameter)):
+    def solve_problem(self, problem: Problem, budget: Budget, seed: int, sink: Sink) -> None:
+        """Grow a tree for each limit, from one start or from all."""
+        if not (opening := open_problem(problem, sink, budget.timer(sink), report=False)):
             return
+        graph = problem.graph
         adjacency, growth = graph.adjacency, new_growth(graph.n)
-        archive = new_archive(graph.n, extremes.cheapest.diameter + 1)
+        archive = new_archive(graph.n, opening.cheapest.diameter + 1)
         first = int(np.searchsorted(adjacency.start, adjacency.cost.argmin(), side="right")) - 1
         # Where costs tie, Prim from this start may need a longer diameter than the tree at hand: end unbounded.
-        bounds = [*extremes.bounds, graph.n] if self.diameter is None else [self.diameter]
+        limits = [*opening.incumbents.limits, graph.n] if problem.max_diameter is None else [problem.max_diameter]
         for offset in range(graph.n if self.every_start else 1):
-            for bound in bounds:
+            for max_diameter in limits:
                 if budget.spent(sink):
                     return
-                grow_into(adjacency, growth, archive, bound, (first + offset) % graph.n, True, sink.evaluations)
+                grow_into(adjacency, growth, archive, max_diameter, (first + offset) % graph.n, True, sink.evaluations)
                 sink.count(evaluations=1)
-                report(archive, sink, 0, len(bounds))
+                report(archive, sink, 0, len(limits))
             sink.count(generations=1)
 
 
 @dataclass(frozen=True, kw_only=True)
-class Rgh:
+class Rgh(ProblemSolver):
     """Randomised greedy heuristic (thesis 2.3.2): vertices join in random order, each by its cheapest link
-    that keeps the bound. Repeated for every bound until the budget ends."""
+    that keeps the limit. Repeated for every limit until the budget ends."""
 
     evaluation_unit: ClassVar[str] = "a tree"
     generation_unit: ClassVar[str] = "a tree for each bound"
 
-    diameter: int | None = None
-
-    def __post_init__(self) -> None:
-        require_count("diameter", self.diameter, least=0, optional=True)
-
-    def solve(self, graph: Graph, budget: Budget, seed: int, sink: Sink) -> None:
-        if not (extremes := find_extremes(graph, budget, sink, self.diameter)):
+    def solve_problem(self, problem: Problem, budget: Budget, seed: int, sink: Sink) -> None:
+        """Grow random trees until the budget is spent."""
+        if not (opening := open_problem(problem, sink, budget.timer(sink), report=False)):
             return
+        graph = problem.graph
         growth, stream = new_growth(graph.n), random_stream(seed)
-        archive = new_archive(graph.n, extremes.cheapest.diameter)
-        bounds = np.array(extremes.bounds if self.diameter is None else [self.diameter])
+        archive = new_archive(graph.n, opening.cheapest.diameter)
+        limits = np.array(opening.incumbents.limits if problem.max_diameter is None else [problem.max_diameter])
         trees_per_slice = max(1, _ARCS_PER_SLICE // (2 * graph.m + 20 * graph.n))
         while not budget.spent(sink):
             done = sink.evaluations
             count = budget.allowed_evaluations(sink, min(trees_per_slice, 1 + done // 8))
             if budget.generations is not None:
-                count = min(count, budget.generations * len(bounds) - done)
-            turn = bounds[np.arange(done, done + count) % len(bounds)]
+                count = min(count, budget.generations * len(limits) - done)
+            turn = limits[np.arange(done, done + count) % len(limits)]
             grow_at_random(graph.adjacency, growth, archive, stream, turn, done)
-            sink.count(evaluations=count, generations=(done + count) // len(bounds) - done // len(bounds))
-            report(archive, sink, 0, len(bounds))
+            sink.count(evaluations=count, generations=(done + count) // len(limits) - done // len(limits))
+            report(archive, sink, 0, len(limits))

@@ -8,24 +8,28 @@ import numpy as np
 
 from algorithms.budget import Budget
 from algorithms.constructive.growth import new_growth
-from algorithms.evolutionary.census import Census, require_front
 from algorithms.evolutionary.evolution import check_population_fits
-from algorithms.evolutionary.random_keys import KeyRules, decode, evolve_keys
-from algorithms.evolutionary.survival import new_standings
-from algorithms.extremes import find_extremes
+from algorithms.evolutionary.population_reporter import PopulationReporter, require_front
+from algorithms.evolutionary.random_keys import KeySettings, decode, evolve_keys
+from algorithms.evolutionary.survival import new_ranking
 from algorithms.kernels.archive import new_archive, report
 from algorithms.kernels.random import random_stream
+from algorithms.opening import open_problem
 from algorithms.parameters import require_choice, require_count, require_probability
 from algorithms.protocol import Sink
 from instances import Graph
 from instances.arrays import IntArray
+from instances.problem import Problem
 
 _ARCS_PER_SLICE = 200_000
 
 
 @dataclass(frozen=True, kw_only=True)
 class Brkga:
-    """A key for each vertex orders them for the decoder, which is that of `rgh`; one more key sets the bound."""
+    """A biased random-key genetic algorithm with the survival of NSGA-II.
+
+    A key for each vertex orders them for the decoder, which is that of `rgh`; one more key sets the limit.
+    """
 
     evaluation_unit: ClassVar[str] = "a tree"
     generation_unit: ClassVar[str] = "a population's children"
@@ -45,40 +49,44 @@ class Brkga:
         require_choice("ranking", self.ranking, "count", "peel")
 
     def solve(self, graph: Graph, budget: Budget, seed: int, sink: Sink) -> None:
+        """Evolve the keys until the budget is spent."""
         size = self.population
         elite = min(max(1, round(self.elite_share * size)), size - 1)
         children = size - elite
         check_population_fits(graph, size + children)
-        if not (extremes := find_extremes(graph, budget, sink)):
+        if not (opening := open_problem(Problem(graph), sink, budget.timer(sink), report=False)):
             return
-        bounds, mutants = extremes.bounds, min(round(self.mutant_share * size), children)
-        rules = KeyRules(size, elite, mutants, float(self.elite_bias), self.ranking == "peel", bounds[0], len(bounds))
-        keys, table = np.empty((size + children, graph.n + 1)), new_standings(size + children, graph.n)
-        growth, archive, stream = new_growth(graph.n), new_archive(graph.n, bounds[-1] + 1), random_stream(seed)
+        extremes = opening.shortest, opening.cheapest
+        limits, mutants = opening.incumbents.limits, min(round(self.mutant_share * size), children)
+        settings = KeySettings(
+            size, elite, mutants, float(self.elite_bias), self.ranking == "peel", limits[0], len(limits)
+        )
+        keys, ranking = np.empty((size + children, graph.n + 1)), new_ranking(size + children, graph.n)
+        growth, archive, stream = new_growth(graph.n), new_archive(graph.n, limits[-1] + 1), random_stream(seed)
         per_slice = _ARCS_PER_SLICE // (2 * graph.m + 50 * graph.n)
 
         def members() -> Iterator[IntArray]:
-            for slot in table.members[: min(sink.evaluations, size)]:
-                decode(graph.adjacency, rules, keys[slot], growth)
+            for slot in ranking.members[: min(sink.evaluations, size)]:
+                decode(graph.adjacency, settings, keys[slot], growth)
                 yield growth.parent.copy()
 
-        census = Census(budget, sink, members) if self.front == "population" else None
+        reporter = PopulationReporter(budget, sink, members) if self.front == "population" else None
         # The keys would take long to find the two ends, which the other population methods start with.
-        for tree in () if census else extremes:
+        for tree in () if reporter else extremes:
             sink.offer(tree.parent)
         while not budget.spent(sink):
             done = sink.evaluations
             count = budget.allowed_evaluations(sink, 1 + min(per_slice, done // 4))
             if budget.generations:
                 count = min(count, size + budget.generations * children - done)
-            if census:
-                count = min(count, size + census.milestone * children - done)
-            evolve_keys(graph.adjacency, rules, keys, table, growth, archive, stream, done, count)
+            if reporter:
+                count = min(count, size + reporter.milestone * children - done)
+            evolve_keys(graph.adjacency, settings, keys, ranking, growth, archive, stream, done, count)
             sink.count(evaluations=count, generations=max(0, done + count - size) // children - sink.generations)
-            if census:
+            if reporter:
                 archive.logged[0] = 0
-                census.report_if_due(size)
+                reporter.report_if_due(size)
             else:
                 report(archive, sink, size, children, extremes)
-        if census:
-            census.report(size)
+        if reporter:
+            reporter.report(size)

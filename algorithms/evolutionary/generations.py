@@ -16,7 +16,7 @@ from algorithms.evolutionary.recombination import (
     unite,
     write_child,
 )
-from algorithms.evolutionary.survival import Standings, select_survivors
+from algorithms.evolutionary.survival import Ranking, select_survivors
 from algorithms.kernels.archive import Archive, keep_if_better
 from algorithms.kernels.compiled import inner, kernel, signed
 from algorithms.kernels.random import below, random_bits, uniform
@@ -27,8 +27,8 @@ from instances.graph import Adjacency
 Unions = tuple[Union, Union, Union]
 
 
-class Rules(NamedTuple):
-    """Everything in which the two algorithms differ."""
+class EvolutionSettings(NamedTuple):
+    """The settings of the generation loop, which hold all in which `nsga2` and `moea` differ."""
 
     size: int
     children: int
@@ -43,9 +43,9 @@ class Rules(NamedTuple):
 @kernel
 def evolve(
     graph: Adjacency,
-    rules: Rules,
+    settings: EvolutionSettings,
     trees: Population,
-    table: Standings,
+    ranking: Ranking,
     unions: Unions,
     work: Workspace,
     archive: Archive,
@@ -58,46 +58,48 @@ def evolve(
     Where a call ends has no effect on the run, so the caller may look at the clock between any two trees.
     For that, each child has a random stream of its own: it is the same whether made alone or as one of three.
     """
-    improved, ready, slots = 0, signed(0), len(table.members)
-    place = done if done < rules.size else rules.size + (done - rules.size) % rules.children
+    improved, ready, slots = 0, signed(0), len(ranking.members)
+    place = done if done < settings.size else settings.size + (done - settings.size) % settings.children
     for left in range(count, 0, -1):
-        slot, number = table.members[place], done + count - left
-        if place < rules.size:
+        slot, number = ranking.members[place], done + count - left
+        if place < settings.size:
             random_tree(graph, trees.parent[slot], trees.link_cost[slot], work, stream)
             longest = diameter(trees.parent[slot], work.order, work.marked)
-            improved += enter(trees, table, archive, slot, longest, number)
+            improved += enter(trees, ranking, archive, slot, longest, number)
         else:
             unions[ready].family[NUMBER] = number
-            ready += _mate(rules, trees, table, slot, unions[ready], stream)
+            ready += _mate(settings, trees, ranking, slot, unions[ready], stream)
         place += 1
         if ready == len(unions) or left == 1 or place == slots:
-            _span_children(rules, trees, unions, ready)
+            _span_children(settings, trees, unions, ready)
             for child in range(ready):
-                longest = _finish_child(graph, rules, trees, table, unions[child], work)
+                longest = _finish_child(graph, settings, trees, ranking, unions[child], work)
                 family = unions[child].family
-                improved += enter(trees, table, archive, family[CHILD], longest, family[NUMBER])
+                improved += enter(trees, ranking, archive, family[CHILD], longest, family[NUMBER])
             ready = 0
-        if place == slots and rules.selects:
-            select_survivors(table, rules.size, rules.peel, rules.crowd, stream)
-            place = rules.size
+        if place == slots and settings.selects:
+            select_survivors(ranking, settings.size, settings.peel, settings.crowd, stream)
+            place = settings.size
     return improved
 
 
 @inner
-def _mate(rules: Rules, trees: Population, table: Standings, slot: int, union: Union, stream: IntArray) -> bool:
+def _mate(
+    settings: EvolutionSettings, trees: Population, ranking: Ranking, slot: int, union: Union, stream: IntArray
+) -> bool:
     """Unite two different members, drawn uniformly.
 
     If they are the same tree and nothing would mutate it, copy that into the slot instead and return False.
     """
     union.stream[0] = random_bits(stream)
-    first, second = below(stream, rules.size), below(stream, rules.size - 1)
-    mother, father = table.members[first], table.members[second + (second >= first)]
-    if table.cost[mother] == table.cost[father] and not rules.shared_first and rules.replace_rate == 0:
+    first, second = below(stream, settings.size), below(stream, settings.size - 1)
+    mother, father = ranking.members[first], ranking.members[second + (second >= first)]
+    if ranking.cost[mother] == ranking.cost[father] and not settings.shared_first and settings.replace_rate == 0:
         differences = 0
         for v in range(trees.parent.shape[1]):
             differences |= trees.parent[mother, v] ^ trees.parent[father, v]
         if not differences:
-            _copy(trees, table, mother, slot)
+            _copy(trees, ranking, mother, slot)
             return False
     union.family[MOTHER], union.family[FATHER], union.family[CHILD] = mother, father, slot
     unite(trees.parent[mother], trees.parent[father], union)
@@ -105,56 +107,63 @@ def _mate(rules: Rules, trees: Population, table: Standings, slot: int, union: U
 
 
 @inner
-def _span_children(rules: Rules, trees: Population, unions: Unions, ready: int) -> None:
-    if ready == len(unions) and not rules.shared_first:
+def _span_children(settings: EvolutionSettings, trees: Population, unions: Unions, ready: int) -> None:
+    if ready == len(unions) and not settings.shared_first:
         span_three(unions[0], unions[1], unions[2])
         return
     for child in range(ready):
         union = unions[child]
-        if rules.shared_first:
+        if settings.shared_first:
             span_shared_first(trees.parent[union.family[MOTHER]], trees.parent[union.family[FATHER]], union)
         else:
             span(union)
 
 
 @inner
-def _copy(trees: Population, table: Standings, member: int, slot: int) -> None:
+def _copy(trees: Population, ranking: Ranking, member: int, slot: int) -> None:
     parent, link_cost = trees.parent[slot], trees.link_cost[slot]
     for v in range(len(parent)):
         parent[v], link_cost[v] = trees.parent[member, v], trees.link_cost[member, v]
-    table.diameter[slot], table.cost[slot] = table.diameter[member], table.cost[member]
+    ranking.diameter[slot], ranking.cost[slot] = ranking.diameter[member], ranking.cost[member]
 
 
 @inner
 def _finish_child(
-    graph: Adjacency, rules: Rules, trees: Population, table: Standings, union: Union, work: Workspace
+    graph: Adjacency, settings: EvolutionSettings, trees: Population, ranking: Ranking, union: Union, work: Workspace
 ) -> int:
     """Mutate the spanned child, write it into its slot, and return its diameter."""
     mother, father, slot = union.family[MOTHER], union.family[FATHER], union.family[CHILD]
-    if rules.delete_rate and uniform(union.stream) < rules.delete_rate:
-        mother, father = _delete_edge(rules, trees, table, mother, father, union, work.order)
+    if settings.delete_rate and uniform(union.stream) < settings.delete_rate:
+        mother, father = _delete_edge(settings, trees, ranking, mother, father, union, work.order)
     longest = write_child(trees, mother, father, slot, union, work.order)
-    if rules.replace_rate and uniform(union.stream) < rules.replace_rate:
+    if settings.replace_rate and uniform(union.stream) < settings.replace_rate:
         replace_edge_greedily(graph, trees.parent[slot], trees.link_cost[slot], work, union.stream)
         return diameter(trees.parent[slot], work.order, work.marked)
     return longest
 
 
 @inner
-def enter(trees: Population, table: Standings, archive: Archive, slot: int, longest: int, number: int) -> bool:
-    table.diameter[slot], table.cost[slot] = longest, settle(trees, slot)
-    return keep_if_better(archive, trees.parent[slot], longest, table.cost[slot], number)
+def enter(trees: Population, ranking: Ranking, archive: Archive, slot: int, longest: int, number: int) -> bool:
+    """Record the objectives of the tree in a slot, and return whether it improved the archive."""
+    ranking.diameter[slot], ranking.cost[slot] = longest, settle(trees, slot)
+    return keep_if_better(archive, trees.parent[slot], longest, ranking.cost[slot], number)
 
 
 @inner
 def _delete_edge(
-    rules: Rules, trees: Population, table: Standings, mother: int, father: int, union: Union, order: IntArray
+    settings: EvolutionSettings,
+    trees: Population,
+    ranking: Ranking,
+    mother: int,
+    father: int,
+    union: Union,
+    order: IntArray,
 ) -> tuple[int, int]:
     """Take a random edge from the spanned child and recombine the rest with a random member. Returns those two."""
     scratch = len(trees.parent) - 1
     write_child(trees, mother, father, scratch, union, order)
     settle(trees, scratch)
-    loose, mate = 1 + below(union.stream, len(order) - 1), table.members[below(union.stream, rules.size)]
+    loose, mate = 1 + below(union.stream, len(order) - 1), ranking.members[below(union.stream, settings.size)]
     trees.parent[scratch, loose] = loose
     unite(trees.parent[scratch], trees.parent[mate], union)
     span_shared_first(trees.parent[scratch], trees.parent[mate], union)

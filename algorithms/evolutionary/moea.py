@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from algorithms.budget import Budget
-from algorithms.evolutionary.census import require_front
 from algorithms.evolutionary.evolution import run_evolution
-from algorithms.evolutionary.generations import Rules
+from algorithms.evolutionary.generations import EvolutionSettings
+from algorithms.evolutionary.population_reporter import require_front
 from algorithms.parameters import require_choice, require_count, require_flag, require_probability
 from algorithms.protocol import Sink
 from instances import Graph
@@ -14,7 +14,10 @@ from instances import Graph
 
 @dataclass(frozen=True, kw_only=True)
 class Moea:
-    """Children take the edges of both parents first and are mutated; survival is by rank alone, unless `crowding`."""
+    """The thesis's MOEA.
+
+    Children take the edges of both parents first and are mutated; survival is by rank alone, unless `crowding`.
+    """
 
     evaluation_unit: ClassVar[str] = "a tree"
     generation_unit: ClassVar[str] = "a population's children"
@@ -39,8 +42,9 @@ class Moea:
         require_count("histogram_patience", self.histogram_patience, optional=True)
 
     def solve(self, graph: Graph, budget: Budget, seed: int, sink: Sink) -> None:
+        """Evolve a population until the budget is spent, or the histogram of ranks stands still."""
         size = self.population or max(graph.n, 2)
-        rules = Rules(
+        settings = EvolutionSettings(
             size=size,
             children=self.children or size,
             peel=self.ranking == "peel",
@@ -49,4 +53,4 @@ class Moea:
             delete_rate=float(self.edge_delete_rate),
             replace_rate=float(self.edge_replace_rate),
         )
-        run_evolution(graph, rules, budget, seed, sink, self.front, self.histogram_patience)
+        run_evolution(graph, settings, budget, seed, sink, self.front, self.histogram_patience)

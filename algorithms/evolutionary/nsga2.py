@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from algorithms.budget import Budget
-from algorithms.evolutionary.census import require_front
 from algorithms.evolutionary.evolution import run_evolution
-from algorithms.evolutionary.generations import Rules
+from algorithms.evolutionary.generations import EvolutionSettings
+from algorithms.evolutionary.population_reporter import require_front
 from algorithms.parameters import require_choice, require_count, require_flag, require_probability
 from algorithms.protocol import Sink
 from instances import Graph
@@ -14,7 +14,7 @@ from instances import Graph
 
 @dataclass(frozen=True, kw_only=True)
 class Nsga2:
-    """Each child is a random spanning tree of the union of two random parents."""
+    """The thesis's NSGA-II. Each child is a random spanning tree of the union of two random parents."""
 
     evaluation_unit: ClassVar[str] = "a tree"
     generation_unit: ClassVar[str] = "a population's children"
@@ -33,11 +33,13 @@ class Nsga2:
         require_probability("mutation_rate", self.mutation_rate)
 
     def solve(self, graph: Graph, budget: Budget, seed: int, sink: Sink) -> None:
-        run_evolution(graph, self.rules(graph), budget, seed, sink, self.front)
+        """Evolve a population until the budget is spent."""
+        run_evolution(graph, self.settings(graph), budget, seed, sink, self.front)
 
-    def rules(self, graph: Graph) -> Rules:
+    def settings(self, graph: Graph) -> EvolutionSettings:
+        """The settings of the generation loop for a graph."""
         size = self.population or max(graph.n, 2)
-        return Rules(
+        return EvolutionSettings(
             size=size,
             children=size,
             peel=self.ranking == "peel",

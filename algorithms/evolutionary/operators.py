@@ -12,7 +12,10 @@ from instances.graph import Adjacency
 
 
 class Workspace(NamedTuple):
-    """Each operator leaves `order` listing its tree's parents before their children."""
+    """The scratch memory of the operators.
+
+    Each operator leaves `order` listing its tree's parents before their children.
+    """
 
     order: IntArray
     marked: IntArray
@@ -20,6 +23,7 @@ class Workspace(NamedTuple):
 
 
 def new_workspace(graph: Adjacency) -> Workspace:
+    """The scratch memory for a graph."""
     frontier = np.empty(graph.n + 2 + (0 if graph.stride else len(graph.cost)), np.int32)
     return Workspace(np.empty(graph.n, np.int32), np.empty(graph.n, np.int32), frontier)
 

@@ -10,7 +10,9 @@ from instances.arrays import FloatArray, IntArray
 
 
 class Population(NamedTuple):
-    """Between operators each tree is rooted at vertex 0, so that equal trees have equal rows.
+    """Trees as rows of parents, with the cost of each vertex's link.
+
+    Between operators each tree is rooted at vertex 0, so that equal trees have equal rows.
 
     The last row is scratch.
     """
@@ -20,6 +22,7 @@ class Population(NamedTuple):
 
 
 def new_population(slots: int, n: int) -> Population:
+    """An uninitialised population of so many slots."""
     return Population(np.empty((slots + 1, n), np.int32), np.empty((slots + 1, n)))
 
 

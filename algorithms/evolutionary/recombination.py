@@ -21,7 +21,10 @@ MOTHER, FATHER, CHILD, NUMBER = range(4)
 
 
 class Union(NamedTuple):
-    """The arcs out of `v` are `arcs[start[v]:][:degree[v]]`; `degree[v]` drops to 0 once `v` is in the child."""
+    """The union of two trees, with the memory for spanning it.
+
+    The arcs out of `v` are `arcs[start[v]:][:degree[v]]`; `degree[v]` drops to 0 once `v` is in the child.
+    """
 
     degree: IntArray
     start: IntArray
@@ -34,6 +37,7 @@ class Union(NamedTuple):
 
 
 def new_union(n: int) -> Union:
+    """The memory for uniting trees of n vertices."""
     return Union(
         degree=np.empty(n, np.uint32),
         start=np.empty(n, np.uint32),
@@ -48,7 +52,10 @@ def new_union(n: int) -> Union:
 
 @kernel
 def unite(mother: IntArray, father: IntArray, union: Union) -> None:
-    """Both are rooted at vertex 0. The mother may lack an edge: there a vertex is its own parent."""
+    """Build the union of two trees.
+
+    Both are rooted at vertex 0. The mother may lack an edge: there a vertex is its own parent.
+    """
     n, degree, start, arcs = len(mother), union.degree, union.start, union.arcs
     place, own, own_places = union.spare[:n], union.spare[n : 2 * n], union.spare[2 * n :]
     for v in range(n):
@@ -84,23 +91,24 @@ def _add_edge(arcs: IntArray, start: IntArray, edge: int, u: int, u_place: int, 
 
 @kernel
 def span(union: Union) -> None:
-    waiting, lot = _begin(union)
-    _finish(union, waiting, 1, lot)
+    """Find a random spanning tree of a union by PrimRST, in O(n)."""
+    waiting, draw = _begin(union)
+    _finish(union, waiting, 1, draw)
 
 
 @kernel
 def span_three(first: Union, second: Union, third: Union) -> None:
     """The same as `span` on each. One step must wait for the last, so three trees in turn take little longer."""
-    (waiting, lot), (waiting2, lot2), (waiting3, lot3) = _begin(first), _begin(second), _begin(third)
+    (waiting, draw), (waiting2, lot2), (waiting3, lot3) = _begin(first), _begin(second), _begin(third)
     n, size, size2, size3 = len(first.degree), 1, 1, 1
     while size < n and size2 < n and size3 < n:
-        arc, lot = _draw(first, waiting, lot)
+        arc, draw = _draw(first, waiting, draw)
         arc2, lot2 = _draw(second, waiting2, lot2)
         arc3, lot3 = _draw(third, waiting3, lot3)
         waiting, size = _follow(first, arc, waiting - 1, size)
         waiting2, size2 = _follow(second, arc2, waiting2 - 1, size2)
         waiting3, size3 = _follow(third, arc3, waiting3 - 1, size3)
-    _finish(first, waiting, size, lot)
+    _finish(first, waiting, size, draw)
     _finish(second, waiting2, size2, lot2)
     _finish(third, waiting3, size3, lot3)
 
@@ -115,19 +123,19 @@ def _begin(union: Union) -> tuple[int, np.uint64]:
 
 
 @inner
-def _finish(union: Union, waiting: int, size: int, lot: np.uint64) -> None:
+def _finish(union: Union, waiting: int, size: int, draw: np.uint64) -> None:
     while size < len(union.degree):
-        arc, lot = _draw(union, waiting, lot)
+        arc, draw = _draw(union, waiting, draw)
         waiting, size = _follow(union, arc, waiting - 1, size)
 
 
 @inner
-def _draw(union: Union, waiting: int, lot: np.uint64) -> tuple[int, np.uint64]:
+def _draw(union: Union, waiting: int, draw: np.uint64) -> tuple[int, np.uint64]:
     """Take a random arc out of the frontier."""
-    lot *= np.uint64(0xF1357AEA2E62A9C5)  # a multiplicative generator: its high bits are good, and cost one multiply
-    place = ((lot >> np.uint64(32)) * np.uint64(waiting)) >> np.uint64(32)
+    draw *= np.uint64(0xF1357AEA2E62A9C5)  # a multiplicative generator: its high bits are good, and cost one multiply
+    place = ((draw >> np.uint64(32)) * np.uint64(waiting)) >> np.uint64(32)
     arc, union.frontier[place] = union.arcs[union.frontier[place]], union.frontier[np.uint64(waiting - 1)]
-    return arc, lot
+    return arc, draw
 
 
 @inner

@@ -1,4 +1,7 @@
-"""Who survives: by rank, then by crowding distance or by lot. O(N log N) for N members."""
+"""Selection of survivors: by rank, and then by crowding distance (Deb et al. 2002) or at random.
+
+It takes O(N log N) for N members.
+"""
 
 from typing import NamedTuple
 
@@ -10,8 +13,11 @@ from algorithms.kernels.sorting import sort_by_key
 from instances.arrays import FloatArray, IntArray
 
 
-class Standings(NamedTuple):
-    """`members` lists the slots, survivors first. `cost`, `diameter`, `rank` and `crowding` are by slot."""
+class Ranking(NamedTuple):
+    """The objectives, ranks and order of a population's members.
+
+    `members` lists the slots, survivors first. `cost`, `diameter`, `rank` and `crowding` are by slot.
+    """
 
     members: IntArray
     cost: FloatArray
@@ -19,61 +25,65 @@ class Standings(NamedTuple):
     rank: IntArray
     crowding: FloatArray  # negated, so that the loneliest sorts first
     by_diameter: IntArray  # a Fenwick tree
-    tally: IntArray
+    swept: IntArray
     spare: IntArray
 
 
-def new_standings(slots: int, n: int) -> Standings:
-    return Standings(
+def new_ranking(slots: int, n: int) -> Ranking:
+    """An uninitialised ranking for so many slots, and trees of n vertices."""
+    return Ranking(
         members=np.arange(slots),
         cost=np.empty(slots),
         diameter=np.empty(slots, np.int64),
         rank=np.empty(slots, np.int64),
         crowding=np.empty(slots),
         by_diameter=np.empty(n + 1, np.int64),
-        tally=np.empty(max(slots, n) + 1, np.int64),
+        swept=np.empty(max(slots, n) + 1, np.int64),
         spare=np.empty(slots, np.int64),
     )
 
 
 @kernel
-def select_survivors(table: Standings, survivors: int, peel: bool, crowd: bool, stream: IntArray) -> None:
-    """Reorder `members` so that the first `survivors` are the best. Full ties are settled by lot."""
-    members, count = table.members, len(table.members)
-    _counting_sort(table, table.diameter)
-    sort_by_key(members, count, table.cost, table.spare)
-    _rank(table, peel)
-    _counting_sort(table, table.rank)
+def select_survivors(ranking: Ranking, survivors: int, peel: bool, crowd: bool, stream: IntArray) -> None:
+    """Reorder `members` so that the first `survivors` are the best. Full ties are settled at random."""
+    members, count = ranking.members, len(ranking.members)
+    _counting_sort(ranking, ranking.diameter)
+    sort_by_key(members, count, ranking.cost, ranking.spare)
+    _rank(ranking, peel)
+    _counting_sort(ranking, ranking.rank)
 
     first = last = survivors - 1
-    while first > 0 and table.rank[members[first - 1]] == table.rank[members[survivors - 1]]:
+    while first > 0 and ranking.rank[members[first - 1]] == ranking.rank[members[survivors - 1]]:
         first -= 1
-    while last < count and table.rank[members[last]] == table.rank[members[survivors - 1]]:
+    while last < count and ranking.rank[members[last]] == ranking.rank[members[survivors - 1]]:
         last += 1
     contested = members[first:last]
     if crowd:
-        _measure_crowding(table, contested)
+        _measure_crowding(ranking, contested)
     _shuffle(contested, stream)
     if crowd:
-        sort_by_key(contested, len(contested), table.crowding, table.spare)
+        sort_by_key(contested, len(contested), ranking.crowding, ranking.spare)
 
 
 @inner
-def _rank(table: Standings, peel: bool) -> None:
+def _rank(ranking: Ranking, peel: bool) -> None:
     """The number of dominating members, or with `peel` Deb's front. Members are sorted by cost, then diameter."""
-    members, seen = table.members, table.by_diameter
+    members, seen = ranking.members, ranking.by_diameter
     for node in range(len(seen)):
         seen[node] = 0
     first = 0
     while first < len(members):
-        cost, diameter = table.cost[members[first]], table.diameter[members[first]]
+        cost, diameter = ranking.cost[members[first]], ranking.diameter[members[first]]
         rank, node = 0, diameter + 1
         while node > 0:
             rank = max(rank, seen[node]) if peel else rank + seen[node]
             node &= node - 1
         last = first
-        while last < len(members) and (table.cost[members[last]], table.diameter[members[last]]) == (cost, diameter):
-            table.rank[members[last]] = rank
+        while last < len(members) and (ranking.cost[members[last]], ranking.diameter[members[last]]) == (
+            cost,
+            diameter,
+        ):
+            ranking.rank[members[last]] = rank
             last += 1
         node = diameter + 1
         while node < len(seen):
@@ -83,35 +93,35 @@ def _rank(table: Standings, peel: bool) -> None:
 
 
 @inner
-def _measure_crowding(table: Standings, front: IntArray) -> None:
+def _measure_crowding(ranking: Ranking, front: IntArray) -> None:
     """Members of one rank do not dominate each other, so the order by cost is also one by diameter."""
     cheapest, dearest = front[0], front[-1]
-    cost_range = table.cost[dearest] - table.cost[cheapest]
-    diameter_range = table.diameter[cheapest] - table.diameter[dearest]
+    cost_range = ranking.cost[dearest] - ranking.cost[cheapest]
+    diameter_range = ranking.diameter[cheapest] - ranking.diameter[dearest]
     for place in range(1, len(front) - 1):
         before, after = front[place - 1], front[place + 1]
         distance = 0.0
         if diameter_range > 0:
-            distance += (table.cost[after] - table.cost[before]) / cost_range
-            distance += (table.diameter[before] - table.diameter[after]) / diameter_range
-        table.crowding[front[place]] = -distance
-    table.crowding[cheapest] = table.crowding[dearest] = -np.inf
+            distance += (ranking.cost[after] - ranking.cost[before]) / cost_range
+            distance += (ranking.diameter[before] - ranking.diameter[after]) / diameter_range
+        ranking.crowding[front[place]] = -distance
+    ranking.crowding[cheapest] = ranking.crowding[dearest] = -np.inf
 
 
 @inner
-def _counting_sort(table: Standings, key: IntArray) -> None:
-    members, tally = table.members, table.tally
-    for value in range(len(tally)):
-        tally[value] = 0
+def _counting_sort(ranking: Ranking, key: IntArray) -> None:
+    members, swept = ranking.members, ranking.swept
+    for value in range(len(swept)):
+        swept[value] = 0
     for place in range(len(members)):
-        table.spare[place] = members[place]
-        tally[key[members[place]] + 1] += 1
-    for value in range(1, len(tally)):
-        tally[value] += tally[value - 1]
+        ranking.spare[place] = members[place]
+        swept[key[members[place]] + 1] += 1
+    for value in range(1, len(swept)):
+        swept[value] += swept[value - 1]
     for place in range(len(members)):
-        member = table.spare[place]
-        members[tally[key[member]]] = member
-        tally[key[member]] += 1
+        member = ranking.spare[place]
+        members[swept[key[member]]] = member
+        swept[key[member]] += 1
 
 
 @inner

@@ -6,14 +6,13 @@ from functools import partial
 from typing import ClassVar
 
 from algorithms.budget import Budget
-from algorithms.exact.flow_model import build_cost_model, build_diameter_model, check_flow_model_fits
-from algorithms.exact.mtz_model import build_mtz, check_mtz_fits
-from algorithms.exact.solver import require_solver, solve_mip, solve_relaxation, usable_seconds
-from algorithms.extremes import Extremes
+from algorithms.incumbents import Incumbents
 from algorithms.kernels.least_diameter import least_diameter_tree
 from algorithms.kernels.spanning import minimum_spanning_tree
 from algorithms.kernels.trees import Tree, score, tree_from_edges
-from algorithms.ledger import Ledger
+from algorithms.mip_models.flow_model import build_cost_model, build_diameter_model, check_flow_model_fits
+from algorithms.mip_models.mtz_model import build_mtz, check_mtz_fits
+from algorithms.mip_models.solver import require_solver, solve_mip, solve_relaxation, usable_seconds
 from algorithms.parameters import require_choice
 from algorithms.protocol import Sink
 from instances import Graph
@@ -21,7 +20,7 @@ from instances import Graph
 
 @dataclass(frozen=True, kw_only=True)
 class TwoPhase:
-    """Finds the first point of the front, and notes each phase's relaxation, time and nodes (Table 1)."""
+    """The thesis's method for the first point of the front. It notes the figures of the thesis's Table 1."""
 
     seeded: ClassVar[bool] = False
     evaluation_unit: ClassVar[str] = "a solve of a model"
@@ -37,6 +36,7 @@ class TwoPhase:
         require_solver(self.solver)
 
     def solve(self, graph: Graph, budget: Budget, seed: int, sink: Sink) -> None:
+        """Find the least diameter, and then the cheapest tree of that diameter."""
         (check_flow_model_fits if self.phase_two == "flow" else check_mtz_fits)(graph)
         build = build_cost_model if self.phase_two == "flow" else build_mtz
 
@@ -52,20 +52,24 @@ class TwoPhase:
         if shortest is None:
             return
 
-        bound, cheapest = shortest.diameter, minimum_spanning_tree(graph)
-        sink.restrict(bound)
-        ledger = Ledger(graph, Extremes(shortest, cheapest), sink)
-        while not ledger.proven(bound):
-            model_for = partial(build, graph, bound, ledger.best(bound).cost, lambda: seconds_left() <= 0)
+        sink.restrict(max_diameter := shortest.diameter)
+        incumbents = Incumbents(graph, minimum_spanning_tree(graph), sink)
+        incumbents.offer(shortest.parent)
+        if max_diameter:
+            sink.bound(max_diameter - 1, math.inf)
+        while not incumbents.proven(max_diameter):
+            model_for = partial(
+                build, graph, max_diameter, incumbents.best(max_diameter).cost, lambda: seconds_left() <= 0
+            )
             if (model := model_for(self.solver)) is None:
                 break
             if (relaxation := solve_relaxation(model.model, seconds_left())) is not None:
                 sink.note("phase2_relaxation", model.scale.restore(relaxation))
-                ledger.raise_lower(bound, model.scale.restore_bound(relaxation))
-            verdict = model.solve_into(ledger, seconds_left(), model_for)
+                incumbents.raise_lower(max_diameter, model.scale.restore_bound(relaxation))
+            solved = model.solve_into(incumbents, seconds_left(), model_for)
             sink.count(evaluations=1)
-            sink.note("phase2_nodes", verdict.nodes)
-            if not verdict.optimal:
+            sink.note("phase2_nodes", solved.nodes)
+            if not solved.optimal:
                 break
         sink.note("phase2_seconds", sink.seconds - phase_one_seconds)
 
@@ -80,19 +84,19 @@ class TwoPhase:
         sink.note("phase1_relaxation", relaxation)
         if relaxation is None:
             return None
-        verdict = solve_mip(model, usable_seconds(budget.seconds_left(sink)))
+        solved = solve_mip(model, usable_seconds(budget.seconds_left(sink)))
         sink.count(evaluations=1)
-        sink.note("phase1_nodes", verdict.nodes)
-        sink.bound(math.ceil(max(relaxation, verdict.bound) - 1e-4) - 1, math.inf)
-        if not verdict.has_solution:
+        sink.note("phase1_nodes", solved.nodes)
+        sink.bound(math.ceil(max(relaxation, solved.bound) - 1e-4) - 1, math.inf)
+        if not solved.has_solution:
             return None
         tree = score(graph, tree_from_edges(graph.n, graph.edges()[0][[edge.x > 0.5 for edge in chosen]]))
         sink.offer(tree.parent)
-        return tree if verdict.optimal else None
+        return tree if solved.optimal else None
 
 
 @dataclass(frozen=True, kw_only=True)
 class TwoPhaseBfs(TwoPhase):
-    """For graphs beyond the reach of Model 3."""
+    """The two-phase method with breadth-first search as its first phase, for graphs beyond the reach of Model 3."""
 
     phase_one: str = "bfs"

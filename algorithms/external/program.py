@@ -16,9 +16,10 @@ import numpy as np
 import psutil
 
 from algorithms.budget import Budget
-from algorithms.parameters import require_count, require_flag
-from algorithms.protocol import Sink
+from algorithms.parameters import require_flag
+from algorithms.protocol import ProblemSolver, Sink
 from instances import Graph, InputError
+from instances.problem import Problem
 
 
 class ProgramError(RuntimeError):
@@ -26,12 +27,14 @@ class ProgramError(RuntimeError):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Program:
-    """Started without a shell, and ended when the budget is spent. Only `arguments` show in the run's label."""
+class Program(ProblemSolver):
+    """An executable that follows the protocol.
+
+    Started without a shell, and ended when the budget is spent. Only `arguments` show in the run's label.
+    """
 
     command: list[str] = field(repr=False)
     arguments: list[str] = field(default_factory=list)
-    diameter: int | None = None
     seeded: bool = field(default=True, repr=False)
 
     def __post_init__(self) -> None:
@@ -39,22 +42,25 @@ class Program:
             raise InputError('command and arguments must be lists of words, such as ["java", "-jar", "mine.jar"]')
         if not shutil.which(str(self.command[0])):
             raise InputError(f'there is no executable "{self.command[0]}". Write ./NAME for one in this folder.')
-        require_count("diameter", self.diameter, least=0, optional=True)
+        super().__post_init__()
         require_flag("seeded", self.seeded)
 
     @property
     def program_files(self) -> list[Path]:
-        """Hashed into the run's `code`, so that a resumed sweep notices a rebuilt program."""
+        """The files that its command names. They are hashed into a run's `code`, so that a sweep notices a rebuilt
+        program.
+        """
         words = [str(shutil.which(str(self.command[0]))), *map(str, self.command[1:])]
         return [Path(word) for word in words if os.path.isfile(word)]  # noqa: PTH113 (a word need not be a valid path)
 
     def prepare(self, graph: Graph) -> None:
+        """Write the graph's edges as text before the clock starts."""
         _edge_lines(graph)
 
-    def solve(self, graph: Graph, budget: Budget, seed: int, sink: Sink) -> None:
-        if self.diameter is not None:
-            sink.restrict(self.diameter)
-        limits = (budget.seconds, budget.generations, budget.evaluations, self.diameter)
+    def solve_problem(self, problem: Problem, budget: Budget, seed: int, sink: Sink) -> None:
+        """Run the program, and pass on what it prints."""
+        graph = problem.graph
+        limits = (budget.seconds, budget.generations, budget.evaluations, problem.max_diameter)
         header = " ".join(str(-1 if value is None else value) for value in (graph.n, graph.m, seed, *limits))
         with tempfile.TemporaryFile() as given, tempfile.TemporaryFile() as complaints:
             given.writelines([header.encode(), b"\n", _edge_lines(graph)])

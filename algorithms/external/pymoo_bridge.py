@@ -10,21 +10,22 @@ from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.algorithms.moo.sms import SMSEMOA
 from pymoo.core.crossover import Crossover
 from pymoo.core.mutation import Mutation
-from pymoo.core.problem import Problem
+from pymoo.core.problem import Problem as PymooProblem
 from pymoo.core.termination import NoTermination
 
 from algorithms.budget import Budget
-from algorithms.evolutionary.census import Census
 from algorithms.evolutionary.operators import new_workspace, random_tree, replace_edge_greedily
 from algorithms.evolutionary.population import new_population, settle
+from algorithms.evolutionary.population_reporter import PopulationReporter
 from algorithms.evolutionary.recombination import new_union, span, unite, write_child
 from algorithms.external.pymoo_method import PymooMethod
-from algorithms.extremes import Extremes, find_extremes
 from algorithms.kernels.random import random_stream
-from algorithms.kernels.trees import link_costs, order_from_root, score
+from algorithms.kernels.trees import Tree, link_costs, order_from_root, score
+from algorithms.opening import open_problem
 from algorithms.protocol import Sink
 from instances import Graph
 from instances.arrays import IntArray
+from instances.problem import Problem
 
 
 def _moead(pop_size: int, **operators: Any) -> MOEAD:
@@ -40,10 +41,12 @@ METHODS: dict[str, Callable[..., Any]] = {
 
 
 class _BudgetSpentError(Exception):
-    """pymoo would look at its termination only between generations."""
+    """Ends a run in the middle of a generation, where pymoo would not look at its termination."""
 
 
 class _Operators:
+    """The compiled operators of `nsga2`, on one tree at a time."""
+
     def __init__(self, graph: Graph, seed: int, check_budget: Callable[[], None]) -> None:
         self._graph, self._check_budget = graph.adjacency, check_budget
         self._trees, self._union = new_population(2, graph.n), new_union(graph.n)
@@ -78,11 +81,11 @@ class _Operators:
         return self.rooted()
 
 
-class _Trees(Problem):
-    """Objectives are scaled by the two ends of the front, since MOEA/D adds them up."""
+class _Trees(PymooProblem):
+    """The problem as pymoo sees it. Objectives are scaled by the two ends of the front, since MOEA/D adds them up."""
 
     def __init__(
-        self, graph: Graph, extremes: Extremes, sink: Sink, check_budget: Callable[[], None], offering: bool
+        self, graph: Graph, extremes: tuple[Tree, Tree], sink: Sink, check_budget: Callable[[], None], offering: bool
     ) -> None:
         super().__init__(n_var=graph.n, n_obj=2, vtype=int)
         self._graph, self._sink, self._check_budget = graph, sink, check_budget
@@ -104,38 +107,44 @@ class _Trees(Problem):
 
 
 class _Union(Crossover):
+    """The crossover: PrimRST on the union of two parents."""
+
     def __init__(self, operators: _Operators) -> None:
         super().__init__(n_parents=2, n_offsprings=1, prob=1.0)
         self._operators = operators
 
-    def _do(self, problem: Problem, parents: IntArray, *args: Any, **kwargs: Any) -> IntArray:
+    def _do(self, problem: PymooProblem, parents: IntArray, *args: Any, **kwargs: Any) -> IntArray:
         return np.array([[self._operators.recombined(*pair) for pair in zip(*parents, strict=True)]])
 
 
 class _Replacement(Mutation):
+    """The mutation: greedy replacement of an edge."""
+
     def __init__(self, operators: _Operators, rate: float) -> None:
         super().__init__(prob=float(rate))
         self._operators = operators
 
-    def _do(self, problem: Problem, parents: IntArray, *args: Any, **kwargs: Any) -> IntArray:
+    def _do(self, problem: PymooProblem, parents: IntArray, *args: Any, **kwargs: Any) -> IntArray:
         return np.array([self._operators.mutated(parent) for parent in parents])
 
 
 def run(chosen: PymooMethod, graph: Graph, budget: Budget, seed: int, sink: Sink) -> None:
+    """Run one of pymoo's algorithms until the budget is spent."""
     size, archived = chosen.population, chosen.front != "population"
 
     def check_budget() -> None:
         if budget.spent(sink):
             raise _BudgetSpentError
 
-    if not (extremes := find_extremes(graph, budget, sink)):
+    if not (opening := open_problem(Problem(graph), sink, budget.timer(sink), report=False)):
         return
+    extremes = opening.shortest, opening.cheapest
     members = [tree.parent for tree in extremes]
-    census = None if archived else Census(budget, sink, lambda: members)
+    reporter = None if archived else PopulationReporter(budget, sink, lambda: members)
     for parent in members if archived else ():
         sink.offer(parent)
-    if census:
-        census.report(size)
+    if reporter:
+        reporter.report(size)
     if graph.m == graph.n - 1:
         return  # the graph is its only tree
     operators = _Operators(graph, seed, check_budget)
@@ -147,8 +156,8 @@ def run(chosen: PymooMethod, graph: Graph, budget: Budget, seed: int, sink: Sink
         while True:
             algorithm.next()
             sink.count(generations=max(0, sink.evaluations // size - 1) - sink.generations)
-            if census:
+            if reporter:
                 members = [each.X for each in algorithm.pop]
-                census.report_if_due(size)
-    if census:
-        census.report(size)
+                reporter.report_if_due(size)
+    if reporter:
+        reporter.report(size)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import ClassVar
 
 from algorithms.budget import Budget
-from algorithms.evolutionary.census import require_front
+from algorithms.evolutionary.population_reporter import require_front
 from algorithms.parameters import require_choice, require_count, require_probability
 from algorithms.protocol import Sink
 from instances import Graph, InputError
@@ -15,6 +15,8 @@ _BRIDGE = "algorithms.external.pymoo_bridge"
 
 @dataclass(frozen=True, kw_only=True)
 class PymooMethod:
+    """One of pymoo's algorithms, with the start, crossover and mutation of `nsga2`."""
+
     evaluation_unit: ClassVar[str] = "a tree"
     generation_unit: ClassVar[str] = "a population's children"
 
@@ -34,5 +36,6 @@ class PymooMethod:
         require_probability("mutation_rate", self.mutation_rate)
 
     def solve(self, graph: Graph, budget: Budget, seed: int, sink: Sink) -> None:
+        """Run the method until the budget is spent."""
         bridge = importlib.import_module(_BRIDGE)
         bridge.run(self, graph, budget, seed, sink)

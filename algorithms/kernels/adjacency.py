@@ -8,12 +8,13 @@ from instances.graph import Adjacency
 
 @inner
 def head(graph: Adjacency, tail: int, arc: int) -> int:
+    """The vertex to which an arc out of `tail` leads."""
     return graph.neighbour[arc - tail * graph.stride]
 
 
 @inner
 def edge_cost(graph: Adjacency, u: int, v: int) -> float:
-    """Infinite where there is no edge. O(1) on a complete graph, else O(log degree)."""
+    """The cost of an edge; infinity where there is none. O(1) on a complete graph, else O(log degree)."""
     if graph.stride:
         return graph.cost[u * graph.stride + v]
     low, high = graph.start[u], graph.start[u + 1]

@@ -14,7 +14,9 @@ LONGEST_SLICE = 1 << 15  # the most trees between two reports, so that the log h
 
 
 class Archive(NamedTuple):
-    """`cost[d]` is the least cost seen at diameter ≤ d, and `parent[d]` the tree that set it at exactly d.
+    """The best tree of each diameter.
+
+    `cost[d]` is the least cost seen at diameter ≤ d, and `parent[d]` the tree that set it at exactly d.
 
     The last row stands for every longer diameter, since nothing beyond a minimum spanning tree's can count.
     `log[:logged[0]]` has the improvements since the last report, as `Sink.retrace` takes them.
@@ -28,13 +30,14 @@ class Archive(NamedTuple):
 
 
 def new_archive(n: int, longest: int) -> Archive:
+    """An empty archive for trees of n vertices, with a row for each diameter up to `longest`."""
     rows, log = longest + 1, (np.empty((LONGEST_SLICE, 4)), np.zeros(1, np.int64))
     return Archive(np.full(rows, np.inf), np.empty((rows, n), np.int32), np.zeros(rows, np.bool_), *log)
 
 
 @inner
 def keep_if_better(archive: Archive, parent: IntArray, diameter: int, cost: float, number: int) -> bool:
-    """`number` counts the run's trees from 0."""
+    """Store a tree if it improves the front, and return whether it does. `number` counts the run's trees from 0."""
     row = min(diameter, len(archive.cost) - 1)
     if cost >= archive.cost[row]:
         return False
@@ -51,7 +54,10 @@ def keep_if_better(archive: Archive, parent: IntArray, diameter: int, cost: floa
 
 
 def report(archive: Archive, sink: Sink, start: int, per_generation: int, known: Sequence[Tree] = ()) -> None:
-    """The first generation follows `start` trees. The sink has the `known` trees from elsewhere."""
+    """Offer an archive's new trees to the sink, with the counts at which they were found.
+
+    The first generation follows `start` trees. The sink has the `known` trees from elsewhere.
+    """
     log, archive.logged[0] = archive.log[: archive.logged[0]], 0
     if not len(log):
         return

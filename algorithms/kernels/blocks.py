@@ -11,7 +11,10 @@ BLOCK = 16
 
 @intrinsic
 def write_run(typing_context: Any, target: Any, at: Any, first: Any, count: Any) -> Any:
-    """`target[at + k] = first + k` for k below `count`, rounded up to whole blocks. For kernels only."""
+    """Write consecutive numbers into an array.
+
+    `target[at + k] = first + k` for k below `count`, rounded up to whole blocks. For kernels only.
+    """
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         array, at, first, count = arguments

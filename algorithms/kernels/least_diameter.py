@@ -13,7 +13,7 @@ from instances.arrays import IntArray
 
 
 def least_diameter_tree(graph: Graph, stop: Callable[[], bool] = lambda: False) -> Tree | None:
-    """None if `stop` says so first."""
+    """A spanning tree of least diameter. None if `stop` says so first."""
     best = None
     for tree in shorter_trees(graph):
         if not graph.complete and stop():
@@ -23,10 +23,11 @@ def least_diameter_tree(graph: Graph, stop: Callable[[], bool] = lambda: False) 
 
 
 def shorter_trees(graph: Graph) -> Iterator[Tree | None]:
-    """After each centre that is tried, in O(m), its tree if that is the shortest so far. The last is of least diameter.
+    """Search for a tree of least diameter, one centre at a time, each in O(m).
 
-    Few centres need a search of their own. The vertex farthest from one centre is a witness against the rest:
-    its distance bounds their depth from below, and only centres that could still win are kept.
+    After each centre it yields that centre's tree if it is the shortest so far, and otherwise None. Few centres need a
+    search of their own: the distance to the vertex farthest from one centre bounds the depth of all the rest from
+    below, and only centres that could still win are kept.
     """
     if graph.complete:
         yield best_star(graph, 2)

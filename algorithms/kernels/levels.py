@@ -10,7 +10,7 @@ from instances.graph import Adjacency
 
 @kernel
 def breadth_first(graph: Adjacency, u: int, v: int, depth: IntArray, queue: IntArray) -> int:
-    """Hops from the nearer of `u` and `v`. Returns a farthest vertex."""
+    """Fill in each vertex's hops from the nearer of `u` and `v`, and return a farthest vertex."""
     for w in range(graph.n):
         depth[w] = -1
     depth[u] = depth[v] = 0

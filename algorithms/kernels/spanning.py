@@ -10,7 +10,7 @@ from instances.graph import Adjacency
 
 
 def minimum_spanning_tree(graph: Graph) -> Tree:
-    """Where costs tie there are several, and this one need not have the least diameter among them."""
+    """A minimum spanning tree. Where costs tie there are several, and this one need not have the least diameter."""
     n = graph.n
     if graph.complete:
         parent = np.full(n, -1, np.int32)

@@ -15,7 +15,10 @@ _STEPS_PER_SLICE = 1_000_000
 
 
 def best_star(graph: Graph, diameter: int, stop: Callable[[], bool] = lambda: False) -> Tree | None:
-    """For a `diameter` of 2, in O(m), or 3, in O(nm), that the graph can meet. None if `stop` says so first."""
+    """The cheapest tree within a diameter of 2, in O(m), or 3, in O(nm). None if `stop` says so first.
+
+    The graph must have such a tree.
+    """
     least, centre = np.inf, (0, 0)
     rows = max(1, _STEPS_PER_SLICE // (graph.m if diameter == 3 else graph.n))
     for first in range(0, graph.n, rows):

@@ -9,19 +9,21 @@ from instances.arrays import FloatArray, IntArray
 
 
 class Tournament(NamedTuple):
-    """An item that is not queued has an infinite key. `winner[1]` has the least key."""
+    """A tournament tree. An item that is not queued has an infinite key. `winner[1]` has the least key."""
 
     key: FloatArray
     winner: IntArray
 
 
 def new_tournament(n: int) -> Tournament:
+    """An uninitialised queue for n items."""
     size = max(n, 2)
     return Tournament(np.empty(size), np.empty(2 * size, np.int32))
 
 
 @inner
 def clear(queue: Tournament) -> None:
+    """Empty a queue."""
     size = len(queue.key)
     for item in range(size):
         queue.key[item] = np.inf
@@ -32,6 +34,7 @@ def clear(queue: Tournament) -> None:
 
 @inner
 def set_key(queue: Tournament, item: int, key: float) -> None:
+    """Queue an item with a key, or with infinity take it out."""
     queue.key[item] = key
     match = (len(queue.key) + item) >> 1
     while match:

@@ -18,6 +18,8 @@ class InvalidTreeError(ValueError):
 
 
 class Tree(NamedTuple):
+    """A spanning tree with its two objectives. `parent` is -1 at the root."""
+
     diameter: int
     cost: float
     parent: IntArray
@@ -144,7 +146,10 @@ def longest_path(parent: IntArray) -> IntArray:
 
 @kernel
 def trace_longest_path(parent: IntArray, path: IntArray, depth: IntArray, spare: FloatArray) -> int:
-    """Returns its vertices, and moves the root. A deepest vertex is one end, and a deepest from there the other."""
+    """Write a longest path into `path`, and return its number of vertices. This moves the tree's root.
+
+    A deepest vertex is one end, and a deepest from there the other.
+    """
     end = 0
     for _ in range(2):
         move_root(parent, spare, end)

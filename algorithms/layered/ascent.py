@@ -1,8 +1,12 @@
-"""Wong's dual ascent on a layered graph.
+"""The dual ascent of Wong (1984) on a layered graph.
 
-The smallest set is raised first, not the smallest cut as is usual. On these graphs a large set can have a small
-cut, and raising it early uses up the arcs that the small sets need: for long bounds that loses a quarter of the
-bound, where this order nearly always reaches the value of the LP.
+Each vertex has a set of nodes that holds its copies but not the root, so that every tree enters it. A step raises the
+dual value of one set's cut by the least reduced cost of the arcs into it, and adds the tails of the arcs that thus
+reach zero. The sum of the raises is a lower bound.
+
+The smallest set is raised first, not the smallest cut as is usual. On these graphs a large set can have a small cut,
+and raising it early uses up the arcs that the small sets need. For loose limits that loses a quarter of the bound,
+where this order nearly always reaches the value of the LP.
 """
 
 from typing import NamedTuple
@@ -11,20 +15,22 @@ import numpy as np
 
 from algorithms.kernels.compiled import inner, kernel, signed, unsigned
 from algorithms.kernels.tournament import Tournament, clear, new_tournament, set_key
-from algorithms.layered.layers import Layers, has_copy
-from algorithms.layered.prices import Sets
+from algorithms.layered.cuts import Cuts
+from algorithms.layered.layers import LayeredGraph, has_copy
 from instances.arrays import FloatArray, IntArray
 
 OUTSIDE = 2**30
-# A set keeps its turn until it is this much larger than the next, since taking up a set means finding its cut anew.
+# A cut keeps its turn until it is this much larger than the next, since taking up a cut means finding its cut anew.
 _PATIENCE = 1.15
 
 
 class Ascent(NamedTuple):
-    """A vertex's set holds its copies and the nodes that reach them over arcs of zero reduced cost.
+    """The working memory of a dual ascent. `raised_cuts` turns it into `Cuts`.
 
-    Every tree enters that set, so the arcs into it form a cut. Sets only grow: vertex v's k-th cut, for
-    k < `raises[v]`, is that of the nodes with `joined[v, node] <= k`. `raised[v, k]` is the sum of its first k raises.
+    A vertex's cut holds its copies and the nodes that reach them over arcs of zero reduced cost.
+
+    Every tree enters that cut, so the arcs into it form a cut. Sets only grow: vertex v's k-th cut, for k <
+    `raises[v]`, is that of the nodes with `joined[v, node] <= k`. `raised[v, k]` is the sum of its first k raises.
     """
 
     joined: IntArray
@@ -36,8 +42,9 @@ class Ascent(NamedTuple):
     queue: Tournament
 
 
-def new_ascent(layers: Layers) -> Ascent:
-    n, nodes = layers.n, layers.n * layers.hops + 1
+def new_ascent(layers: LayeredGraph) -> Ascent:
+    """The memory for an ascent on a layered graph."""
+    n, nodes = layers.n, layers.n * layers.depths + 1
     return Ascent(
         np.empty((n, nodes), np.int32),
         np.empty((n, nodes), np.uint32),
@@ -49,37 +56,43 @@ def new_ascent(layers: Layers) -> Ascent:
     )
 
 
-def ascend(layers: Layers, ascent: Ascent, target: float, work: float, cut_weight: float) -> float:
+def ascend(layers: LayeredGraph, ascent: Ascent, target: float, work: float, cut_weight: float) -> float:
     """A lower bound on every tree, with `layers.reduced` to match. Stops at `target`, or after `work` arcs.
 
-    A set's turn goes by its nodes plus `cut_weight` times its cut's arcs. Each weight gives another dual solution.
+    A cut's turn goes by its nodes plus `cut_weight` times its cut's arcs. Each weight gives another dual solution.
     """
     start_ascent(layers, ascent)
     return continue_ascent(layers, ascent, 0.0, target, work, cut_weight)
 
 
-def raised_sets(layers: Layers, ascent: Ascent) -> Sets:
-    """With their raises as prices. A vertex's copies alone are left out, since their price is implied."""
-    owner, place = np.nonzero(np.arange(ascent.members.shape[1] - layers.hops) < (ascent.size - layers.hops)[:, None])
-    nodes = ascent.members[owner, place + layers.hops]
+def raised_cuts(layers: LayeredGraph, ascent: Ascent) -> Cuts:
+    """The cuts of an ascent, with their raises as multipliers.
+
+    The cut of a vertex's copies alone is left out, since its multiplier is implied.
+    """
+    owner, place = np.nonzero(
+        np.arange(ascent.members.shape[1] - layers.depths) < (ascent.size - layers.depths)[:, None]
+    )
+    nodes = ascent.members[owner, place + layers.depths]
     vertex, k = np.nonzero(np.arange(ascent.raises.max()) < ascent.raises[:, None])
     first = np.searchsorted(owner, vertex)
     last = np.searchsorted(owner * OUTSIDE + ascent.joined[owner, nodes], vertex * OUTSIDE + k, "right")
-    price = ascent.raised[vertex, k + 1] - ascent.raised[vertex, k]
-    return Sets(vertex.astype(np.int32), first, last, price, nodes).chosen(last > first)
+    multiplier = ascent.raised[vertex, k + 1] - ascent.raised[vertex, k]
+    return Cuts(vertex.astype(np.int32), first, last, multiplier, nodes).chosen(last > first)
 
 
 @kernel
-def start_ascent(layers: Layers, ascent: Ascent) -> None:
-    n, root = layers.n, layers.hops * layers.n
+def start_ascent(layers: LayeredGraph, ascent: Ascent) -> None:
+    """Reset the reduced costs, and give each vertex the set of its copies."""
+    n, root = layers.n, layers.depths * layers.n
     for arc in range(layers.start[root]):
         layers.reduced[arc] = layers.cost[arc]
     clear(ascent.queue)
     for v in range(n):
-        ascent.raises[v], ascent.size[v], ascent.raised[v, 0] = 0, layers.hops, 0.0
+        ascent.raises[v], ascent.size[v], ascent.raised[v, 0] = 0, layers.depths, 0.0
         for node in range(root + 1):
             ascent.joined[v, node] = OUTSIDE
-        for depth in range(layers.hops):
+        for depth in range(layers.depths):
             ascent.joined[v, depth * n + v], ascent.members[v, depth] = 0, depth * n + v
         if has_copy(layers, v):
             set_key(ascent.queue, v, 0.0)
@@ -87,10 +100,10 @@ def start_ascent(layers: Layers, ascent: Ascent) -> None:
 
 @kernel
 def continue_ascent(
-    layers: Layers, ascent: Ascent, bound: float, target: float, work: float, cut_weight: float
+    layers: LayeredGraph, ascent: Ascent, bound: float, target: float, work: float, cut_weight: float
 ) -> float:
-    """From the `bound` that the last call returned."""
-    root = layers.hops * layers.n
+    """Go on from the `bound` that the last call returned, as `ascend` does, and return the new bound."""
+    root = layers.depths * layers.n
     while bound < target and work > 0:
         v = signed(ascent.queue.winner[1])
         if ascent.queue.key[v] == np.inf:
@@ -122,13 +135,20 @@ def continue_ascent(
 
 @inner
 def _grow_cut(
-    layers: Layers, joined: IntArray, members: IntArray, stamp: int, scanned: int, size: int, cut: IntArray, count: int
+    layers: LayeredGraph,
+    joined: IntArray,
+    members: IntArray,
+    stamp: int,
+    scanned: int,
+    size: int,
+    cut: IntArray,
+    count: int,
 ) -> tuple[int, int, float, int]:
-    """Close the set under zero arcs, and bring `cut[:count]` up to date with the members from `scanned` on.
+    """Close the cut under zero arcs, and bring `cut[:count]` up to date with the members from `scanned` on.
 
-    Returns the set's size, the cut's size, its least reduced cost and the arcs looked at.
+    Returns the cut's size, the cut's size, its least reduced cost and the arcs looked at.
     """
-    root = layers.hops * layers.n
+    root = layers.depths * layers.n
     while scanned < size and joined[root] == OUTSIDE:
         node, scanned = members[scanned], scanned + 1
         for arc in range(layers.start[node], layers.start[node + 1]):
@@ -149,9 +169,16 @@ def _grow_cut(
 
 @inner
 def _lower_cut(
-    layers: Layers, joined: IntArray, members: IntArray, stamp: int, size: int, cut: IntArray, count: int, by: float
+    layers: LayeredGraph,
+    joined: IntArray,
+    members: IntArray,
+    stamp: int,
+    size: int,
+    cut: IntArray,
+    count: int,
+    by: float,
 ) -> int:
-    """Tails of arcs that reach zero join the set. Returns its size."""
+    """Tails of arcs that reach zero join the cut. Returns its size."""
     for place in range(count):
         arc = cut[place]
         layers.reduced[arc] -= by

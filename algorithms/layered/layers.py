@@ -1,58 +1,67 @@
-"""The layered graph of one centre (Gouveia, Simonetti and Uchoa 2011), and reductions of it.
+"""The layered graph of Gouveia, Simonetti and Uchoa (2011), and reductions of it.
 
-With the centre contracted to a root, a tree of depth ≤ H is a Steiner arborescence that reaches one copy of
-every other vertex. Node `h * n + v` is the copy of `v` at depth h + 1, and node `H * n` the root.
+A tree within a diameter limit D hangs from a centre, with every vertex at a depth of at most H = ⌊D/2⌋. The layered
+graph has a copy of each of the n vertices at each depth from 0 to H, and an arc for each edge from one depth to the
+next. Such a tree is then a Steiner arborescence that reaches one copy of every vertex.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from algorithms.kernels.adjacency import head
+from algorithms.kernels.adjacency import edge_cost, head
 from algorithms.kernels.compiled import inner, kernel, signed, unsigned
 from instances.arrays import FloatArray, IntArray
 from instances.graph import Adjacency
 
 
-class Layers(NamedTuple):
-    """The arcs into a node are `start[node] <= a < start[node + 1]`. Their tails are one layer up."""
+class LayeredGraph(NamedTuple):
+    """A layered graph, with its arcs by head: those into a node are `start[node] <= a < start[node + 1]`.
+
+    Node `d * n + v` is the copy of vertex `v` at depth d, so a tree's centre is at depth 0. Node `depths * n` is an
+    artificial root. An arc's tail is a copy at the depth before its head's, or the root.
+    """
 
     n: int
-    hops: int
+    depths: int  # H + 1
     start: IntArray
     tail: IntArray
     cost: FloatArray
     reduced: FloatArray  # what is left of the cost under the present dual solution
 
 
-def new_layers(n: int, hops: int, graph_arcs: int) -> Layers:
-    most = n + (hops - 1) * graph_arcs
-    return Layers(n, hops, np.zeros(hops * n + 2, np.uint32), np.empty(most, np.uint32), np.empty(most), np.empty(most))
+def new_layers(n: int, depths: int, graph_arcs: int) -> LayeredGraph:
+    """An empty layered graph, with room for a graph of so many arcs."""
+    most = n + (depths - 2) * graph_arcs
+    return LayeredGraph(
+        n, depths, np.zeros(depths * n + 2, np.uint32), np.empty(most, np.uint32), np.empty(most), np.empty(most)
+    )
 
 
-def trimmed(layers: Layers) -> Layers:
-    """A copy without the spare room."""
+def trimmed(layers: LayeredGraph) -> LayeredGraph:
+    """A copy of a layered graph without the spare room."""
     arcs = layers.start[-1]
-    return Layers(layers.n, layers.hops, layers.start.copy(), *(each[:arcs].copy() for each in layers[3:]))
+    return LayeredGraph(layers.n, layers.depths, layers.start.copy(), *(each[:arcs].copy() for each in layers[3:]))
 
 
-def arc_heads(layers: Layers) -> IntArray:
+def arc_heads(layers: LayeredGraph) -> IntArray:
+    """The node that each arc enters."""
     return np.repeat(np.arange(len(layers.start) - 1), np.diff(layers.start))
 
 
-def chosen_arcs(layers: Layers, arcs: IntArray) -> Layers:
-    """`arcs` is in ascending order."""
+def chosen_arcs(layers: LayeredGraph, arcs: IntArray) -> LayeredGraph:
+    """The layered graph with only some of its arcs, whose numbers are in ascending order."""
     start = np.searchsorted(arcs, layers.start).astype(np.uint32)
-    return Layers(layers.n, layers.hops, start, *(each[arcs] for each in layers[3:]))
+    return LayeredGraph(layers.n, layers.depths, start, *(each[arcs] for each in layers[3:]))
 
 
 @kernel
-def build_layers(graph: Adjacency, first: int, second: int, layers: Layers, direct: FloatArray) -> bool:
-    """Around a centre of two vertices, or one given twice. False if some vertex is out of reach.
+def build_layers(graph: Adjacency, first: int, second: int, layers: LayeredGraph, direct: FloatArray) -> bool:
+    """Fill in the arcs around one centre: two vertices, or one given twice. False if some vertex is out of reach.
 
     An arc is left out if its head's link to the centre is no dearer: that link also makes the head less deep.
     """
-    n, start, root = graph.n, layers.start, layers.hops * graph.n
+    n, start, root = graph.n, layers.start, layers.depths * graph.n
     for v in range(n):
         direct[v] = np.inf
     for centre in (first, second):
@@ -62,10 +71,14 @@ def build_layers(graph: Adjacency, first: int, second: int, layers: Layers, dire
     arcs = 0
     for node in range(root):
         v, start[node] = node % n, arcs
-        if node < n:
-            if abs(direct[v]) < np.inf:
-                layers.tail[arcs], layers.cost[arcs] = root, direct[v]
-                arcs += 1
+        if node < n and direct[v] == -np.inf:
+            layers.tail[arcs], layers.cost[arcs] = root, 0.0
+            arcs += 1
+        elif n <= node < 2 * n and abs(direct[v]) < np.inf:
+            layers.tail[arcs] = first if edge_cost(graph, first, v) == direct[v] else second
+            layers.cost[arcs] = direct[v]
+            arcs += 1
+        if node < 2 * n:
             continue
         for arc in range(graph.start[v], graph.start[v + 1]):
             tail = unsigned(node - v - n + graph.neighbour[unsigned(arc)])
@@ -73,26 +86,27 @@ def build_layers(graph: Adjacency, first: int, second: int, layers: Layers, dire
             arcs += (graph.cost[unsigned(arc)] < direct[v]) & (start[tail + 1] > start[tail])
     start[root] = start[root + 1] = arcs
     for v in range(n):  # noqa: SIM110 (Numba has no generator expressions)
-        if v != first and v != second and not has_copy(layers, v):
+        if not has_copy(layers, v):
             return False
     return True
 
 
 @inner
-def has_copy(layers: Layers, v: int) -> bool:
+def has_copy(layers: LayeredGraph, v: int) -> bool:
+    """Whether any arc enters a copy of a vertex."""
     found = False
-    for node in range(v, layers.hops * layers.n, layers.n):
+    for node in range(v, layers.depths * layers.n, layers.n):
         found |= layers.start[node + 1] > layers.start[node]
     return found
 
 
 @kernel
-def drop_arcs(layers: Layers, room: float, distance: FloatArray) -> bool:
+def drop_arcs(layers: LayeredGraph, room: float, distance: FloatArray) -> bool:
     """Drop each arc whose cheapest path from the root has a reduced cost of `room` or more.
 
     False if that cuts a vertex off, so that no tree is left. `distance` gets the reduced cost of reaching each node.
     """
-    n, start, root = layers.n, layers.start, layers.hops * layers.n
+    n, start, root = layers.n, layers.start, layers.depths * layers.n
     missing = 0
     for v in range(n):
         missing -= not has_copy(layers, v)

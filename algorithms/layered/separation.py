@@ -1,19 +1,19 @@
-"""Finding sets that a fractional tree does not enter fully, by a maximum flow to each vertex's copies."""
+"""Separation: finding the cuts that a fractional tree violates, by a maximum flow to each vertex's copies."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from algorithms.kernels.compiled import inner, kernel, signed, unsigned
-from algorithms.layered.prices import Sets
+from algorithms.layered.cuts import Cuts
 from instances.arrays import FloatArray, IntArray
 
-_NESTED_SETS = 3
+_NESTED_CUTS = 3
 _ONE = 1 << 30  # flows are whole numbers
 
 
 class _Network(NamedTuple):
-    """The arcs in use, each with an entry at either end. A node's entries for the arcs into it come first."""
+    """The arcs in primal value, each with an entry at either end. A node's entries for the arcs into it come first."""
 
     start: IntArray
     outwards: IntArray  # where its other entries begin
@@ -24,7 +24,7 @@ class _Network(NamedTuple):
 
 
 class _Search(NamedTuple):
-    """Depth first, from a vertex's copies back to the root."""
+    """The stack of a depth-first search from a vertex's copies back to the root."""
 
     following: IntArray  # by node: the entry to try next, or -1 if it has not been seen
     seen: IntArray
@@ -34,13 +34,16 @@ class _Search(NamedTuple):
     got: IntArray
 
 
-def broken_sets(n: int, hops: int, tails: IntArray, heads: IntArray, use: FloatArray, shortfall: float) -> Sets:
-    """Those that lack more than `shortfall`. Node `n * hops` is the root, and later ones are left out of the sets."""
-    nodes, arcs = max(n * hops, int(heads.max(initial=0))) + 1, len(use)
+def violated_cuts(n: int, depths: int, tails: IntArray, heads: IntArray, primal: FloatArray, shortfall: float) -> Cuts:
+    """The cuts whose arcs have a primal value below 1 - `shortfall`.
+
+    Node `n * depths` is the root, and later nodes are left out of the cuts.
+    """
+    nodes, arcs = max(n * depths, int(heads.max(initial=0))) + 1, len(primal)
     owners = np.append(2 * heads.astype(np.int64), 2 * tails.astype(np.int64) + 1)
-    order = np.lexsort((-np.tile(use, 2), owners))
+    order = np.lexsort((-np.tile(primal, 2), owners))
     bounds, places = np.searchsorted(owners[order], np.arange(2 * nodes + 1)), np.argsort(order)
-    capacity = np.append(np.minimum(use, 1) * _ONE, np.zeros(arcs))[order]
+    capacity = np.append(np.minimum(primal, 1) * _ONE, np.zeros(arcs))[order]
     columns = (
         bounds[::2],
         bounds[1::2],
@@ -49,32 +52,32 @@ def broken_sets(n: int, hops: int, tails: IntArray, heads: IntArray, use: FloatA
         capacity,
         capacity,
     )
-    network, most = _Network(*(each.astype(np.int32) for each in columns)), _NESTED_SETS * n
+    network, most = _Network(*(each.astype(np.int32) for each in columns)), _NESTED_CUTS * n
     places, members = np.zeros(most + 1, np.int64), np.empty(most * min(2 * arcs, nodes) + 1, np.uint32)
-    found = Sets(np.empty(most, np.int32), places[:-1], places[1:], np.zeros(most), members)
-    count = _separate(n, hops, network, _Search(*np.full((6, nodes + 1), -1, np.int32)), int(shortfall * _ONE), found)
+    found = Cuts(np.empty(most, np.int32), places[:-1], places[1:], np.zeros(most), members)
+    count = _separate(n, depths, network, _Search(*np.full((6, nodes + 1), -1, np.int32)), int(shortfall * _ONE), found)
     return found.chosen(slice(count))._replace(nodes=members[: places[count]])
 
 
 @kernel
-def _separate(n: int, hops: int, network: _Network, search: _Search, shortfall: int, found: Sets) -> int:
-    """The search runs backwards, so that a set lies close to its vertex."""
+def _separate(n: int, depths: int, network: _Network, search: _Search, shortfall: int, found: Cuts) -> int:
+    """The search runs backwards, so that a cut lies close to its vertex."""
     count = 0
     for v in range(n):
         for entry in range(len(network.room)):
             network.room[entry] = network.capacity[entry]
-        missing, left = signed(_ONE), _NESTED_SETS
+        missing, left = signed(_ONE), _NESTED_CUTS
         while missing > shortfall and left:
-            gain, size = _pull(n, hops, network, search, v, missing)
+            gain, size = _pull(n, depths, network, search, v, missing)
             missing -= gain
             if not gain:
                 opened = _open_cut(network, search, size)
                 left = left - 1 if opened else 0
-                if size > hops:
+                if size > depths:
                     end = found.first[count]
-                    for place in range(hops, size):
+                    for place in range(depths, size):
                         found.nodes[end] = search.seen[place]
-                        end += search.seen[place] < n * hops
+                        end += search.seen[place] < n * depths
                     found.vertex[count], found.last[count], count = v, end, count + 1
             for place in range(size):
                 search.following[search.seen[place]] = -1
@@ -82,12 +85,12 @@ def _separate(n: int, hops: int, network: _Network, search: _Search, shortfall: 
 
 
 @inner
-def _pull(n: int, hops: int, network: _Network, search: _Search, v: int, missing: int) -> tuple[int, int]:
+def _pull(n: int, depths: int, network: _Network, search: _Search, v: int, missing: int) -> tuple[int, int]:
     """Draws flow along many paths, but goes through each node's entries only once.
 
     Returns the gain, and the number of nodes seen. Without a gain those are all that can reach the copies of `v`.
     """
-    root, following, size, total = n * hops, search.following, signed(0), signed(0)
+    root, following, size, total = n * depths, search.following, signed(0), signed(0)
     for node in range(v, root, n):
         following[node], search.seen[size], size = network.start[node + 1], node, size + 1
     for copy in range(v, root, n):
@@ -128,7 +131,7 @@ def _send(network: _Network, entry: int, amount: int) -> int:
 
 @inner
 def _open_cut(network: _Network, search: _Search, size: int) -> bool:
-    """Widening the arcs into a set exposes the next set behind it. False if it has none."""
+    """Widening the arcs into a cut exposes the next cut behind it. False if it has none."""
     opened = False
     for place in range(size):
         for entry in range(network.start[search.seen[place]], network.outwards[search.seen[place]]):

@@ -10,15 +10,15 @@ import numpy as np
 from algorithms.annealing.cooling import start_from_levels
 from algorithms.annealing.level_moves import try_move
 from algorithms.annealing.revision import MOVES_REVISION
-from algorithms.annealing.walk import NOW, Walk, bridge_cost, new_walk
+from algorithms.annealing.state import NOW, State, bridge_cost, new_state
 from algorithms.budget import Budget
 from algorithms.kernels.compiled import inner, kernel, signed
 from algorithms.kernels.random import below, random_bits, uniform
 from algorithms.parameters import require_count, require_positive, require_probability
-from algorithms.protocol import Sink
-from algorithms.rivals.turns import Setting, draw_centre, take_turns
-from instances import Graph
+from algorithms.protocol import ProblemSolver, Sink
+from algorithms.rivals.turns import LimitContext, draw_centre, take_turns
 from instances.arrays import FloatArray, IntArray
+from instances.problem import Problem
 
 _VERTICES_PER_TURN = 500
 _CENTRE_CANDIDATES = 12  # the centre's nearest neighbours; a farther one hardly ever improves a tree at once
@@ -27,14 +27,16 @@ _MADE, _SIZE, _SINCE_BEST = range(3)
 
 
 @dataclass(frozen=True, kw_only=True)
-class LevelEa:
-    """Steady state. A member gives each vertex a level, and a vertex hangs from its nearest of lower level."""
+class LevelEa(ProblemSolver):
+    """A steady-state evolutionary algorithm on levels.
+
+    A member gives each vertex a level, and a vertex hangs from its nearest neighbour of lower level.
+    """
 
     revision: ClassVar[int] = MOVES_REVISION
     evaluation_unit: ClassVar[str] = "a locally optimal tree"
     generation_unit: ClassVar[str] = "a turn for each bound"
 
-    diameter: int | None = None
     population: int = 100
     tournament: int = 2
     level_mutations: float = 1.5
@@ -42,20 +44,25 @@ class LevelEa:
     patience: int = 10_000
 
     def __post_init__(self) -> None:
-        require_count("diameter", self.diameter, least=0, optional=True)
+        super().__post_init__()
         require_count("population", self.population, least=2)
         require_count("tournament", self.tournament)
         require_positive("level_mutations", self.level_mutations)
         require_probability("centre_rate", self.centre_rate)
         require_count("patience", self.patience)
 
-    def solve(self, graph: Graph, budget: Budget, seed: int, sink: Sink) -> None:
-        rules = _Rules(self.tournament, self.level_mutations / graph.n, float(self.centre_rate), self.patience)
-        walk = cache(lambda: new_walk(graph.n))  # one serves all bounds
-        take_turns(graph, budget, seed, sink, self.diameter, lambda each: _Search(each, rules, self.population, walk()))
+    def solve_problem(self, problem: Problem, budget: Budget, seed: int, sink: Sink) -> None:
+        """Give each limit a population of its own, and let those take turns."""
+        settings = _Settings(
+            self.tournament, self.level_mutations / problem.graph.n, float(self.centre_rate), self.patience
+        )
+        state = cache(lambda: new_state(problem.graph.n))  # one serves all limits
+        take_turns(problem, budget, seed, sink, lambda each: _Search(each, settings, self.population, state()))
 
 
-class _Rules(NamedTuple):
+class _Settings(NamedTuple):
+    """The parameters that the kernel reads."""
+
     tournament: int
     level_rate: float
     centre_rate: float
@@ -63,6 +70,8 @@ class _Rules(NamedTuple):
 
 
 class _Members(NamedTuple):
+    """The population of one limit, with a row for each member."""
+
     level: IntArray
     centre: IntArray
     cost: FloatArray
@@ -70,114 +79,122 @@ class _Members(NamedTuple):
 
 
 class _Search:
-    def __init__(self, setting: Setting, rules: _Rules, size: int, walk: Walk) -> None:
-        n = setting.graph.n
+    """The evolution of one limit."""
+
+    def __init__(self, context: LimitContext, settings: _Settings, size: int, state: State) -> None:
+        n = context.graph.n
         self._members = _Members(
             np.empty((size, n), np.int32), np.empty((size, 2), np.int64), np.empty(size), np.zeros(3, np.int64)
         )
-        self._setting, self._rules, self._walk, self.best = setting, rules, walk, np.empty(n, np.int32)
+        self._context, self._settings, self._state, self.best = context, settings, state, np.empty(n, np.int32)
 
     def turn(self, record: float, allowed: Callable[[int], int]) -> tuple[int, bool]:
         count = allowed(max(1, _VERTICES_PER_TURN // len(self.best)))
-        return count, _breed(self._setting, self._rules, self._members, self._walk, count, record, self.best)
+        return count, _breed(self._context, self._settings, self._members, self._state, count, record, self.best)
 
 
 @kernel
 def _breed(
-    setting: Setting, rules: _Rules, members: _Members, walk: Walk, count: int, record: float, best: IntArray
+    context: LimitContext,
+    settings: _Settings,
+    members: _Members,
+    state: State,
+    count: int,
+    record: float,
+    best: IntArray,
 ) -> bool:
     """Makes `count` members: random ones until the population has had its fill, and then children."""
     improved, counts = False, members.counts
     for _ in range(count):
-        if counts[_SINCE_BEST] >= rules.patience:
+        if counts[_SINCE_BEST] >= settings.patience:
             counts[_MADE] = counts[_SIZE] = counts[_SINCE_BEST] = 0
         if counts[_MADE] < len(members.cost):
-            _draw_levels(setting, walk)
+            _draw_levels(context, state)
         else:
-            _cross(setting, rules, members, walk)
+            _cross(context, settings, members, state)
         counts[_MADE] += 1
         counts[_SINCE_BEST] += 1
-        if bridge_cost(setting.graph, walk) < np.inf and start_from_levels(
-            setting.graph, setting.near, walk, setting.hops
+        if bridge_cost(context.graph, state) < np.inf and start_from_levels(
+            context.graph, context.near, state, context.hops
         ):
-            _descend(setting, walk)
-            _admit(members, walk)
-            if walk.cost[NOW] < record:
-                record, improved = walk.cost[NOW], True
+            _descend(context, state)
+            _admit(members, state)
+            if state.cost[NOW] < record:
+                record, improved = state.cost[NOW], True
                 for v in range(len(best)):
-                    best[v] = walk.best_parent[v]
+                    best[v] = state.best_parent[v]
     return improved
 
 
 @inner
-def _draw_levels(setting: Setting, walk: Walk) -> None:
-    draw_centre(setting, walk.centre, walk.depth, walk.order)
-    for v in range(setting.graph.n):
-        walk.level[v] = 1 + below(setting.stream, setting.hops)
-    walk.level[walk.centre[0]] = walk.level[walk.centre[1]] = 0
+def _draw_levels(context: LimitContext, state: State) -> None:
+    draw_centre(context, state.centre, state.depth, state.order)
+    for v in range(context.graph.n):
+        state.level[v] = 1 + below(context.stream, context.hops)
+    state.level[state.centre[0]] = state.level[state.centre[1]] = 0
 
 
 @inner
-def _cross(setting: Setting, rules: _Rules, members: _Members, walk: Walk) -> None:
+def _cross(context: LimitContext, settings: _Settings, members: _Members, state: State) -> None:
     """Uniform crossover, with the mother's centre; then both mutations."""
-    stream, near = setting.stream, setting.near
-    mother, father = _tournament(rules, members, stream), _tournament(rules, members, stream)
-    for v in range(setting.graph.n):
+    stream, near = context.stream, context.near
+    mother, father = _tournament(settings, members, stream), _tournament(settings, members, stream)
+    for v in range(context.graph.n):
         bits = signed(random_bits(stream) >> np.uint64(1))
         level = members.level[mother if bits & 1 else father, v]
-        if (bits >> 2) * 2.0**-61 < rules.level_rate:
+        if (bits >> 2) * 2.0**-61 < settings.level_rate:
             level += (bits & 2) - 1
-        walk.level[v] = min(max(level, 1), setting.hops)
+        state.level[v] = min(max(level, 1), context.hops)
     first, second = members.centre[mother, 0], members.centre[mother, 1]
-    if uniform(stream) < rules.centre_rate:
-        # For an odd bound the new vertex is a neighbour of the end that stays, so that the two are joined.
+    if uniform(stream) < settings.centre_rate:
+        # For an odd limit the new vertex is a neighbour of the end that stays, so that the two are joined.
         stays = first if below(stream, 2) else second
         choices = min(signed(near.start[stays + 1] - near.start[stays]), _CENTRE_CANDIDATES)
         second = signed(near.head[near.start[stays] + below(stream, choices)])
-        first = stays if setting.odd else second
-    walk.centre[0], walk.centre[1] = first, second
-    walk.level[first] = walk.level[second] = 0
+        first = stays if context.odd else second
+    state.centre[0], state.centre[1] = first, second
+    state.level[first] = state.level[second] = 0
 
 
 @inner
-def _tournament(rules: _Rules, members: _Members, stream: IntArray) -> int:
+def _tournament(settings: _Settings, members: _Members, stream: IntArray) -> int:
     winner = below(stream, members.counts[_SIZE])
     # More draws would not change the result: these miss the best member with a chance of e^-40.
-    for _ in range(min(rules.tournament, _DRAWS_PER_MEMBER * members.counts[_SIZE]) - 1):
+    for _ in range(min(settings.tournament, _DRAWS_PER_MEMBER * members.counts[_SIZE]) - 1):
         rival = below(stream, members.counts[_SIZE])
         winner = rival if members.cost[rival] < members.cost[winner] else winner
     return winner
 
 
 @inner
-def _descend(setting: Setting, walk: Walk) -> None:
+def _descend(context: LimitContext, state: State) -> None:
     """To a local optimum under changes of a level by one, and exchanges of the centre."""
-    graph, near, n = setting.graph, setting.near, setting.graph.n
+    graph, near, n = context.graph, context.near, context.graph.n
     moves = 2 * n + 2 * _CENTRE_CANDIDATES
-    move, failures, least_gain = below(setting.stream, 2 * n), 0, -1e-12 * walk.cost[NOW]
+    move, failures, least_gain = below(context.stream, 2 * n), 0, -1e-12 * state.cost[NOW]
     while failures < moves:
         move, failures, sinking, rising = move + 1 if move + 1 < moves else 0, failures + 1, signed(-1), signed(-1)
         if move < 2 * n:
-            low = walk.level[move >> 1] - (move & 1)
+            low = state.level[move >> 1] - (move & 1)
             high, sinking, rising = low + 1, move >> 1 if move & 1 else -1, -1 if move & 1 else move >> 1
-            if low < 1 or high > setting.hops:
+            if low < 1 or high > context.hops:
                 continue
         else:
-            rising, rank = walk.centre[move & 1], (move >> 1) - n
-            if rank >= near.start[rising + 1] - near.start[rising] or (move & 1 and not setting.odd):
+            rising, rank = state.centre[move & 1], (move >> 1) - n
+            if rank >= near.start[rising + 1] - near.start[rising] or (move & 1 and not context.odd):
                 continue
             sinking = signed(near.head[near.start[rising] + rank])
-            low, high = 0, signed(walk.level[sinking])
+            low, high = 0, signed(state.level[sinking])
             if not high:
                 continue
-        if try_move(graph, near, walk, sinking, rising, low, high, least_gain):
+        if try_move(graph, near, state, sinking, rising, low, high, least_gain):
             failures = 0
 
 
 @inner
-def _admit(members: _Members, walk: Walk) -> None:
+def _admit(members: _Members, state: State) -> None:
     """In place of the worst, unless a member has the same cost and is thus taken for the same tree."""
-    size, cost, worst, least = members.counts[_SIZE], walk.cost[NOW], 0, np.inf
+    size, cost, worst, least = members.counts[_SIZE], state.cost[NOW], 0, np.inf
     for member in range(size):
         if abs(members.cost[member] - cost) <= 1e-11 * cost:
             return
@@ -186,6 +203,6 @@ def _admit(members: _Members, walk: Walk) -> None:
         members.counts[_SINCE_BEST] = 0
     if size < len(members.cost):
         worst, members.counts[_SIZE] = size, size + 1
-    members.cost[worst], members.centre[worst, 0], members.centre[worst, 1] = cost, walk.centre[0], walk.centre[1]
-    for v in range(len(walk.level)):
-        members.level[worst, v] = walk.level[v]
+    members.cost[worst], members.centre[worst, 0], members.centre[worst, 1] = cost, state.centre[0], state.centre[1]
+    for v in range(len(state.level)):
+        members.level[worst, v] = state.level[v]

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 
-from algorithms.annealing.cooling import cool, start_walk
+from algorithms.annealing.cooling import cool, start_state
 from algorithms.annealing.neighbours import Neighbours, sort_neighbours
-from algorithms.annealing.walk import EVERYWHERE, Walk, new_walk
+from algorithms.annealing.state import EVERYWHERE, State, new_state
 from algorithms.evolutionary.generations import enter
 from algorithms.evolutionary.population import Population
-from algorithms.evolutionary.survival import Standings
+from algorithms.evolutionary.survival import Ranking
 from algorithms.kernels.archive import Archive
 from algorithms.kernels.compiled import kernel, signed
 from algorithms.kernels.random import random_stream
@@ -22,70 +22,74 @@ _MOVES_PER_SLICE = 500_000
 
 
 class LocalSearch:
+    """An `Improver` that makes the moves of `anneal` at a temperature of 0."""
+
     def __init__(self, graph: Graph, moves_per_vertex: int, seed: int, out_of_time: Callable[[], bool]) -> None:
         self._out_of_time = out_of_time
-        self._graph, self._walk, self._stream = graph, new_walk(graph.n), random_stream(seed + 2**62)
+        self._graph, self._state, self._stream = graph, new_state(graph.n), random_stream(seed + 2**62)
         self._near = sort_neighbours(graph, lambda: False, max(48, 100_000 // graph.n)) if graph.n > 2 else None
         self._moves = moves_per_vertex * graph.n
         self.steps = _STEPS_PER_MOVE * self._moves
 
-    def __call__(self, trees: Population, table: Standings, slots: IntArray, archive: Archive, done: int) -> None:
+    def __call__(self, trees: Population, ranking: Ranking, slots: IntArray, archive: Archive, done: int) -> None:
         assert self._near is not None
-        work = self._graph.adjacency, self._near, self._walk, EVERYWHERE, self._stream
+        work = self._graph.adjacency, self._near, self._state, EVERYWHERE, self._stream
         if self._moves <= _MOVES_PER_SLICE:
-            _improve(*work, self._moves, trees, table, slots, archive, done)
+            _improve(*work, self._moves, trees, ranking, slots, archive, done)
             return
         # Such a search could outlast the time limit, so the clock is read between its passes.
-        graph, near, walk, region, stream = work
+        graph, near, state, region, stream = work
         per_pass = min(self._moves, _MOVES_PER_VERTEX_AND_PASS * graph.n)
         per_slice = per_pass * max(1, _MOVES_PER_SLICE // per_pass)
         for number, slot in enumerate(slots.tolist()):
-            hops = _start(graph, near, walk, trees, slot)
+            hops = _start(graph, near, state, trees, slot)
             for made in range(0, self._moves, per_slice):
-                cool(graph, near, walk, region, hops, 0.0, 1.0, per_pass, min(per_slice, self._moves - made), stream)
+                cool(graph, near, state, region, hops, 0.0, 1.0, per_pass, min(per_slice, self._moves - made), stream)
                 if self._out_of_time():
                     break
-            _finish(graph, walk, trees, table, archive, slot, done + number)
+            _finish(graph, state, trees, ranking, archive, slot, done + number)
 
 
 @kernel
 def _improve(
     graph: Adjacency,
     near: Neighbours,
-    walk: Walk,
+    state: State,
     region: IntArray,
     stream: IntArray,
     moves: int,
     trees: Population,
-    table: Standings,
+    ranking: Ranking,
     slots: IntArray,
     archive: Archive,
     done: int,
 ) -> None:
     for number in range(len(slots)):
-        hops = _start(graph, near, walk, trees, slots[number])
-        cool(graph, near, walk, region, hops, 0.0, 1.0, min(moves, _MOVES_PER_VERTEX_AND_PASS * graph.n), moves, stream)
-        _finish(graph, walk, trees, table, archive, slots[number], done + number)
+        hops = _start(graph, near, state, trees, slots[number])
+        cool(
+            graph, near, state, region, hops, 0.0, 1.0, min(moves, _MOVES_PER_VERTEX_AND_PASS * graph.n), moves, stream
+        )
+        _finish(graph, state, trees, ranking, archive, slots[number], done + number)
 
 
 @kernel
-def _start(graph: Adjacency, near: Neighbours, walk: Walk, trees: Population, slot: int) -> int:
+def _start(graph: Adjacency, near: Neighbours, state: State, trees: Population, slot: int) -> int:
     """Start from the tree in a slot, around its own centre. Returns its depth."""
-    length = trace_longest_path(trees.parent[slot], walk.order, walk.depth, trees.link_cost[slot])
+    length = trace_longest_path(trees.parent[slot], state.order, state.depth, trees.link_cost[slot])
     hops = signed((length - 1) // 2)
-    walk.centre[0], walk.centre[1] = walk.order[length // 2], walk.order[hops]
-    start_walk(graph, near, walk, trees.parent[slot], hops, hops)
+    state.centre[0], state.centre[1] = state.order[length // 2], state.order[hops]
+    start_state(graph, near, state, trees.parent[slot], hops, hops)
     return hops
 
 
 @kernel
 def _finish(
-    graph: Adjacency, walk: Walk, trees: Population, table: Standings, archive: Archive, slot: int, number: int
+    graph: Adjacency, state: State, trees: Population, ranking: Ranking, archive: Archive, slot: int, number: int
 ) -> None:
     """Put the best tree met into the slot."""
     parent = trees.parent[slot]
     for v in range(graph.n):
-        parent[v] = walk.best_parent[v]
+        parent[v] = state.best_parent[v]
     link_costs(graph, parent, trees.link_cost[slot])
-    order_from_root(parent, walk.order, walk.depth)
-    enter(trees, table, archive, slot, diameter(parent, walk.order, walk.depth), number)
+    order_from_root(parent, state.order, state.depth)
+    enter(trees, ranking, archive, slot, diameter(parent, state.order, state.depth), number)

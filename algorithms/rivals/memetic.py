@@ -15,7 +15,10 @@ from instances import Graph
 
 @dataclass(frozen=True, kw_only=True)
 class Memetic(Nsga2):
-    """The search lowers a tree's cost within its own diameter, by the moves of `anneal` with no heat."""
+    """NSGA-II with a local search on each new tree.
+
+    The search lowers a tree's cost within its own diameter, by the moves of `anneal` with no temperature.
+    """
 
     revision: ClassVar[int] = MOVES_REVISION
     evaluation_unit: ClassVar[str] = "a tree and its local search"
@@ -27,5 +30,8 @@ class Memetic(Nsga2):
         require_count("moves_per_vertex", self.moves_per_vertex)
 
     def solve(self, graph: Graph, budget: Budget, seed: int, sink: Sink) -> None:
-        search = LocalSearch(graph, self.moves_per_vertex, seed, lambda: budget.seconds_left(sink) <= 0)
-        run_evolution(graph, self.rules(graph)._replace(selects=False), budget, seed, sink, self.front, improver=search)
+        """Evolve a population of improved trees until the budget is spent."""
+        search = LocalSearch(graph, self.moves_per_vertex, seed, budget.timer(sink))
+        run_evolution(
+            graph, self.settings(graph)._replace(selects=False), budget, seed, sink, self.front, improver=search
+        )

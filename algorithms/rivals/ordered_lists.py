@@ -6,13 +6,15 @@ import numpy as np
 
 from algorithms.kernels.adjacency import edge_cost, head
 from algorithms.kernels.compiled import inner, kernel, signed, unsigned
-from algorithms.rivals.turns import Setting
+from algorithms.rivals.turns import LimitContext
 from instances.arrays import BoolArray, FloatArray, IntArray
 from instances.graph import Adjacency
 
 
 class Lists(NamedTuple):
-    """List d is `order[first[d]:first[d + 1]]`, and list 0 the centre.
+    """The vertices in ordered lists, with the tree that those decode to.
+
+    List d is `order[first[d]:first[d + 1]]`, and list 0 the centre.
 
     A vertex of list d hangs from the nearest earlier vertex of a depth below d. So `ceiling`, its list's number, only
     limits its depth.
@@ -25,26 +27,29 @@ class Lists(NamedTuple):
     parent: IntArray  # a vertex of the centre is its own
     depth: IntArray
     link: FloatArray
-    doubted: BoolArray  # its parent has to be looked for again
+    stale: BoolArray  # its parent has to be looked for again
     shifted: BoolArray  # its depth or its place has changed in this move
     undo: IntArray  # rows of a vertex, and the parent and depth that it had
     undo_link: FloatArray
 
 
 def new_lists(n: int, hops: int) -> Lists:
+    """Empty lists for n vertices and a depth of at most `hops`."""
     order, place, ceiling, parent, depth = np.zeros((5, n), np.int32)
-    doubted, shifted = np.zeros((2, n), np.bool_)
+    stale, shifted = np.zeros((2, n), np.bool_)
     first, undo = np.zeros(hops + 2, np.int32), np.empty((n, 3), np.int32)
-    return Lists(order, first, place, ceiling, parent, depth, np.zeros(n), doubted, shifted, undo, np.empty(n))
+    return Lists(order, first, place, ceiling, parent, depth, np.zeros(n), stale, shifted, undo, np.empty(n))
 
 
 @inner
-def bridge(setting: Setting, lists: Lists) -> float:
-    return edge_cost(setting.graph, signed(lists.order[0]), signed(lists.order[1])) if setting.odd else 0.0
+def bridge(context: LimitContext, lists: Lists) -> float:
+    """The cost of the central edge; 0 if the centre is one vertex."""
+    return edge_cost(context.graph, signed(lists.order[0]), signed(lists.order[1])) if context.odd else 0.0
 
 
 @inner
 def exchange(lists: Lists, u: int, v: int) -> None:
+    """Let two vertices change places."""
     lists.place[u], lists.place[v] = lists.place[v], lists.place[u]
     lists.ceiling[u], lists.ceiling[v] = lists.ceiling[v], lists.ceiling[u]
     lists.order[lists.place[u]], lists.order[lists.place[v]] = u, v
@@ -52,7 +57,7 @@ def exchange(lists: Lists, u: int, v: int) -> None:
 
 @inner
 def insert(lists: Lists, v: int, ceiling: int, place: int) -> None:
-    """`place` is where it ends up."""
+    """Move a vertex into the list `ceiling`, where it ends up at `place` in the whole order."""
     step = 1 if place > lists.place[v] else -1
     for at in range(lists.place[v], place, step):
         other = lists.order[unsigned(at)] = lists.order[unsigned(at + step)]
@@ -63,8 +68,8 @@ def insert(lists: Lists, v: int, ceiling: int, place: int) -> None:
 
 
 @kernel
-def decode(setting: Setting, lists: Lists, start: int) -> tuple[float, int]:
-    """From a place on, after the moved vertices have been marked as doubted and shifted.
+def decode(context: LimitContext, lists: Lists, start: int) -> tuple[float, int]:
+    """Update the tree from a place on, after the moved vertices have been marked as stale and shifted.
 
     Returns the change in the links' cost, infinite if a vertex has no parent, and the rows of `undo`.
     """
@@ -72,13 +77,13 @@ def decode(setting: Setting, lists: Lists, start: int) -> tuple[float, int]:
     for place in range(start, len(lists.order)):
         v = unsigned(lists.order[unsigned(place)])
         above = signed(lists.parent[v])
-        if not (lists.doubted[v] | lists.shifted[unsigned(above)]):
+        if not (lists.stale[v] | lists.shifted[unsigned(above)]):
             continue
         ceiling, cost = lists.ceiling[v], lists.link[v]
         if not ceiling:
             above, cost = signed(v), 0.0
-        elif lists.doubted[v] or lists.place[above] > place or lists.depth[above] >= ceiling:
-            above, cost = _nearest_before(setting, lists, signed(v))
+        elif lists.stale[v] or lists.place[above] > place or lists.depth[above] >= ceiling:
+            above, cost = _nearest_before(context, lists, signed(v))
         if above < 0:
             change = np.inf
             break
@@ -87,43 +92,44 @@ def decode(setting: Setting, lists: Lists, start: int) -> tuple[float, int]:
         lists.undo_link[count], change, count = lists.link[v], change + cost - lists.link[v], count + 1
         lists.parent[v], lists.depth[v], lists.link[v] = above, depth, cost
         if lists.shifted[v]:
-            _doubt_around(setting.graph, lists, signed(v))
+            _mark_stale_around(context.graph, lists, signed(v))
         elif depth < ceiling <= old_depth:  # the rest of its list may now hang from it
             for later in range(place + 1, lists.first[ceiling + 1]):
                 other = signed(lists.order[unsigned(later)])
-                lists.doubted[other] |= edge_cost(setting.graph, signed(v), other) <= lists.link[other]
+                lists.stale[other] |= edge_cost(context.graph, signed(v), other) <= lists.link[other]
         lists.shifted[v] |= depth != old_depth
     for v in range(len(lists.order)):
-        lists.doubted[v] = lists.shifted[v] = False
+        lists.stale[v] = lists.shifted[v] = False
     return change, count
 
 
 @inner
-def _doubt_around(graph: Adjacency, lists: Lists, moved: int) -> None:
+def _mark_stale_around(graph: Adjacency, lists: Lists, moved: int) -> None:
     """A vertex that has moved may win any neighbour that may hang from it, and is no farther from it than from its
     parent."""
-    depth, doubted, link, ceiling = lists.depth[moved], lists.doubted, lists.link, lists.ceiling
+    depth, stale, link, ceiling = lists.depth[moved], lists.stale, lists.link, lists.ceiling
     if graph.stride:
         row = graph.cost[moved * graph.n : (moved + 1) * graph.n]
         for v in range(len(row)):
-            doubted[v] |= (row[v] <= link[v]) & (depth < ceiling[v])
+            stale[v] |= (row[v] <= link[v]) & (depth < ceiling[v])
         return
     for arc in range(graph.start[moved], graph.start[moved + 1]):
         v = head(graph, moved, arc)
-        doubted[v] |= (graph.cost[arc] <= link[v]) & (depth < ceiling[v])
+        stale[v] |= (graph.cost[arc] <= link[v]) & (depth < ceiling[v])
 
 
 @inner
 def take_back(lists: Lists, count: int) -> None:
+    """Undo the last decoding, which wrote so many rows of `undo`."""
     for row in range(count):
         v = unsigned(lists.undo[row, 0])
         lists.parent[v], lists.depth[v], lists.link[v] = lists.undo[row, 1], lists.undo[row, 2], lists.undo_link[row]
 
 
 @inner
-def _nearest_before(setting: Setting, lists: Lists, v: int) -> tuple[int, float]:
+def _nearest_before(context: LimitContext, lists: Lists, v: int) -> tuple[int, float]:
     """Where few vertices come before it, going through those is quicker than through its neighbours."""
-    graph, near, place, ceiling = setting.graph, setting.near, lists.place[v], lists.ceiling[v]
+    graph, near, place, ceiling = context.graph, context.near, lists.place[v], lists.ceiling[v]
     before = place if ceiling > 1 else lists.first[1]
     if not graph.stride or before * before > graph.n:
         for arc in range(near.start[unsigned(v)], near.start[unsigned(v + 1)]):

@@ -1,4 +1,4 @@
-"""A method for one bound, run on a whole front: each bound has its own search, and they take turns."""
+"""A method for one limit, run on a whole front: each limit has its own search, and they take turns."""
 
 import math
 from collections import deque
@@ -13,27 +13,29 @@ from algorithms.kernels.compiled import inner, signed
 from algorithms.kernels.levels import breadth_first
 from algorithms.kernels.random import below, random_stream
 from algorithms.kernels.trees import longest_path
-from algorithms.opening import open_front
+from algorithms.opening import open_problem
 from algorithms.protocol import Sink
-from instances import Graph
 from instances.arrays import IntArray
 from instances.graph import Adjacency
+from instances.problem import Problem
 
 _CENTRES_TRIED = 10
 
 
-class Setting(NamedTuple):
-    """What a search needs to know of its bound."""
+class LimitContext(NamedTuple):
+    """What a search needs to know of its limit."""
 
     graph: Adjacency
     near: Neighbours
     hops: int
     odd: bool
-    safe_centre: IntArray  # two vertices around which the bound can be kept
+    safe_centre: IntArray  # two vertices around which the limit can be kept
     stream: IntArray
 
 
-class BoundSearch(Protocol):
+class LimitSearch(Protocol):
+    """A search for the cheapest tree within one diameter limit."""
+
     best: IntArray  # the tree of the last record
 
     def turn(self, record: float, allowed: Callable[[int], int]) -> tuple[int, bool]:
@@ -41,59 +43,73 @@ class BoundSearch(Protocol):
 
 
 def take_turns(
-    graph: Graph, budget: Budget, seed: int, sink: Sink, diameter: int | None, begin: Callable[[Setting], BoundSearch]
+    problem: Problem, budget: Budget, seed: int, sink: Sink, begin: Callable[[LimitContext], LimitSearch]
 ) -> None:
-    """A generation is a turn for each bound. Like every algorithm here, it is given the two ends of the front."""
-    if not (opened := open_front(graph, budget, sink, diameter)):
+    """Run a search for each limit of a problem, in turns.
+
+    A generation is a turn for each limit. Like every algorithm here, it is given the two ends of the front.
+    """
+    if not (opening := open_problem(problem, sink, budget.timer(sink), defer=problem.max_diameter is not None)):
         return
-    ledger, shortening = opened
-    if diameter is None and any(budget.seconds_left(sink) <= 0 for _ in shortening):
+    graph, incumbents = problem.graph, opening.incumbents
+    limits, searches, stream = (
+        coarse_to_fine(incumbents.wanted(problem.max_diameter)),
+        dict[int, LimitSearch](),
+        random_stream(seed),
+    )
+    if all(map(incumbents.proven, limits)) or not (near := sort_neighbours(graph, budget.timer(sink))):
         return
-    bounds, searches, stream = coarse_to_fine(ledger.wanted(diameter)), dict[int, BoundSearch](), random_stream(seed)
-    if all(map(ledger.proven, bounds)) or not (near := sort_neighbours(graph, lambda: budget.seconds_left(sink) <= 0)):
-        return
-    path = longest_path(ledger.best(ledger.bounds[0]).parent)
-    while bounds := [bound for bound in bounds if not ledger.proven(bound)]:
-        for bound in bounds:
+    path = longest_path(incumbents.best(incumbents.limits[0]).parent)
+    while limits := [max_diameter for max_diameter in limits if not incumbents.proven(max_diameter)]:
+        for max_diameter in limits:
             if budget.spent(sink):
                 return
-            if bound not in searches:
-                centre = path[[len(path) // 2, len(path) // 2 - bound % 2]].astype(np.int64)
-                searches[bound] = begin(Setting(graph.adjacency, near, bound // 2, bool(bound % 2), centre, stream))
-            record = ledger.best(bound).cost * (1 - 1e-11)
-            made, improved = searches[bound].turn(record, lambda wanted: budget.allowed_evaluations(sink, wanted))
+            if max_diameter not in searches:
+                centre = path[[len(path) // 2, len(path) // 2 - max_diameter % 2]].astype(np.int64)
+                searches[max_diameter] = begin(
+                    LimitContext(graph.adjacency, near, max_diameter // 2, bool(max_diameter % 2), centre, stream)
+                )
+            record = incumbents.best(max_diameter).cost * (1 - 1e-11)
+            made, improved = searches[max_diameter].turn(
+                record, lambda wanted: budget.allowed_evaluations(sink, wanted)
+            )
             sink.count(evaluations=made)
             if improved:
-                ledger.offer(searches[bound].best)
+                incumbents.offer(searches[max_diameter].best)
         sink.count(generations=1)
 
 
-def coarse_to_fine(bounds: Sequence[int]) -> list[int]:
-    """So that a run that ends within its first round has trees over the whole range, most of them short.
+def coarse_to_fine(limits: Sequence[int]) -> list[int]:
+    """The limits in an order of which every beginning covers the whole range, with more of the tight ones.
+
+    So that a run that ends within its first round has trees over the whole range, most of them short.
 
     >>> coarse_to_fine(range(2, 11))
     [4, 2, 7, 3, 5, 8, 6, 9, 10]
     """
-    order, spans = [], deque([(0, len(bounds) - 1)])
+    order, spans = [], deque([(0, len(limits) - 1)])
     while spans:
         low, high = spans.popleft()
         if low <= high:
             middle = math.isqrt((low + 1) * (high + 1)) - 1
-            order.append(bounds[middle])
+            order.append(limits[middle])
             spans += (low, middle - 1), (middle + 1, high)
     return order
 
 
 @inner
-def draw_centre(setting: Setting, centre: IntArray, depth: IntArray, queue: IntArray) -> None:
-    """A random one that can keep the bound. On a sparse graph `depth` and `queue` get its breadth-first search."""
-    graph, near = setting.graph, setting.near
+def draw_centre(context: LimitContext, centre: IntArray, depth: IntArray, queue: IntArray) -> None:
+    """Draw a random centre around which the limit can be kept.
+
+    On a sparse graph, `depth` and `queue` get its breadth-first search.
+    """
+    graph, near = context.graph, context.near
     for attempt in range(_CENTRES_TRIED + 1):
-        u = v = below(setting.stream, graph.n)
-        if setting.odd:
-            v = signed(near.head[near.start[u] + below(setting.stream, signed(near.start[u + 1] - near.start[u]))])
+        u = v = below(context.stream, graph.n)
+        if context.odd:
+            v = signed(near.head[near.start[u] + below(context.stream, signed(near.start[u + 1] - near.start[u]))])
         if attempt == _CENTRES_TRIED:
-            u, v = setting.safe_centre[0], setting.safe_centre[1]
+            u, v = context.safe_centre[0], context.safe_centre[1]
         centre[0], centre[1] = u, v
-        if graph.stride or depth[breadth_first(graph, u, v, depth, queue)] <= setting.hops:
+        if graph.stride or depth[breadth_first(graph, u, v, depth, queue)] <= context.hops:
             return

@@ -1,7 +1,7 @@
 _target_: algorithms.annealing.Anneal
-diameter: null # one bound instead of the whole front
+diameter: null # a diameter limit; null for the whole front
 restart_rate: 0.2 # the share of annealings that start from another centre
-# Heats are multiples of the typical price of a vertex's second-best link, so they have no unit.
+# The three heats are temperatures, as multiples of what a vertex's second-best edge typically costs more than its best.
 restart_heat: 0.5
 reheat: 0.25
 final_heat: 0.045

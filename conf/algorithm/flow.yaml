@@ -1,3 +1,3 @@
 _target_: algorithms.exact.Flow
-diameter: null # one bound instead of the whole front
+diameter: null # a diameter limit; null for the whole front
 solver: highs # or cbc

@@ -1,6 +1,6 @@
 _target_: algorithms.rivals.Lbsa
-diameter: null # one bound instead of the whole front
+diameter: null # a diameter limit; null for the whole front
 temperatures: 600
 chain: null # moves at one temperature; null for 100 + n/3
 insertion_rate: 0.1 # the share of moves that put a vertex into another place
-patience: 100000 # moves without a new best, after which a bound starts again
+patience: 100000 # moves without a new best, after which the search of a limit starts again

@@ -1,7 +1,7 @@
 _target_: algorithms.rivals.LevelEa
-diameter: null # one bound instead of the whole front
+diameter: null # a diameter limit; null for the whole front
 population: 100
 tournament: 2
 level_mutations: 1.5 # how many of a child's levels change by one, on average
 centre_rate: 0.1 # the share of children whose centre is exchanged
-patience: 10000 # children without a new best, after which a bound starts again
+patience: 10000 # children without a new best, after which the search of a limit starts again

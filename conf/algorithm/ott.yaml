@@ -1,3 +1,3 @@
 _target_: algorithms.constructive.Ott
-diameter: null # one bound instead of the whole front
+diameter: null # a diameter limit; null for the whole front
 every_start: false # also start from every other vertex

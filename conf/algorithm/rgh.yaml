@@ -1,2 +1,2 @@
 _target_: algorithms.constructive.Rgh
-diameter: null # one bound instead of the whole front
+diameter: null # a diameter limit; null for the whole front

@@ -10,12 +10,12 @@ from instances.arrays import FloatArray
 
 
 def attainment_surface(costs: FloatArray, percent: float) -> FloatArray:
-    """From `Fronts.costs_within`: the least cost that this percentage of the runs reach at each diameter."""
+    """The least cost that this percentage of the runs reach at each diameter, from `Fronts.costs_within`."""
     return np.sort(costs, axis=0)[max(0, int(np.ceil(percent * len(costs) / 100 - 1e-9)) - 1)]
 
 
 def attainment_difference(first: FloatArray, second: FloatArray) -> FloatArray:
-    """Rows of (column, from cost, to cost, first's share less second's), where the shares differ."""
+    """The regions where two attainment functions differ: rows of column, from cost, to cost, and first less second."""
     cells = [np.empty((0, 4))]
     for column, (a, b) in enumerate(zip(np.sort(first, axis=0).T, np.sort(second, axis=0).T, strict=True)):
         steps = np.unique(np.concatenate([a, b, [np.inf]]))

@@ -15,12 +15,14 @@ _UNEQUAL = 1.5  # a ratio of evaluations
 
 
 class Caveats(NamedTuple):
+    """The notes that go with one comparison."""
+
     notes: tuple[str, ...]
     unequal_count: str | None  # a clause that says why no winner can be named
 
 
 def caveats_of(runs: pd.DataFrame) -> Caveats:
-    """For rows of `Measurements.runs` with one budget."""
+    """The caveats for rows of `Measurements.runs` with one budget."""
     notes, unequal = [*claim_notes(runs), *code_notes(runs), *_overrun_notes(runs), *_tuning_notes(runs)], None
     for count in ("evaluation", "generation") if runs["algorithm"].nunique() > 1 else ():
         if runs[f"max_{count}s"].isna().all():
@@ -49,6 +51,7 @@ def caveats_of(runs: pd.DataFrame) -> Caveats:
 
 
 def claim_notes(runs: pd.DataFrame) -> Iterator[str]:
+    """Sentences on lower bounds that are refuted, or that rest on a plug-in's word."""
     refuted = runs["refuted"].dropna().tolist()
     yield from (f"Refuted: {sentence}" for sentence in refuted[:_REFUTATIONS_SHOWN])
     if len(refuted) > _REFUTATIONS_SHOWN:
@@ -59,6 +62,7 @@ def claim_notes(runs: pd.DataFrame) -> Iterator[str]:
 
 
 def code_notes(runs: pd.DataFrame) -> Iterator[str]:
+    """Sentences on runs of one algorithm that were made by different code."""
     builds = runs.drop_duplicates(["algorithm", "code"])
     for _, same in builds.groupby([builds["algorithm"].str.replace(r"~[0-9]{1,3}$", "", regex=True), "params"]):
         versions = same.drop_duplicates("algorithm")

@@ -9,19 +9,20 @@ import pandas as pd
 from harness.analysis.fronts import Fronts, non_dominated
 from harness.runs.status import Status
 from harness.runs.variant import is_ours
+from harness.study.known_trees import known_trees
 from harness.study.stored import StoredStudy
-from harness.study.witnesses import outside_trees
 from instances.arrays import BoolArray, FloatArray
 
 
 class Claims(NamedTuple):
-    """By place in the runs."""
+    """Which runs' lower bounds are believed, and which are refuted, by place in the runs."""
 
     believed: BoolArray  # the run is of one of our algorithms, and no tree refutes it
     refuted: dict[int, str]  # a sentence that names the run, its claim and the tree
 
 
 def check_claims(runs: pd.DataFrame, reported: Fronts, study: StoredStudy) -> Claims:
+    """Check the lower bounds of all runs against every known tree of their graphs."""
     believed, refuted = np.zeros(len(runs), bool), {}
     for (target, code), members in runs.groupby([runs["target"].fillna(""), "code"]).indices.items():
         believed[members] = is_ours(target, code)
@@ -32,22 +33,20 @@ def check_claims(runs: pd.DataFrame, reported: Fronts, study: StoredStudy) -> Cl
         if not claiming[members].any():
             continue
         found = reported.select(members)
-        others = outside_trees(graph_hash, study.graph(instance) if (claiming & ~believed)[members].any() else None)
+        others = known_trees(graph_hash, study.graph(instance) if (claiming & ~believed)[members].any() else None)
         trees = non_dominated(np.concatenate([found.points, *others.values()]))
-        diameters = trees[:, 0].astype(int)
         tolerance = study.tolerance(instance)
         for run in members[claiming[members]].tolist():
-            beyond = reported[run][-1, 1] if whole[run] else -np.inf
-            lower = np.append(bounds[run], beyond)[np.minimum(diameters, len(bounds[run]))]
-            if (beaten := tolerance.refutes(trees[:, 1], lower)).any():
-                tree = trees[beaten][0]
+            claimed = [*enumerate(bounds[run]), *([(np.inf, reported[run][-1, 1])] if whole[run] else [])]
+            if places := tolerance.refutation(trees, claimed):
+                tree, lower = trees[places[0]], claimed[places[1]][1]
                 finders = members[found.owner[(found.points == tree).all(axis=1)]]
                 witness = _named(runs, finders[0]) if len(finders) else _holder(others, tree)
-                claim = "no tree" if lower[beaten][0] == np.inf else f"no tree cheaper than {lower[beaten][0]:.10g}"
+                claim = "no tree" if lower == np.inf else f"no tree cheaper than {lower:.12g}"
                 believed[run] = False
                 refuted[run] = (
                     f"On {instance}, {_named(runs, run)} claims that there is {claim} within diameter {tree[0]:.0f}, "
-                    f"but {witness} has one of cost {tree[1]:.10g}."
+                    f"but {witness} has one of cost {tree[1]:.12g}."
                 )
     return Claims(believed, refuted)
 

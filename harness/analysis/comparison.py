@@ -21,7 +21,10 @@ _PAIR_COLUMNS = ["instance", "first", "second", "runs_first", "runs_second", "a1
 
 @dataclass(frozen=True)
 class Comparison:
-    """`runs` are rows of `Measurements.indicators` with one budget, and `notes` what else a reader must know."""
+    """The statistical comparison of the algorithms under one budget.
+
+    `runs` are rows of `Measurements.indicators` with one budget, and `notes` what else a reader must know.
+    """
 
     budget: str
     runs: pd.DataFrame
@@ -32,6 +35,7 @@ class Comparison:
 
     @property
     def sign(self) -> int:
+        """The factor, 1 or -1, that turns the indicator into a score in which higher is better."""
         return 1 if INDICATORS[self.indicator].higher_is_better else -1
 
     @cached_property
@@ -43,7 +47,7 @@ class Comparison:
 
     @cached_property
     def medians(self) -> pd.DataFrame:
-        """Scores by instance and algorithm; null where there is no run."""
+        """The median scores by instance and algorithm; null where there is no run."""
         median = self.scores.groupby(["instance", "algorithm"])["score"].agg(
             lambda scores: np.median(scores.to_numpy())
         )
@@ -61,11 +65,15 @@ class Comparison:
 
     @cached_property
     def friedman(self) -> rank_tests.Friedman | None:
+        """Friedman's test across the instances; None if it does not apply."""
         return rank_tests.friedman(self.blocks.to_numpy())
 
     @cached_property
     def ranking(self) -> pd.DataFrame:
-        """Best first. `mean` is that of the indicator's medians over instances, with its 95% interval."""
+        """A row for each algorithm, the best first.
+
+        `mean` is that of the indicator's medians over instances, with its 95% interval.
+        """
         ranks, rows = self.blocks.rank(axis=1, ascending=False), []
         for algorithm, runs in self.runs.groupby("algorithm"):
             values = self.sign * self.medians.dropna().get(algorithm, pd.Series(dtype=float))
@@ -100,7 +108,9 @@ class Comparison:
 
     @cached_property
     def instance_tests(self) -> pd.DataFrame:
-        """Each pair on each instance, with Holm's correction within the instance. `better` is null for a tie."""
+        """The test of each pair on each instance, with Holm's correction within the instance. `better` is null for a
+        tie.
+        """
         scores, repeatable = self.scores["score"].to_numpy(), self.scores["repeatable"].to_numpy()
         samples = defaultdict(list)
         for (instance, algorithm), members in sorted(self.scores.groupby(["instance", "algorithm"]).indices.items()):
@@ -120,7 +130,7 @@ class Comparison:
 
     @cached_property
     def pairs(self) -> pd.DataFrame:
-        """Each pair across instances, the better ranked first. A positive `advantage` favours the first."""
+        """The tests of each pair across instances, the better ranked first. A positive `advantage` favours it."""
         rows, order = [], [name for name in self.ranking["algorithm"] if name in self.blocks and len(self.blocks)]
         for first, second in combinations(order, 2):
             gain = (self.blocks[first] - self.blocks[second]).to_numpy().round(12)
@@ -179,7 +189,7 @@ def _test(a: FloatArray, b: FloatArray, a_fixed: bool, b_fixed: bool) -> tuple[s
 def compare(
     indicators: pd.DataFrame, indicator: str, rope: float | None = None, facts: pd.DataFrame | None = None
 ) -> list[Comparison]:
-    """One for each budget. Runs that are after a single tree have no front, so their gap is compared.
+    """A comparison for each budget. Runs that are after a single tree have no front, so their gap is compared.
 
     `facts` are the `Measurements.runs` of the indicators.
     """

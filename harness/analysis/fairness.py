@@ -9,6 +9,7 @@ _SHORTEST_JUDGED = 0.05  # seconds; shorter runs are decided by one time slice
 
 
 def timing_warnings(runs: pd.DataFrame) -> list[str]:
+    """Sentences on runs that got too little of a CPU, or that ran on different processors."""
     warnings = []
     judged = runs[runs["time_limit"].notna() & (runs["wall_seconds"] >= _SHORTEST_JUDGED)]
     share = (judged["cpu_seconds"] / judged["wall_seconds"]).dropna()

@@ -6,13 +6,16 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from algorithms.tolerance import least_equal
 from instances.arrays import FloatArray, IntArray
+from instances.tolerance import least_equal
 
 
 @dataclass(frozen=True)
 class Fronts:
-    """Points sorted by `owner`, the number of their front, then by rising diameter. A front may be empty."""
+    """Many fronts in one array.
+
+    Points sorted by `owner`, the number of their front, then by rising diameter. A front may be empty.
+    """
 
     count: int
     owner: IntArray
@@ -20,7 +23,7 @@ class Fronts:
 
     @classmethod
     def of_runs(cls, run_ids: pd.Series, rows: pd.DataFrame) -> "Fronts":
-        """From rows of `fronts`, leaving out those of other runs."""
+        """The fronts of some runs, from rows of the table `fronts`."""
         owner = pd.Index(run_ids).get_indexer(rows["run_id"])
         points = rows[["diameter", "cost"]].to_numpy(np.float64)[owner >= 0]
         owner = owner[owner >= 0]
@@ -29,23 +32,25 @@ class Fronts:
 
     @cached_property
     def starts(self) -> IntArray:
-        """Front k is `points[starts[k]:starts[k + 1]]`."""
+        """The place of each front's first point: front k is `points[starts[k]:starts[k + 1]]`."""
         return np.searchsorted(self.owner, np.arange(self.count + 1))
 
     @cached_property
     def sizes(self) -> IntArray:
+        """The number of points of each front."""
         return np.diff(self.starts)
 
     def __getitem__(self, front: int) -> FloatArray:
         return self.points[self.starts[front] : self.starts[front + 1]]
 
     def select(self, fronts: IntArray) -> "Fronts":
+        """Some of the fronts, numbered anew."""
         sizes = self.sizes[fronts]
         places = np.repeat(self.starts[fronts] - np.cumsum(sizes) + sizes, sizes) + np.arange(sizes.sum())
         return Fronts(len(fronts), np.repeat(np.arange(len(fronts)), sizes), self.points[places])
 
     def costs_within(self, diameters: FloatArray) -> FloatArray:
-        """For each front and each of the rising `diameters`, the least cost within it, or infinity."""
+        """The least cost of each front within each of the rising `diameters`, or infinity."""
         costs = np.full((self.count, len(diameters) + 1), np.inf)
         np.minimum.at(costs, (self.owner, np.searchsorted(diameters, self.points[:, 0])), self.points[:, 1])
         return np.minimum.accumulate(costs[:, :-1], axis=1)
@@ -56,14 +61,14 @@ class Fronts:
 
 
 def non_dominated(points: FloatArray) -> FloatArray:
-    """By rising diameter. Costs that differ only by rounding count as equal, as they do within a run."""
+    """The Pareto front of some points, by rising diameter. Costs that differ only by rounding count as equal."""
     points = points[np.lexsort((points[:, 1], points[:, 0]))]
     cheapest_before = np.minimum.accumulate(np.concatenate([[np.inf], points[:-1, 1]]))
     return points[points[:, 1] < least_equal(cheapest_before)] if len(points) else points
 
 
 def fronts_of_costs(costs: FloatArray) -> Fronts:
-    """From a row for each front, with the least cost found at each diameter, or infinity."""
+    """The fronts that have these least costs, with a row for each front and a column for each diameter."""
     within = np.minimum.accumulate(costs, axis=1)
     before = np.column_stack([np.full(len(costs), np.inf), within[:, :-1]])
     owner, diameter = np.nonzero(within < least_equal(before))

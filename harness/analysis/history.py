@@ -15,7 +15,7 @@ _USUAL_COUNTS = np.array([count for count in MILESTONES.tolist() if str(count).r
 
 
 class Snapshots(NamedTuple):
-    """`fronts` and `lag` go run by run, and within a run moment by moment."""
+    """The fronts of some runs at some moments. `fronts` and `lag` go run by run, and within a run moment by moment."""
 
     moments: FloatArray
     fronts: Fronts
@@ -25,7 +25,10 @@ class Snapshots(NamedTuple):
 def snapshots(
     steps: pd.DataFrame, owner: IntArray, spent: FloatArray, along: str, at: Sequence[float] | None
 ) -> Snapshots:
-    """`steps` are rows of `traces`, `owner` numbers their runs, and `spent` is how far each run went."""
+    """The fronts of runs at the moments `at`, or else at round ones.
+
+    `steps` are rows of `traces`, `owner` numbers their runs, and `spent` is how far each run went.
+    """
     stamp, diameter = steps[along].to_numpy(float), steps["diameter"].to_numpy()
     moments = (
         _usual_moments(along, np.nanmax([*spent, stamp.max(initial=0)]))
@@ -60,6 +63,7 @@ def population_at(steps: pd.DataFrame, along: str, moment: float) -> pd.DataFram
 
 
 def require_clock(along: str) -> None:
+    """Raise InputError unless this names something that a trace runs along."""
     if along not in ("seconds", "evaluations", "generations"):
         raise InputError(f'a trace runs along seconds, evaluations or generations, not "{along}".')
 

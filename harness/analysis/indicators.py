@@ -16,6 +16,8 @@ REFERENCE_POINT = 1.1  # in both scaled objectives: beyond the nadir, so that th
 
 
 class Indicator(NamedTuple):
+    """A quality indicator of fronts. Each is an entry of `INDICATORS`."""
+
     title: str
     higher_is_better: bool
     rope: float  # differences up to this are taken to be of no practical weight
@@ -24,7 +26,10 @@ class Indicator(NamedTuple):
 
 
 def gaps(fronts: Fronts, reference: Reference) -> FloatArray:
-    """In percent, for each front and reference point: infinite without a tree that short, or above a cost of 0."""
+    """The percentage by which each front is dearer than each reference point.
+
+    It is infinite without a tree that short, and for any excess over a cost of 0.
+    """
     best, costs = reference.points[:, 1], fronts.costs_within(reference.points[:, 0])
     with np.errstate(divide="ignore", invalid="ignore"):
         return np.where(reference.tolerance.proves(best, costs), 0.0, 100 * (costs / best - 1))
@@ -88,11 +93,12 @@ FOR_ONE_TREE = ("gap", "reached", "optimal")
 
 
 def comparable_gap(runs: pd.DataFrame) -> pd.Series:
-    """Infinite for a run that misses a diameter, or it could improve its mean by leaving out the hard ones."""
+    """Each run's mean gap, or infinity if it misses a diameter. Otherwise it would pay to leave out hard ones."""
     return runs["gap"].where(runs["reached"] == 1, np.inf)
 
 
 def require_indicators(names: Sequence[str]) -> None:
+    """Raise InputError unless all of these name indicators."""
     for name in set(names) - INDICATORS.keys():
         raise InputError(f'unknown indicator "{name}". Choose from: {", ".join(INDICATORS)}.')
 

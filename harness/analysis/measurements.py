@@ -1,6 +1,5 @@
 """The indicators of all runs of a study. No tree is loaded for them."""
 
-import json
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
@@ -16,10 +15,12 @@ from harness.analysis.proofs import certified_by
 from harness.analysis.reference import Reference, reference_front
 from harness.analysis.thesis_indicators import thesis_indicators
 from harness.runs.status import FAILED, Status
+from harness.runs.variant import diameter_limit_in
 from harness.study.proofs import PROVER
 from harness.study.stored import StoredStudy
 from instances import InputError
 from instances.arrays import FloatArray, IntArray
+from instances.problem import ProblemKey
 
 RUN_KEY = ["run_id", "instance", "algorithm", "budget", "seed"]
 RULE_FOR_FAILURES = (
@@ -37,7 +38,9 @@ class _Group(NamedTuple):
 
 
 class Measurements:
-    """Runs are compared within one `budget`. Here that label also names the bound, for runs that were given one.
+    """The runs of a study with their fronts, references and indicators.
+
+    Runs are compared within one `budget`. Here that label also names the bound, for runs that were given one.
 
     The runs of `prove` count towards the reference fronts, and are not measured themselves.
     """
@@ -48,7 +51,9 @@ class Measurements:
         if pool_budgets and (runs[~self._proofs].groupby("instance")["budget"].nunique() > 1).any():
             raise InputError("budgets can be pooled only if each instance has a single one.")
         # two_phase finds its own bound, so it is judged by its front.
-        bound = runs["params"].map({params: _bound(params) for params in runs["params"].unique()}).astype(float)
+        bound = (
+            runs["params"].map({params: diameter_limit_in(params) for params in runs["params"].unique()}).astype(float)
+        )
         budget = runs["budget"].where(np.full(len(runs), not pool_budgets), "each instance's budget")
         suffix = bound.map(lambda limit: "" if pd.isna(limit) else f", diameter ≤ {limit:.0f}").astype(str)
         runs = runs.assign(bound=bound, budget=budget + suffix, repeatable=_repeatable(runs))
@@ -62,17 +67,19 @@ class Measurements:
 
     @cached_property
     def algorithms(self) -> list[str]:
+        """The labels of the algorithms that are compared."""
         return sorted(self.runs["algorithm"][~self._proofs].unique())
 
     @cached_property
     def references(self) -> dict[str, Reference]:
+        """The reference front of each instance."""
         runs = self.runs
         proved = ((runs["status"] == Status.OPTIMAL) & runs["diameter_limit"].isna() & runs["believed"]).to_numpy()
         believed, lower_bounds, references = runs["believed"].to_numpy(), runs["lower_bounds"].to_numpy(), {}
         for (instance, graph_hash), members in runs.groupby(["instance", "graph_hash"]).indices.items():
             trusted = members[believed[members]]
             references[instance] = reference_front(
-                graph_hash,
+                ProblemKey(graph_hash),
                 self.reported.select(members).points,
                 self.study.tolerance(instance),
                 proven=proved[members].any(),
@@ -87,7 +94,7 @@ class Measurements:
         return references
 
     def indicators(self, names: Sequence[str] = tuple(INDICATORS)) -> pd.DataFrame:
-        """Indexed by place in `runs`."""
+        """A row of indicators for each run, indexed by its place in `runs`."""
         values = np.full((len(self.runs), len(names)), np.nan)
         no_tree = ((self.runs["status"] == Status.INFEASIBLE) & self.runs["refuted"].isna()).to_numpy()
         unsolvable = np.zeros(len(self.runs), bool)
@@ -103,6 +110,7 @@ class Measurements:
         return table[~self._proofs]
 
     def gaps(self, instance: str | None = None) -> pd.DataFrame:
+        """A row for each run and reference diameter, with its gap."""
         pieces = []
         for group in self._groups(instance):
             diameters = group.reference.points[:, 0].astype(int)
@@ -114,6 +122,7 @@ class Measurements:
     def over_time(
         self, names: Sequence[str], along: str, at: Sequence[float] | None, instance: str | None
     ) -> pd.DataFrame:
+        """A row of indicators for each run and moment."""
         require_indicators([name for name in names if name not in ("Q", "S", "H")])
         pieces, shared = [], [name for name in names if name in INDICATORS]
         for group in self._groups(instance):
@@ -128,13 +137,14 @@ class Measurements:
         return _stacked(pieces, [*RUN_KEY, along, *names, "lag"])
 
     def snapshots(self, members: IntArray, along: str, at: Sequence[float] | None) -> Snapshots:
+        """The fronts of the runs at these places, at some moments."""
         require_clock(along)
         owner = np.repeat(np.arange(len(members)), np.diff(self._traces[1])[members])
         spent = self.runs["wall_seconds" if along == "seconds" else along].iloc[members].to_numpy(float)
         return snapshots(self.steps(members), owner, spent, along, at)
 
     def steps(self, members: IntArray) -> pd.DataFrame:
-        """These runs' rows of `traces`."""
+        """The rows of `traces` of the runs at these places."""
         traces, starts = self._traces
         return traces.iloc[np.concatenate([np.arange(starts[run], starts[run + 1]) for run in members])]
 
@@ -146,16 +156,25 @@ class Measurements:
         order = np.argsort(owner, kind="stable")
         return traces.iloc[order], np.searchsorted(owner[order], np.arange(len(self.runs) + 1))
 
+    def problem_of(self, run: int) -> ProblemKey:
+        """The problem of the run at a place in `runs`."""
+        limit = self.runs["bound"].iloc[run]
+        return ProblemKey(self.runs["graph_hash"].iloc[run], None if pd.isna(limit) else int(limit))
+
+    def reference_of(self, run: int) -> Reference:
+        """The reference of the problem of the run at a place in `runs`."""
+        whole, max_diameter = self.references[self.runs["instance"].iloc[run]], self.problem_of(run).max_diameter
+        return whole if max_diameter is None else whole.within(max_diameter)
+
     @cached_property
     def _members(self) -> dict[tuple[str, float], IntArray]:
         groups = self.runs.groupby([self.runs["instance"], self.runs["bound"].fillna(-1)]).indices
         return {key: own for key, members in groups.items() if len(own := members[~self._proofs[members]])}
 
     def _groups(self, instance: str | None = None) -> Iterator[_Group]:
-        for (name, bound), members in self._members.items():
+        for (name, limit), members in self._members.items():
             if instance in (None, name):
-                reference = self.references[name]
-                yield _Group(members, reference if bound < 0 else reference.within(int(bound)), bound >= 0)
+                yield _Group(members, self.reference_of(members[0]), limit >= 0)
 
 
 def _repeatable(runs: pd.DataFrame) -> pd.Series:
@@ -164,11 +183,6 @@ def _repeatable(runs: pd.DataFrame) -> pd.Series:
         runs["wall_seconds"] < runs["time_limit"] / 4
     )
     return ~runs["seeded"] & (runs["time_limit"].isna() | finished) & ~runs["status"].isin(FAILED)
-
-
-def _bound(params: str) -> float:
-    diameter = json.loads(params).get("diameter")
-    return diameter if isinstance(diameter, int) else np.nan
 
 
 def _measure(fronts: Fronts, group: _Group, names: Sequence[str]) -> FloatArray:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from harness.runs.findings import step_gaps
+from algorithms.front import step_gaps
 from harness.runs.status import Status
 from harness.study.proofs import PROVER, ProofRecord, proof_folder
 from harness.study.stored import StoredStudy
@@ -16,13 +16,15 @@ _COLUMNS = ["instance", "diameter_limit", "result", "cost", "trees", "proven", "
 
 
 class Certified(NamedTuple):
+    """What a run of `prove` has certified."""
+
     complete: bool  # all that the run was after
     whole_front: bool
     bounds: FloatArray  # rows of a diameter, and the least cost within it
 
 
 def certified_by(study: StoredStudy, run: Any, points: FloatArray) -> Certified:
-    """For a proof's row of `runs` and its front. If a certificate is lost or changed, nothing is certified."""
+    """What is certified by a proof's row of `runs` and its front. If a certificate is lost or changed, nothing is."""
     record, folder = (
         ProofRecord.parse(run["details"]),
         proof_folder(Path(run["study"]), run["run_id"].partition("~")[0]),
@@ -37,7 +39,7 @@ def certified_by(study: StoredStudy, run: Any, points: FloatArray) -> Certified:
 
 
 def proof_table(study: StoredStudy) -> pd.DataFrame:
-    """A row for each. `gap` is the most by which its front may be above the optimum, in percent."""
+    """A row for each run of `prove`. `gap` is the most by which its front may be above the optimum, in percent."""
     runs = study.runs[study.runs["target"] == PROVER]
     rows = study.rows("fronts", ["run_id", "diameter", "cost", "proven"], runs["run_id"]) if len(runs) else runs
     table = [_row(study, run, rows[rows["run_id"] == run["run_id"]]) for run in runs.to_dict("records")]

@@ -9,12 +9,12 @@ from instances.arrays import FloatArray, IntArray
 
 
 def doubled_midranks(ties: IntArray) -> IntArray:
-    """Of each group of equal values, from the sizes of the groups in rising order."""
+    """Twice the midrank of each group of equal values, from the sizes of the groups in rising order."""
     return 2 * np.cumsum(ties) - ties + 1
 
 
 def sample_sum_work(ties: IntArray, size: int) -> int:
-    """About how many steps `sample_sum_chances` takes."""
+    """The rough number of steps that `sample_sum_chances` takes."""
     total = int(ties.sum())
     return total * size * size * total // int(_scores(ties)[1])
 
@@ -51,7 +51,7 @@ def _draw_one_by_one(scores: IntArray, running: IntArray, chances: FloatArray) -
 
 
 def signed_sum_chances(ranks: IntArray) -> FloatArray:
-    """By sum: the chance that a random subset of these whole numbers has it."""
+    """The chance of each sum, for a random subset of these whole numbers."""
     chances, reached = np.zeros(int(ranks.sum()) + 1), 0
     chances[0] = 1.0
     for rank in np.sort(ranks).tolist():

@@ -22,18 +22,24 @@ _ENOUGH_ROWS = 300  # for Friedman's chi-squared
 
 
 class Friedman(NamedTuple):
+    """The statistics and the p-value of Friedman's test."""
+
     chi_squared: float
     iman_davenport: float
     p: float
 
 
 def least_p_of_two_samples(first: int, second: int) -> float:
+    """The least two-sided p-value that a rank test can give for samples of these sizes."""
     return min(1.0, 2 / math.comb(first + second, min(first, second, 100)))
 
 
 def mann_whitney(first: FloatArray, second: FloatArray) -> float:
-    """Ties make the distribution lopsided, and libraries differ in what is two-sided then: twice the smaller tail, or
-    all that is as far from the mean. This is the larger of the two."""
+    """The two-sided p-value of the Mann-Whitney test.
+
+    Ties make the distribution lopsided, and libraries differ in what is two-sided then: twice the smaller tail, or all
+    that is as far from the mean. This is the larger of the two.
+    """
     sample, size, total = min(first, second, key=len), min(len(first), len(second)), len(first) + len(second)
     values, ties = np.unique(np.concatenate([first, second]), return_counts=True)
     if len(values) == 1:
@@ -60,7 +66,7 @@ def _method(ties: IntArray, size: int) -> Literal["count", "marginals"]:
 
 
 def sign_test(values: FloatArray, constant: float) -> float:
-    """Is the median of a sample the single result of a deterministic algorithm?"""
+    """The p-value of the sign test that a sample's median is the single result of a deterministic algorithm."""
     above, below = int((values > constant).sum()), int((values < constant).sum())
     return min(1.0, 2 * float(special.bdtr(min(above, below), above + below, 0.5))) if above + below else 1.0
 
@@ -71,7 +77,7 @@ def wilcoxon(differences: FloatArray) -> float:
 
 
 def wilcoxon_above_zero(differences: FloatArray) -> float:
-    """One-sided."""
+    """The p-value of the one-sided signed-rank test that the differences lie above 0."""
     unequal = differences[differences != 0]
     ranks = np.rint(2 * stats.rankdata(np.abs(unequal))).astype(np.int64)
     against = int(ranks[unequal < 0].sum())
@@ -85,7 +91,7 @@ def _normal_p(distance: float, variance: float) -> float:
 
 
 def friedman(table: FloatArray) -> Friedman | None:
-    """For a row per instance, corrected for ties. None for fewer than 2 rows or 3 columns, or if all rows tie.
+    """Friedman's test for a row per instance, corrected for ties. None for under 2 rows or 3 columns, or if all tie.
 
     From random permutations, p is at least one in 20,001.
     """

@@ -7,7 +7,6 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from algorithms.tolerance import Tolerance
 from harness.analysis.fronts import non_dominated
 from harness.runs.status import Status
 from harness.runs.variant import is_ours
@@ -15,10 +14,11 @@ from harness.study.reader import read_graphs, read_table
 from instances import InputError
 from instances.arrays import FloatArray
 from instances.best_known import COLUMNS
+from instances.tolerance import Tolerance
 
 
 def merge_records(earlier: pd.DataFrame, studies: Sequence[Path]) -> pd.DataFrame:
-    """In the columns of `instances.best_known`, with trees."""
+    """The best trees and bounds of all, in the columns of `instances.best_known`."""
     tables = (earlier.assign(claimant="the earlier table"), *map(_candidates, studies))
     rows = pd.concat([table for table in tables if len(table)] or tables[:1], ignore_index=True)
     graphs = dict(pair for study in studies for pair in read_graphs(study))
@@ -45,15 +45,16 @@ def _candidates(study: Path) -> pd.DataFrame:
 def _check_bounds(candidates: pd.DataFrame, best: FloatArray, tolerance: Tolerance) -> None:
     """`best` is the front of all the candidates."""
     for claimant, rows in candidates[candidates["lower_bound"].notna()].groupby("claimant"):
-        for diameter, cost in best:
-            lower = rows["lower_bound"][rows["diameter"] >= diameter].max()
-            if rows["whole_front"].all():
-                lower = min(rows["cost"][rows["diameter"] <= diameter], default=np.inf)
-            if tolerance.refutes(cost, lower):
-                raise InputError(
-                    f"{claimant} claims that {rows['instance'].iloc[0]} has no tree cheaper than {lower:.10g} within "
-                    f"diameter {diameter:.0f}, and one costs {cost:.10g}. No records are set."
-                )
+        bounds = rows[["diameter", "lower_bound"]].to_numpy(float)
+        if rows["whole_front"].all():  # nothing lies below the front before its next point
+            rows = rows.sort_values("diameter")
+            bounds = np.column_stack([[*(rows["diameter"] - 1), np.inf], [np.inf, *rows["lower_bound"]]])
+        if places := tolerance.refutation(best, bounds):
+            (diameter, cost), lower = best[places[0]], bounds[places[1], 1]
+            raise InputError(
+                f"{claimant} claims that {rows['instance'].iloc[0]} has no tree cheaper than {lower:.12g} within "
+                f"diameter {diameter:.0f}, and one costs {cost:.12g}. No records are set."
+            )
 
 
 def _front(candidates: pd.DataFrame, tolerance: Tolerance) -> pd.DataFrame:

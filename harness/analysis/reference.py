@@ -6,11 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
-from algorithms.tolerance import Tolerance
 from harness.analysis.fronts import non_dominated
 from harness.analysis.proofs import Certified
 from instances.arrays import FloatArray
 from instances.best_known import best_known_front
+from instances.problem import ProblemKey
+from instances.tolerance import Tolerance
 
 
 def _no_bounds() -> FloatArray:
@@ -19,6 +20,8 @@ def _no_bounds() -> FloatArray:
 
 @dataclass(frozen=True)
 class Reference:
+    """The reference front of a problem, with what is known of its optimality."""
+
     points: FloatArray
     kind: str  # "certified", "proven", "best known" (ours, and any better tree of the study) or "best of this study"
     records: FloatArray  # rows of diameter, cost, and the best known cost that it beats
@@ -28,15 +31,20 @@ class Reference:
 
     @property
     def is_optimal(self) -> bool:
+        """Whether it is the true Pareto front."""
         return self.kind in ("certified", "proven")
 
     @cached_property
     def ideal(self) -> FloatArray:
+        """The least diameter and the least cost of its points."""
         return self.points.min(axis=0)
 
     @cached_property
     def span(self) -> FloatArray:
-        """A one-point front has no range; one hop and its own cost (1 if that is 0) stand in."""
+        """The range of its points in each objective.
+
+        A one-point front has no range; one hop and its own cost (1 if that is 0) stand in.
+        """
         span = np.ptp(self.points, axis=0)
         return np.where(span > 0, span, [1.0, self.ideal[1] or 1.0])
 
@@ -44,10 +52,10 @@ class Reference:
         """The reference front's ideal point becomes (0, 0), and its nadir (1, 1)."""
         return (points - self.ideal) / self.span
 
-    def within(self, bound: int) -> "Reference":
-        """For runs that are after one tree: the best within the bound, placed at the bound."""
-        costs = self.points[self.points[:, 0] <= bound, 1]
-        one = replace(self, points=np.column_stack([np.full(len(costs), bound), costs])[-1:])
+    def within(self, max_diameter: int) -> "Reference":
+        """The reference for runs that are after one tree: the best within the limit, placed at the limit."""
+        costs = self.points[self.points[:, 0] <= max_diameter, 1]
+        one = replace(self, points=np.column_stack([np.full(len(costs), max_diameter), costs])[-1:])
         for kind, bounds in (("certified", self.certified), ("proven", self.proven)):
             if self.kind != "certified" and len(costs) and not one.distances(bounds)[0]:
                 return replace(one, kind=kind)
@@ -64,7 +72,7 @@ class Reference:
 
 
 def reference_front(
-    graph_hash: str,
+    problem: ProblemKey,
     found: FloatArray,
     tolerance: Tolerance,
     *,
@@ -72,11 +80,12 @@ def reference_front(
     bounds: Sequence[FloatArray] = (),
     proofs: Sequence[Certified] = (),
 ) -> Reference:
-    """`found` has the points of all runs, and `proven` says that one of them proved the whole front.
+    """The front of the best known trees and of those `found` by all runs.
 
-    `bounds` are the lower bounds that are believed, and `proofs` what the runs of `prove` have certified.
+    `proven` says that one run proved the whole front. `bounds` are the lower bounds that are believed, and `proofs`
+    what the runs of `prove` have certified.
     """
-    points, known = non_dominated(found), best_known_front(graph_hash)
+    points, known = non_dominated(found), best_known_front(problem)
     kind, records = "best of this study", np.empty((0, 3))
     if known is not None:
         table = known[["diameter", "cost"]].to_numpy(float)

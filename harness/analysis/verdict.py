@@ -9,11 +9,14 @@ from harness.analysis.statistics import ALPHA
 
 
 class Verdict(NamedTuple):
+    """The answer to which algorithm is best."""
+
     winner: str | None  # only an algorithm that beats every other one
     sentences: list[str]  # the answer first
 
 
 def verdict(comparison: Comparison) -> Verdict:
+    """The verdict of a comparison, with its caveats."""
     winner, sentences = _answer(comparison)
     if comparison.unequal_count:
         ahead = f" Under these counts {winner} is ahead." if winner else ""
@@ -89,7 +92,7 @@ def _caveats(comparison: Comparison) -> list[str]:
     runs, sentences = comparison.runs, []
     if len(left_out := runs["instance"][~runs["instance"].isin(comparison.blocks.index)].unique()):
         sentences.append(
-            f"Left out of the ranking, because an algorithm has no run there or no tree meets the bound: "
+            f"Left out of the ranking, because an algorithm has no run there or no tree meets the diameter limit: "
             f"{_listed(list(left_out))}."
         )
     if few := int(comparison.instance_tests["too_few_seeds"].sum()):

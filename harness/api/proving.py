@@ -7,12 +7,14 @@ from typing import Any
 from harness.api.keys import described, key_values
 from harness.api.study import Study, load
 from harness.config.composer import hydra_session
-from harness.proving.driver import run_proofs
-from harness.proving.request import read_requests
+from harness.workflows.prove.driver import run_proofs
+from harness.workflows.prove.request import read_requests
 
 
 def prove(*overrides: str, config_dir: str | os.PathLike[str] | None = None, **keys: Any) -> Study | None:
-    """What `treefront prove` does, with its keys given as to `sweep`. Returns the study; None for a dry run."""
+    """Prove fronts, as `treefront prove` does, with its keys given as to `sweep`. Returns the study; None for a dry
+    run.
+    """
     values = key_values(keys)
     with hydra_session(None if config_dir is None else Path(config_dir)) as composer:
         requests = read_requests(composer, overrides, values)

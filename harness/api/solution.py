@@ -12,9 +12,9 @@ from harness.runs.execution import INTERRUPTED
 from harness.runs.result import Result
 from harness.runs.run import budget_or_default
 from harness.runs.status import FAILED
-from harness.solving.one_run import solve_graph
-from harness.solving.trees import tree_edges
 from harness.study.rows import result_tables
+from harness.workflows.solve.one_run import solve_graph
+from harness.workflows.solve.trees import tree_edges
 from instances import Graph, InputError, load_instance
 
 if TYPE_CHECKING:
@@ -23,6 +23,8 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Solution:
+    """The result of `solve`. `front` is a DataFrame with a row for each tree, and `status` that of the run."""
+
     graph: Graph
     status: str
     front: pd.DataFrame = field(repr=False)  # in the columns of a study's `fronts`
@@ -37,7 +39,7 @@ class Solution:
 
     def figure(self, *diameters: int) -> "Figure":
         """The front, with the trees of these diameters or else four along it."""
-        from harness.solving.output import front_figure
+        from harness.workflows.solve.output import front_figure
 
         return front_figure(self.graph, self._result, diameters)
 
@@ -55,9 +57,10 @@ def solve(
     config_dir: str | os.PathLike[str] | None = None,
     **params: Any,
 ) -> Solution:
-    """What `treefront solve` does, for anything that `instances.load_instance` takes with the options `read`.
+    """Solve one graph, as `treefront solve` does.
 
-    Other keywords, such as `diameter`, are the algorithm's parameters. A run that fails raises RuntimeError.
+    `graph` is anything that `instances.load_instance` takes with the options `read`. Other keywords, such as
+    `diameter`, are the algorithm's parameters. A run that fails raises RuntimeError.
     """
     budget = budget_or_default(time_limit, max_generations, max_evaluations)
     loaded = load_instance(graph, **(read or {}))

@@ -14,8 +14,8 @@ from harness.analysis.measurements import Measurements
 from harness.analysis.proofs import proof_table
 from harness.analysis.verdict import verdict
 from harness.report import indicator_figures, sections, tables
-from harness.report.cell import Cell
 from harness.report.export import export
+from harness.report.instance_runs import InstanceRuns
 from harness.report.writing import write_report
 from harness.study.stored import StoredStudy
 from instances import InputError
@@ -27,7 +27,9 @@ def load(*paths: str | os.PathLike[str], pool_budgets: bool = False) -> "Study":
 
 
 class Study(StoredStudy):
-    """`runs`, `fronts`, `traces` and `instances` are DataFrames, as of the moment of loading.
+    """One or more stored studies, with their analysis.
+
+    `runs`, `fronts`, `traces` and `instances` are DataFrames, as of the moment of loading.
 
     Tests and rankings are made separately for each budget, and go by `indicator`.
     """
@@ -41,7 +43,7 @@ class Study(StoredStudy):
         return f"Study({', '.join(map(str, self.paths))}: {len(self.runs):,} runs)"
 
     def indicators(self) -> pd.DataFrame:
-        """A row for each run, but for those of `prove`."""
+        """A row of indicators for each run, except those of `prove`."""
         return self._indicators.reset_index(drop=True)
 
     def gaps(self) -> pd.DataFrame:
@@ -76,14 +78,15 @@ class Study(StoredStudy):
         return tables.record_table(self._measurements)
 
     def ranking(self, indicator: str = "hypervolume") -> pd.DataFrame:
+        """A row for each budget and algorithm, with its mean rank and its mean indicator, the best first."""
         return self._by_budget(indicator, None, "ranking")
 
     def instance_tests(self, indicator: str = "hypervolume") -> pd.DataFrame:
-        """Each pair of algorithms on each instance: Mann-Whitney with Holm's correction, and A12."""
+        """A row for each pair of algorithms on each instance: Mann-Whitney with Holm's correction, and A12."""
         return self._by_budget(indicator, None, "instance_tests")
 
     def pairs(self, indicator: str = "hypervolume", *, rope: float | None = None) -> pd.DataFrame:
-        """Each pair across instances: win/tie/loss, an interval, Wilcoxon with Holm, and the Bayesian test."""
+        """A row for each pair across instances: win/tie/loss, an interval, Wilcoxon with Holm, a Bayesian test."""
         return self._by_budget(indicator, rope, "pairs")
 
     def friedman(self, indicator: str = "hypervolume") -> pd.DataFrame:
@@ -107,7 +110,10 @@ class Study(StoredStudy):
         indicator: str = "hypervolume",
         **choices: object,
     ) -> Figure:
-        """docs/analysis.md lists the kinds and their `choices`. Instance and budget may be left out if there is one."""
+        """A Matplotlib figure of one kind. Instance and budget may be left out if there is only one.
+
+        docs/analysis.md lists the kinds and their `choices`.
+        """
         budgets = {each.budget: each for each in self._comparisons(indicator)}
         comparison = budgets[_chosen("budget", budget, list(budgets))]
         _chosen("kind", kind, ["critical-difference", "profiles", "trees", *sections.FIGURES])
@@ -115,7 +121,7 @@ class Study(StoredStudy):
             return indicator_figures.critical_difference(comparison)
         if kind == "profiles":
             return indicator_figures.performance_profiles(comparison, self._measurements.algorithms)
-        cell = Cell(
+        cell = InstanceRuns(
             self._measurements, comparison, _chosen("instance", instance, comparison.runs["instance"].unique().tolist())
         )
         return self._trees(cell, **choices) if kind == "trees" else sections.FIGURES[kind](cell, **choices)
@@ -128,7 +134,7 @@ class Study(StoredStudy):
         return write_report(self._measurements, self._indicators, self._comparisons(indicator, rope), folder)
 
     def export(self, format: str, path: str | os.PathLike[str]) -> list[str]:
-        """For `moocore` or `jmetal`. Returns notes on what the format cannot hold."""
+        """Write the fronts for `moocore` or `jmetal`. Returns notes on what the format cannot hold."""
         return export(self._measurements, format, Path(path))
 
     @cached_property
@@ -150,7 +156,7 @@ class Study(StoredStudy):
             return pd.DataFrame(columns=["budget", "indicator"])
         return pd.concat(pieces, names=["budget", "indicator", None]).reset_index([0, 1]).reset_index(drop=True)
 
-    def _trees(self, cell: Cell, algorithm: object = None) -> Figure:
+    def _trees(self, cell: InstanceRuns, algorithm: object = None) -> Figure:
         name = cell.known(None if algorithm is None else str(algorithm))
         rows = self.rows("fronts", run_ids=[cell.median_run_id(name)])
         return sections.trees_figure(cell, name, rows)

@@ -7,15 +7,15 @@ from typing import Any
 
 from harness.api.keys import described, key_values
 from harness.config.composer import hydra_session
-from harness.tuning.driver import run_tuning
-from harness.tuning.request import read_request
-from harness.tuning.results import Tuning
+from harness.workflows.tune.driver import run_tuning
+from harness.workflows.tune.request import read_request
+from harness.workflows.tune.results import Tuning
 
 _SWEEP = re.compile(r"(interval|range|choice|tag|int|float|sort|shuffle)\(.*\)")
 
 
 def tune(*overrides: str, config_dir: str | os.PathLike[str] | None = None, **keys: Any) -> Tuning | None:
-    """What `treefront tune` does, with its keys given as to `sweep`. None for a dry run.
+    """Tune an algorithm, as `treefront tune` does, with its keys given as to `sweep`. Returns None for a dry run.
 
     In `params`, a list, a range or a text such as "interval(0,1)" is tuned. `tune` takes a dict, such as {"runs": 500}.
     """

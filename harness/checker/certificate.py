@@ -11,6 +11,7 @@ import pyarrow as pa
 
 from harness.checker.network import Rejected
 from instances.arrays import BoolArray, IntArray
+from instances.problem import ProblemKey
 
 FORMATS = (1, 2)  # format 2 adds the offset
 MOST_BOUND, MOST_POTENTIAL = 2**46, 2**48
@@ -19,7 +20,10 @@ _MOST_STEPS, _MOST_CELLS_IN_ALL = 200_000, 5 * 10**10  # unless the caller says 
 
 
 class Claim(NamedTuple):
-    """With each cost c as ⌊(c − offset) × 2^exponent⌋, every tree within `diameter` costs at least `bound`."""
+    """What a certificate sets out to show.
+
+    With each cost c as ⌊(c − offset) × 2^exponent⌋, every tree within `diameter` costs at least `bound`.
+    """
 
     graph: str
     diameter: int
@@ -27,14 +31,19 @@ class Claim(NamedTuple):
     bound: int
     offset: int = 0
 
+    @property
+    def problem_key(self) -> ProblemKey:
+        """The problem for which it gives a lower bound."""
+        return ProblemKey(self.graph, self.diameter)
+
     def lower(self, edges: int, whole_costs: bool) -> Fraction:
         """The bound in the graph's own costs, for trees of so many edges."""
         lower = self.bound / Fraction(2) ** self.exponent + edges * self.offset
         return Fraction(math.ceil(lower)) if whole_costs else lower
 
 
-class Prices(NamedTuple):
-    """A step. Its numbers are `length` packed bytes at `place` in the file."""
+class Step(NamedTuple):
+    """A record of potentials and kept arcs. Its numbers are `length` packed bytes at `place` in the file."""
 
     shift: int
     width: int
@@ -43,18 +52,23 @@ class Prices(NamedTuple):
 
 
 class CentreSplit(NamedTuple):
+    """A record that divides the centres by whether they have an end among these vertices."""
+
     vertices: BoolArray
 
 
 class DepthSplit(NamedTuple):
+    """A record that divides the trees by whether a vertex lies below a depth."""
+
     vertex: int
     depth: int
 
 
-Record = Prices | CentreSplit | DepthSplit | None  # None ends a branch
+Record = Step | CentreSplit | DepthSplit | None  # None ends a branch
 
 
 def read_claim(file: BinaryIO) -> Claim:
+    """Read the claim in a certificate's first line."""
     try:
         header = json.loads(file.readline(500))
         if (version := header.pop("format")) in FORMATS:
@@ -73,7 +87,7 @@ def read_claim(file: BinaryIO) -> Claim:
 
 
 def read_records(file: BinaryIO, n: int, depths: int, most_steps: int | None) -> list[Record]:
-    """Goes through the whole file without unpacking it, so that a cut or oversized one is refused at once."""
+    """Read the outline of all records without unpacking any, so that a cut or oversized file is refused at once."""
     if (cells := n * n * depths) > _MOST_CELLS:
         raise Rejected(f"it is too large: each step would have {cells:,} numbers")
     most_steps = most_steps or min(_MOST_STEPS, _MOST_CELLS_IN_ALL // cells)
@@ -84,7 +98,7 @@ def read_records(file: BinaryIO, n: int, depths: int, most_steps: int | None) ->
         match _take(file, 1):
             case b"P":
                 shift, width, length = struct.unpack("<BBI", _take(file, 6))
-                records.append(Prices(shift, width, length, file.tell()))
+                records.append(Step(shift, width, length, file.tell()))
                 if width not in (1, 2, 4, 8) or length > 9 * cells + 100:
                     raise Rejected("a step is too large, or damaged")
                 file.seek(length, 1)
@@ -104,7 +118,7 @@ def read_records(file: BinaryIO, n: int, depths: int, most_steps: int | None) ->
     return records
 
 
-def read_step(file: BinaryIO, step: Prices, n: int, depths: int) -> tuple[IntArray, BoolArray]:
+def read_step(file: BinaryIO, step: Step, n: int, depths: int) -> tuple[IntArray, BoolArray]:
     """The potentials by depth, vertex and owner; and the arcs kept, by the head's depth less 1, head and tail."""
     file.seek(step.place)
     cells, arcs = n * n * depths, n * n * (depths - 1)

@@ -12,7 +12,9 @@ from instances.arrays import IntArray
 TOLERANCE = Fraction(1, 10**9)  # a tree is certified if no other can be cheaper by a larger share of its cost
 
 
-class Finding(NamedTuple):
+class Certification(NamedTuple):
+    """What some accepted certificates show of a run's trees."""
+
     certified: list[int]  # the diameters of the trees that are the cheapest within those
     trees: int
     complete: bool  # the trees are the whole front; or, under a limit, the cheapest within it, or none if there is none
@@ -26,14 +28,14 @@ def judge(
     claims: Sequence[Claim],
     limit: int | None,
     exact_up_to: float = -math.inf,
-) -> Finding:
+) -> Certification:
     """What the claims certify of some trees. `limit` is the diameter that the run was after, or None for a front.
 
     A tree that costs at most `exact_up_to` gets no tolerance.
     """
     points = sorted(point for point in map(network.measure, parents) if limit is None or point[0] <= limit)
     if not points:
-        return Finding([], 0, limit is not None and not network.has_tree_within(limit), Fraction(), Fraction())
+        return Certification([], 0, limit is not None and not network.has_tree_within(limit), Fraction(), Fraction())
 
     def shortfall(diameter: int, cost: Fraction) -> Fraction:
         return 1 - lower_bound(network, claims, diameter) / cost if cost else Fraction()
@@ -48,7 +50,9 @@ def judge(
     gap = max(shortfall(*step) for step in steps)
     complete = all(holds(*step) for step in steps)
     complete = complete and (limit is not None or not network.has_tree_within(points[0][0] - 1))
-    return Finding(list(own), len(points), complete, gap if complete else max(own.values(), default=Fraction()), gap)
+    return Certification(
+        list(own), len(points), complete, gap if complete else max(own.values(), default=Fraction()), gap
+    )
 
 
 def lower_bound(network: Network, claims: Sequence[Claim], diameter: int) -> Fraction:

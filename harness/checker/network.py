@@ -8,7 +8,7 @@ import numpy as np
 from instances import Graph
 from instances.arrays import FloatArray, IntArray
 
-MOST_VERTICES = 4000  # `region` relies on this to stay within 64 bits
+MOST_VERTICES = 4000  # `proof_node` relies on this to stay within 64 bits
 
 
 class Rejected(Exception):
@@ -16,6 +16,8 @@ class Rejected(Exception):
 
 
 class Network:
+    """A graph as a matrix of costs, with the checker's own algorithms on it."""
+
     def __init__(self, graph: Graph) -> None:
         if graph.n > MOST_VERTICES:
             raise Rejected(f"the graph has over {MOST_VERTICES:,} vertices")

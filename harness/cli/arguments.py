@@ -11,30 +11,37 @@ from instances.options import ReadOptions
 
 
 class Parser(argparse.ArgumentParser):
+    """The parser of a subcommand, whose errors are InputErrors."""
+
     def __init__(self, command: str, description: str | None, *, add_help: bool = True) -> None:
         super().__init__(f"treefront {command}", description=description, add_help=add_help, allow_abbrev=False)
 
     def error(self, message: str) -> NoReturn:
+        """Raise InputError, where argparse would exit."""
         raise InputError(f"{message}. See {self.prog} --help.")
 
     def add_algorithm_options(self) -> None:
+        """Add the options that choose an algorithm's parameters and configs."""
         self.add_argument(
             "--set", action="append", default=[], metavar="NAME=VALUE", help="a parameter of the algorithm"
         )
         self.add_argument("--config-dir", type=Path, metavar="FOLDER", help="where to find more algorithm/*.yaml")
 
     def add_sweep_arguments(self) -> None:
-        self.add_argument("overrides", nargs="*", metavar="KEY=VALUE")
+        """Add the overrides and options of a command that is configured like a sweep."""
+        self.add_argument("overrides", nargs="*", metavar="KEY=VALUE", help="a config key and its values")
         self.add_argument("-m", "--multirun", action="store_true", help="accepted, as in a sweep")
         self.add_argument("-cd", "--config-dir", type=Path, metavar="FOLDER", help="where to find more configs")
 
     def add_studies(self) -> None:
-        self.add_argument("studies", nargs="+", type=Path, metavar="STUDY")
+        """Add the arguments that name the studies to analyse."""
+        self.add_argument("studies", nargs="+", type=Path, metavar="STUDY", help="the folder of a study")
         self.add_argument(
             "--pool-budgets", action="store_true", help="compare across instances that each have their own"
         )
 
     def add_instance(self) -> None:
+        """Add the argument that names a graph, and the options for reading it."""
         self.add_argument("instance", help="a path, path@K, a catalogue name or a generator name")
         reading = self.add_argument_group("reading a file")
         for option in fields(ReadOptions):
@@ -44,6 +51,7 @@ class Parser(argparse.ArgumentParser):
 
 
 def algorithm_params(options: argparse.Namespace) -> dict[str, Any]:
+    """The parameters that the options `--set` give."""
     from harness.config.overrides import parse_override
 
     parsed = [parse_override(assignment) for assignment in options.set]
@@ -56,6 +64,7 @@ def algorithm_params(options: argparse.Namespace) -> dict[str, Any]:
 
 
 def load_argument(options: argparse.Namespace) -> Graph:
+    """Load the graph that the arguments name, and say how it was read."""
     graph = load_instance(
         options.instance, **{option.name: getattr(options, option.name) for option in fields(ReadOptions)}
     )

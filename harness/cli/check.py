@@ -5,14 +5,15 @@ from harness.terminal import say
 
 
 def main(arguments: list[str]) -> int:
+    """Run `treefront check`, and return its exit status."""
     parser = Parser("check", __doc__)
-    parser.add_argument("algorithm")
+    parser.add_argument("algorithm", help="the name of its YAML file")
     parser.add_algorithm_options()
     options = parser.parse_args(arguments)
 
     from harness.config.composer import hydra_session
     from harness.config.multirun import compose_variant
-    from harness.conformance.checks import check_variant
+    from harness.workflows.check import check_variant
 
     with hydra_session(options.config_dir) as composer:
         variant = compose_variant(composer, options.algorithm, algorithm_params(options))

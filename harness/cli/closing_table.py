@@ -11,10 +11,10 @@ from harness.analysis.fairness import timing_warnings
 from harness.analysis.indicators import comparable_gap
 from harness.analysis.measurements import RUN_KEY, Measurements
 from harness.ordering import natural_order
-from harness.planning.plan import Plan
 from harness.runs.status import Status
 from harness.study.stored import StoredStudy
 from harness.terminal import print_table, say
+from harness.workflows.sweep.plan import Plan
 
 _READ = [*RUN_KEY, "seeded", "status", "graph_hash", "diameter_limit", "lower_bounds", "sweep", "details"]
 _VARIANT = ["algorithm_name", "params", "target", "code"]
@@ -23,7 +23,7 @@ _MEDIANS = {"Q": "g", "S": ".3f", "H": ".3f", "hypervolume": ".4f", "gap": ".3f"
 
 
 def print_closing_table(path: Path, plan: Plan) -> None:
-    """Covers all that the study has on the sweep's instances, so that a new algorithm stands beside the old."""
+    """Print the medians of all runs on the sweep's instances, so that a new algorithm stands beside the old."""
     study = StoredStudy([path], _READ + _VARIANT + _TIMING)
     for warning in timing_warnings(study.runs):
         say(f"warning: {warning}")

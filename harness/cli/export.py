@@ -7,6 +7,7 @@ from harness.terminal import say
 
 
 def main(arguments: list[str]) -> int:
+    """Run `treefront export`, and return its exit status."""
     parser = Parser("export", __doc__)
     parser.add_studies()
     parser.add_argument("--format", choices=["moocore", "jmetal"], help="default: both")

@@ -11,6 +11,7 @@ from instances.fetching import cache_folder, download, find
 
 
 def main(arguments: list[str]) -> int:
+    """Run `treefront fetch`, and return its exit status."""
     parser = Parser("fetch", __doc__)
     parser.add_argument("names", nargs="*", default=["*"], metavar="NAME", help="a set, instance or glob; default: all")
     sources: dict[PublicFile, None] = {}

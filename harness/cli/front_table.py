@@ -3,20 +3,21 @@
 import math
 import shutil
 
+from algorithms.front import Point
 from algorithms.kernels.spanning import minimum_spanning_tree
-from algorithms.tolerance import PROOF_TOLERANCE, Tolerance
-from harness.runs.outcome import Point
 from harness.runs.result import Result
 from harness.runs.status import FAILED, Status
 from harness.runs.variant import is_ours
 from harness.terminal import print_table, say
 from instances import Graph
+from instances.tolerance import PROOF_TOLERANCE, Tolerance
 
 _LEAST_ROWS = 12
 _GAIN_WORTH_TELLING = 0.005
 
 
 def print_front(graph: Graph, result: Result, *, every_point: bool = True) -> None:
+    """Print the front of a run as a table, with what is proven of it."""
     run, outcome = result.run, result.outcome
     seed = f", seed {run.seed}" if run.variant.seeded else ""
     say(

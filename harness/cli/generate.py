@@ -9,6 +9,7 @@ from instances.generators import FORMS, generate
 
 
 def main(arguments: list[str]) -> int:
+    """Run `treefront generate`, and return its exit status."""
     parser = Parser("generate", __doc__)
     parser.add_argument("names", nargs="+", metavar="NAME", help=f"like {FORMS}")
     parser.add_argument("--output", type=Path, default=Path(), metavar="FOLDER", help="default: here")

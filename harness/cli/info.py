@@ -7,6 +7,7 @@ from harness.terminal import say
 
 
 def main(arguments: list[str]) -> int:
+    """Run `treefront info`, and return its exit status."""
     parser = Parser("info", __doc__)
     parser.add_instance()
     parser.add_argument("--json", action="store_true", help="print one JSON object")

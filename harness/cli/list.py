@@ -16,9 +16,10 @@ _KINDS = ("instances", "algorithms", "experiments")
 
 
 def main(arguments: list[str]) -> int:
+    """Run `treefront list`, and return its exit status."""
     parser = Parser("list", __doc__)
-    parser.add_argument("kind", nargs="?", choices=_KINDS)
-    parser.add_argument("--config-dir", type=Path, metavar="FOLDER")
+    parser.add_argument("kind", nargs="?", choices=_KINDS, help="what to show; default: all")
+    parser.add_argument("--config-dir", type=Path, metavar="FOLDER", help="where to find more configs")
     options = parser.parse_args(arguments)
     with hydra_session(options.config_dir) as composer:
         for kind in [options.kind] if options.kind else _KINDS:

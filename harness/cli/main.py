@@ -15,7 +15,7 @@ from instances.errors import InputError, suggestion
 COMMANDS = {
     "sweep": "run every combination of instances, algorithms, seeds and budgets into a study",
     "status": "show how far a running or ended study has come",
-    "solve": "find the front, or the best tree for one bound, of one graph",
+    "solve": "find the front, or the best tree within one diameter limit, of one graph",
     "prove": "prove fronts on all cores or a cluster, with certificates",
     "tune": "tune an algorithm's parameters, and test them against its defaults",
     "check": "try an algorithm on tiny graphs, and say what is wrong",
@@ -31,6 +31,7 @@ COMMANDS = {
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command with these arguments, or else those of the process, and return its exit status."""
     command, *rest = (sys.argv[1:] if arguments is None else arguments) or ["--help"]
     atexit.register(gc.freeze)  # spares Python's exit a search of all the libraries for garbage
     if isinstance(sys.stdout, io.TextIOWrapper):

@@ -14,18 +14,19 @@ from harness.terminal import print_table, say
 from instances.process import collector_paused
 
 if TYPE_CHECKING:
-    from harness.proving.plan import ProofPlan
+    from harness.workflows.prove.plan import ProofPlan
 
 
 def main(arguments: list[str]) -> int:
+    """Run `treefront prove`, and return its exit status."""
     parser = Parser("prove", __doc__)
     parser.add_sweep_arguments()
     options = parser.parse_intermixed_args(arguments)
 
     with collector_paused():
         from harness.config.composer import hydra_session
-        from harness.proving.driver import run_proofs
-        from harness.proving.request import read_requests
+        from harness.workflows.prove.driver import run_proofs
+        from harness.workflows.prove.request import read_requests
 
     with hydra_session(options.config_dir) as composer:
         requests = read_requests(composer, options.overrides, {})

@@ -8,8 +8,9 @@ from instances import InputError
 
 
 def main(arguments: list[str]) -> int:
+    """Run `treefront records`, and return its exit status."""
     parser = Parser("records", __doc__)
-    parser.add_argument("studies", nargs="+", type=Path, metavar="STUDY")
+    parser.add_argument("studies", nargs="+", type=Path, metavar="STUDY", help="the folder of a study")
     parser.add_argument("--output", type=Path, required=True, metavar="F", help="a Parquet file; its records are kept")
     options = parser.parse_args(arguments)
 

@@ -7,6 +7,7 @@ from harness.terminal import say
 
 
 def main(arguments: list[str]) -> int:
+    """Run `treefront report`, and return its exit status."""
     parser = Parser("report", __doc__)
     parser.add_studies()
     parser.add_argument("--output", type=Path, metavar="FOLDER", help="default: report, in the first study")

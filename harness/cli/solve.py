@@ -1,4 +1,4 @@
-"""Find the front of one graph, or its best tree for one bound."""
+"""Find the front of one graph, or its best tree within one diameter limit."""
 
 import sys
 from pathlib import Path
@@ -9,14 +9,22 @@ from harness.terminal import say
 
 
 def main(arguments: list[str]) -> int:
+    """Run `treefront solve`, and return its exit status."""
     options = _parser().parse_args(arguments)
 
     from harness.cli.front_table import print_front
     from harness.cli.solve_progress import shown_progress
     from harness.runs.execution import INTERRUPTED
     from harness.runs.run import budget_or_default
-    from harness.solving.one_run import solve_graph
-    from harness.solving.output import PLOT_SUFFIXES, check_fits, check_output, output_paths, write_output, write_plot
+    from harness.workflows.solve.one_run import solve_graph
+    from harness.workflows.solve.output import (
+        PLOT_SUFFIXES,
+        check_fits,
+        check_output,
+        output_paths,
+        write_output,
+        write_plot,
+    )
 
     budget = budget_or_default(options.time_limit, options.max_generations, options.max_evaluations)
     outputs = [path for given in options.output for path in output_paths(given)]
@@ -54,9 +62,9 @@ def _parser() -> Parser:
     add = parser.add_argument
     add("--algorithm", default="anneal", metavar="A", help="default: %(default)s")
     add("--time-limit", type=float, metavar="S", help="seconds; 5 if no budget at all is given")
-    add("--max-generations", type=int, metavar="N")
-    add("--max-evaluations", type=int, metavar="N")
-    add("--seed", type=int, default=0, metavar="K")
+    add("--max-generations", type=int, metavar="N", help="stop after so many generations")
+    add("--max-evaluations", type=int, metavar="N", help="stop after so many evaluations")
+    add("--seed", type=int, default=0, metavar="K", help="default: 0")
     add("--diameter", type=int, metavar="D", help="only the cheapest tree of at most this diameter")
     add("--workers", type=int, default=1, metavar="N", help="cores for anneal or exact, through a local Ray")
     add("--all", action="store_true", help="print every point on a terminal too, as files and pipes get them")

@@ -7,32 +7,32 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from harness.runs.findings import Findings
+from algorithms.front import Front
 from harness.runs.journal import Report, Reporter
 from instances import Graph
 
 
 class _Watcher:
-    """Stands in for a run's journal. Rich draws it from a thread of its own, so that the time moves between reports."""
+    """A `Reporter` that Rich draws from a thread of its own, so that the time moves between reports."""
 
     def __init__(self, graph: Graph) -> None:
-        self._findings, self._started, self._lock = Findings(graph), time.monotonic(), threading.Lock()
+        self._front, self._started, self._lock = Front(graph), time.monotonic(), threading.Lock()
 
     def append(self, report: Report) -> None:
         with self._lock:
             if report.kind == "offer":
-                self._findings.add_tree(*report.arguments)
+                self._front.add_tree(*report.arguments)
             elif report.kind == "population":
-                self._findings.replace_trees(report.arguments[0])
+                self._front.replace_trees(report.arguments[0])
             elif report.kind == "bound":
-                self._findings.add_bound(*report.arguments)
+                self._front.add_bound(*report.arguments)
             elif report.kind == "restrict":
-                self._findings.restrict(*report.arguments)
+                self._front.restrict(*report.arguments)
         self._started = time.monotonic() - report.seconds  # the run's clock stands still while code is compiled
 
     def __rich__(self) -> str:
         with self._lock:
-            front = self._findings.front()
+            front = self._front.points()
         gaps = [0.0 if point.proven else point.cost / point.lower_bound - 1 for point in front if point.lower_bound]
         gap = f", largest proven gap {math.ceil(1e4 * max(gaps)) / 100:.2f}%" if gaps else ""
         return f"{time.monotonic() - self._started:.1f} s, {len(front):,} points{gap}"
@@ -40,6 +40,7 @@ class _Watcher:
 
 @contextmanager
 def shown_progress(graph: Graph) -> Iterator[Reporter | None]:
+    """A context that shows a run's progress on a terminal. Yields the run's watcher, or None without a terminal."""
     if not sys.stderr.isatty():
         yield None
         return

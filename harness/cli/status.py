@@ -14,8 +14,9 @@ _SECONDS_UNTIL_DEAD = 60
 
 
 def main(arguments: list[str]) -> int:
+    """Run `treefront status`, and return its exit status."""
     parser = Parser("status", __doc__)
-    parser.add_argument("study", type=Path)
+    parser.add_argument("study", type=Path, help="the folder of a study")
     study = parser.parse_args(arguments).study
 
     from harness.study.heartbeat import read_heartbeat

@@ -14,33 +14,34 @@ _HYDRA_QUESTIONS = {"-h", "--help", "--hydra-help", "-c", "--cfg", "-i", "--info
 
 
 def main(arguments: list[str]) -> int:
+    """Run `treefront sweep`, and return its exit status."""
     if _HYDRA_QUESTIONS & {argument.partition("=")[0] for argument in arguments}:
         return _ask_hydra(arguments)
     parser = Parser("sweep", __doc__, add_help=False)
-    parser.add_argument("overrides", nargs="*")
-    parser.add_argument("-m", "--multirun", action="store_true")
-    parser.add_argument("-cd", "--config-dir", type=Path)
-    parser.add_argument("-cn", "--config-name", default="config")
+    parser.add_argument("overrides", nargs="*", metavar="KEY=VALUE", help="a config key and its values")
+    parser.add_argument("-m", "--multirun", action="store_true", help="accepted; a sweep is always a multirun")
+    parser.add_argument("-cd", "--config-dir", type=Path, metavar="FOLDER", help="where to find more configs")
+    parser.add_argument("-cn", "--config-name", default="config", metavar="NAME", help="the primary config")
     options = parser.parse_intermixed_args(arguments)
 
     from harness.cli.closing_table import print_closing_table
     from harness.config.multirun import expand_multirun
-    from harness.planning.run_list import print_run_list
-    from harness.sweeps.driver import run_sweeps
+    from harness.workflows.sweep.driver import run_sweeps
+    from harness.workflows.sweep.run_list import print_run_list
 
     with hydra_session(options.config_dir, options.config_name) as composer:
         sweeps = expand_multirun(composer, options.overrides)
     any_failed = False
-    for tally in run_sweeps(sweeps, shlex.join(["treefront", "sweep", *arguments])):
-        if tally.settings.dry_run:
-            print_run_list(tally.plan)
-            say(f"Study: {tally.settings.study}", result=True)
+    for swept in run_sweeps(sweeps, shlex.join(["treefront", "sweep", *arguments])):
+        if swept.settings.dry_run:
+            print_run_list(swept.plan)
+            say(f"Study: {swept.settings.study}", result=True)
             continue
-        print_closing_table(tally.settings.study, tally.plan)
-        if failed := sum(tally.statuses[status] for status in FAILED):
+        print_closing_table(swept.settings.study, swept.plan)
+        if failed := sum(swept.statuses[status] for status in FAILED):
             say(f"{failed:,} runs failed. They are stored with their cause, and the same command tries them again.")
             any_failed = True
-        say(f"Study: {tally.settings.study}", result=True)
+        say(f"Study: {swept.settings.study}", result=True)
     return 1 if any_failed else 0
 
 

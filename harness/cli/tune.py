@@ -15,14 +15,15 @@ _CANDIDATES_SHOWN = 5
 
 
 def main(arguments: list[str]) -> int:
+    """Run `treefront tune`, and return its exit status."""
     parser = Parser("tune", __doc__)
     parser.add_sweep_arguments()
     options = parser.parse_intermixed_args(arguments)
 
     from harness.config.composer import hydra_session
-    from harness.tuning.driver import run_tuning
-    from harness.tuning.picture import NO_EFFECT
-    from harness.tuning.request import read_request
+    from harness.workflows.tune.driver import run_tuning
+    from harness.workflows.tune.picture import NO_EFFECT
+    from harness.workflows.tune.request import read_request
 
     with hydra_session(options.config_dir) as composer:
         request = read_request(composer, options.overrides, {})

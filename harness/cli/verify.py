@@ -12,7 +12,7 @@ from harness.cli.arguments import Parser
 from harness.terminal import say
 
 if TYPE_CHECKING:
-    from harness.checker.fronts import Finding
+    from harness.checker.fronts import Certification
     from harness.study.certification import UncheckedClaims
     from harness.study.verification import Verification
 
@@ -21,8 +21,9 @@ _INSTANCES_SHOWN = 5
 
 
 def main(arguments: list[str]) -> int:
+    """Run `treefront verify`, and return its exit status."""
     parser = Parser("verify", __doc__)
-    parser.add_argument("study", type=Path)
+    parser.add_argument("study", type=Path, help="the folder of a study")
     parser.add_argument("--certificates", action="store_true", help="also check the proofs of treefront prove")
     parser.add_argument("--max-steps", type=int, metavar="N", help="accept certificates of up to so many steps")
     options = parser.parse_args(arguments)
@@ -74,7 +75,7 @@ def _unchecked_sentence(algorithm: str, runs: "list[UncheckedClaims]") -> str:
     )
 
 
-def _sentence(finding: "Finding", limit: int | None) -> str:
+def _sentence(finding: "Certification", limit: int | None) -> str:
     how = f"to {_rounded_up(finding.tolerance):.1e} of the cost" if finding.tolerance else "exactly"
     if not finding.trees:
         return f"certified that no tree is within diameter {limit}" if finding.complete else "nothing is certified"

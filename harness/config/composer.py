@@ -25,6 +25,8 @@ __all__ = ["CONF", "Composer", "Composition", "hydra_session", "known_keys"]
 
 
 class Composition(NamedTuple):
+    """A config as Hydra has composed it."""
+
     config: DictConfig  # with the `hydra` node
     named_algorithms: Any  # what a file gave as `algorithm: NAME` or as a list of names; None if no file did
     files: list[str]  # the configs that it was made of, such as experiment/demo
@@ -47,7 +49,7 @@ class _Loader(ConfigLoaderImpl):
 
 
 class Composer:
-    """Works inside `hydra_session`. As in Hydra, our own configs come before those of `config_dir`."""
+    """Composes configs inside `hydra_session`. As in Hydra, our own configs come before those of `config_dir`."""
 
     def __init__(self, config_dir: Path | None, config_name: str) -> None:
         self.config_dir, self._config_name = config_dir, config_name
@@ -57,7 +59,10 @@ class Composer:
         self.loader = _Loader(search_path)
 
     def compose(self, overrides: Sequence[str], *, partly: bool = False, ours: bool = False) -> Composition:
-        """`partly` lets a group that must be chosen stay open, and `ours` starts from our own primary config."""
+        """Compose the config with some overrides.
+
+        `partly` lets a group that must be chosen stay open, and `ours` starts from our own primary config.
+        """
         loader, name = self.loader, "config" if ours else self._config_name
         loader.named_algorithms, loader.files = None, []
         try:
@@ -81,17 +86,20 @@ class Composer:
         return Composition(config, loader.named_algorithms, loader.files)
 
     def is_group(self, key: str) -> bool:
+        """Whether a key names a config group."""
         return self.loader.repository.group_exists(key)
 
     def plugin_folders(self) -> list[Path]:
-        """Where a `_target_` is looked for, before the installed packages."""
+        """The folders in which a `_target_` is looked for, before the installed packages."""
         beside_config = [] if self.config_dir is None else [self.config_dir, self.config_dir.resolve().parent]
         return [*beside_config, Path.cwd()]
 
     def options(self, group: str) -> list[str]:
+        """The names of a group's configs."""
         return list(self.files(group))
 
     def files(self, group: str) -> dict[str, Path]:
+        """The files of a group's configs, by name."""
         folders = [folder / group for folder in (self.config_dir, CONF) if folder is not None]
         found = {
             file.relative_to(folder).with_suffix("").as_posix(): file
@@ -103,7 +111,7 @@ class Composer:
 
 @contextmanager
 def hydra_session(config_dir: Path | None = None, config_name: str = "config") -> Iterator[Composer]:
-    """Leaves the state of a calling Hydra app as it was."""
+    """A context in which Hydra is set up. It leaves the state of a calling Hydra app as it was."""
     if config_dir is not None and not config_dir.is_dir():
         raise InputError(f"--config-dir {config_dir}: no such folder.")
     outer, outer_job = GlobalHydra.instance().hydra, HydraConfig.instance().cfg

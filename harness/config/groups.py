@@ -12,13 +12,18 @@ from instances import Graph, InputError
 
 
 class InstanceGroup(NamedTuple):
+    """An entry of the key `instance`, with its budgets."""
+
     instance: str | Graph  # a glob stands for several
     name: str | None  # in the study, in place of its own
     budgets: list[Budget]
 
 
 def group_instances(grid: dict[str, list[Any]], *, own_limits: bool) -> list[InstanceGroup]:
-    """An instance in a config may be `{graph: ..., name: ..., time_limit: ...}`; `own_limits` lets its limit count."""
+    """The instances of a job's grid.
+
+    An instance in a config may be `{graph: ..., name: ..., time_limit: ...}`; `own_limits` lets its limit count.
+    """
     groups = []
     for given in grid["instance"]:
         entry = given if isinstance(given, dict) else {"graph": given}

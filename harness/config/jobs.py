@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import asdict
 from typing import Any, NamedTuple
 
-from algorithms.evolutionary.census import require_front
+from algorithms.evolutionary.population_reporter import require_front
 from algorithms.parameters import require_count, require_flag
 from harness.config.groups import InstanceGroup, group_instances
 from harness.config.keys import GRID_KEYS, SETTING_KEYS
@@ -43,7 +43,10 @@ def jobs_of(
     overridden: Collection[str],
     warn: Callable[[str], None],
 ) -> Iterator[tuple[Settings, Job]]:
-    """Each part is built again only when its values change, since there may be a job for every run."""
+    """The jobs of a resolved config, each with its settings.
+
+    Each part is built again only when its values change, since there may be a job for every run.
+    """
     parameters, options = resolution.keys_under("algorithm"), resolution.keys_under("read")
     names, variant_keys = [key.removeprefix("algorithm.") for key in parameters], [*parameters, "front"]
     last: dict[str, Any] = {}

@@ -18,13 +18,14 @@ SETTING_KEYS = ("study", "memory_limit", "rerun", "dry_run", "ray.address", "ray
 
 @cache
 def default_values() -> dict[str, Any]:
-    """By dotted key."""
+    """The default of each dotted key."""
     config = yaml.safe_load((CONF / "config.yaml").read_text())
     nested = {f"{section}.{key}": value for section in SECTIONS for key, value in config[section].items()}
     return {key: value for key, value in config.items() if key not in ("defaults", "hydra", *SECTIONS)} | nested
 
 
 def known_keys() -> list[str]:
+    """All keys of a sweep."""
     return [*default_values(), "algorithm", "experiment"]
 
 
@@ -39,5 +40,6 @@ def foreign_sweeper(cause: str) -> InputError:
 
 
 def unknown_key(key: str) -> InputError:
+    """The error for a key that a sweep does not have."""
     keys = known_keys()
     return InputError(f'unknown key "{key}".{suggestion(key, keys)} The keys are: {", ".join(keys)}.')

@@ -42,7 +42,9 @@ def expand_multirun(
     values: Mapping[str, list[Any]] | None = None,
     presets_left_out: Collection[str] = (),
 ) -> list[Sweep]:
-    """`values` are further overrides, given as Python objects. Warns of whatever has no effect.
+    """The sweeps that some overrides ask for.
+
+    `values` are further overrides, given as Python objects. Warns of whatever has no effect.
 
     `presets_left_out` are keys of `hydra.sweeper.params` that the caller sees to.
     """
@@ -63,6 +65,7 @@ def expand_multirun(
 
 
 def compose_variant(composer: Composer, name: str, params: Mapping[str, Any]) -> Variant:
+    """The variant of one algorithm's config with some parameters changed, outside a sweep."""
     if not re.fullmatch(r"[\w./-]+", name, re.ASCII):
         raise InputError(f'unknown algorithm "{name}". Choose from: {", ".join(composer.options("algorithm"))}.')
     composition = composer.compose([f"algorithm='{name}'"])
@@ -78,6 +81,8 @@ def compose_variant(composer: Composer, name: str, params: Mapping[str, Any]) ->
 
 
 class _Expansion:
+    """The expansion of one multirun into jobs, which gathers its warnings."""
+
     def __init__(self, composer: Composer, presets_left_out: Collection[str]) -> None:
         self._composer, self._presets_left_out = composer, presets_left_out
         self._usual = composer.compose([], ours=True).config
@@ -201,7 +206,7 @@ class _Expansion:
 
 
 def sweeper_params(composition: Composition) -> dict[str, Any]:
-    """As written."""
+    """The `hydra.sweeper.params` of a config, as they are written."""
     sweeper: Any = OmegaConf.to_container(composition.config.hydra.sweeper)
     if not isinstance(params := sweeper.get("params") or {}, dict):
         raise InputError(f"hydra.sweeper.params must map keys to sweeps, as in `seed: range(10)`; got {params!r}")

@@ -27,6 +27,7 @@ class Choices(NamedTuple):
 
     @property
     def key(self) -> str:
+        """The key without its + or ~."""
         return self.element.lstrip("+~")
 
     def texts(self) -> list[str]:
@@ -37,8 +38,11 @@ class Choices(NamedTuple):
 
 
 def parse_override(text: str, loader: ConfigLoader | None = None) -> Choices:
-    """Where the grammar would refuse a path or a name for its accents or brackets, or read 007 as 7, it is taken as
-    typed. `loader` is for `glob(...)`."""
+    """Parse one override.
+
+    Where the grammar would refuse a path or a name for its accents or brackets, or read 007 as 7, it is taken as typed.
+    `loader` is for `glob(...)`.
+    """
     element, _, typed = text.partition("=")
     is_text = bool(_TEXT_KEY.fullmatch(element))
     if element.lstrip("+") == "study" and "," in typed and _is_study(typed):
@@ -59,7 +63,7 @@ def parse_override(text: str, loader: ConfigLoader | None = None) -> Choices:
 
 
 def last_of_each(overrides: Sequence[Choices]) -> list[Choices]:
-    """As in Hydra, a later override of a key takes the place of an earlier one."""
+    """The last override of each key, which as in Hydra takes the place of earlier ones."""
     return list({each.element: each for each in overrides}.values())
 
 

@@ -7,6 +7,7 @@ _UPLOADS = "working_dir_files"  # the folder in which Ray unpacks a job's files,
 
 
 def in_ray_job() -> bool:
+    """Whether this process is part of a submitted Ray job."""
     return "RAY_JOB_CONFIG_JSON_ENV_VAR" in os.environ
 
 

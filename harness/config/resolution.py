@@ -26,11 +26,13 @@ _ABSENT = object()
 
 
 class _OpenKeyError(Exception):
-    """Its argument is the key."""
+    """Raised on reading a swept key that has no value yet. Its argument is the key."""
 
 
 class Resolution:
-    """`overridden` has the values of keys that are set apart from `config`, which this takes over and changes.
+    """The values of a config in each combination of its swept keys.
+
+    `overridden` has the values of keys that are set apart from `config`, which this takes over and changes.
 
     `clock` is a config whose `${now:...}` is shared, so that all of a sweep's compositions tell the same time.
     """
@@ -55,13 +57,16 @@ class Resolution:
         self._ready = False
 
     def keys_under(self, section: str) -> list[str]:
+        """The dotted keys directly below a section."""
         keys = (key.split(".") for key in (*self.written, *self._choices))
         return list(dict.fromkeys(".".join(key[:2]) for key in keys if key[0] == section and len(key) > 1))
 
     def top_keys(self) -> list[str]:
+        """The keys at the top of the config."""
         return list(dict.fromkeys(key.partition(".")[0] for key in (*self.written, *self._choices)))
 
     def as_written(self, key: str) -> Any:
+        """The value of a key, with its interpolations unresolved."""
         return self._chosen.get(key, self.written[key])
 
     def texts(self) -> str:

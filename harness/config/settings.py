@@ -15,6 +15,8 @@ _UNITS = {"k": 1, "m": 2, "g": 3, "t": 4}
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
+    """The keys that hold for a whole sweep, checked."""
+
     study: Path
     memory_limit: int | None = None  # bytes
     rerun: bool = False
@@ -31,6 +33,7 @@ class Settings:
 
 
 def settings_from(values: Mapping[str, Any], environment: Mapping[str, str], study_as_written: Any) -> Settings:
+    """The settings that some resolved values give."""
     if values["study"] in (None, "") or isinstance(values["study"], list | dict):
         raise InputError("study must name a folder.")
     address = values["ray.address"] or ("auto" if in_ray_job() else "local")

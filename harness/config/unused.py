@@ -23,7 +23,7 @@ def is_read(key: str, text: str) -> bool:
 
 
 def unused_keys(resolution: Resolution, composition: Composition) -> Iterator[str]:
-    """A key of the user's own is fine if an interpolation reads it."""
+    """Warnings for keys that have no effect. A key of the user's own is fine if an interpolation reads it."""
     text = resolution.texts() + repr(OmegaConf.to_container(composition.config.hydra))
     keys = [*resolution.top_keys(), *(key for section in SECTIONS for key in resolution.keys_under(section))]
     for key in keys:
@@ -43,7 +43,9 @@ def unused_keys(resolution: Resolution, composition: Composition) -> Iterator[st
 
 
 def unused_hydra_keys(config: DictConfig, usual: DictConfig, text: str) -> Iterator[str]:
-    """Where the `hydra` node differs from the `usual` one. `text` has the interpolations that might read it."""
+    """Warnings for where the `hydra` node differs from the `usual` one. `text` has the interpolations that might read
+    it.
+    """
     theirs, ours = (dict(_leaves(OmegaConf.to_container(each.hydra))) for each in (config, usual))
     if theirs.get("sweeper._target_") != ours["sweeper._target_"]:
         raise foreign_sweeper(f"hydra.sweeper: {theirs.get('sweeper._target_')} is not supported")

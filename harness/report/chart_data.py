@@ -8,14 +8,16 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from harness.report.cell import Cell
 from harness.report.drawing import map_positions
 from harness.report.front_figures import reference_name
+from harness.report.instance_runs import InstanceRuns
 
 _MOST_DRAWN_VERTICES = 20_000
 
 
 class _Tree(NamedTuple):
+    """A tree that the chart can draw."""
+
     parent: Any
     proven: bool
     run_id: str | None  # None for a best known one
@@ -27,8 +29,12 @@ def _by_point(rows: pd.DataFrame) -> dict[tuple[float, float], _Tree]:
     return dict(zip(points, map(_Tree, rows["parent"].tolist(), rows["proven"].tolist(), run_ids), strict=True))
 
 
-def chart_data(cell: Cell, trees: Mapping[str, pd.DataFrame], known: pd.DataFrame, most_bytes: int) -> dict[str, Any]:
-    """`trees` has the rows of `fronts` by run, and `known` the best known ones of this graph.
+def chart_data(
+    cell: InstanceRuns, trees: Mapping[str, pd.DataFrame], known: pd.DataFrame, most_bytes: int
+) -> dict[str, Any]:
+    """The data of one instance's chart, for JSON.
+
+    `trees` has the rows of `fronts` by run, and `known` the best known ones of this graph.
 
     A point is [diameter, cost, proven, the number of its tree or -1]. Trees are packed, and thinned if need be.
     """

@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import breadth_first_order
 
+from algorithms.front import Point
 from harness.report.style import axes_at, finish, house_style, shown
-from harness.runs.outcome import Point
 from instances import Graph
 from instances.arrays import FloatArray, IntArray
 
@@ -54,7 +54,7 @@ def _radial_positions(order: IntArray, above: IntArray) -> FloatArray:
 
 
 def draw_tree(axes: Axes, graph: Graph, parent: IntArray, title: str) -> None:
-    """The centre is marked. Without positions of its own, the graph is laid out around it."""
+    """Draw a tree with its centre marked. Without positions of its own, the graph is laid out around that."""
     order, above = _from_centre(parent)
     points = map_positions(graph)
     if points is None:
@@ -74,13 +74,14 @@ def draw_tree(axes: Axes, graph: Graph, parent: IntArray, title: str) -> None:
 
 
 def spread_over(front: Sequence[Point], count: int) -> list[Point]:
-    """Both ends, and between them more of the short trees, which differ most."""
+    """So many points of a front: both ends, and between them more of the short trees, which differ most."""
     places = np.unique(np.rint(np.linspace(0, 1, count) ** 1.8 * (len(front) - 1)).astype(int))
     return [front[place] for place in places]
 
 
 @house_style()
 def front_with_trees(graph: Graph, front: Sequence[Point], chosen: Sequence[Point], title: str) -> Figure:
+    """A figure of a front, with drawings of the chosen trees."""
     if len(front) == 1:
         figure = Figure((_LONE_TREE_INCHES,) * 2, layout="constrained")
         draw_tree(figure.subplots(), graph, front[0].parent, f"{title}\n{_caption(front[0])}")

@@ -15,7 +15,10 @@ _JMETAL_NAMES = {"hypervolume": "HV", "igd_plus": "IGD+", "epsilon": "EP", "gd":
 
 
 def export(measurements: Measurements, kind: str, path: Path) -> list[str]:
-    """Returns notes on what the format cannot hold. With several budgets, each gets a folder."""
+    """Write a study in one of the `FORMATS`.
+
+    Returns notes on what the format cannot hold. With several budgets, each gets a folder.
+    """
     if kind not in FORMATS:
         raise InputError(f"format must be one of {', '.join(FORMATS)}; got {kind!r}")
     folder, runs = Folder(path), measurements.indicators().sort_values("seed", kind="stable")

@@ -20,12 +20,16 @@ def file_name(text: str) -> str:
 
 
 def budget_folder(budget: str) -> str:
+    """The name of the folder for a budget's tables and figures."""
     words = budget.replace("≤", "").replace(".", "_").replace(",", " ").replace("'", "").split()
     return file_name("-".join(words))
 
 
 class Folder:
-    """Writing it again replaces what was written before, and leaves any other file alone."""
+    """A folder of generated files.
+
+    Writing it again replaces what was written before, and leaves any other file alone.
+    """
 
     def __init__(self, path: Path) -> None:
         self.path, manifest = path, path / _MANIFEST
@@ -36,11 +40,13 @@ class Folder:
         self._list(self._earlier)
 
     def write(self, name: str, content: bytes | str) -> None:
+        """Write a file, whole or not at all."""
         with replacing(self.path / name) as draft:
             draft.write_bytes(content.encode() if isinstance(content, str) else content)
         self._written.add(name)
 
     def remove_stale(self) -> None:
+        """Delete the files that were written before, and not this time."""
         for stale in (self.path / name for name in self._earlier - self._written):
             if stale.resolve().is_relative_to(self.path.resolve()):
                 with suppress(OSError):

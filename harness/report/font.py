@@ -20,6 +20,7 @@ _LETTERS = "".join(map(chr, range(0x20, 0x7F))) + "\u00a0−≤…–"
 
 @cache
 def font_families() -> list[str]:
+    """The font families of a figure, in order of preference. The first call makes the subset and registers it."""
     options = subset.Options(layout_features=[], hinting=False, legacy_kern=True, glyph_names=True, name_IDs=["*"])
     options.drop_tables += ["FFTM", "MATH"]
     font = subset.load_font(str(Path(matplotlib.get_data_path(), "fonts", "ttf", "DejaVuSans.ttf")), options)

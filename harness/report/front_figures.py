@@ -14,7 +14,7 @@ from algorithms.milestones import MILESTONES
 from harness.analysis.attainment import attainment_difference, attainment_surface
 from harness.analysis.history import population_at
 from harness.analysis.indicators import gaps
-from harness.report.cell import Cell
+from harness.report.instance_runs import InstanceRuns
 from harness.report.style import axes_at, finish, house_style, new_axes, nothing_to_show, series_styles, shown
 from instances import InputError
 from instances.arrays import FloatArray
@@ -22,11 +22,12 @@ from instances.arrays import FloatArray
 _SHADES = ("0.82", "0.62", "0.4", "0.15")
 
 
-def reference_name(cell: Cell) -> str:
+def reference_name(cell: InstanceRuns) -> str:
+    """The legend's name for the reference front."""
     return f"optimum ({cell.reference.kind})" if cell.reference.is_optimal else cell.reference.kind
 
 
-def _reference_line(axes: Axes, cell: Cell) -> tuple[Any, str]:
+def _reference_line(axes: Axes, cell: InstanceRuns) -> tuple[Any, str]:
     marker = "_" if len(cell.reference.points) == 1 else ""
     (line,) = axes.step(
         *cell.reference.points.T, where="post", color="black", linewidth=0.8, marker=marker, markersize=14
@@ -43,7 +44,8 @@ def _few_markers(count: int) -> int:
 
 
 @house_style()
-def fronts(cell: Cell) -> Figure:
+def fronts(cell: InstanceRuns) -> Figure:
+    """A figure of the front of each algorithm's median run."""
     axes = new_axes(f"{cell.title}: median runs", "diameter", "cost", [reference_name(cell), *cell.members])
     entries = [_reference_line(axes, cell)]
     for name in cell.members:
@@ -53,7 +55,8 @@ def fronts(cell: Cell) -> Figure:
 
 
 @house_style()
-def gap_by_diameter(cell: Cell) -> Figure:
+def gap_by_diameter(cell: InstanceRuns) -> Figure:
+    """A figure of each algorithm's gap at each diameter, with median and quartiles."""
     axes = new_axes(
         f"{cell.title}: median and quartiles", "diameter", f"% over the {reference_name(cell)}", list(cell.members)
     )
@@ -68,7 +71,8 @@ def gap_by_diameter(cell: Cell) -> Figure:
 
 
 @house_style()
-def attainment(cell: Cell) -> Figure:
+def attainment(cell: InstanceRuns) -> Figure:
+    """A figure of each algorithm's best, median and worst attainment surface."""
     axes = new_axes(
         f"{cell.title}: attained by all, half and any of the runs",
         "diameter",
@@ -88,8 +92,8 @@ def attainment(cell: Cell) -> Figure:
 
 
 @house_style()
-def attainment_differences(cell: Cell, first: str | None = None, second: str | None = None) -> Figure:
-    """By default of the two best ranked. A panel for each, so that grey suffices."""
+def attainment_differences(cell: InstanceRuns, first: str | None = None, second: str | None = None) -> Figure:
+    """A figure of where one algorithm attains more than another, by default of the two best ranked."""
     names = cell.known(first, 0), cell.known(second, 1)
     costs = [cell.fronts(name).costs_within(cell.diameters) for name in names]
     cells = attainment_difference(*costs)
@@ -127,8 +131,8 @@ def attainment_differences(cell: Cell, first: str | None = None, second: str | N
 
 
 @house_style()
-def generations(cell: Cell, algorithm: str | None = None, at: Sequence[int] | None = None) -> Figure:
-    """The median run's front as it grew; by default of the algorithm with the most generations."""
+def generations(cell: InstanceRuns, algorithm: str | None = None, at: Sequence[int] | None = None) -> Figure:
+    """A figure of the median run's front as it grew; by default of the algorithm with the most generations."""
     made = cell.measurements.runs["generations"]
     name = cell.known(algorithm) if algorithm else max(cell.members, key=lambda each: made.iloc[cell.median_run(each)])
     run = cell.median_run(name)
@@ -146,9 +150,12 @@ def generations(cell: Cell, algorithm: str | None = None, at: Sequence[int] | No
 
 
 @house_style()
-def population(cell: Cell, algorithm: str | None = None, at: Sequence[int] | None = None) -> Figure:
-    """All members of the median run's population, as in the thesis's Figures 10 to 12: by default after the first,
-    the middle and the last generation. A marker's area grows with the members at its point."""
+def population(cell: InstanceRuns, algorithm: str | None = None, at: Sequence[int] | None = None) -> Figure:
+    """A figure of the median run's population, as in the thesis's Figures 10 to 12.
+
+    By default it shows the first, the middle and the last generation. A marker's area grows with the members at its
+    point.
+    """
     names = [cell.known(algorithm)] if algorithm else cell.members
     traces = {name: cell.measurements.steps(np.array([cell.median_run(name)])) for name in names}
     name = next((name for name, steps in traces.items() if steps["members"].notna().any()), None)

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 from harness.analysis.attainment import attainment_surface
 from harness.analysis.comparison import Comparison
 from harness.analysis.indicators import INDICATORS
-from harness.report.cell import Cell
+from harness.report.instance_runs import InstanceRuns
 from harness.report.style import finish, house_style, new_axes, nothing_to_show, series_styles, shown
 
 _NO_BLOCKS = "This needs two algorithms with runs on the same instances."
@@ -17,7 +17,8 @@ def _axis_title(comparison: Comparison) -> str:
 
 
 @house_style()
-def quality_over_time(cell: Cell) -> Figure:
+def quality_over_time(cell: InstanceRuns) -> Figure:
+    """A figure of each algorithm's indicator over time, with median and quartiles."""
     indicator = cell.comparison.indicator
     values = cell.measurements.over_time([indicator], "seconds", None, cell.instance)
     values = values[values["seconds"] <= 1.6 * np.nanmax([cell.runs["wall_seconds"].max(), 1e-3])]
@@ -37,7 +38,8 @@ def quality_over_time(cell: Cell) -> Figure:
 
 
 @house_style()
-def box_plots(cell: Cell) -> Figure:
+def box_plots(cell: InstanceRuns) -> Figure:
+    """A figure of each algorithm's indicator over its runs."""
     samples, labels = [], []
     for name, members in reversed(cell.members.items()):
         values = cell.runs[cell.comparison.indicator].loc[members].to_numpy()
@@ -59,7 +61,7 @@ def box_plots(cell: Cell) -> Figure:
 
 @house_style()
 def critical_difference(comparison: Comparison) -> Figure:
-    """Mean ranks. A bar joins algorithms that Wilcoxon's test with Holm's correction does not separate."""
+    """A diagram of mean ranks. A bar joins algorithms that Wilcoxon's test with Holm's correction does not separate."""
     if comparison.pairs.empty:
         return nothing_to_show(_NO_BLOCKS)
     ranking = comparison.ranking.dropna(subset="mean_rank")
@@ -106,7 +108,9 @@ def critical_difference(comparison: Comparison) -> Figure:
 
 @house_style()
 def performance_profiles(comparison: Comparison, all_algorithms: list[str]) -> Figure:
-    """After Dolan and Moré, with differences in place of ratios: most indicators are 0 at best."""
+    """Performance profiles after Dolan and Moré, with differences in place of ratios, since most indicators are 0 at
+    best.
+    """
     if comparison.pairs.empty:
         return nothing_to_show(_NO_BLOCKS)
     medians, styles = comparison.medians.loc[comparison.blocks.index], series_styles(all_algorithms)

@@ -7,7 +7,7 @@ from harness.report.table_formats import Entry, Table, number
 
 
 def proof_summary(data: pd.DataFrame) -> Table:
-    """From `proof_table`."""
+    """The table to show for the rows of `proof_table`."""
     rows = [
         [
             row.instance,

@@ -13,13 +13,13 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from harness.cluster.cpus import usable_cpus
+from algorithms.front import Point
+from harness.pool.cluster.cpus import usable_cpus
 from harness.report import front_figures, indicator_figures
-from harness.report.cell import Cell
 from harness.report.drawing import front_with_trees, spread_over
+from harness.report.instance_runs import InstanceRuns
 from harness.report.rendering import rendered
 from harness.report.style import nothing_to_show, shown
-from harness.runs.outcome import Point
 
 FIGURES: dict[str, Callable[..., Figure]] = {
     "fronts": front_figures.fronts,
@@ -34,11 +34,14 @@ FIGURES: dict[str, Callable[..., Figure]] = {
 
 
 class Section(NamedTuple):
-    cell: Cell
+    """What the report shows of one instance under one budget."""
+
+    cell: InstanceRuns
     trees: dict[str, pd.DataFrame]  # the rows of `fronts` of each median run, by run
 
 
-def trees_figure(cell: Cell, algorithm: str, rows: pd.DataFrame | None) -> Figure:
+def trees_figure(cell: InstanceRuns, algorithm: str, rows: pd.DataFrame | None) -> Figure:
+    """A figure of one run's front with some of its trees, from its rows of `fronts`."""
     if rows is None or rows.empty:
         return nothing_to_show("This run has no tree.")
     front = [Point(*point) for point in rows[list(Point._fields)].itertuples(index=False)]
@@ -66,7 +69,7 @@ def _collect_seldom() -> None:
 
 @contextmanager
 def rendering(sections: Sequence[Section]) -> Iterator[Iterator[dict[str, dict[str, bytes]]]]:
-    """Begins at once. Yields each section's files, by kind of figure and suffix."""
+    """A context that begins at once to draw the sections. Yields each one's files, by kind of figure and suffix."""
     global _forked_sections
     _forked_sections, numbers = sections, range(len(sections))
     try:

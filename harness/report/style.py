@@ -39,13 +39,14 @@ _SETTINGS: dict[Any, Any] = {
 
 @contextmanager
 def house_style() -> Iterator[None]:
-    """Also usable as a decorator."""
+    """A context, or a decorator, in which Matplotlib has our settings."""
     with matplotlib.rc_context(_SETTINGS | {"font.family": font_families()}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         yield
 
 
 def series_styles(names: Sequence[str]) -> dict[str, dict[str, Any]]:
+    """The colour, marker and dashes for each name."""
     return {
         name: {
             "color": _COLOURS[k % len(_COLOURS)],
@@ -57,20 +58,24 @@ def series_styles(names: Sequence[str]) -> dict[str, dict[str, Any]]:
 
 
 def shown(name: str, longest: int = 48) -> str:
-    """Cut in the middle, since variants differ at their ends."""
+    """A name as a figure shows it. A long one is cut in the middle, since variants differ at their ends."""
     text = printable(name)
     return text if len(text) <= longest else f"{text[: longest // 3]}…{text[-2 * longest // 3 :]}"
 
 
 @house_style()
 def save(figure: Figure, path: Path) -> None:
+    """Write a figure in the format of the path's suffix."""
     figure.savefig(path, dpi=160)
 
 
 def new_axes(
     title: str, x: str, y: str, legend: Sequence[str] = (), *, left: float = 0.75, height: float = 3.2
 ) -> Axes:
-    """With room on the right for a legend of these names. Margins are fixed: fitting them takes most of the time."""
+    """The axes of a new figure, with room on the right for a legend of these names.
+
+    The margins are fixed, since fitting them would take most of the time.
+    """
     right = 0.2 + (0.6 + 0.068 * max(len(shown(name)) for name in legend) if legend else 0)
     height = max(height, 0.9 + 0.19 * len(legend))
     width = left + 4.2 + right
@@ -80,7 +85,10 @@ def new_axes(
 
 
 def axes_at(figure: Figure, inches: tuple[float, float, float, float], x: str = "", y: str = "") -> Axes:
-    """`inches` are left, bottom, width and height. The labels need 0.75 on the left, and 0.5 below."""
+    """New axes at a place in a figure.
+
+    `inches` are left, bottom, width and height. The labels need 0.75 on the left, and 0.5 below.
+    """
     left, bottom, width, height = np.array(inches) / np.tile(figure.get_size_inches(), 2)
     axes = figure.add_axes((left, bottom, width, height), xlabel=x, ylabel=y)
     axes.xaxis.set_label_coords(0.5, -0.27 / inches[3])
@@ -90,7 +98,10 @@ def axes_at(figure: Figure, inches: tuple[float, float, float, float], x: str = 
 
 
 def finish(axes: Axes, entries: Sequence[tuple[Any, str]] = ()) -> Figure:
-    """`entries` are the legend's. They are given outright, since Matplotlib hides a label that starts with _."""
+    """Add the legend and the ticks of diameters, and return the figure.
+
+    `entries` are the legend's. They are given outright, since Matplotlib hides a label that starts with _.
+    """
     if entries:
         axes.legend(
             [handle for handle, _ in entries],
@@ -104,6 +115,7 @@ def finish(axes: Axes, entries: Sequence[tuple[Any, str]] = ()) -> Figure:
 
 
 def nothing_to_show(reason: str) -> Figure:
+    """A figure that only says why there is none."""
     figure = Figure((5, 1))
     figure.text(0.5, 0.5, reason, ha="center", va="center")
     return figure

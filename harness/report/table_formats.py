@@ -32,12 +32,16 @@ _PLAIN_LATEX = re.compile("[ -~À-ÏÑ-ÖØ-Ýß-ïñ-öø-ýÿĀ-ăĆ-ďĒ-ėĚ
 
 
 class Entry(NamedTuple):
+    """A cell of a table. The best of its row or column is set in bold."""
+
     text: str
     best: bool = False
 
 
 @dataclass(frozen=True)
 class Table:
+    """A table of the report, as text and as data."""
+
     name: str
     caption: str
     header: list[str]
@@ -47,10 +51,13 @@ class Table:
 
 
 def number(value: Any, form: str = ".4f") -> str:
+    """A number as a table shows it, with a dash for none."""
     return "–" if pd.isna(value) else "∞" if value == math.inf else format(value + 0, form)
 
 
 def markdown(table: Table) -> str:
+    """A table as Markdown."""
+
     def cell(entry: Entry) -> str:
         text = re.sub(r"([\\`*_\[\]<>|&~$#!])", r"\\\1", printable(entry.text))
         return f"**{text}**" if entry.best else text

@@ -16,10 +16,12 @@ def _interval(low: float, high: float) -> str:
 
 
 def comparison_tables(comparison: Comparison) -> list[Table]:
+    """All tables of one comparison."""
     return [ranking(comparison), pairs(comparison), by_instance(comparison), thesis_layout(comparison)]
 
 
 def ranking(comparison: Comparison) -> Table:
+    """The table of the algorithms by their mean rank."""
     data, title, rows = comparison.ranking, INDICATORS[comparison.indicator].title, []
     for row in data.to_dict("records"):
         mean = Entry(number(row["mean"]), comparison.sign * row["mean"] == (comparison.sign * data["mean"]).max())
@@ -49,6 +51,7 @@ def ranking(comparison: Comparison) -> Table:
 
 
 def pairs(comparison: Comparison) -> Table:
+    """The table of the tests of each pair across instances."""
     rows = []
     for pair in comparison.pairs.itertuples():
         names = [Entry(name, name == pair.better) for name in (pair.first, pair.second)]
@@ -76,6 +79,7 @@ def pairs(comparison: Comparison) -> Table:
 
 
 def by_instance(comparison: Comparison) -> Table:
+    """The table of medians by instance and algorithm, with significance marks."""
     medians, tests = comparison.medians, comparison.instance_tests.dropna(subset="better")
     names = [name for name in comparison.ranking["algorithm"] if name in medians]
     beats = {
@@ -103,7 +107,7 @@ def by_instance(comparison: Comparison) -> Table:
 
 
 def thesis_layout(comparison: Comparison) -> Table:
-    """As the thesis's Tables 3 to 6: Q, S and H of each algorithm, and the time."""
+    """The table of Q, S and H of each algorithm, and the time, as in the thesis's Tables 3 to 6."""
     names = sorted(comparison.runs["algorithm"].unique(), key=natural_order)
     data = comparison.runs.groupby(["instance", "algorithm"])[["Q", "S", "H", "wall_seconds"]].median()
     rows = []
@@ -117,7 +121,7 @@ def thesis_layout(comparison: Comparison) -> Table:
 
 
 def across_budgets(indicators: pd.DataFrame) -> Table:
-    """As the thesis's Table 2: Q, S, H and time under each budget."""
+    """The table of Q, S, H and time under each budget, as in the thesis's Table 2."""
     budgets = sorted(indicators["budget"].unique(), key=natural_order)
     data = indicators.groupby(["algorithm", "instance", "budget"])[["Q", "S", "H", "wall_seconds"]].median()
     rows = []

@@ -17,9 +17,9 @@ from harness.analysis.verdict import verdict
 from harness.files import csv_bytes
 from harness.ordering import natural_order
 from harness.report import indicator_figures, tables
-from harness.report.cell import Cell
 from harness.report.chart_data import chart_data
 from harness.report.folder import Folder, budget_folder, file_name
+from harness.report.instance_runs import InstanceRuns
 from harness.report.proof_summary import proof_summary
 from harness.report.rendering import rendered
 from harness.report.sections import Section, rendering
@@ -36,6 +36,7 @@ _MEDIANS = ["hypervolume", "igd_plus", "gap", "reached", "optimal", "wall_second
 def write_report(
     measurements: Measurements, indicators: pd.DataFrame, comparisons: list[Comparison], path: Path
 ) -> Path:
+    """Write the page, tables and figures into a folder, and return the page's path."""
     folder, sections = Folder(path), _sections(measurements, comparisons)
     with rendering(sections) as drawn:
         _write_page(folder, measurements, indicators, comparisons, _contexts(folder, sections, drawn))
@@ -124,7 +125,7 @@ def _overview(folder: Folder, comparison: Comparison, algorithms: list[str]) -> 
 
 def _sections(measurements: Measurements, comparisons: list[Comparison]) -> list[Section]:
     cells = [
-        Cell(measurements, comparison, instance)
+        InstanceRuns(measurements, comparison, instance)
         for comparison in comparisons
         for instance in sorted(comparison.runs["instance"].unique(), key=natural_order)
     ]

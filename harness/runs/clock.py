@@ -16,7 +16,10 @@ def _cpu_time() -> float:
 
 
 class Clock(event.Listener):
-    """Install it as a listener to `COMPILER_EVENT`. `on_change` is told whether it runs, and its reading."""
+    """The clock of a run.
+
+    Install it as a listener to `COMPILER_EVENT`. `on_change` is told whether it runs, and its reading.
+    """
 
     def __init__(self, on_change: Callable[[bool, float], None] = lambda running, seconds: None) -> None:
         self._on_change = on_change
@@ -26,19 +29,23 @@ class Clock(event.Listener):
 
     @property
     def seconds(self) -> float:
+        """The wall time for which it has run."""
         return self._wall + (0.0 if self._compilations else time.perf_counter() - self._wall_mark)
 
     @property
     def cpu_seconds(self) -> float:
+        """The CPU time that was used while it ran."""
         return self._cpu + (0.0 if self._compilations else _cpu_time() - self._cpu_mark)
 
     def on_start(self, event: event.Event) -> None:
+        """Stop, since Numba has begun to compile or load."""
         self._wall, self._cpu = self.seconds, self.cpu_seconds
         self._compilations += 1
         if self._compilations == 1:
             self._on_change(False, self._wall)
 
     def on_end(self, event: event.Event) -> None:
+        """Go on, once Numba is done."""
         self._compilations -= 1
         if not self._compilations:
             self._resume()

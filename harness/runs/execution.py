@@ -9,6 +9,7 @@ from typing import cast
 from numba.core.event import install_listener
 
 from algorithms import Algorithm, Budget
+from algorithms.protocol import Traits
 from harness.runs.clock import COMPILER_EVENT, Clock
 from harness.runs.journal import Journal, Reporter
 from harness.runs.outcome import Outcome
@@ -31,9 +32,12 @@ def execute(
     raising: tuple[type[BaseException], ...] = (KeyboardInterrupt,),
     as_task: bool = False,
 ) -> Outcome:
-    """A failure of the algorithm becomes the outcome's status, unless it is one of `raising`."""
+    """Make a run in this process.
+
+    A failure of the algorithm becomes the outcome's status, unless it is one of `raising`.
+    """
     graph.adjacency  # noqa: B018 (loading is not on the run's clock)
-    if prepare := getattr(algorithm, "prepare", None):
+    if prepare := Traits.of(algorithm).prepare:
         prepare(graph)
     clock = Clock(on_clock)
     recorder = Recorder(graph, budget, clock, journal)
@@ -61,7 +65,7 @@ def recover(graph: Graph, budget: Budget, journal: Journal, status: Status, erro
 
 
 def describe(error: BaseException) -> str:
-    """One line: the cause, and where it was raised."""
+    """An error in one line: its cause, and where it was raised."""
     if isinstance(error, InputError):
         return str(error)
     frame = traceback.extract_tb(error.__traceback__)[-1]

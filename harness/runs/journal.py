@@ -8,6 +8,8 @@ from typing import Any, NamedTuple, Protocol
 
 
 class Report(NamedTuple):
+    """One call of a sink's method, with the run's clock and counts at that moment."""
+
     seconds: float
     evaluations: int
     generations: int
@@ -17,7 +19,10 @@ class Report(NamedTuple):
 
 
 class Reporter(Protocol):
-    def append(self, report: Report) -> None: ...
+    """A receiver of the reports that change a run's results."""
+
+    def append(self, report: Report) -> None:
+        """Take a report."""
 
 
 class Journal:
@@ -27,13 +32,16 @@ class Journal:
         self._descriptor = descriptor
 
     def clear(self) -> None:
+        """Empty the journal for the next run."""
         os.ftruncate(self._descriptor, 0)
         os.lseek(self._descriptor, 0, os.SEEK_SET)
 
     def append(self, report: Report) -> None:
+        """Write a report."""
         os.write(self._descriptor, pickle.dumps(tuple(report)))
 
     def reports(self) -> Iterator[Report]:
+        """The reports that were written whole."""
         os.lseek(self._descriptor, 0, os.SEEK_SET)
         with io.BufferedReader(io.FileIO(self._descriptor, closefd=False)) as stream:
             while True:

@@ -9,7 +9,7 @@ from algorithms.kernels.trees import InvalidTreeError, tree_from_edges
 
 
 def as_parents(n: int, tree: Any) -> np.ndarray:
-    """From each vertex's parent, or from pairs of vertices. Parents are left for `score` to check."""
+    """An array of parents, from each vertex's parent or from pairs of vertices. It is left for `score` to check."""
     try:
         given = np.asarray(list(tree) if isinstance(tree, Iterable) and not hasattr(tree, "__array__") else tree)
     except ValueError:

@@ -1,24 +1,14 @@
 """What a run leaves behind."""
 
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
+from algorithms.front import Point
 from harness.runs.status import Status
-from instances.arrays import IntArray
 
 LATER_TREES_IGNORED = "later_trees_ignored"  # in the `details` of a run that went past a counted limit
-
-
-class Point(NamedTuple):
-    """A row of `fronts`."""
-
-    diameter: int
-    cost: float
-    parent: IntArray
-    lower_bound: float | None
-    proven: bool
 
 
 # A row of `traces`; docs/study-format.md says what each field means. `members` is 0 where the table has null.
@@ -38,6 +28,8 @@ STEP = np.dtype(
 
 @dataclass(frozen=True, kw_only=True)
 class Outcome:
+    """The results of a run: its status, front, trace, bounds and use of its budget."""
+
     status: Status
     error: str | None = None
     front: list[Point] = field(default_factory=list)

@@ -6,19 +6,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from harness.runs.outcome import STEP, Outcome, Point
+from algorithms.front import Point
+from harness.runs.outcome import STEP, Outcome
 
 # `lower_bound` is NaN where there is none.
 POINT = np.dtype([("diameter", np.int64), ("cost", np.float64), ("lower_bound", np.float64), ("proven", np.bool_)])
 
 
 class Packed(NamedTuple):
+    """The front and the trace of an outcome, as bytes."""
+
     points: bytes  # of POINT
     parents: bytes  # 32-bit integers, tree after tree
     trace: bytes  # of STEP
 
 
 def pack(outcome: Outcome) -> Packed:
+    """The front and the trace of an outcome, packed."""
     front = outcome.front
     points = [(p.diameter, p.cost, math.nan if p.lower_bound is None else p.lower_bound, p.proven) for p in front]
     parents = np.array([point.parent for point in front], np.int32)
@@ -31,6 +35,7 @@ def stripped(outcome: Outcome) -> dict[str, object]:
 
 
 def unpack(outcome: Outcome, packed: Packed) -> Outcome:
+    """An outcome with its packed front and trace put back."""
     points = np.frombuffer(packed.points, POINT).tolist()
     parents = np.split(np.frombuffer(packed.parents, np.int32), len(points)) if points else []
     front = [

@@ -26,7 +26,7 @@ class Plugin:
 
     @classmethod
     def find(cls, module: str, folders: Sequence[Path]) -> "Plugin | None":
-        """None if none of the folders has the module, which may then be an installed one."""
+        """The plug-in of a module; None if none of the folders has it, so that it may be an installed one."""
         for folder in (folder.resolve() for folder in folders):
             own_file = folder / f"{module}.py"
             # A user's algorithms.py is theirs, but algorithms.exact is ours wherever it is named.
@@ -38,6 +38,7 @@ class Plugin:
 
     @cached_property
     def digest(self) -> str:
+        """A hash of its sources."""
         return hashlib.sha256(repr(self.sources).encode()).hexdigest()[:12]
 
     def load(self) -> ModuleType:

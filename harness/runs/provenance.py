@@ -16,6 +16,7 @@ _LIBRARIES = ("treefront", "numba", "numpy", "mip", "highsbox", "ray")
 
 @cache
 def source_hash(*packages: str) -> str:
+    """A hash of the Python files in some of our folders."""
     digest = hashlib.sha256()
     for package in packages:
         for path in sorted((ROOT / package).rglob("*.py")):
@@ -24,11 +25,12 @@ def source_hash(*packages: str) -> str:
 
 
 def release() -> str:
-    """Differs between any two installations that would not behave alike."""
+    """The version with a hash of the source, which differs between installations that would not behave alike."""
     return f"{version('treefront')}+{source_hash(*PACKAGES)}"
 
 
 def machine() -> dict[str, str]:
+    """The host, the processor and the library versions of this process."""
     return _machine(getattr(sys.modules.get("mip.highs"), "libfile", None))
 
 

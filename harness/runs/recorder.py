@@ -10,10 +10,10 @@ from typing import Any, TypeVar
 import numpy as np
 
 from algorithms import Budget
+from algorithms.front import Front
 from algorithms.kernels.trees import InvalidTreeError, Tree, score
 from algorithms.protocol import Offer
 from harness.runs.clock import Clock
-from harness.runs.findings import Findings
 from harness.runs.journal import Report, Reporter
 from harness.runs.offers import as_parents
 from harness.runs.outcome import LATER_TREES_IGNORED, Outcome
@@ -26,7 +26,9 @@ _Checked = TypeVar("_Checked")
 
 
 class Recorder:
-    """Rescores every tree. Trees and bounds that come after any limit of the budget are checked but do not count.
+    """The harness's `Sink`.
+
+    Rescores every tree. Trees and bounds that come after any limit of the budget are checked but do not count.
 
     An algorithm may count its work before it offers the trees, or after. Whichever comes first after its first look at
     the budget tells which. If it counts after, a count that passes the limit withdraws the trees since the last one.
@@ -39,8 +41,8 @@ class Recorder:
         self._generation_limit = budget.generations or math.inf
         self._counts_after: bool | None = None
         self._uncounted: tuple[float, list[Tree]] | None = None  # since when, and the front before then
-        self.findings = Findings(graph)
-        self._trace = Trace(counted=bool(budget.evaluations or budget.generations))
+        self.front = Front(graph)
+        self.trace = Trace(counted=bool(budget.evaluations or budget.generations))
         self._checked: tuple[int, int] | None = None
         self._details: dict[str, float | str | None] = {}
         self._fault: str | None = None
@@ -48,14 +50,17 @@ class Recorder:
 
     @property
     def seconds(self) -> float:
+        """The seconds on the run's clock."""
         return self._clock.seconds
 
     def offer(self, parent: Offer) -> None:
+        """See `Sink.offer`."""
         seconds = self.seconds
         self._note_offer(seconds)
         self._record(seconds, "offer", self._checking(score, self._graph, self._parents(parent)))
 
     def population(self, parents: Iterable[Offer]) -> None:
+        """See `Sink.population`."""
         seconds, trees, members = self.seconds, dict[bytes, Tree](), Counter[tuple[int, float]]()
         self._note_offer(seconds)
         for parent in map(self._parents, parents):
@@ -65,20 +70,23 @@ class Recorder:
         self._record(seconds, "population", list({tree[:2]: tree for tree in trees.values()}.values()), members)
 
     def retrace(self, steps: FloatArray) -> None:
+        """See `Sink.retrace`."""
         self._record(self.seconds, "retrace", steps.copy())
 
     def checkpoint(self) -> None:
-        """`Budget.spent` calls this: here a run with a smaller count would have stopped."""
+        """Note that a run with a smaller count would have stopped here. `Budget.spent` calls this."""
         if self._checked is None:
             self._counts_after = self._uncounted = None
         self._checked = self.evaluations, self.generations
 
     def bound(self, diameter: int, cost: float) -> None:
+        """See `Sink.bound`."""
         if diameter < 0 or math.isnan(cost):
             raise ValueError(f"({diameter}, {cost}) is not a diameter and a lower bound")
         self._record(self.seconds, "bound", operator.index(diameter), float(cost))
 
     def count(self, evaluations: int = 0, generations: int = 0) -> None:
+        """Add to the work done, and withdraw the trees that thus turn out to lie past a limit."""
         was_within = not self._past_a_count()
         self.evaluations += operator.index(evaluations)
         self.generations += operator.index(generations)
@@ -90,50 +98,53 @@ class Recorder:
             self._counts_after, self._uncounted = bool(self._counts_after), None
 
     def restrict(self, diameter: int) -> None:
+        """See `Sink.restrict`."""
         self._record(self.seconds, "restrict", operator.index(diameter))
 
     def note(self, name: str, value: float | str | None) -> None:
+        """See `Sink.note`."""
         if value is not None and not isinstance(value, str):
             value = int(value) if isinstance(value, Integral) else float(value)
         self._record(self.seconds, "note", str(name), value)
 
     def apply(self, report: Report) -> bool:
-        """Whether the report changed anything."""
+        """Take in a report, and return whether it changed anything."""
         self.evaluations, self.generations = report.evaluations, report.generations
         if report.kind == "note":
             self._details[report.arguments[0]] = report.arguments[1]
         elif report.kind == "restrict":
-            self.findings.restrict(*report.arguments)
+            self.front.restrict(*report.arguments)
         elif report.kind == "withdraw":
-            self._trace.drop_since(report.arguments[0])
-            self.findings.replace_trees(report.arguments[1])
+            self.trace.drop_since(report.arguments[0])
+            self.front.replace_trees(report.arguments[1])
         elif report.seconds > self._time_limit or self._past_a_count():
             return False
         elif report.kind == "bound":
-            self.findings.add_bound(*report.arguments)
+            self.front.add_bound(*report.arguments)
         elif report.kind == "population":
-            self.findings.replace_trees(report.arguments[0])
-            self._trace.add_population(report, report.arguments[1])
+            self.front.replace_trees(report.arguments[0])
+            self.trace.add_population(report, report.arguments[1])
         elif report.kind == "retrace":
-            self._trace.retrace(report, report.arguments[0])
-        elif self.findings.add_tree(report.arguments[0]):
-            self._trace.add_tree(report, report.arguments[0])
+            self.trace.retrace(report, report.arguments[0])
+        elif self.front.add_tree(report.arguments[0]):
+            self.trace.add_tree(report, report.arguments[0])
         else:
             return False
         return True
 
     def outcome(self, failure: Status | None = None, error: str | None = None) -> Outcome:
-        wall_seconds, cpu_seconds, findings = self.seconds, self._clock.cpu_seconds, self.findings
-        if fault := self._fault or findings.contradiction():
+        """The run's outcome as things stand, with a `failure` if it has ended in one."""
+        wall_seconds, cpu_seconds, front = self.seconds, self._clock.cpu_seconds, self.front
+        if fault := self._fault or front.contradiction():
             failure, error = Status.ERROR, fault
-        success = Status.INFEASIBLE if findings.infeasible() else Status.OK
+        success = Status.INFEASIBLE if front.infeasible() else Status.OK
         return Outcome(
-            status=failure or (Status.OPTIMAL if findings.all_proven() else success),
+            status=failure or (Status.OPTIMAL if front.all_proven() else success),
             error=error,
-            front=findings.front(),
-            trace=self._trace.steps(findings.diameter_limit),
-            lower_bounds=findings.lower_bounds(),
-            diameter_limit=findings.diameter_limit,
+            front=front.points(),
+            trace=self.trace.steps(front.diameter_limit),
+            lower_bounds=front.lower_bounds(),
+            diameter_limit=front.diameter_limit,
             details=self._details,
             wall_seconds=wall_seconds,
             cpu_seconds=cpu_seconds,
@@ -147,7 +158,7 @@ class Recorder:
     def _note_offer(self, seconds: float) -> None:
         if self._counts_after is None:
             self._counts_after = True
-        self._uncounted = self._uncounted or (seconds, self.findings.trees)
+        self._uncounted = self._uncounted or (seconds, self.front.trees)
 
     def _parents(self, tree: Offer) -> np.ndarray:
         return self._checking(as_parents, self._graph.n, tree)

@@ -9,6 +9,8 @@ from harness.runs.run import Run
 
 
 class Provenance(NamedTuple):
+    """When and where a run was made."""
+
     started: float | None = None  # Unix time
     worker: str | None = None
     host: str | None = None
@@ -17,20 +19,24 @@ class Provenance(NamedTuple):
 
 
 class Result(NamedTuple):
+    """A run with its outcome and its provenance."""
+
     run: Run
     outcome: Outcome
     provenance: Provenance
     packed: Packed | None = None  # if given, the outcome lacks its front and trace
 
     def whole_outcome(self) -> Outcome:
+        """The outcome with its front and trace."""
         return unpack(self.outcome, self.packed) if self.packed else self.outcome
 
 
 def answer_of(outcome: Outcome, provenance: Provenance) -> bytes:
-    """What a runner sends."""
+    """The bytes that a runner sends for a run."""
     return pickle.dumps((stripped(outcome), tuple(provenance), tuple(pack(outcome))))
 
 
 def result_of(run: Run, answer: bytes) -> Result:
+    """The result of a run, from its runner's answer."""
     fields, provenance, packed = pickle.loads(answer)
     return Result(run, Outcome(**fields), Provenance(*provenance), Packed(*packed))

@@ -4,6 +4,8 @@ from enum import StrEnum
 
 
 class Status(StrEnum):
+    """The values of the column `status`."""
+
     OK = "ok"
     OPTIMAL = "optimal"  # everything asked for is proven
     INFEASIBLE = "infeasible"  # no tree meets the given bound

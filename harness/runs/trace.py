@@ -10,10 +10,10 @@ import numpy as np
 
 from algorithms.kernels.trees import Tree
 from algorithms.milestones import MILESTONES
-from algorithms.tolerance import least_equal
 from harness.runs.journal import Report
 from harness.runs.outcome import STEP
 from instances.arrays import FloatArray
+from instances.tolerance import least_equal
 
 _MOST_UNTHINNED = 20_000  # rows, for a run with a count in its budget; the others are always thinned
 _STEPS_PER_DECADE, _FIRST_MOMENT = 10, 1e-4
@@ -21,6 +21,8 @@ _COUNTS = ("evaluations", "generations")
 
 
 class Trace:
+    """The rows of `traces` of one run, as it gathers them."""
+
     def __init__(self, *, counted: bool) -> None:
         self._most_rows = _MOST_UNTHINNED if counted else 0
         self._blocks: list[np.ndarray] = []
@@ -30,6 +32,7 @@ class Trace:
         self._size = self._size_when_thinned = 0
 
     def add_tree(self, report: Report, tree: Tree) -> None:
+        """Add a row for a tree that has improved the front."""
         if report.checked != self._checked:
             self._checked, self._since_check = report.checked, len(self._rows)
         earliest = report[1:3] if report.checked is None else (report.checked[0] + 1, report.checked[1] + 1)
@@ -37,6 +40,7 @@ class Trace:
         self._rows.append((report.seconds, *latest, *tree[:2], latest[0] - earliest[0], latest[1] - earliest[1], 0))
 
     def add_population(self, report: Report, members: Mapping[tuple[int, float], int]) -> None:
+        """Add a row for each point of a population, with its number of members."""
         self._rows += [(*report[:3], *point, 0, 0, count) for point, count in sorted(members.items())]
 
     def drop_since(self, seconds: float) -> None:
@@ -45,7 +49,10 @@ class Trace:
         self._blocks = [block[block["seconds"] < seconds] for block in self._blocks]
 
     def retrace(self, report: Report, steps: FloatArray) -> None:
-        """See `Sink.retrace`. The trees that were offered keep the costs that the harness gave them."""
+        """Replace the rows since the last look at the budget, as `Sink.retrace` describes.
+
+        The trees that were offered keep the costs that the harness gave them.
+        """
         offered = self._rows[self._since_check :] if report.checked == self._checked else []
         del self._rows[len(self._rows) - len(offered) :]
         block = np.zeros(len(steps), STEP)
@@ -63,6 +70,7 @@ class Trace:
             self._size = self._size_when_thinned = len(self._blocks[0])
 
     def steps(self, diameter_limit: int | None) -> np.ndarray:
+        """All rows within a diameter limit, thinned if they are too many."""
         self._close_block()
         steps = np.concatenate(self._blocks) if len(self._blocks) > 1 else (self._blocks or [np.empty(0, STEP)])[0]
         if diameter_limit is not None:

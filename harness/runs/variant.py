@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from algorithms import Algorithm
+from algorithms.protocol import Algorithm, Traits
 from harness.runs.plugins import Plugin
 from harness.runs.provenance import source_hash
 from instances import InputError
@@ -24,6 +24,8 @@ _SORTED_JSON = json.JSONEncoder(sort_keys=True).encode
 
 @dataclass(frozen=True, kw_only=True)
 class Variant:
+    """An algorithm with values for all its parameters."""
+
     name: str
     target: str
     params: str  # JSON, with every parameter
@@ -37,14 +39,21 @@ class Variant:
     tuned_on: frozenset[str] = frozenset()
 
     def config(self) -> dict[str, Any]:
+        """Its `algorithm` node, as Hydra would have it."""
         return {"_target_": self.target, **json.loads(self.params)}
 
+    @property
+    def max_diameter(self) -> int | None:
+        """The diameter limit of the problems that it solves."""
+        return diameter_limit_in(self.params)
+
     def told_apart(self) -> "Variant":
-        """With its class among its parameters, and so with other run ids than a namesake of another class."""
+        """The same with its class among its parameters, and so with other run ids than a namesake of another class."""
         params = _SORTED_JSON(self.config())
         return dataclasses.replace(self, params=params, identity=identity_of(self.name, params))
 
     def build(self) -> Algorithm:
+        """An instance of its class, with its parameters."""
         params = json.loads(self.params)
         params.pop("_target_", None)
         return _built(self.name, _algorithm_class(self.name, self.target, self.plugin), params)
@@ -58,7 +67,7 @@ class VariantMaker:
         self._classes: dict[str, _Class] = {}
 
     def make(self, config: Mapping[str, Any]) -> Variant:
-        """From the `algorithm` node. Builds the algorithm once, so that bad parameters fail here."""
+        """The variant of an `algorithm` node. It builds the algorithm once, so that bad parameters fail here."""
         given, name = dict(config), self._name
         target, tuned_on = given.pop("_target_", None), str(given.pop(TUNED_ON, None) or "")
         if not isinstance(target, str) or "." not in target.strip("."):
@@ -69,6 +78,7 @@ class VariantMaker:
         values, params, label = _params_and_label(name, found, given)
         identity = _identity(name, values)
         algorithm = _built(name, found.kind, json.loads(params) if "[" in params or params.count("{") > 1 else values)
+        traits = Traits.of(algorithm)
         return Variant(
             name=name,
             target=target,
@@ -76,20 +86,30 @@ class VariantMaker:
             identity=identity,
             label=label,
             plugin=found.plugin,
-            seeded=bool(getattr(algorithm, "seeded", True)),
-            code="+".join([found.code, *map(_file_hash, getattr(algorithm, "program_files", ()))]),
-            evaluation_unit=getattr(algorithm, "evaluation_unit", None),
-            generation_unit=getattr(algorithm, "generation_unit", None),
+            seeded=bool(traits.seeded),
+            code="+".join([found.code, *map(_file_hash, traits.program_files)]),
+            evaluation_unit=traits.evaluation_unit,
+            generation_unit=traits.generation_unit,
             tuned_on=frozenset(tuned_on.split()),
         )
 
 
+def diameter_limit_in(params: str) -> int | None:
+    """The diameter limit that a run's `params` ask for. A plug-in's parameter of that name counts too."""
+    diameter = json.loads(params).get("diameter")
+    return diameter if type(diameter) is int else None
+
+
 def graph_mark(graph_hash: str) -> str:
+    """The short form of a graph's hash, with which a config says that it was tuned on that graph."""
     return f"g{graph_hash[:10]}"  # YAML could take it for a number without the letter
 
 
 def identity_of(name: str, params: str, *, with_class: bool = True) -> str:
-    """Leaves out null parameters, so that a release can add one without renaming every stored run."""
+    """The text that a run's id takes from its algorithm.
+
+    Leaves out null parameters, so that a release can add one without renaming every stored run.
+    """
     return _identity(name, json.loads(params) | ({} if with_class else {"_target_": None}))
 
 
@@ -112,6 +132,8 @@ def is_ours(target: str | None, code: str) -> bool:
 
 
 class _Class(NamedTuple):
+    """A loaded algorithm class, with what is the same for all its variants."""
+
     kind: type
     plugin: Plugin | None
     code: str
@@ -127,7 +149,7 @@ def _load_class(name: str, target: str, folders: Sequence[Path]) -> _Class:
         code += f"+{plugin.digest}"
     elif not is_ours(f"{kind.__module__}.", code):
         code += f"+{_file_hash(inspect.getfile(kind))}"
-    elif revision := getattr(kind, "revision", None):
+    elif revision := Traits.of(kind).revision:
         code += f".r{revision}"
     fields = [field for field in dataclasses.fields(kind) if field.init]
     defaults = {field.name: _plain(_default(field)) for field in fields}

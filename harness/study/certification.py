@@ -7,22 +7,22 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from algorithms.tolerance import Tolerance
 from harness.checker.certificate import Claim
-from harness.checker.fronts import Finding, judge, lower_bound
+from harness.checker.fronts import Certification, judge, lower_bound
 from harness.checker.network import MOST_VERTICES, Network, Rejected
-from harness.checker.region import check
+from harness.checker.proof import check
 from harness.study.proofs import PROVER, ProofRecord, certificate_paths, proof_folder
 from harness.study.run_checks import StoredRun
 from harness.study.verification import Verification
 from instances import Graph
+from instances.tolerance import Tolerance
 
 
 class CheckedProof(NamedTuple):
     """What the certificates of a run of `prove` show."""
 
     run: StoredRun
-    finding: Finding
+    finding: Certification
     faults: list[str]
     size: int  # of its certificates, in bytes
 
@@ -73,7 +73,7 @@ def check_proof(
     return claims, CheckedProof(run, finding, faults, sum(path.stat().st_size for path in paths if path.exists()))
 
 
-def _record_faults(record: ProofRecord | None, folder: Path, finding: Finding) -> Iterator[str]:
+def _record_faults(record: ProofRecord | None, folder: Path, finding: Certification) -> Iterator[str]:
     if record is None:
         yield "its details do not say what is certified, as those of every run of prove do"
         return

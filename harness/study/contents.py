@@ -16,6 +16,8 @@ STORED_RUN = np.dtype([("id", "S20"), ("part", np.int32), ("failed", np.bool_), 
 
 
 class StoredVariant(NamedTuple):
+    """A variant of which a study has runs."""
+
     identity: str
     target: str | None
     code: str
@@ -24,6 +26,8 @@ class StoredVariant(NamedTuple):
 
 @dataclass(frozen=True)
 class Contents:
+    """The ids of a study's runs, its variants and the names of its graphs."""
+
     runs: np.ndarray = field(default_factory=lambda: np.empty(0, STORED_RUN))  # sorted by id
     variants: list[StoredVariant] = field(default_factory=list)  # what `runs["variant"]` indexes
     graph_names: dict[str, str] = field(default_factory=dict)  # by hash
@@ -31,6 +35,7 @@ class Contents:
 
 
 def read_contents(study: Path) -> Contents:
+    """The contents of a study, which are empty if there is none yet."""
     if not (study / "runs.parquet").exists():
         return Contents()
     check_format(study)

@@ -10,6 +10,7 @@ from instances import Graph
 
 
 def graph_table(graph: Graph) -> pa.Table:
+    """A table with the one row of a graph."""
     row = {
         "instance": graph.name,
         "graph_hash": graph.content_hash,
@@ -27,6 +28,8 @@ def graph_table(graph: Graph) -> pa.Table:
 
 
 def graph_from_row(table: pa.Table, row: int) -> Graph:
+    """The graph in a row of `instances`, unchecked."""
+
     def array(column: str) -> Any:
         cell = table[column][row]
         return cell.values.to_numpy() if cell.is_valid else None

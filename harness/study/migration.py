@@ -32,6 +32,7 @@ _UNITS = {f"algorithms.{target}": units for target, *units in _ALGORITHMS.values
 
 
 def from_format_1(study: Path, table: str, rows: pa.Table) -> pa.Table:
+    """Rows of format 1, with the columns of format 2 worked out."""
     added = _run_columns(study, rows) if table == "runs" else _trace_columns(rows) if table == "traces" else {}
     for name, column in added.items():
         rows = rows.append_column(name, column)

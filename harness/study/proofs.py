@@ -47,10 +47,12 @@ class ProofRecord(NamedTuple):
 
 
 def proof_folder(study: Path, run_id: str) -> Path:
+    """The folder with the certificates and checkpoints of a run of `prove`."""
     return study / "proofs" / Path(run_id).name
 
 
 def certificate_path(folder: Path, diameter: int) -> Path:
+    """The certificate for a diameter limit."""
     return folder / f"{diameter:04}.certificate"
 
 

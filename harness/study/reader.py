@@ -19,7 +19,7 @@ from instances.files import retry_if_stale
 
 
 def read_part(study: Path, table: str, part: int, columns: Sequence[str] | None = None) -> pa.Table:
-    """Empty if there is no such part."""
+    """One part of a table, in the present format. It is empty if there is no such part."""
     path, schema = part_path(study, table, part), SCHEMAS[table]
     names = list(columns or schema.names)
 
@@ -50,6 +50,7 @@ def _check_cells(table: str, rows: pa.Table) -> None:
 
 
 def read_table(study: Path, table: str, columns: Sequence[str] | None = None) -> pd.DataFrame:
+    """A whole table as a DataFrame."""
     parts = [read_part(study, table, part, columns) for part in stored_parts(study, table) or [0]]
     return pa.concat_tables(parts).to_pandas()
 

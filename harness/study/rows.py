@@ -16,6 +16,7 @@ from harness.study.schema import SCHEMAS, TUNED_HERE, encodable
 
 
 def result_tables(results: Sequence[Result], sweep: int) -> dict[str, pa.Table]:
+    """The rows of `fronts`, `traces` and `runs` for some results."""
     runs = pa.Table.from_pylist([_run_row(result, sweep) for result in results], SCHEMAS["runs"])
     points, parents, traces = zip(*(result.packed or pack(result.outcome) for result in results), strict=True)
     return {"fronts": _front_table(runs, points, parents), "traces": _trace_table(runs, traces), "runs": runs}

@@ -7,14 +7,14 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from algorithms import Budget
+from algorithms.front import step_gaps
 from algorithms.kernels.trees import InvalidTreeError, score
-from algorithms.tolerance import Tolerance
-from harness.runs.findings import step_gaps
 from harness.runs.run import run_ids
 from harness.runs.status import FAILED, Status
 from harness.runs.variant import identity_of, is_ours
 from harness.study.proofs import PROVER
 from instances import Graph, InputError
+from instances.tolerance import Tolerance
 
 _REPEATED_IN_FRONTS = ("instance", "algorithm", "seed", "time_limit", "budget")
 
@@ -57,8 +57,8 @@ def _identity_faults(graph: Graph, run: StoredRun) -> Iterator[str]:
         if any(point[column] != row[column] for point in run.front):
             yield f"its {column} differs between runs.parquet and fronts.parquet"
     is_proof = row["target"] == PROVER
-    if not is_proof and not is_ours(row["target"], row["code"]):
-        return  # a plug-in's parameters need not survive JSON unchanged, and it may do as it likes with them
+    if not is_proof and not (row["lower_bounds"] and is_ours(row["target"], row["code"])):
+        return  # it claims nothing that is believed
     try:
         budget = Budget(
             seconds=row["time_limit"], generations=row["max_generations"], evaluations=row["max_evaluations"]

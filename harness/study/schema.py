@@ -113,15 +113,17 @@ REQUIRED = {
 
 
 def encodable(text: str) -> str:
+    """The text with anything that UTF-8 cannot hold escaped."""
     return text.encode(errors="backslashreplace").decode()
 
 
 def part_path(study: Path, table: str, part: int) -> Path:
+    """The file of one part of a table."""
     return study / f"{table}.parquet" / f"part-{part:05}.parquet"
 
 
 def part_format(path: Path) -> int:
-    """0 for a file that Treefront did not write."""
+    """The format version of a part; 0 for a file that Treefront did not write."""
     try:
         schema = retry_if_stale(lambda: pq.read_schema(path.absolute()))
         return int((schema.metadata or {}).get(_VERSION_KEY, 0))
@@ -130,12 +132,13 @@ def part_format(path: Path) -> int:
 
 
 def stored_parts(study: Path, table: str) -> list[int]:
+    """The numbers of a table's parts, in order."""
     names = (path.stem.removeprefix("part-") for path in (study / f"{table}.parquet").glob("part-*.parquet"))
     return sorted(int(name) for name in names if name.isdecimal())
 
 
 def check_format(study: Path) -> None:
-    """Looks at the last part too, where a newer release would have written."""
+    """Raise InputError unless this is a study that we can read. A newer release would have written its last part."""
     parts = stored_parts(study, "runs")
     if not parts:
         raise InputError(f"{study} is not a study: it has no runs.parquet written by Treefront.")

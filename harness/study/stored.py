@@ -9,17 +9,19 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import yaml
 
-from algorithms.tolerance import Tolerance
 from harness.runs.status import FAILED
 from harness.runs.variant import identity_of, version_of
 from harness.study.reader import read_graphs, read_part, read_table
 from harness.study.schema import SCHEMAS, check_format, stored_parts
 from instances import Graph, InputError
 from instances.errors import suggestion
+from instances.tolerance import Tolerance
 
 
 class StoredStudy:
-    """`runs` is read at once. The other tables are read when asked for, and hold the rows of those runs only.
+    """The tables of one or more studies.
+
+    `runs` is read at once. The other tables are read when asked for, and hold the rows of those runs only.
 
     Of a run that is in several studies the last copy counts, unless it failed and another did not. Runs of different
     code are different runs. A graph keeps its first name, and a name, label or run id that two things share gets a
@@ -58,11 +60,13 @@ class StoredStudy:
 
     @cached_property
     def fronts(self) -> pd.DataFrame:
+        """A row for each tree of each run's front."""
         rows, names = self.rows("fronts"), self.runs.set_index("run_id")
         return rows.assign(**{column: rows["run_id"].map(names[column]) for column in ("instance", "algorithm")})
 
     @cached_property
     def traces(self) -> pd.DataFrame:
+        """A row for each improvement of each run's front."""
         return self.rows("traces")
 
     def rows(
@@ -75,7 +79,7 @@ class StoredStudy:
         for path in self.paths:
             own = runs["run_id"][runs["study"] == str(path)]
             shown, stored = (pa.array(ids.tolist(), pa.string()) for ids in (own, self._stored_ids[own.index]))
-            for rows in _in_helpings(path, table, names, len(stored)):
+            for rows in _in_chunks(path, table, names, len(stored)):
                 places = pc.index_in(rows["run_id"], stored)
                 rows = rows.set_column(names.index("run_id"), "run_id", shown.take(places))
                 pieces.append(rows.filter(pc.is_valid(places)))
@@ -83,11 +87,13 @@ class StoredStudy:
 
     @cached_property
     def instances(self) -> pd.DataFrame:
+        """A row for each graph, with its name, hash, source and size."""
         columns = ["graph_hash", "source", "vertices", "edges"]
         facts = pd.concat([read_table(path, "instances", columns) for path in self.paths]).drop_duplicates("graph_hash")
         return self.runs[["instance", "graph_hash"]].drop_duplicates().merge(facts)
 
     def graph(self, instance: str) -> Graph:
+        """The stored graph of an instance."""
         hashes = dict(zip(self.instances["instance"], self.instances["graph_hash"], strict=True))
         if instance not in hashes:
             raise InputError(f'the study has no instance "{instance}".{suggestion(instance, hashes)}')
@@ -102,12 +108,12 @@ class StoredStudy:
         return dict(pair for path in reversed(self.paths) for pair in read_graphs(path))
 
     def commands(self) -> list[str]:
-        """Those that made the study, oldest first."""
+        """The commands that made the study, oldest first."""
         files = (file for path in self.paths for file in sorted((path / "sweeps").glob("*.yaml")))
         return list(dict.fromkeys(str(yaml.safe_load(file.read_bytes())["command"]) for file in files))
 
 
-def _in_helpings(study: Path, table: str, columns: list[str], least: int) -> Iterator[pa.Table]:
+def _in_chunks(study: Path, table: str, columns: list[str], least: int) -> Iterator[pa.Table]:
     """Parts, joined until they have `least` rows. A look-up among so many ids takes as long to set up as that."""
     parts, count = [], 0
     for part in stored_parts(study, table):

@@ -20,7 +20,7 @@ _DESTINATIONS = "destinations.json"
 
 
 def commit(study: Path, files: Iterable[tuple[Path, pa.Table | str]]) -> None:
-    """Files appear in the order given."""
+    """Write some files of a study, all or none. They appear in the order given."""
     finish_or_discard(study)
     staging, destinations = study / _STAGING, list[str]()
     staging.mkdir()
@@ -36,6 +36,7 @@ def commit(study: Path, files: Iterable[tuple[Path, pa.Table | str]]) -> None:
 
 
 def finish_or_discard(study: Path) -> None:
+    """Complete the last transaction if it had written all its files, and otherwise drop it."""
     staging = study / _STAGING
     if (staging / _DESTINATIONS).exists():
         destinations = [study / name for name in json.loads((staging / _DESTINATIONS).read_text())]

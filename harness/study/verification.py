@@ -7,15 +7,15 @@ from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
-from algorithms.tolerance import Tolerance
+from harness.study.known_trees import known_trees
 from harness.study.proofs import PROVER
 from harness.study.reader import read_graphs, read_run_part
 from harness.study.run_checks import StoredRun, run_faults
 from harness.study.schema import SCHEMAS, DamagedTableError, check_format, part_path, stored_parts
 from harness.study.transaction import in_progress
-from harness.study.witnesses import outside_trees
 from instances import Graph, InputError
 from instances.building import rebuilt
+from instances.tolerance import Tolerance
 
 _RUN_TABLES = ("runs", "fronts", "traces")
 _ByDiameter = dict[int, tuple[float, str]]  # a cost, and whose it is
@@ -54,7 +54,7 @@ def verify_study(study: Path, *, keep_claims: bool = False) -> Verification:
                 found.claiming.append(run._replace(front=[point | {"parent": None} for point in run.front]))
     found.faults += [f"run {run_id} is stored {count} times" for run_id, count in seen.items() if count > 1]
     for key, trees in cheapest.items():
-        for source, points in outside_trees(key, found.graphs[key] if highest[key] else None).items():
+        for source, points in known_trees(key, found.graphs[key] if highest[key] else None).items():
             for diameter, cost in points.tolist():
                 if cost < trees.get(int(diameter), (math.inf, ""))[0]:
                     trees[int(diameter)] = cost, source
@@ -130,7 +130,7 @@ def _note_costs(cheapest: _ByDiameter, highest: _ByDiameter, run: StoredRun, ver
 
 
 def _refuted_bounds(trees: _ByDiameter, bounds: _ByDiameter, tolerance: Tolerance) -> Iterator[str]:
-    for diameter, (cost, finder) in sorted(trees.items()):
-        lower, claimant = max((bound for at, bound in bounds.items() if at >= diameter), default=(-math.inf, ""))
-        if tolerance.refutes(cost, lower):
-            yield f"{finder} has a tree of diameter {diameter} and cost {cost}, below the bound {lower} of {claimant}"
+    found, claimed = ([(diameter, *each) for diameter, each in sorted(costs.items())] for costs in (trees, bounds))
+    while places := tolerance.refutation([tree[:2] for tree in found], [bound[:2] for bound in claimed]):
+        (diameter, cost, finder), (_, lower, claimant) = found.pop(places[0]), claimed[places[1]]
+        yield f"{finder} has a tree of diameter {diameter} and cost {cost}, below the bound {lower} of {claimant}"

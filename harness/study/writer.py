@@ -108,18 +108,24 @@ class StudyWriter:
                 )
 
     def add(self, result: Result, replaces_in: int | None = None) -> None:
-        """`replaces_in` is the part that holds an earlier attempt at the same run."""
+        """Queue a result for the next write.
+
+        `replaces_in` is the part that holds an earlier attempt at the same run.
+        """
         self._waiting.append((result, replaces_in))
 
     @property
     def due(self) -> bool:
+        """Whether the queued results should be written now."""
         return len(self._waiting) >= _MOST_WAITING or (bool(self._waiting) and time.monotonic() >= self._next_write)
 
     def flush_if_due(self) -> None:
+        """Write the queued results if that is due."""
         if self.due:
             self.flush()
 
     def flush(self) -> None:
+        """Write the queued results."""
         if not self._waiting:
             return
         started = time.monotonic()

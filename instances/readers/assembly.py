@@ -17,7 +17,7 @@ from instances.readers.source import Source
 
 
 def checked_costs(rows: Rows, column: int | None) -> FloatArray:
-    """Unit costs if there is no column for them."""
+    """The costs of some edges, checked. Unit costs if there is no column for them."""
     if column is None:
         rows.source.notes += ["every edge costs 1"] * (rows.source.options.cost != "unit")
         return np.ones(len(rows))
@@ -28,7 +28,7 @@ def checked_costs(rows: Rows, column: int | None) -> FloatArray:
 
 
 def numbered_graph(rows: Rows, n: int, *, has_costs: bool, points: FloatArray | None = None) -> Graph:
-    """From rows `u v cost` of vertices that count from 0 or from 1."""
+    """The graph of some numbered edges. From rows `u v cost` of vertices that count from 0 or from 1."""
     rows.require_width("u v cost" if has_costs else "u v", 2 + has_costs)
     ends = rows.whole_numbers("vertex", 0, 1)
     first = int(ends.min(initial=1) > 0)
@@ -47,7 +47,10 @@ def edges_graph(
     points: FloatArray | None = None,
     metric: str | None = None,
 ) -> Graph:
-    """Without `costs`, an edge costs the distance between its ends' `points`. With them, those are for drawing."""
+    """The graph of some edges.
+
+    Without `costs`, an edge costs the distance between its ends' `points`. With them, those are for drawing.
+    """
     kept = np.ones(len(labels), bool)
     if costs is None:
         assert points is not None and metric is not None
@@ -71,13 +74,16 @@ def edges_graph(
 
 
 def numbers_from(first: int, count: int) -> list[str]:
+    """So many consecutive numbers, as the names of vertices."""
     return list(map(str, range(first, first + count)))
 
 
 def matrix_graph(
     source: Source, matrix: FloatArray, labels: Sequence[str], *, bare: bool, lines: IntArray | None = None
 ) -> Graph:
-    """NaN is an empty cell and infinity no edge. In a `bare` matrix, one of no known format, so may 0 be.
+    """The graph of a matrix of costs.
+
+    NaN is an empty cell and infinity no edge. In a `bare` matrix, one of no known format, so may 0 be.
 
     The diagonal is ignored, and `matrix` is used up.
     """
@@ -151,6 +157,7 @@ def placed(source: Source, points: FloatArray, labels: Sequence[str], metric: st
 
 
 def points_graph(source: Source, points: FloatArray, labels: Sequence[str], metric: str = "euclidean") -> Graph:
+    """The complete graph on those of the points that are placed."""
     kept = placed(source, points, labels, metric)
     return from_points(
         points[kept], metric=metric, name=source.place, labels=[labels[v] for v in np.flatnonzero(kept).tolist()]
@@ -158,7 +165,7 @@ def points_graph(source: Source, points: FloatArray, labels: Sequence[str], metr
 
 
 def numbered_points(rows: Rows, n: int, dimensions: int) -> tuple[FloatArray, list[str]]:
-    """From `n` rows `number x y` or `number x y z`, in any order."""
+    """The positions of some numbered vertices. From `n` rows `number x y` or `number x y z`, in any order."""
     rows.require_width(" ".join(["number", *"xyz"[:dimensions]]), dimensions + 1)
     if len(rows) != n:
         raise rows.source.error(f"the header promises {n} vertices, but {len(rows)} have coordinates.")
@@ -170,5 +177,5 @@ def numbered_points(rows: Rows, n: int, dimensions: int) -> tuple[FloatArray, li
 
 
 def with_positions(graph: Graph, points: FloatArray, metric: str | None = None) -> Graph:
-    """For drawing only: the graph keeps its own costs."""
+    """The graph with positions for its vertices. For drawing only: the graph keeps its own costs."""
     return replace(graph, coordinates=points, metric=metric) if np.isfinite(points).all() else graph

@@ -37,6 +37,8 @@ Content = Graph | Rows  # a table is left for `read_table`
 
 
 class _Format(NamedTuple):
+    """A format of text files, with its signature and its reader."""
+
     title: str
     signature: re.Pattern[str] | None
     read: Callable[[Source, str], Content]
@@ -73,10 +75,12 @@ _BARE_FORMATS: dict[str, tuple[str, Callable[[Rows], object], Callable[[Rows], G
 
 
 def file_graph(source: Source, path: Path) -> Graph:
+    """The graph in a file."""
     return source.choose([finished(source, _content(source, path))])  # refuses a position that the file does not have
 
 
 def finished(source: Source, content: Content) -> Graph:
+    """The graph of what a reader has returned, which may still be a table."""
     if not isinstance(content, Graph) and source.options.nodes:
         given = source.options
         shared = {name: getattr(given, name) for name in ("name", "positions", "coordinates", "decimal", "encoding")}

@@ -40,12 +40,14 @@ _XML_ROOTS = {"html": "a web page", "kml": "KML", "gpx": "GPX", "osm": "OpenStre
 
 
 def refuse_foreign_bytes(source: Source, data: bytes) -> None:
+    """Raise InputError if the bytes begin like a binary format that we do not read."""
     for mark, (name, advice) in _BINARY.items():
         if re.match(mark, data):
             raise source.error(f"it is not text but {name}. Treefront does not read that. {advice}")
 
 
 def refuse_foreign_text(source: Source, opening: str) -> None:
+    """Raise InputError if the text begins like a format that we do not read."""
     for mark, name in _TEXT.items():
         if re.search(mark, opening):
             raise foreign(source, name)
@@ -54,6 +56,7 @@ def refuse_foreign_text(source: Source, opening: str) -> None:
 
 
 def xml_root(opening: str) -> str | None:
+    """The name of the root element, if the text begins like XML."""
     if not re.match(r"\s*<[?!A-Za-z]", opening) or not re.search(r"<[?!/]|/>", opening):
         return None
     root = re.search(r"<(?:\w+:)?([A-Za-z][\w.-]*)", re.sub(r"(?s)<!--.*?-->", "", opening))
@@ -61,4 +64,5 @@ def xml_root(opening: str) -> str | None:
 
 
 def foreign(source: Source, name: str) -> InputError:
+    """The error for a format that we do not read."""
     return source.error(f"it is {name}, which Treefront does not read. {_SAVE}")

@@ -22,6 +22,8 @@ _NO_COSTS = ("id", "key", "label", "networkx_key", "index")
 
 
 class Network(NamedTuple):
+    """Vertices and edges with their attributes, before any of those is taken for a cost or a position."""
+
     nodes: Mapping[Any, Mapping[str, Any]]
     tails: Sequence[Any]
     heads: Sequence[Any]
@@ -33,6 +35,8 @@ class Network(NamedTuple):
 
 
 def from_networkx(network: Any, **traits: Any) -> Network:
+    """The network of a NetworkX graph."""
+
     def defaults(kind: str) -> dict[str, Any]:
         return given if isinstance(given := network.graph.get(f"{kind}_default"), dict) else {}
 
@@ -44,6 +48,7 @@ def from_networkx(network: Any, **traits: Any) -> Network:
 
 
 def network_graph(source: Source, network: Network) -> Graph:
+    """The graph of a network, with costs and positions from its attributes."""
     check_sparse_size(source.place, len(network.nodes), len(network.tails))
     nodes = list(network.nodes)
     if all(is_whole(str(node)) for node in nodes):

@@ -14,6 +14,7 @@ from instances.readers.source import Source
 
 
 def object_graph(source: Source, thing: Any) -> Graph:
+    """The graph of a Python object."""
     source.unit = "row"
     return finished(source, _content(source, thing))
 

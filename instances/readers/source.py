@@ -44,6 +44,8 @@ _OPTIONS_BY_FORMAT = {
 
 @dataclass
 class Source:
+    """A file or an object that is being read, with its options and the notes for its user."""
+
     place: str
     options: ReadOptions
     position: int | None = None  # among several graphs, from 1; `choose` uses it up
@@ -57,15 +59,17 @@ class Source:
         self._given = self.options
 
     def describe(self, reading: str, format: str) -> None:
+        """Add to the line that says how it was read, and note its format."""
         self.reading, self.format = f"{self.reading}, {reading}".removeprefix(", "), format
 
     def with_defaults(self, **options: str) -> None:
-        """What the format settles, unless the user has."""
+        """Set some options by default. What the format settles, unless the user has."""
         self.options = replace(
             self.options, **{key: value for key, value in options.items() if not getattr(self.options, key)}
         )
 
     def note_unused_options(self) -> None:
+        """Add a note for each option that was given and means nothing in its format."""
         heeded = [*_OPTIONS_BY_FORMAT.get(self.format, _OF_NETWORKS).split(), *_OF_ALL.split()]
         heeded += _OF_NODES.split() if self.node_rows is not None else []
         if unused := [name for name, value in asdict(self._given).items() if value is not None and name not in heeded]:
@@ -83,9 +87,11 @@ class Source:
             raise self.error(f"it is not valid {name}: {str(error)[:200]}.") from None
 
     def error(self, complaint: str, line: int | None = None) -> InputError:
+        """The error for a complaint, which names the file and the line."""
         return InputError(f"{self.place}{'' if line is None else f', {self.unit} {line}'}: {complaint}")
 
     def choose(self, graphs: Sequence[Item], kind: str = "graphs") -> Item:
+        """The one of a file's graphs that its name asks for."""
         position, self.position = self.position, None
         if not graphs:
             raise self.error("it holds no graph.")
@@ -97,6 +103,7 @@ class Source:
 
 
 def read_bytes(path: Path, source: Source) -> bytes:
+    """The bytes of a file, unpacked if it is compressed."""
     try:
         check_file_size(source.place, path.stat().st_size)
         with path.open("rb") as file:
@@ -113,7 +120,7 @@ def read_bytes(path: Path, source: Source) -> bytes:
 
 
 def decode(data: bytes, source: Source) -> str:
-    """With every line ending in a line feed."""
+    """The text of some bytes, with every line ending in a line feed."""
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None) or source.options.encoding
     declared = re.match(rb"<\?xml[^>]*encoding=[\"']([\w-]+)", data)
     if encoding is None and data[:2000].count(0) > len(data[:2000]) / 4:
@@ -142,5 +149,8 @@ def decode(data: bytes, source: Source) -> str:
 
 
 def tidy(text: str) -> str:
-    """What looks the same becomes the same: one form for each accented letter, and one kind of space."""
+    """The text in a normal form.
+
+    What looks the same becomes the same: one form for each accented letter, and one kind of space.
+    """
     return unicodedata.normalize("NFC", text).replace("\u00a0", " ").replace("\u200b", "")

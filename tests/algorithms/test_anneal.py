@@ -5,21 +5,22 @@ from hypothesis import given
 from algorithms import Budget, opening
 from algorithms.annealing import Anneal, neighbours
 from algorithms.annealing.annealer import Annealer
-from algorithms.annealing.breeding import no_population
 from algorithms.annealing.construction import Builder
-from algorithms.annealing.cooling import cool, start_walk
-from algorithms.annealing.walk import BEST, EVERYWHERE, NOW, new_walk
+from algorithms.annealing.cooling import cool, start_state
+from algorithms.annealing.recombination import no_population
+from algorithms.annealing.state import BEST, EVERYWHERE, NOW, new_state
 from algorithms.constructive import Ott, Rgh
 from algorithms.exact import Exact
 from algorithms.kernels.least_diameter import least_diameter_tree
 from algorithms.kernels.random import random_stream
 from algorithms.kernels.spanning import minimum_spanning_tree
 from algorithms.kernels.trees import longest_path
-from algorithms.opening import open_front
+from algorithms.opening import open_problem
 from harness.runs.clock import Clock
 from harness.runs.recorder import Recorder
 from instances import load_instance
 from instances.building import from_upper_triangle
+from instances.problem import Problem
 from tests.support.oracle import (
     assert_same_front,
     assert_valid_front,
@@ -30,8 +31,8 @@ from tests.support.oracle import (
     random_graph,
     true_front,
 )
+from tests.support.reference_fronts import FRONTS
 from tests.support.running import returned, run
-from tests.support.shared import needs_shared, reference_front
 
 
 @given(graphs())
@@ -41,19 +42,19 @@ def test_anneal_finds_the_true_front_of_a_tiny_graph(graph):
 
 @pytest.mark.parametrize("density", [1.0, 0.1])
 @pytest.mark.parametrize("slack", [1, 2, 5, 8])
-def test_a_hot_walk_keeps_its_bound_and_knows_its_cost(density, slack):
-    graph, walk = random_graph(slack, 30, density, "whole"), new_walk(30)
+def test_a_hot_annealing_keeps_its_limit_and_knows_its_cost(density, slack):
+    graph, state = random_graph(slack, 30, density, "whole"), new_state(30)
     shortest, near = least_diameter_tree(graph), neighbours.sort_neighbours(graph, lambda: False)
-    bound, path, stream = shortest.diameter + slack, longest_path(shortest.parent), random_stream(1)
-    walk.centre[:] = path[len(path) // 2], path[len(path) // 2 - bound % 2]
-    assert start_walk(graph.adjacency, near, walk, minimum_spanning_tree(graph).parent, bound // 2, 1)
+    max_diameter, path, stream = shortest.diameter + slack, longest_path(shortest.parent), random_stream(1)
+    state.centre[:] = path[len(path) // 2], path[len(path) // 2 - max_diameter % 2]
+    assert start_state(graph.adjacency, near, state, minimum_spanning_tree(graph).parent, max_diameter // 2, 1)
     for _ in range(60):
-        cool(graph.adjacency, near, walk, EVERYWHERE, bound // 2, 30.0, 1.0, 200, 200, stream)
-        present = walk.parent.copy()
-        present[walk.centre[1]] = walk.centre[0] if bound % 2 else -1
-        for parent, cost in ((present, walk.cost[NOW]), (walk.best_parent, walk.cost[BEST])):
+        cool(graph.adjacency, near, state, EVERYWHERE, max_diameter // 2, 30.0, 1.0, 200, 200, stream)
+        present = state.parent.copy()
+        present[state.centre[1]] = state.centre[0] if max_diameter % 2 else -1
+        for parent, cost in ((present, state.cost[NOW]), (state.best_parent, state.cost[BEST])):
             diameter, true_cost = measure(graph, parent)
-            assert diameter <= bound and true_cost == pytest.approx(cost)
+            assert diameter <= max_diameter and true_cost == pytest.approx(cost)
 
 
 def test_the_unit_of_cost_does_not_matter():
@@ -72,26 +73,25 @@ def test_neighbour_lists_cut_short_for_a_large_graph_still_give_good_trees(monke
     assert front[0].cost < 1.03 * expected.cost
 
 
-@needs_shared
-@pytest.mark.parametrize("name", ["estein30-1", "s_v40_a100_d4"])
+@pytest.mark.parametrize("name", ["euclidean-n30-s1", "cycle-n40-m100-s1"])
 def test_anneal_reaches_nine_tenths_of_a_proven_front(name):
     fronts = [run(load_instance(name), Anneal(), seed, evaluations=20_000_000).front for seed in range(3)]
     found = [[point[:2] for point in front] for front in fronts]
     gaps = np.array(
-        [[optimum_within(each, bound) / cost - 1 for bound, cost in reference_front(name)] for each in found]
+        [[optimum_within(each, max_diameter) / cost - 1 for max_diameter, cost in FRONTS[name]] for each in found]
     )
     assert np.mean(gaps < 1e-6) >= 0.9 and gaps.mean() <= 3e-4
 
 
 @given(graphs(8, 40))
-def test_a_constructed_tree_keeps_its_bound(graph):
-    ledger, _ = open_front(graph, Budget(), Recorder(graph, Budget(), Clock()), None)
-    builder, near, offered = Builder(graph, ledger), neighbours.sort_neighbours(graph, lambda: False), []
-    ledger.offer = lambda parent: offered.append(measure(graph, parent)[0])
-    for bound in ledger.bounds[ledger.bounds[0] < 3 :]:
+def test_a_constructed_tree_keeps_its_limit(graph):
+    incumbents = open_problem(Problem(graph), Recorder(graph, Budget(), Clock()), lambda: False).incumbents
+    builder, near, offered = Builder(graph, incumbents), neighbours.sort_neighbours(graph, lambda: False), []
+    incumbents.offer = lambda parent: offered.append(measure(graph, parent)[0])
+    for max_diameter in incumbents.limits[incumbents.limits[0] < 3 :]:
         offered.clear()
-        list(builder.build(bound, near))
-        assert offered and max(offered) <= bound
+        list(builder.build(max_diameter, near))
+        assert offered and max(offered) <= max_diameter
 
 
 @given(graphs(5, 40))
@@ -104,15 +104,15 @@ def test_neighbours_are_listed_cheapest_first(graph):
 
 
 def test_a_walk_finds_the_same_links_with_short_lists_as_with_whole_ones():
-    graph, walk, stream = load_instance("euclidean-n80-s1"), new_walk(80), random_stream(1)
+    graph, state, stream = load_instance("euclidean-n80-s1"), new_state(80), random_stream(1)
     near, costs = neighbours.sort_neighbours(graph, lambda: False, 4), graph.adjacency.cost.reshape(80, 80)
-    walk.centre[:] = 0, 0
-    assert start_walk(graph.adjacency, near, walk, minimum_spanning_tree(graph).parent, 4, 1)
+    state.centre[:] = 0, 0
+    assert start_state(graph.adjacency, near, state, minimum_spanning_tree(graph).parent, 4, 1)
     for _ in range(30):
-        cool(graph.adjacency, near, walk, EVERYWHERE, 4, 0.05, 1.0, 500, 500, stream)
-        cheapest = np.where(walk.level[None, :] < walk.level[:, None], costs, np.inf).min(axis=1)
-        np.testing.assert_array_equal(walk.link[walk.level > 0], cheapest[walk.level > 0])
-        assert measure(graph, walk.best_parent)[1] == pytest.approx(walk.cost[BEST])
+        cool(graph.adjacency, near, state, EVERYWHERE, 4, 0.05, 1.0, 500, 500, stream)
+        cheapest = np.where(state.level[None, :] < state.level[:, None], costs, np.inf).min(axis=1)
+        np.testing.assert_array_equal(state.link[state.level > 0], cheapest[state.level > 0])
+        assert measure(graph, state.best_parent)[1] == pytest.approx(state.cost[BEST])
 
 
 @pytest.mark.parametrize("name", ["euclidean-n600-s1", "cycle-n3000-m9000-s1"])
@@ -121,7 +121,7 @@ def test_a_first_round_covers_the_range_and_beats_the_greedy_heuristics(name):
     front = [point[:2] for point in run(graph, Anneal(), generations=1).front]
     for point in run(graph, Rgh(), generations=1).front:
         assert optimum_within(front, point.diameter) <= point.cost
-    # On a large graph the loosest bounds, where the one-time tree does well, wait for the second round.
+    # On a large graph the loosest limits, where the one-time tree does well, wait for the second round.
     front = [point[:2] for point in run(graph, Anneal(), generations=2).front]
     for point in run(graph, Ott(), generations=1).front:
         assert optimum_within(front, point.diameter) <= point.cost
@@ -135,34 +135,34 @@ def test_both_ends_come_before_the_search_for_the_least_diameter_is_over(monkeyp
 
 
 @pytest.mark.parametrize("density", [1.0, 0.1])
-@pytest.mark.parametrize("slack", [4, 5])  # under a tight bound, the restarts leave nothing to improve
-def test_breeding_improves_members_that_stay_trees_within_the_bound(density, slack):
+@pytest.mark.parametrize("slack", [4, 5])  # under a tight limit, the restarts leave nothing to improve
+def test_recombination_improves_members_that_stay_trees_within_the_limit(density, slack):
     graph, population = random_graph(slack, 60, density, "real"), no_population(60)
-    ledger, _ = open_front(graph, Budget(), Recorder(graph, Budget(), Clock()), None)
+    incumbents = open_problem(Problem(graph), Recorder(graph, Budget(), Clock()), lambda: False).incumbents
     annealer = Annealer(
-        graph, neighbours.sort_neighbours(graph, lambda: False), ledger, Anneal(), 0, lambda moves: None
+        graph, neighbours.sort_neighbours(graph, lambda: False), incumbents, Anneal(), 0, lambda moves: None
     )
-    bound, costs = ledger.bounds[0] + slack, np.full((60, 60), np.inf)
+    max_diameter, costs = incumbents.limits[0] + slack, np.full((60, 60), np.inf)
     costs[tuple(graph.edges()[0].T)] = costs.T[tuple(graph.edges()[0].T)] = graph.edges()[1]
 
-    def breed(population, moves):
-        return returned(annealer.breed(population, bound, moves, lambda wanted: wanted))
+    def recombine(population, moves):
+        return returned(annealer.recombine(population, max_diameter, moves, lambda wanted: wanted))
 
     for _ in range(8):
-        list(annealer.anneal(bound, 500, True, lambda wanted: wanted))
-        population = breed(population, 0)
+        list(annealer.anneal(max_diameter, 500, True, lambda wanted: wanted))
+        population = recombine(population, 0)
     before = population.cost.mean()
-    population = breed(population, 100_000)
+    population = recombine(population, 100_000)
     assert population.cost.mean() < before
-    assert ledger.best(bound).cost <= population.cost.min() * (1 + 1e-10)
+    assert incumbents.best(max_diameter).cost <= population.cost.min() * (1 + 1e-10)
     for cost, (u, v), level in zip(*population, strict=True):
         links = np.where(level[None, :] < level[:, None], costs, np.inf).min(axis=1)
-        assert level.max() <= bound // 2 and set(np.flatnonzero(level == 0)) == {u, v}
+        assert level.max() <= max_diameter // 2 and set(np.flatnonzero(level == 0)) == {u, v}
         assert links[level > 0].sum() + (costs[u, v] if u != v else 0) <= cost * (1 + 1e-10)
 
 
 @pytest.mark.parametrize("seed", range(1, 9))
-def test_under_a_tight_bound_it_finds_the_best_centre_among_random_costs(seed):
+def test_under_a_tight_limit_it_finds_the_best_centre_among_random_costs(seed):
     graph = load_instance(f"random-n80-s{seed}")
     (optimum,) = run(graph, Exact(diameter=4, heuristic=False), seconds=60).front
     assert optimum.proven and run(graph, Anneal(diameter=4), evaluations=3 * 10**6).front[0].cost == optimum.cost

@@ -10,7 +10,7 @@ from algorithms.evolutionary import Moea, Nsga2
 from algorithms.evolutionary.operators import new_workspace, random_tree
 from algorithms.evolutionary.population import new_population
 from algorithms.evolutionary.recombination import new_union, span, span_shared_first, span_three, unite, write_child
-from algorithms.evolutionary.survival import new_standings, select_survivors
+from algorithms.evolutionary.survival import new_ranking, select_survivors
 from algorithms.kernels.random import random_stream
 from algorithms.kernels.trees import link_costs
 from instances import load_instance
@@ -88,7 +88,7 @@ def test_children_of_a_star_are_measured_rightly_and_do_not_depend_on_their_comp
 
 
 def standings(points):
-    table = new_standings(len(points), 20)
+    table = new_ranking(len(points), 20)
     table.diameter[:], table.cost[:] = np.transpose(points)
     return table
 

@@ -7,12 +7,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from algorithms import Budget
-from algorithms.exact import Exact, Mtz, all_centres
-from algorithms.exact.subproblem import Subproblem
-from algorithms.opening import open_front
+from algorithms.branch_and_bound import all_centres
+from algorithms.branch_and_bound.subproblem import Subproblem
+from algorithms.exact import Exact, Mtz
+from algorithms.opening import open_problem
 from harness.runs.clock import Clock
 from harness.runs.recorder import Recorder
 from instances import load_instance
+from instances.problem import Problem
 from tests.support.oracle import (
     all_labelled_trees,
     assert_same_front,
@@ -22,6 +24,7 @@ from tests.support.oracle import (
     optimum_within,
     true_front,
 )
+from tests.support.reference_fronts import FRONTS
 from tests.support.running import returned, run
 from tests.support.shared import needs_shared, reference_front, reference_rows
 
@@ -84,7 +87,7 @@ def test_the_bounds_of_an_interrupted_solve_never_exceed_the_optimum(stage, grap
 @settings(max_examples=60)
 @given(graph=graphs(5, 7), stop=st.integers(1, 30))
 def test_one_ascent_bounds_every_centre_from_below(first_arcs, graph, stop):
-    """Against the cheapest tree around each centre, by enumeration. Every edge counts as useful."""
+    """Against the cheapest tree around each centre, by enumeration of the trees on the useful edges."""
     n, (edges, _) = graph.n, all_labelled_trees(graph.n)
     matrix = np.full(n * n, np.inf)
     matrix[graph.edges()[0] @ [n, 1]] = graph.edges()[1]
@@ -92,44 +95,49 @@ def test_one_ascent_bounds_every_centre_from_below(first_arcs, graph, stop):
     with patch.multiple(all_centres, _FIRST_ARCS=first_arcs, _ARCS_PER_STEP=40):
         for bound in range(max(4, true_front(graph)[0][0]), n - 1):
             recorder = Recorder(graph, Budget(), Clock())
-            ledger, _ = open_front(graph, Budget(), recorder, None)
-            if bound not in ledger.bounds or ledger.proven(bound):
+            incumbents = open_problem(Problem(graph), recorder, lambda: False).incumbents
+            if bound not in incumbents.limits or incumbents.proven(bound):
                 continue
-            problem = Subproblem(graph, ledger, bound, lambda: np.inf)
+            problem = Subproblem(graph, incumbents, bound, lambda: np.inf)
             list(islice(all_centres.bound_all_centres(problem), stop))
-            assert ledger.lower(bound) <= optimum_within(true_front(graph), bound) * (1 + 2e-9)
-            survey = returned(all_centres.bound_all_centres(problem))
-            for (u, v), lower in zip(problem.centres()[0], survey.lower, strict=True):
+            assert recorder.front.lower_at(bound) <= optimum_within(true_front(graph), bound) * (1 + 2e-9)
+            centre_bounds = returned(all_centres.bound_all_centres(problem))
+            useful = np.isin(edges, problem.graph.edges()[0] @ [n, 1]).all(axis=1)
+            for (u, v), lower in zip(problem.centres()[0], centre_bounds.lower, strict=True):
                 fits = (np.minimum(hops[:, u], hops[:, v]).max(axis=1) <= bound // 2) & (hops[:, u, v] <= 1)
-                assert problem.scale.restore_bound(lower) <= costs[fits].min(initial=np.inf) * (1 + 2e-9)
+                assert problem.scale.restore_bound(lower) <= costs[fits & useful].min(initial=np.inf) * (1 + 2e-9)
 
 
-@needs_shared
 def test_a_few_steps_give_a_close_bound_for_an_odd_diameter():
-    outcome = run(load_instance("estein100-1"), Exact(diameter=11), evaluations=90)
+    outcome = run(load_instance("euclidean-n100-s1"), Exact(diameter=11), evaluations=90)
     assert outcome.lower_bounds[11] > 0.985 * outcome.front[0].cost
 
 
-@needs_shared
 @pytest.mark.parametrize(
     "budget", [{"seconds": 0.05}, {"seconds": 0.3}, {"generations": 1}, {"generations": 2}], ids=str
 )
 def test_a_stopped_solve_has_a_valid_bound_for_every_diameter(budget):
-    outcome, optimal = run(load_instance("estein50-1"), Exact(), **budget), reference_front("estein50-1")
+    outcome, optimal = run(load_instance("euclidean-n50-s1"), Exact(), **budget), FRONTS["euclidean-n50-s1"]
     assert len(outcome.lower_bounds) > optimal[-1][0]
     assert_claims_hold(outcome, optimal, 1e-6)
 
 
-@needs_shared
-def test_a_hard_bound_does_not_keep_the_others_from_their_turn():
-    outcome = run(load_instance("estein70-1"), Exact(), generations=3)
+def test_a_hard_limit_does_not_keep_the_others_from_their_turn():
+    outcome = run(load_instance("euclidean-n70-s1"), Exact(), generations=3)
     assert outcome.status == "ok"
     assert np.all(np.array(outcome.lower_bounds[4:20:2]) > outcome.front[-1].cost)
 
 
 @needs_shared
-def test_all_reference_fronts_are_matched_and_proven():
+def test_the_fronts_of_public_graphs_are_matched_and_proven():
     for name in {row["instance"] for row in reference_rows("optimal-fronts.csv")}:
         outcome = run(load_instance(name), Exact())
         assert_same_front(outcome.front, reference_front(name), 1e-6)
+        assert outcome.status == "optimal"
+
+
+def test_all_reference_fronts_are_matched_and_proven():
+    for name in FRONTS:
+        outcome = run(load_instance(name), Exact())
+        assert_same_front(outcome.front, FRONTS[name], 1e-6)
         assert outcome.status == "optimal"

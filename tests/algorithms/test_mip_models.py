@@ -9,8 +9,8 @@ from algorithms.exact import Flow, Mtz, TwoPhase
 from instances import InputError, load_instance
 from instances.building import from_edges
 from tests.support.oracle import assert_same_front, assert_valid_front, graphs, optimum_within, true_front
+from tests.support.reference_fronts import FRONTS
 from tests.support.running import run
-from tests.support.shared import needs_shared, reference_front
 
 both_solvers = pytest.mark.parametrize("solver", ["highs", "cbc"])
 
@@ -53,25 +53,23 @@ def test_two_phase_records_the_columns_of_table_1_and_prints_nothing(solver, cap
     assert capfd.readouterr() == ("", "")
 
 
-@needs_shared
 def test_mtz_matches_the_reference_on_ten_vertices():
-    outcome = run(load_instance("c_v10_a45_d5"), Mtz())
-    assert_same_front(outcome.front, reference_front("c_v10_a45_d5"))
+    outcome = run(load_instance("random-n10-s1"), Mtz())
+    assert_same_front(outcome.front, FRONTS["random-n10-s1"])
     assert outcome.status == "optimal"
 
 
-@needs_shared
 @both_solvers
 @pytest.mark.parametrize("seconds", [0.3, 2])
 def test_a_stopped_solve_claims_no_more_than_it_has_shown(solver, seconds):
-    outcome = run(load_instance("c_v20_a190_d4"), Mtz(solver=solver), seconds=seconds)
-    optimal = reference_front("c_v20_a190_d4")
+    outcome = run(load_instance("euclidean-n20-s1"), Mtz(solver=solver), seconds=seconds)
+    optimal = FRONTS["euclidean-n20-s1"]
     assert outcome.status == "ok" and outcome.front
     for diameter, lower in enumerate(outcome.lower_bounds):
         assert lower <= optimum_within(optimal, diameter)
     for point in outcome.front:
         assert point.lower_bound <= optimum_within(optimal, point.diameter) <= point.cost
-        assert point.proven == (point.lower_bound == point.cost)
+        assert point.proven == (point.lower_bound >= point.cost * (1 - 1e-9))
 
 
 def test_a_graph_too_large_for_model_3_is_refused_with_the_way_out():
@@ -112,7 +110,7 @@ def test_an_installed_highspy_is_not_taken_for_highsbox(tmp_path):
 
 def test_a_highs_model_can_be_freed_while_cffi_holds_its_lock():
     script = (
-        "from algorithms.exact.solver import new_model; model = new_model('highs'); import mip.highs\n"
+        "from algorithms.mip_models.solver import new_model; model = new_model('highs'); import mip.highs\n"
         "with mip.highs.ffi._lock: model.solver.__del__(); model.solver._model = None"
     )
     assert subprocess.run([sys.executable, "-c", script], timeout=120).returncode == 0

@@ -16,7 +16,7 @@ from instances import load_instance
 from instances.building import from_edges
 from tests.support.inline_pool import inline_pool
 from tests.support.oracle import all_labelled_trees, optimum_within
-from tests.support.proving import checked, new_proof, work
+from tests.support.proving import checked, new_proof, on_workers, work
 from tests.support.running import run
 
 CASES = Path(__file__).with_name("cases")
@@ -65,7 +65,7 @@ def test_no_lower_bound_is_above_the_optimum_where_costs_tie_within_the_toleranc
     chance = np.random.default_rng(seed)
     costs = (chance.integers(1, 4, 15) + 0.5 + chance.random(15) * 1e-9).tolist()
     graph, truth = from_edges(6, list(combinations(range(6), 2)), costs), exact_front(6, costs)
-    for outcome in (work(new_proof(graph, None)).conclude(), run(graph, Exact(heuristic=False)), run(graph, Mtz())):
+    for outcome in (on_workers(graph), run(graph, Exact(heuristic=False)), run(graph, Mtz())):
         bounds = [*enumerate(outcome.lower_bounds), *((point.diameter, point.lower_bound) for point in outcome.front)]
         assert outcome.status == "optimal"
         assert all(lower <= optimum_within(truth, at) * (1 + 1e-15) for at, lower in bounds)

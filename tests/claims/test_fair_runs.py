@@ -16,7 +16,7 @@ from harness.runs.execution import execute, recover
 from harness.runs.journal import Journal
 from harness.runs.status import Status
 from harness.runs.variant import version_of
-from harness.solving.one_run import solve_graph
+from harness.workflows.solve.one_run import solve_graph
 from instances import load_instance
 from tests.support.plugins.batch import Batch
 from tests.support.running import run
@@ -99,7 +99,7 @@ def test_solve_uses_the_edited_version_of_a_module_that_a_plug_in_imports(tmp_pa
 
 # The revision of each heuristic, and a hash of the trees that it found at 694b835.
 RELEASED = {
-    "anneal": (300_000, ".r4", "3603cf35b747"),
+    "anneal": (300_000, ".r5", "05b44117eb52"),
     "lbsa": (20_000, "", "87497037395f"),
     "level_ea": (300, "", "43566a7218c5"),
     "memetic": (300, "", "057f68b5dc94"),

@@ -11,9 +11,9 @@ import pytest
 
 import harness
 from algorithms.exact import Exact
-from harness.joint import notebook
-from harness.joint.certificates import Certificates
 from harness.study.proofs import certificate_paths, file_hash
+from harness.workflows.prove import checkpoint
+from harness.workflows.prove.certificates import Certificates
 from instances import load_instance
 from tests.support.inline_pool import inline_pool
 from tests.support.proving import brief, checked, hasty, new_proof, work
@@ -82,9 +82,9 @@ def test_a_certificate_that_the_disk_spoils_is_never_called_certified(command, t
         "the file is cut off",
     ],
 )
-def test_damaged_working_papers_give_no_false_bound_and_the_proof_still_ends_certified(tmp_path, damage):
+def test_a_damaged_checkpoint_gives_no_false_bound_and_the_proof_still_ends_certified(tmp_path, damage):
     graph = load_instance("euclidean-n22-s3")
-    optimum, path = run(graph, Exact(diameter=5)).front[0].cost, tmp_path / notebook.FILE
+    optimum, path = run(graph, Exact(diameter=5)).front[0].cost, tmp_path / checkpoint.FILE
     with hasty():
         assert work(new_proof(graph, tmp_path, 5), 4, change=brief).conclude().status == "ok"
     if damage == "the file is cut off":
@@ -93,7 +93,7 @@ def test_damaged_working_papers_give_no_false_bound_and_the_proof_still_ends_cer
         with closing(sqlite3.connect(path)) as database:
             database.executescript(damage)
     proof = new_proof(graph, tmp_path, 5)
-    assert "digests" in damage or proof.findings.lower_at(5) <= optimum
+    assert "digests" in damage or proof.front.lower_at(5) <= optimum
     outcome = work(proof).conclude()
     assert (
         outcome.front[0].cost == optimum and outcome.details["certified"] and checked(graph, tmp_path, outcome).complete

@@ -21,10 +21,13 @@ from tests.support.shared import SHARED
 from tests.support.studies import result_of, write_study
 
 HERE = Path(__file__).parent
-READING = "--format --cost --ends --header --zeros --asymmetric --unplaced --decimal --encoding"
+READING = (
+    "--format --cost --ends --header --zeros --asymmetric --unplaced --decimal --encoding "
+    "--nodes --component --coordinates --positions --name --remarks"
+)
 FLAGS = {
     "solve": "--algorithm --time-limit --max-generations --max-evaluations --seed --diameter --workers --set "
-    f"--config-dir --output --plot --draw {READING}",
+    f"--config-dir --output --plot --draw --all {READING}",
     "info": f"--json {READING}",
     "report": "--output --indicator --rope --pool-budgets",
     "export": "--format --output --pool-budgets",
@@ -40,23 +43,24 @@ FLAGS = {
 }
 KEYS = (
     "instance algorithm experiment seed time_limit max_generations max_evaluations time_scale memory_limit study rerun "
-    f"dry_run ray.address ray.workers {READING.replace('--', 'read.')}"
+    f"front repeat_timed dry_run ray.address ray.workers {READING.replace('--', 'read.')}"
 )
 PARAMETERS = {
     "anneal": "diameter restart_rate restart_heat reheat final_heat",
     "exact": "diameter solver heuristic first_stage",
-    "nsga2": "population ranking crowding mutation_rate",
-    "moea": "population children ranking edge_replace_rate edge_delete_rate histogram_patience",
-    "brkga": "population elite_share mutant_share elite_bias ranking",
-    "sms_emoa": "method population mutation_rate",
-    "moead": "method population mutation_rate",
+    "nsga2": "population ranking crowding mutation_rate front",
+    "moea": "population children ranking edge_replace_rate edge_delete_rate histogram_patience crowding front",
+    "brkga": "population elite_share mutant_share elite_bias ranking front",
+    "sms_emoa": "method population mutation_rate front",
+    "moead": "method population mutation_rate front",
     "ott": "diameter every_start",
     "rgh": "diameter",
     "level_ea": "diameter population tournament level_mutations centre_rate patience",
     "lbsa": "diameter temperatures chain insertion_rate patience",
-    "memetic": "population ranking crowding mutation_rate moves_per_vertex",
+    "memetic": "population ranking crowding mutation_rate moves_per_vertex front",
     "mtz": "diameter solver",
-    "two_phase": "phase_one solver",
+    "flow": "diameter solver",
+    "two_phase": "phase_one solver phase_two",
     "two_phase_bfs": "phase_one solver",
 }
 SIGNATURES = {
@@ -94,6 +98,18 @@ def test_keys_and_parameters_stay():
             assert variant.label == name, "its YAML and its class differ in a default"
 
 
+def test_the_keys_of_tune_and_prove_stay(command):
+    tuning = "algorithm=nsga2", "algorithm.population=range(4,9)", "instance=euclidean-n9-s1,euclidean-n9-s2"
+    keys = "tune.runs=60", "tune.holdout=1", "tune.seed=3", "tune.output=mine.yaml"
+    with inline_pool():
+        command("tune", *tuning, *keys, "max_evaluations=20", "study=tuning")
+    assert Path("mine.yaml").exists() and 0 < len(harness.load("tuning").runs) <= 60
+    keys = "instance=euclidean-n9-s1", "diameter=4", "time_limit=1", "memory_limit=1GB", "rerun=true", "dry_run=true"
+    assert "prove(diameter=4)" in command("prove", *keys).out
+    fields = "best better gain p verdict importance candidates held_out output picture"
+    assert set(fields.split()) <= inspect.signature(harness.Tuning).parameters.keys()
+
+
 def test_python_names_stay():
     for name, parameters in SIGNATURES.items():
         first, _, method = name.partition(".")
@@ -102,7 +118,7 @@ def test_python_names_stay():
             each for each in inspect.signature(function).parameters if each in parameters.split()
         ] == parameters.split()
     assert issubclass(harness.InputError, ValueError) and issubclass(harness.SweepError, RuntimeError)
-    assert {"offer", "bound", "count", "note", "restrict", "seconds"} <= set(dir(Sink))
+    assert {"offer", "population", "bound", "count", "note", "restrict", "seconds"} <= set(dir(Sink))
     assert {"spent", "seconds_left"} <= set(dir(Budget)) and {"m", "edges", "adjacency", "label"} <= set(dir(Graph))
 
 

@@ -14,7 +14,7 @@ from omegaconf import OmegaConf
 
 from harness.config.composer import CONF, hydra_session
 from harness.config.multirun import expand_multirun
-from harness.sweeps.session import _unused_folder
+from harness.pool.session import _unused_folder
 from instances import InputError
 
 GLOBAL = "# @package _global_\n"

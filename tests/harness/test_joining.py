@@ -4,7 +4,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from harness.cluster import joining
+from harness.pool.cluster import joining
 from instances.errors import InputError
 
 

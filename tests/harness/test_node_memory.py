@@ -2,8 +2,8 @@
 
 import pytest
 
-from harness.workers import node_memory
-from harness.workers.node_memory import NodeMemory
+from harness.pool.worker import node_memory
+from harness.pool.worker.node_memory import NodeMemory
 
 GB = 10**9
 FILES = {1: ("memory.limit_in_bytes", "memory.usage_in_bytes", "total_"), 2: ("memory.max", "memory.current", "")}

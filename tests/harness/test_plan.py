@@ -4,11 +4,12 @@ import pandas as pd
 import pytest
 
 from harness.analysis.fairness import timing_warnings
-from harness.cluster.cpus import usable_cpus
 from harness.config.composer import hydra_session
+from harness.config.graphs import load_graphs
 from harness.config.multirun import expand_multirun
-from harness.planning.plan import load_graphs, make_plan
+from harness.pool.cluster.cpus import usable_cpus
 from harness.study.contents import read_contents
+from harness.workflows.sweep.plan import make_plan
 from tests.support.studies import result_of, write_study
 
 

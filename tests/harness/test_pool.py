@@ -9,19 +9,20 @@ import pytest
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
-from harness.cluster.events import Answer, Call, Dismiss, Hire, Lost, Node, Roster
 from harness.config.composer import hydra_session
+from harness.config.graphs import load_graphs
 from harness.config.multirun import expand_multirun
-from harness.planning.plan import load_graphs, make_plan
+from harness.pool.cluster.events import Answer, Call, ClusterNode, Lost, NodeList, StartActor, StopActor
+from harness.pool.node_health import Failure, NodeHealth
+from harness.pool.pool import Pool
+from harness.pool.worker.messages import RunnerSetup
 from harness.runs.outcome import Outcome
 from harness.runs.provenance import release
 from harness.runs.result import Provenance, Result, answer_of
 from harness.runs.status import Status
 from harness.study.contents import Contents
-from harness.sweeps.backlog import Backlog
-from harness.sweeps.pool import Pool
-from harness.sweeps.trust import Failure, Trust
-from harness.workers.messages import RunnerSetup
+from harness.workflows.sweep.backlog import Backlog
+from harness.workflows.sweep.plan import make_plan
 
 
 @cache
@@ -41,9 +42,9 @@ class SimulatedLink:
         self._placed, self._calls, self.attempts, self.most_busy = {}, {}, Counter(), 0
 
     def send(self, command):
-        if isinstance(command, Hire):
+        if isinstance(command, StartActor):
             self._placed[command.actor] = None
-        elif isinstance(command, Dismiss):
+        elif isinstance(command, StopActor):
             del self._placed[command.actor]
             self._calls.pop(command.actor, None)
         elif isinstance(command, Call):
@@ -53,7 +54,7 @@ class SimulatedLink:
         self.most_busy = max(self.most_busy, sum(call.method == "run" for call in self._calls.values()))
 
     def events(self, timeout):
-        events = [Roster({node: Node(node, cpus) for node, cpus in self._cpus.items()})]
+        events = [NodeList({node: ClusterNode(node, cpus) for node, cpus in self._cpus.items()})]
         for actor, call in list(self._calls.items()):
             if not self._placed[actor] and (free := list(Counter(self._cpus) - Counter(self._placed.values()))):
                 self._placed[actor] = self._random.choice(free)
@@ -88,7 +89,7 @@ def sweep(link, most_workers=None):
             assert sorted(result.run.id.encode() for result in results) == sorted(plan.ids)
             assert link.most_busy <= (most_workers or 80)
             return results
-    raise AssertionError(f"the sweep is stuck: {pool.situation()}")
+    raise AssertionError(f"the sweep is stuck: {pool.pool_status()}")
 
 
 @settings(max_examples=100, phases=[Phase.generate])
@@ -145,16 +146,16 @@ def test_the_backlog_keeps_the_plan_s_order_and_what_was_passed_over():
 
 def test_a_node_that_was_set_aside_gets_another_chance_and_a_second_opinion_is_not_awaited_for_ever():
     now, runs = [0.0], [run for run in map(small_plan().missing_run, range(80)) if run.variant.name == "rgh"]
-    trust = Trust(clock=lambda: now[0])
-    trust.see({"a": Node("a", 1), "b": Node("b", 1)})
+    health = NodeHealth(clock=lambda: now[0])
+    health.see({"a": ClusterNode("a", 1), "b": ClusterNode("b", 1)})
 
     def fail(node, run):
-        return trust.failed(Failure(node, Result(run, Outcome(status=Status.ERROR, error="no"), Provenance()), False))
+        return health.failed(Failure(node, Result(run, Outcome(status=Status.ERROR, error="no"), Provenance()), False))
 
-    assert fail("b", runs[0]) is None and trust.second_attempt("a") == runs[0]
-    trust.succeeded("a", runs[0])
-    assert not trust.accepts("b", "rgh") and trust.set_aside() == ["b for rgh"]
+    assert fail("b", runs[0]) is None and health.second_attempt("a") == runs[0]
+    health.succeeded("a", runs[0])
+    assert not health.accepts("b", "rgh") and health.set_aside() == ["b for rgh"]
     now[0] = 301
-    assert trust.accepts("b", "rgh") and fail("b", runs[1]) is None and trust.overdue({"b"}) == []
+    assert health.accepts("b", "rgh") and fail("b", runs[1]) is None and health.overdue({"b"}) == []
     now[0] = 362
-    assert [result.run for result in trust.overdue({"b"})] == [runs[1]]
+    assert [result.run for result in health.overdue({"b"})] == [runs[1]]

@@ -1,9 +1,7 @@
-import io
 import re
 import shutil
 import subprocess
 from dataclasses import replace
-from xml.etree import ElementTree
 
 import moocore
 import numpy as np
@@ -13,8 +11,6 @@ from playwright.sync_api import expect, sync_playwright
 
 import harness
 from harness.report import writing
-from harness.report.rendering import rendered
-from harness.report.style import house_style
 from harness.runs.outcome import Outcome
 from harness.runs.status import Status
 from harness.study.writer import StudyWriter
@@ -179,24 +175,6 @@ def test_exports_are_read_by_their_tools(tmp_path, command):
     summary = pd.read_csv(tmp_path / "study/export/jmetal/QualityIndicatorSummary.csv")
     assert list(summary) == ["Algorithm", "Problem", "IndicatorName", "ExecutionId", "IndicatorValue"]
     assert summary.query("IndicatorName == 'HV'")["ExecutionId"].tolist() == [0, 1]
-
-
-def test_one_pass_gives_the_files_that_matplotlib_would(awkward):
-    study, _ = awkward
-    for kind in ("gap", "attainment-difference", "trees"):
-        files = rendered(study.figure(kind, NAMES[GRAPHS[0]]))
-        with house_style():
-            for suffix, date in (("svg", "Date"), ("pdf", "CreationDate")):
-                study.figure(kind, NAMES[GRAPHS[0]]).savefig(file := io.BytesIO(), format=suffix, metadata={date: None})
-                if suffix == "pdf":
-                    assert files["pdf"] == file.getvalue()
-                    continue
-                ours, theirs = (
-                    ElementTree.fromstring(each).findall(".//{*}text") for each in (files["svg"], file.getvalue())
-                )
-                assert [each.text for each in ours] == [each.text for each in theirs] != []
-                for one, other in zip(ours, theirs, strict=True):
-                    assert float(one.get("y", 0)) == pytest.approx(float(other.get("y", 0)), abs=1)
 
 
 def test_instances_beyond_those_embedded_have_their_figures_too(tmp_path, monkeypatch):

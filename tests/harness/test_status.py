@@ -8,16 +8,16 @@ import numpy as np
 import pytest
 
 from algorithms import Budget
-from harness.cluster.events import Node
+from harness.pool.cluster.events import ClusterNode
+from harness.pool.progress import Progress
+from harness.pool.status import PoolStatus
 from harness.runs.outcome import Outcome
 from harness.runs.provenance import ROOT
 from harness.runs.result import Provenance, Result
 from harness.study.heartbeat import Heartbeat, write_heartbeat
 from harness.study.reader import read_table
-from harness.sweeps.progress import Progress
-from harness.sweeps.situation import Situation
 
-NOTHING = Situation({}, [Node("a", 0), Node("b", 4)], 0, False, [], None, 0.0)
+NOTHING = PoolStatus({}, [ClusterNode("a", 0), ClusterNode("b", 4)], 0, False, [], None, 0.0)
 
 
 @pytest.fixture

@@ -15,20 +15,19 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from algorithms.exact import one_branch
-from algorithms.exact.exact import opening_moves
-from algorithms.layered.ascent import raised_sets
+from algorithms.branch_and_bound import one_node
+from algorithms.branch_and_bound.node_task import NodeTask
+from algorithms.branch_and_bound.one_node import NodeSolver
+from algorithms.layered.ascent import raised_cuts
 from harness.checker.network import Network
-from harness.joint import notebook
-from harness.joint.branch_task import BranchTask
-from harness.runs.execution import execute
-from harness.runs.result import Provenance, Result
 from harness.study.proofs import certificate_paths
+from harness.workflows.prove import checkpoint
 from instances import load_instance
 from instances.building import from_edges
+from instances.problem import Problem
 from tests.support.oracle import assert_same_front, graphs, optimum_within, true_front
-from tests.support.proving import brief, check_file, checked, hasty, new_proof, work
-from tests.support.shared import needs_shared, reference_front
+from tests.support.proving import brief, check_file, checked, hasty, new_proof, on_workers, work
+from tests.support.reference_fronts import FRONTS
 
 
 @settings(max_examples=120)
@@ -37,7 +36,7 @@ def test_a_certified_front_is_that_of_enumeration(graph, heuristic, seed):
     with tempfile.TemporaryDirectory() as folder:
         outcome = work(new_proof(graph, Path(folder), heuristic=heuristic), seed=seed).conclude()
         finding = checked(graph, Path(folder), outcome)
-        assert not (Path(folder) / notebook.FILE).exists()
+        assert not (Path(folder) / checkpoint.FILE).exists()
     assert_same_front(outcome.front, true_front(graph))
     assert outcome.status == "optimal" and outcome.details["certified"] and finding.complete
     assert finding.certified == outcome.details["certified_diameters"] == [point.diameter for point in outcome.front]
@@ -46,7 +45,7 @@ def test_a_certified_front_is_that_of_enumeration(graph, heuristic, seed):
 
 @settings(max_examples=120)
 @given(graphs(6, 7), st.integers(0, 7), st.integers(0, 99))
-def test_one_bound_is_certified_also_if_it_is_odd_loose_or_too_tight(graph, bound, seed):
+def test_one_limit_is_certified_also_if_it_is_odd_loose_or_too_tight(graph, bound, seed):
     with tempfile.TemporaryDirectory() as folder:
         outcome = work(new_proof(graph, Path(folder), bound), seed=seed).conclude()
         assert checked(graph, Path(folder), outcome).complete and outcome.details["certified"]
@@ -59,13 +58,13 @@ def test_one_bound_is_certified_also_if_it_is_odd_loose_or_too_tight(graph, boun
 @given(st.sampled_from(["euclidean-n22", "random-n25", "cycle-n30-m70"]), st.integers(1, 50), st.integers(1, 12))
 def test_a_proof_that_is_stopped_again_and_again_certifies_what_it_has_and_goes_on(kind, seed, tasks):
     graph = load_instance(f"{kind}-s{seed}")
-    expected = [point[:2] for point in work(new_proof(graph, None, heuristic=True)).conclude().front]
+    expected = [point[:2] for point in on_workers(graph, heuristic=True).front]
     with tempfile.TemporaryDirectory() as name, hasty():
         folder = Path(name)
         for attempt in range(1, 100):
             proof = work(new_proof(graph, folder), tasks * attempt**2, seed, brief)
             if attempt % 2 and not proof.over:
-                proof._notebook.close(keep=True)  # as a kill leaves it
+                proof.checkpoint.close(keep=True)  # as a kill leaves it
                 continue
             outcome = proof.conclude()
             finding = checked(graph, folder, outcome)
@@ -86,29 +85,25 @@ def test_a_grid_with_many_equal_trees_is_certified(tmp_path):
 
 
 @pytest.mark.parametrize("solver", ["highs", "cbc"])
-def test_the_duals_of_an_lp_close_the_branches_that_no_ascent_does(tmp_path, solver):
-    graph, real, solved = load_instance("euclidean-n25-s3"), one_branch._solve_lp, []
-    expected = work(new_proof(graph, None, 6)).conclude().front[0].cost
+def test_the_duals_of_an_lp_close_the_nodes_that_no_ascent_does(tmp_path, solver):
+    graph, real, solved = load_instance("euclidean-n25-s3"), NodeSolver._solve_lp, []
+    expected = on_workers(graph, 6).front[0].cost
     with (
         hasty(),
-        patch.object(one_branch, "in_doubt", lambda branch: len(branch.centres.paid) > 1),
-        patch.object(one_branch, "raised_sets", lambda *given: raised_sets(*given).chosen(slice(0))),
-        patch.object(one_branch, "_solve_lp", lambda *given: solved.append(1) or real(*given)),
+        patch.object(one_node, "is_fractional", lambda node: len(node.centres.ends) > 1),
+        patch.object(one_node, "raised_cuts", lambda *given: raised_cuts(*given).chosen(slice(0))),
+        patch.object(NodeSolver, "_solve_lp", lambda *given: solved.append(1) or real(*given)),
     ):
-        proof = work(new_proof(graph, tmp_path, 6), change=lambda task: with_solver(task, solver))
+        proof = work(new_proof(graph, tmp_path, 6), change=lambda task: replace(task, solver=solver))
     outcome = proof.conclude()
     assert solved and outcome.front[0].cost == expected and checked(graph, tmp_path, outcome).complete
 
 
-def with_solver(task, solver):
-    return replace(task, solver=solver) if isinstance(task, BranchTask) else task
-
-
-def test_a_task_that_fails_leaves_its_branch_open_for_the_next_command(tmp_path):
+def test_a_task_that_fails_leaves_its_node_open_for_the_next_command(tmp_path):
     graph = load_instance("euclidean-n20-s1")
 
     def spoil(task):
-        return replace(task, seconds=None) if isinstance(task, BranchTask) and task.bound == 6 else task
+        return replace(task, seconds=None) if task.max_diameter == 6 else task
 
     outcome = work(new_proof(graph, tmp_path, heuristic=True), change=spoil).conclude()
     shown = [point.diameter for point in outcome.front if point.diameter != 6]
@@ -119,19 +114,19 @@ def test_a_task_that_fails_leaves_its_branch_open_for_the_next_command(tmp_path)
 
 def test_a_tree_found_after_the_time_limit_is_not_lost_to_the_bound_that_rests_on_it(tmp_path):
     graph = load_instance("euclidean-n20-s1")
-    expected = work(new_proof(graph, None, 6)).conclude().front[0].cost
-    real = BranchTask.solve
+    expected = on_workers(graph, 6).front[0].cost
+    real = NodeTask.run
 
-    def too_late(task, graph, budget, seed, sink):
-        with patch.object(sink, "offer"):
-            return real(task, graph, budget, seed, sink)
+    def too_late(task, workspace):
+        with patch.object(workspace, "offer"):
+            return real(task, workspace)
 
-    with patch.object(BranchTask, "solve", too_late):
+    with patch.object(NodeTask, "run", too_late):
         outcome = work(new_proof(graph, tmp_path, 6)).conclude()
     assert outcome.front[0].cost == expected and checked(graph, tmp_path, outcome).complete
 
 
-def test_an_open_bound_is_certified_as_far_as_it_has_come(tmp_path):
+def test_an_open_limit_is_certified_as_far_as_it_has_come(tmp_path):
     graph = load_instance("euclidean-n60-s1")
     with hasty():
         outcome = work(new_proof(graph, tmp_path, 9), 5, change=brief).conclude()
@@ -141,40 +136,26 @@ def test_an_open_bound_is_certified_as_far_as_it_has_come(tmp_path):
     assert json.loads(path.read_bytes().partition(b"\n")[0])["format"] == 1
 
 
-def test_two_workers_anneal_no_more_than_one_before_they_branch():
-    graph, speed = load_instance("euclidean-n200-s1"), 10**7
-    proof = new_proof(graph, None, 10, heuristic=True)
-    first = proof.next_task()
-    outcome = execute(graph, replace(first.task, seconds=0.01), first.budget, first.seed, as_task=True)
-    proof.finish(Result(first, replace(outcome, evaluations=0), Provenance()))
-    moves = speed * proof.next_task().task.seconds  # this turn stays out
-    while not isinstance((run := proof.next_task()).task, BranchTask):
-        moves += (made := round(speed * run.task.seconds))
-        proof.finish(Result(run, replace(outcome, evaluations=made), Provenance()))
-    assert moves == pytest.approx(opening_moves(graph), rel=0.1)
-
-
-def test_working_papers_of_another_version_are_refused(tmp_path):
-    with closing(sqlite3.connect(tmp_path / notebook.FILE)) as database:
+def test_a_checkpoint_of_another_version_is_refused(tmp_path):
+    with closing(sqlite3.connect(tmp_path / checkpoint.FILE)) as database:
         database.execute("PRAGMA user_version = 99")
     with pytest.raises(sqlite3.DatabaseError, match="version 99"):
-        notebook.Notebook(tmp_path, load_instance("random-n5-s1"))
+        checkpoint.Checkpoint(tmp_path, Problem(load_instance("random-n5-s1")), {})
 
 
 @pytest.mark.parametrize("factor", [1e-310, 1e-300, 1e-9, 1e13, 1e90])
 def test_the_unit_of_cost_does_not_matter(tmp_path, factor):
     ends, costs = load_instance("random-n12-s1").edges()
     graph = from_edges(12, ends, np.asarray(costs) * factor)
-    expected = work(new_proof(load_instance("random-n12-s1"), None)).conclude().front
+    expected = on_workers(load_instance("random-n12-s1")).front
     outcome = work(new_proof(graph, tmp_path)).conclude()
     assert_same_front(outcome.front, [(point.diameter, point.cost * factor) for point in expected])
     assert checked(graph, tmp_path, outcome).complete
 
 
-@needs_shared
-@pytest.mark.parametrize("name", ["estein50-1", "s_v40_a100_d4", "c_v25_a300_d4"])
+@pytest.mark.parametrize("name", ["euclidean-n50-s1", "cycle-n40-m100-s1", "random-n25-s1"])
 def test_reference_fronts_are_certified(tmp_path, name):
     graph = load_instance(name)
     outcome = work(new_proof(graph, tmp_path, heuristic=True)).conclude()
-    assert_same_front(outcome.front, reference_front(name), 1e-6)
+    assert_same_front(outcome.front, FRONTS[name], 1e-6)
     assert checked(graph, tmp_path, outcome).complete

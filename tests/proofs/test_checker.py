@@ -19,9 +19,9 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from algorithms.layered.branch import Branch
+from algorithms.layered.search_node import SearchNode
 from harness.checker import certificate
-from harness.checker.certificate import CentreSplit, Claim, DepthSplit, Prices, read_claim, read_records, read_step
+from harness.checker.certificate import CentreSplit, Claim, DepthSplit, Step, read_claim, read_records, read_step
 from harness.checker.fronts import judge
 from harness.checker.network import Network, Rejected
 from harness.study.proofs import certificate_paths
@@ -41,7 +41,7 @@ class Paper:
         self.claim = read_claim(file)
         shape = graph.n, self.claim.diameter // 2 + 1
         records = read_records(file, *shape, None)
-        self.records = [list(read_step(file, each, *shape)) if isinstance(each, Prices) else each for each in records]
+        self.records = [list(read_step(file, each, *shape)) if isinstance(each, Step) else each for each in records]
 
     def places(self, kind):
         return [place for place, record in enumerate(self.records) if isinstance(record, kind)]
@@ -134,7 +134,7 @@ def test_a_bound_raised_by_a_hair_above_the_optimum_is_rejected(bound):
 
 
 @pytest.mark.parametrize("bound", [6, 7])
-def test_a_missing_branch_is_rejected(bound):
+def test_a_missing_node_is_rejected(bound):
     graph, _, data = branching(bound)
     splits = Paper(graph, data).places((CentreSplit, DepthSplit))
     for place in splits[:3] + splits[-2:]:
@@ -152,14 +152,14 @@ def test_a_missing_branch_is_rejected(bound):
 @pytest.mark.parametrize("bound", [6, 7])
 def test_a_solver_that_forgets_the_best_centre_is_found_out(tmp_path, bound):
     graph, outcome, _ = branching(bound)
-    centre, real = set(centre_of(outcome.front[0].parent)), Branch.__init__
+    centre, real = set(centre_of(outcome.front[0].parent)), SearchNode.__init__
 
-    def forgetful(branch, layers, centres, sets):
+    def forgetful(branch, layers, centres, cuts):
         real(
-            branch, layers, centres.chosen(np.array([not centre <= set(ends) for ends in centres.ends.tolist()])), sets
+            branch, layers, centres.chosen(np.array([not centre <= set(ends) for ends in centres.ends.tolist()])), cuts
         )
 
-    with patch.object(Branch, "__init__", forgetful), hasty():
+    with patch.object(SearchNode, "__init__", forgetful), hasty():
         wrong = work(new_proof(graph, tmp_path, bound)).conclude()
     assert wrong.status == "error" and "rejected the certificate" in wrong.error and not wrong.details["certified"]
     assert wrong.front[0].lower_bound <= outcome.front[0].cost < wrong.front[0].cost and not certificate_paths(tmp_path)
@@ -232,7 +232,7 @@ def test_a_damaged_file_is_rejected_or_still_true(seed):
         ({}, b"P" + struct.pack("<BBI", 0, 8, 2**32 - 1), "too large"),
         ({}, b"D\0\0\0\0\0\0\0\0" * 300_000, "over 200,000 steps"),
     ],
-    ids=range(7),
+    ids=range(9),
 )
 def test_an_oversized_certificate_is_refused_before_anything_is_unpacked(header, body, cause):
     graph, _, data = branching(6)
@@ -297,7 +297,7 @@ def test_whole_costs_round_a_bound_up():
 
 
 def test_the_checker_loads_no_solver():
-    program = "import sys, harness.checker.region, harness.checker.fronts\n"
+    program = "import sys, harness.checker.proof, harness.checker.fronts\n"
     program += "print(*{name.split('.')[0] for name in sys.modules})"
     loaded = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True).stdout.split()
     assert "numba" in loaded and not {"algorithms", "mip", "highsbox", "highspy"} & set(loaded)

@@ -9,26 +9,24 @@ import subprocess
 import sys
 from collections import Counter
 from contextlib import redirect_stderr, redirect_stdout
-from functools import partial
 from pathlib import Path
 from unittest.mock import patch
 
 from matplotlib.figure import Figure
 
 import harness
-from algorithms.exact import Exact
 from harness.cli.main import main
 from harness.config.composer import hydra_session
 from harness.config.multirun import expand_multirun
-from harness.proving.driver import run_proofs
-from harness.proving.request import read_requests
 from harness.runs.provenance import ROOT
 from harness.study.heartbeat import read_heartbeat
 from harness.study.proofs import PROVER, ProofRecord
 from harness.study.reader import read_table
-from harness.sweeps.driver import run_sweeps
-from harness.tuning.driver import run_tuning
-from harness.tuning.request import read_request
+from harness.workflows.prove.driver import run_proofs
+from harness.workflows.prove.request import read_requests
+from harness.workflows.sweep.driver import run_sweeps
+from harness.workflows.tune.driver import run_tuning
+from harness.workflows.tune.request import read_request
 from tests.support.inline_pool import inline_pool
 
 KEYS = {
@@ -79,8 +77,8 @@ def fail_each_write(study, kind, mode="seeded"):
     chance, outcomes = random.Random(0), Counter()
     with (
         patch(f"harness.cli.{kind}.main", composed(kind, study)),
-        patch("harness.tuning.results.parameter_figure", lambda *_: Figure((0.1, 0.1))),
-        patch("harness.proving.driver.Exact", partial(Exact, heuristic=False)),  # turns of annealing go by the clock
+        patch("harness.workflows.tune.results.parameter_figure", lambda *_: Figure((0.1, 0.1))),
+        patch("harness.workflows.prove.driver.Schedule", lambda: None),  # turns of annealing go by the clock
     ):
         assert quietly(kind)[0] == 0
         expected, total = summary(study), variable("writes").value

@@ -3,8 +3,8 @@
 import pickle
 from unittest.mock import patch
 
-from harness.cluster.events import Answer, Call, Node, Roster, Share
-from harness.joint import annealing_turn
+from harness.pool import remote_task
+from harness.pool.cluster.events import Answer, Call, ClusterNode, NodeList, Share
 from harness.runs.execution import execute
 from harness.runs.provenance import release
 from harness.runs.result import Provenance, answer_of
@@ -14,8 +14,8 @@ class InlineLink:
     is_local, head, silent_seconds = True, "here", 0.0
 
     def __init__(self, address, cpus):
-        annealing_turn._searches.clear()  # as in a new runner
-        self.environment, self._graphs, self._events = {}, {}, [Roster({"node": Node("here", cpus)})]
+        remote_task.workspaces.clear()  # as in a new runner
+        self.environment, self._graphs, self._events = {}, {}, [NodeList({"node": ClusterNode("here", cpus)})]
 
     def __enter__(self):
         return self
@@ -46,4 +46,4 @@ class InlineLink:
 
 def inline_pool():
     """A context in which every command uses an `InlineLink`."""
-    return patch("harness.sweeps.session.Link", InlineLink)
+    return patch("harness.pool.session.Link", InlineLink)

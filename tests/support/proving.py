@@ -9,54 +9,69 @@ from dataclasses import replace
 from unittest.mock import patch
 
 from algorithms import Budget
-from algorithms.exact import Exact
-from algorithms.layered.branch import Branch
+from algorithms.annealing.schedule import Schedule
+from algorithms.branch_and_bound.node_task import NodeTask
+from algorithms.layered.search_node import SearchNode
 from harness.checker.fronts import judge
 from harness.checker.network import Network
-from harness.checker.region import check
-from harness.joint import annealing_turn, notebook
-from harness.joint.branch_task import BranchTask
-from harness.joint.proof import Proof
-from harness.proving.request import Wanted
+from harness.checker.proof import check
+from harness.pool import remote_task
 from harness.runs.execution import execute
 from harness.runs.result import Provenance, Result
 from harness.runs.run import new_run
+from harness.runs.variant import VariantMaker
 from harness.study.proofs import certificate_paths
+from harness.workflows.prove import checkpoint
+from harness.workflows.prove.proof import Proof
+from harness.workflows.prove.request import WantedProof
+from harness.workflows.solve.on_workers import shared_run
+from instances.problem import Problem
 
 
 def hasty():
-    """Splits after one step, so that even small graphs have many branches."""
-    return patch.object(Branch, "stalled", lambda branch, target: len(branch._lower_by_step) > 0)
+    """Splits after one step, so that even small graphs have many nodes."""
+    return patch.object(SearchNode, "stalled", lambda node, target: len(node._lower_by_step) > 0)
 
 
 def brief(task):
-    """Hands back its parts at once."""
-    return replace(task, seconds=1e-9) if isinstance(task, BranchTask) else task
+    """Hands back its children at once."""
+    return replace(task, seconds=1e-9)
 
 
 def new_proof(graph, folder, diameter=None, *, heuristic=False, seconds=None):
-    annealing_turn._searches.clear()
-    run = new_run(graph.name, graph.content_hash, Wanted(graph, diameter).variant(), Budget(), 0)
-    with patch("harness.joint.notebook._TABLES", f"PRAGMA synchronous = OFF; {notebook._TABLES}"):  # for speed
-        papers = notebook.Notebook(folder, graph)
-    return Proof(graph, run, Exact(diameter=diameter, heuristic=heuristic), papers, seconds=seconds, lanes=2)
+    """A run of `prove` that keeps its files in `folder`."""
+    remote_task.workspaces.clear()
+    run = new_run(graph.name, graph.content_hash, WantedProof(Problem(graph, diameter)).variant(), Budget(), 0)
+    with patch.object(checkpoint, "_TABLES", f"PRAGMA synchronous = OFF; {checkpoint._TABLES}"):  # for speed
+        return Proof(graph, run, folder, Schedule() if heuristic else None, seconds=seconds, lanes=2)
 
 
-def work(proof, tasks=10**6, seed=0, change=lambda task: task):
-    """Until it is over, or so many tasks have ended. `change` may replace a task."""
+def on_workers(graph, diameter=None, *, heuristic=False):
+    """The outcome of `exact --workers`."""
+    remote_task.workspaces.clear()
+    config = {"_target_": "algorithms.exact.Exact", "diameter": diameter, "heuristic": heuristic}
+    run = new_run(graph.name, graph.content_hash, VariantMaker("exact").make(config), Budget(), 0)
+    return work(shared_run(graph, run, workers=2)).outcome()
+
+
+def work(shared, tasks=10**6, seed=0, change=lambda task: task):
+    """Until it is over, or so many tasks have ended. `change` may replace the task of a node."""
     out, rng = [], random.Random(seed)
     for _ in range(tasks):
-        while len(out) < 3 and (run := proof.next_task() or (None if out else proof.spare_task())):
+        while len(out) < 3 and (run := shared.next_task() or (None if out else shared.spare_task())):
             out.append(run)
         if not out:
-            assert proof.over
+            assert shared.over
             break
         run = out.pop(rng.randrange(len(out)))
-        task = change(pickle.loads(pickle.dumps(run.task)))
-        outcome = execute(proof.graph, task, run.budget, run.seed, raising=(AssertionError,), as_task=True)
-        proof.finish(Result(run, outcome, Provenance()))
-        proof.save()
-    return proof
+        task = pickle.loads(pickle.dumps(run.task))
+        if isinstance(getattr(task, "task", None), NodeTask):
+            task = replace(task, task=change(task.task))
+        outcome = execute(shared.problem.graph, task, run.budget, run.seed, raising=(AssertionError,), as_task=True)
+        shared.finish(Result(run, outcome, Provenance()))
+        if isinstance(shared, Proof):
+            shared.save()
+    return shared
 
 
 def check_file(network, path, most_steps=None):
@@ -72,8 +87,8 @@ def checked(graph, folder, outcome):
 
 
 def stored_tasks(study):
-    """How many tasks the working papers of a running proof know of."""
-    for path in study.glob(f"proofs/*/{notebook.FILE}"):
+    """How many tasks the checkpoint of a running proof knows of."""
+    for path in study.glob(f"proofs/*/{checkpoint.FILE}"):
         with suppress(sqlite3.Error), closing(sqlite3.connect(f"{path.as_uri()}?immutable=1", uri=True)) as database:
             return sum(json.loads(text)["tasks"] for (text,) in database.execute("SELECT json FROM effort"))
     return 0

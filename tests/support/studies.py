@@ -3,9 +3,9 @@
 from functools import cache
 
 from algorithms import Budget
-from harness.solving.one_run import solve_graph
 from harness.study.contents import read_contents
 from harness.study.writer import StudyWriter
+from harness.workflows.solve.one_run import solve_graph
 from instances import load_instance
 
 

@@ -23,16 +23,20 @@ _ANY_FORM = re.compile("(?i)" + "|".join(form.removeprefix("(?i)") for form in _
 
 
 class BadNumberError(Exception):
+    """Raised for a cell that is no number. `index` is its place."""
+
     def __init__(self, index: int, complaint: str) -> None:
         super().__init__(complaint)
         self.index = index
 
 
 def is_number(cell: str) -> bool:
+    """Whether a cell is a number in any of the forms that people write."""
     return _ANY_FORM.match(cell) is not None
 
 
 def is_whole(cell: str) -> bool:
+    """Whether a cell is a whole number without a sign that floating point holds exactly."""
     return cell.isascii() and cell.isdigit() and len(cell) < 16
 
 
@@ -44,7 +48,10 @@ def is_integer(cell: str) -> bool:
 
 
 def parse_numbers(cells: pa.Array, delimiter: str | None, decimal: str | None, blanks: bool) -> FloatArray:
-    """All cells follow one convention. Where both fit and differ, as for 1,234, only the delimiter can tell."""
+    """The numbers in some cells.
+
+    All cells follow one convention. Where both fit and differ, as for 1,234, only the delimiter can tell.
+    """
     if decimal == "point" or (decimal is None and delimiter != ";"):
         with suppress(pa.ArrowInvalid):
             if not np.isnan(values := pc.cast(cells, pa.float64()).to_numpy()).any():

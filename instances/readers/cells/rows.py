@@ -15,7 +15,10 @@ from instances.readers.source import Source
 
 @dataclass(frozen=True)
 class Rows:
-    """Row k is `cells[first[k]:][:width[k]]`, without empty cells at its end. No row is empty. Cells are trimmed."""
+    """Rows of text cells.
+
+    Row k is `cells[first[k]:][:width[k]]`, without empty cells at its end. No row is empty. Cells are trimmed.
+    """
 
     source: Source
     cells: pa.Array
@@ -36,6 +39,7 @@ class Rows:
         delimiter: str | None,
         values: FloatArray | None = None,
     ) -> "Rows":
+        """The rows of some cells in reading order, with the width and line number of each row."""
         values = None if values is None else np.append(values, np.nan)
         cells = pa.concat_arrays([pc.utf8_trim_whitespace(cells), pa.array([""])])  # the last one pads short rows
         ends = np.cumsum(widths)
@@ -45,7 +49,7 @@ class Rows:
 
     @classmethod
     def from_text(cls, source: Source, text: str, delimiter: str | None = None) -> "Rows":
-        """Splits at every delimiter: quotes mean nothing here."""
+        """The rows of a text. Splits at every delimiter: quotes mean nothing here."""
         lines = pc.split_pattern(pa.array([text]), "\n").flatten()
         if delimiter is None:
             split = pc.utf8_split_whitespace(pc.utf8_trim_whitespace(lines))
@@ -61,10 +65,11 @@ class Rows:
         return replace(self, first=self.first[chosen], width=self.width[chosen], line=self.line[chosen])
 
     def row(self, index: int) -> list[str]:
+        """The cells of one row."""
         return self.cells.slice(self.first[index], self.width[index]).to_pylist()
 
     def without_columns(self, count: int) -> "Rows":
-        """Without the first `count` columns."""
+        """The rows without their first `count` columns."""
         return replace(self, first=self.first + count, width=np.maximum(self.width - count, 0))
 
     def columns(self, *columns: int) -> pa.Array:
@@ -72,11 +77,11 @@ class Rows:
         return self.cells.take(self._places(columns))
 
     def all_cells(self) -> pa.Array:
-        """In reading order."""
+        """All cells, in reading order."""
         return self.cells.take(self._all_places())
 
     def without_cells(self, columns: IntArray) -> "Rows":
-        """With one cell of each row made empty."""
+        """The rows with one cell of each made empty."""
         gone = np.zeros(len(self.cells), bool)
         gone[(self.first + columns)[self.width > columns]] = True
         values = None if self.values is None else np.where(gone, np.nan, self.values)
@@ -87,14 +92,19 @@ class Rows:
         return pc.is_in(pc.utf8_lower(self.columns(0)), pa.array(words)).to_numpy(zero_copy_only=False)
 
     def error(self, index: int, complaint: str) -> InputError:
+        """The error for a complaint about a row, which names its line."""
         return self.source.error(complaint, int(self.line[index]))
 
     def require_width(self, form: str, *widths: int) -> None:
+        """Raise InputError unless each row has one of these widths. `form` shows what is expected."""
         for index in np.flatnonzero(~np.isin(self.width, widths))[:1]:
             raise self.error(index, f'expected "{form}", found {self.width[index]} values.')
 
     def numbers(self, meaning: str, *columns: int, blanks: bool = False) -> FloatArray:
-        """A row for each row. With `blanks` an empty cell is NaN, and otherwise an error."""
+        """The numbers in some columns.
+
+        A row for each row. With `blanks` an empty cell is NaN, and otherwise an error.
+        """
         try:
             values = self._numbers_at(self._places(columns), blanks)
         except BadNumberError as bad:
@@ -111,12 +121,14 @@ class Rows:
             ) from None
 
     def whole_numbers(self, meaning: str, *columns: int) -> IntArray:
+        """The numbers in some columns, which must be whole and not negative."""
         values = self.numbers(meaning, *columns)
         for index, column in np.argwhere(~((values >= 0) & (values < 2**53) & (values == np.floor(values))))[:1]:
             raise self.error(index, f"{meaning} {values[index, column]:g} is not a whole number of 0 or more.")
         return values.astype(np.int64)
 
     def count(self, index: int, column: int, meaning: str) -> int:
+        """The whole number in one cell."""
         return int(self[index : index + 1].whole_numbers(meaning, column)[0, 0])
 
     def _places(self, columns: Sequence[int]) -> IntArray:

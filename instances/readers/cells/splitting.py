@@ -17,6 +17,7 @@ _COMMENT = re.compile(r"^[ \t]*[#%](?![0-9]).*", re.MULTILINE)
 
 
 def split_cells(source: Source, text: str) -> Rows:
+    """The rows of a text, split at the delimiter that it appears to use."""
     if hint := re.match(r'"?sep=(.)"?\n', text):  # Excel's own way to say it
         return _split(source, "\n" + text[hint.end() :], hint[1])
     lines = [line[:20_000] for line in text[:2_000_000].split("\n", 2 * _SAMPLE_LINES)[:-1] or [text]]

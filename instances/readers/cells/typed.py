@@ -14,13 +14,14 @@ from instances.readers.source import Source, tidy
 
 
 def rows_of_values(source: Source, rows: Sequence[Sequence[object]]) -> Rows:
+    """The rows of some Python values."""
     cells, values = _texts_and_numbers(chain.from_iterable(rows))
     widths = np.fromiter(map(len, rows), int)
     return Rows.from_cells(source, cells, widths, np.arange(1, len(rows) + 1), "\t", values)
 
 
 def typed_rows(source: Source, header: list[str] | None, columns: Sequence[pd.Series]) -> Rows:
-    """The header is row 0."""
+    """The rows of a table with typed columns. The header is row 0."""
     if not columns or not len(columns[0]):
         raise source.error("it holds no data.")
     texts, numbers = zip(*map(_column, columns), strict=True)

@@ -25,7 +25,7 @@ MATRIX_MARKET_SIGNATURE = re.compile(r"\A\s*%+MatrixMarket", re.I)
 
 
 def array_content(source: Source, array: np.ndarray) -> Graph | Rows:
-    """A square array is a matrix of costs. Any other is a table."""
+    """The graph or the table in an array. A square array is a matrix of costs. Any other is a table."""
     if array.dtype.names:
         return frame_content(source, pd.DataFrame(array.ravel()))
     if array.ndim == 3 and array.shape[1] == array.shape[2]:
@@ -45,7 +45,7 @@ def array_content(source: Source, array: np.ndarray) -> Graph | Rows:
 
 
 def frame_content(source: Source, frame: pd.DataFrame) -> Graph | Rows:
-    """Rows are counted from 1, below the header."""
+    """The graph or the table in a DataFrame. Rows are counted from 1, below the header."""
     unnamed = isinstance(frame.columns, pd.RangeIndex)
     if (
         source.options.format not in ("points", "edges")
@@ -72,7 +72,10 @@ def frame_content(source: Source, frame: pd.DataFrame) -> Graph | Rows:
 
 
 def sparse_graph(source: Source, matrix: Any, first: int = 0) -> Graph:
-    """Each stored entry is an edge, also a stored 0. One triangle is enough. Vertices are named from `first`."""
+    """The graph of a sparse matrix.
+
+    Each stored entry is an edge, also a stored 0. One triangle is enough. Vertices are named from `first`.
+    """
     n = matrix.shape[0]
     if matrix.shape != (n, n) or matrix.dtype.kind == "c":
         raise source.error(f"a matrix must be square and real, not {matrix.shape} of {matrix.dtype}.")
@@ -96,6 +99,7 @@ def sparse_graph(source: Source, matrix: Any, first: int = 0) -> Graph:
 
 
 def read_matrix_market(source: Source, text: str) -> Graph | Rows:
+    """Read a MatrixMarket file."""
     import scipy.io
 
     text = MATRIX_MARKET_SIGNATURE.sub("%%MatrixMarket", text, count=1) + "\n"  # some collections write one %
@@ -120,11 +124,12 @@ def read_matrix_market(source: Source, text: str) -> Graph | Rows:
 
 
 def read_npy(source: Source, data: bytes) -> Graph | Rows:
+    """Read NumPy's file of one array."""
     return array_content(source, _loaded(source, data))
 
 
 def read_npz(source: Source, data: bytes) -> Graph | Rows:
-    """SciPy's sparse matrix, or else each array counts as one of the file's graphs."""
+    """Read NumPy's archive of arrays. SciPy's sparse matrix, or else each array counts as one of the file's graphs."""
     with source.parsing("npz"), zipfile.ZipFile(io.BytesIO(data)) as archive:
         check_file_size(source.place, sum(member.file_size for member in archive.infolist()))
         arrays = {name.removesuffix(".npy"): _loaded(source, archive.read(name)) for name in archive.namelist()}
@@ -155,6 +160,7 @@ def _loaded(source: Source, data: bytes) -> np.ndarray:
 
 
 def read_parquet(source: Source, data: bytes) -> Graph | Rows:
+    """Read a Parquet file as a table."""
     import pyarrow.parquet as pq
 
     with source.parsing("Parquet"):

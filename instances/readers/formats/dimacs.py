@@ -13,6 +13,7 @@ SIGNATURE = re.compile(r"\A(\s*c(?:[ \t].*)?\n)*+\s*p[ \t]+[a-z]+[ \t]+[0-9]+[ \
 
 
 def read_dimacs(rows: Rows) -> Graph:
+    """Read a DIMACS file."""
     for index in np.flatnonzero(~rows.starting_with("c", "p", "a", "e", "n", "v", "s"))[:1]:
         raise rows.error(index, f'a DIMACS line starts with c, p, a or e, not "{rows.row(index)[0][:40]}".')
     header, edges = rows[rows.starting_with("p")], rows[rows.starting_with("a", "e")].without_columns(1)

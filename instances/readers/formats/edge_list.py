@@ -12,6 +12,7 @@ from instances.readers.cells.rows import Rows
 
 
 def read_edge_list(rows: Rows) -> Graph:
+    """Read a list of edges that opens with its counts."""
     top = 2 if rows.width[:2].tolist() == [1, 1] else 1
     rows[: 2 - top].require_width("n m", 2, 3)
     n, m = rows.count(0, 0, "vertex count"), rows.count(top - 1, 2 - top, "edge count")
@@ -25,7 +26,10 @@ def read_edge_list(rows: Rows) -> Graph:
 
 
 def is_edge_list(rows: Rows) -> bool:
-    """A header of three numbers looks like an edge. It is one if its second number is a vertex of the others."""
+    """Whether the rows are a list of edges that opens with its counts.
+
+    A header of three numbers looks like an edge. It is one if its second number is a vertex of the others.
+    """
     header = rows.row(0)
     if rows.width[:2].tolist() == [1, 1] and len(rows) > 2 and is_whole(header[0]) and is_whole(rows.row(1)[0]):
         # One set of points, or one small matrix, opens with the count 1. Several have more counts further down.
@@ -57,7 +61,10 @@ def _within(edges: Rows, n: int, count: str) -> bool:
 
 
 def is_metis(rows: Rows) -> bool:
-    """`n m`, and then for each vertex a line of its neighbours, perhaps with weights."""
+    """Whether the rows are in the format of METIS.
+
+    `n m`, and then for each vertex a line of its neighbours, perhaps with weights.
+    """
     header = rows.row(0)
     if len(header) not in (2, 3) or not all(map(is_whole, header)) or int(header[0]) != len(rows) - 1:
         return False

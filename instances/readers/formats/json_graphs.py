@@ -22,6 +22,7 @@ _END_KEYS = (("source", "target"), ("from", "to"))
 
 
 def read_json(source: Source, text: str) -> Graph | Rows:
+    """Read a graph or a table in JSON."""
     content = _parsed(source, text)
     keys = content if isinstance(content, dict) else {}
     try:

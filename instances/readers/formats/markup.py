@@ -25,11 +25,12 @@ def parsing(source: Source, text: str, name: str) -> Iterator[None]:
 
 
 def without_declaration(text: str) -> str:
-    """It may name an encoding that the text no longer has."""
+    """The text without its XML declaration. It may name an encoding that the text no longer has."""
     return re.sub(r"\A\s*<\?xml[^>]*>", "", text).strip()
 
 
 def read_gml(source: Source, text: str) -> Graph:
+    """Read a GML file."""
     import networkx as nx
 
     with parsing(source, text, "GML"):
@@ -43,6 +44,7 @@ def read_gml(source: Source, text: str) -> Graph:
 
 
 def read_graphml(source: Source, text: str) -> Graph:
+    """Read a GraphML file."""
     import networkx as nx
 
     with parsing(source, text, "GraphML"):
@@ -52,6 +54,7 @@ def read_graphml(source: Source, text: str) -> Graph:
 
 
 def read_gexf(source: Source, text: str) -> Graph:
+    """Read a GEXF file."""
     import networkx as nx
 
     with parsing(source, text, "GEXF"):

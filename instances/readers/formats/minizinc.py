@@ -13,6 +13,7 @@ SIGNATURE = re.compile(r"\A(\s*%.*\n)*\s*[A-Za-z]\w*\s*=\s*(\[|\{|array|[-0-9.]+
 
 
 def read_minizinc(source: Source, text: str) -> Graph:
+    """Read a MiniZinc data file."""
     items = {
         name.strip(): value for name, _, value in (item.partition("=") for item in re.sub("%.*", "", text).split(";"))
     }

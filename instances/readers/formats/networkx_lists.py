@@ -26,7 +26,10 @@ _NAME = re.compile(r"\([^()]*\)|\S+")  # a grid's vertices are tuples
 
 
 def read_edge_attributes(source: Source, text: str) -> Graph:
-    """Lines `u v {...}`; or, in the multiline adjacency list, `u degree` and then lines `v {...}`."""
+    """Read a NetworkX list whose edges have attributes.
+
+    Lines `u v {...}`; or, in the multiline adjacency list, `u degree` and then lines `v {...}`.
+    """
     tails, heads, data, nodes, tail = [], [], [], dict[str, dict[str, Any]](), None
     for number, line in enumerate(text.split("\n"), 1):
         before, brace, rest = line.partition("{")
@@ -61,7 +64,10 @@ def _attributes(text: str) -> dict[str, Any] | None:
 
 
 def is_adjacency(rows: Rows) -> bool:
-    """Rows of unequal length, each for a vertex of its own, that name only each other."""
+    """Whether the rows are an adjacency list.
+
+    Rows of unequal length, each for a vertex of its own, that name only each other.
+    """
     if len(rows) < 3 or rows.width.min() == rows.width.max() or not _is_unique(rows[:2000].columns(0)):
         return False
     firsts, named = rows.columns(0), rows.without_columns(1).all_cells()
@@ -76,7 +82,7 @@ def _is_unique(cells: pa.Array) -> bool:
 
 
 def read_adjacency(rows: Rows) -> Graph:
-    """A vertex and then its neighbours on each line."""
+    """Read an adjacency list. A vertex and then its neighbours on each line."""
     check_sparse_size(rows.source.place, 1, int(rows.width.sum() - len(rows)) // 2)
     numbers, names = numbered(rows.all_cells())
     firsts = np.cumsum(rows.width) - rows.width

@@ -28,23 +28,24 @@ def read_estein(rows: Rows) -> Graph:
     """The number of sets, then for each its size and its points."""
     rows = rows[estein_start(rows) or 0 :]
     counted = len(rows) > 1 and rows.width[1] == 1
-    sets, at = [], int(counted)
+    cuts, at = [], int(counted)
     while at < len(rows):
         rows[at : at + 1].require_width("the number of points in the next set", 1)
         size = rows.count(at, 0, "point count")
         check_complete_size(rows.source.place, size)
-        sets.append(rows[at + 1 : at + 1 + size])
-        if len(sets[-1]) < size:
-            raise rows.error(at, f"the set promises {size} points, but {len(sets[-1])} lines follow.")
+        cuts.append(rows[at + 1 : at + 1 + size])
+        if len(cuts[-1]) < size:
+            raise rows.error(at, f"the set promises {size} points, but {len(cuts[-1])} lines follow.")
         at += 1 + size
-    if counted and (promised := rows.count(0, 0, "set count")) != len(sets):
-        raise rows.error(0, f"the header promises {promised} sets of points, but {len(sets)} follow.")
-    points = rows.source.choose(sets)
+    if counted and (promised := rows.count(0, 0, "set count")) != len(cuts):
+        raise rows.error(0, f"the header promises {promised} sets of points, but {len(cuts)} follow.")
+    points = rows.source.choose(cuts)
     points.require_width("x y", 2)
     return points_graph(rows.source, points.numbers("coordinate", 0, 1), numbers_from(0, len(points)))
 
 
 def is_capmst(rows: Rows) -> bool:
+    """Whether the rows are a capmst file."""
     header = rows.row(0)
     if not all(map(is_whole, header)) or len(rows) < 2 or not all(map(is_number, rows.row(1))):
         return False
@@ -54,8 +55,11 @@ def is_capmst(rows: Rows) -> bool:
 
 
 def read_capmst(rows: Rows) -> Graph:
-    """`n`, then a matrix of n + 1 rows (the last is the depot), wrapped anywhere. A matrix of n rows will do too,
-    and so will several, each below its size and perhaps all below their count."""
+    """Read a capmst file.
+
+    `n`, then a matrix of n + 1 rows (the last is the depot), wrapped anywhere. A matrix of n rows will do too, and so
+    will several, each below its size and perhaps all below their count.
+    """
     n = rows.count(0, 0, "vertex count")
     check_complete_size(rows.source.place, n)
     entries = rows[1:].all_numbers("cost")

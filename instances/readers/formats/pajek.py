@@ -14,6 +14,7 @@ _WORD = re.compile(r'"([^"]*)"|(\S+)')
 
 
 def read_pajek(source: Source, text: str) -> Graph:
+    """Read a Pajek file."""
     starts = [match.start() for match in SIGNATURE.finditer(text)]
     start, end = source.choose(list(zip(starts, [*starts[1:], len(text)], strict=False)))
     nodes: dict[int, dict[str, Any]] = {}

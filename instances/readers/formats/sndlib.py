@@ -14,6 +14,7 @@ _LINK = re.compile(r"\S+\s*\(\s*(\S+)\s+([^\s)]+)\s*\)\s*\S+\s+\S+\s+(\S+)\s+(\S
 
 
 def read_sndlib(source: Source, text: str) -> Graph:
+    """Read an SNDlib network, in either of its forms."""
     nodes, links, on_globe = _from_xml(source, text) if text.lstrip().startswith("<") else _from_native(source, text)
     axes = ("longitude", "latitude") if on_globe else ("x", "y")
     places = {name: dict(zip(axes, position, strict=True)) for name, *position in nodes}

@@ -13,6 +13,7 @@ SIGNATURE = re.compile(r"\A\s*33D32945|^\s*SECTION\s+Graph\s*$", re.M | re.I)
 
 
 def read_stp(rows: Rows) -> Graph:
+    """Read a SteinLib file."""
     source, starts = rows.source, np.flatnonzero(rows.starting_with("section")).tolist()
     sections = [
         (" ".join(rows.row(start)[1:]).lower(), rows[start:end])

@@ -10,6 +10,7 @@ _USUAL_COLUMNS = "init_node term_node capacity length free_flow_time b power spe
 
 
 def read_tntp(source: Source, text: str) -> Rows:
+    """Read a TNTP file."""
     if re.search(r"^<TOTAL OD FLOW>|^Origin\s", text, re.M):
         raise source.error("it is a TNTP table of trips, which has no links. Give the network's _net file.")
     lines = text.split("\n")

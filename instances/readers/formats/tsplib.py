@@ -17,6 +17,7 @@ _LAYOUT = re.compile(r"(UPPER|LOWER)(_DIAG)?_(ROW|COL)")
 
 
 def read_tsplib(rows: Rows) -> Graph:
+    """Read a TSPLIB file."""
     source, keyword_rows = rows.source, pc.match_substring_regex(rows.columns(0), "^[A-Za-z][A-Za-z_]{2}")
     starts = [*np.flatnonzero(keyword_rows.to_numpy(zero_copy_only=False)).tolist(), len(rows)]
     values, sections = {}, {}

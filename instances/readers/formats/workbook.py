@@ -14,6 +14,7 @@ _MOST_CELLS = 20_000_000  # a sparse sheet can claim far more than its file hold
 
 
 def workbook_rows(source: Source, data: bytes) -> Rows:
+    """The rows of the chosen sheet of a workbook."""
     import openpyxl  # refuses XML entities, since defusedxml is installed
 
     source.unit = "row"

@@ -27,6 +27,8 @@ _FEWEST_ROWS = 4  # to take a connected graph as a sign
 
 @dataclass(frozen=True)
 class EdgeReading:
+    """A `Reading` of a table as a list of edges."""
+
     table: Table
     weight: float
     ends: tuple[int, ...]
@@ -34,13 +36,16 @@ class EdgeReading:
     passed_over: tuple[int, ...] = ()  # other columns that could be the cost
 
     def described(self) -> str:
+        """The reading in a few words."""
         cost = self.table.shown(self.cost) if isinstance(self.cost, int) else self.cost
         return f"edges {' → '.join(map(self.table.shown, self.ends))}, cost {cost}"
 
     def options(self) -> dict[str, str]:
+        """The options that choose this reading."""
         return {"format": "edges", "ends": ":".join(map(self.table.heading, self.ends)), "cost": self._cost_name()}
 
     def graph(self) -> Graph:
+        """The graph of this reading."""
         table, rows, source = self.table, self.table.body, self.table.source
         check_sparse_size(source.place, 1, len(rows))
         require_names(rows, cells := rows.columns(*self.ends))
@@ -63,6 +68,7 @@ class EdgeReading:
 
 
 def edge_readings(table: Table, wanted: bool) -> Iterator[EdgeReading]:
+    """The ways in which a table could be a list of edges."""
     given = table.source.options.cost
     cost = None if given is None else given if given in ("unit", "positions") else table.column(given)
     for ends, weight in _weighed_ends(table, cost, wanted):

@@ -21,12 +21,15 @@ LENGTHS = ("cost", "weight", "length", "distance")
 
 
 def plain(heading: object) -> str:
-    """Without case, accents, punctuation or a unit in brackets: `Cost (km)` is `cost`."""
+    """A heading in its plainest form.
+
+    Without case, accents, punctuation or a unit in brackets: `Cost (km)` is `cost`.
+    """
     return "".join(words(heading))
 
 
 def words(heading: object) -> list[str]:
-    """`fromNode_1 (id)` has from, node and 1."""
+    """The words of a heading. `fromNode_1 (id)` has from, node and 1."""
     text = unicodedata.normalize("NFKD", str(heading)).encode("ascii", "ignore").decode()
     return [word.lower() for word in re.findall("[A-Z]+(?![a-z])|[A-Za-z][a-z]*|[0-9]+", re.sub(r"[(\[].*", "", text))]
 
@@ -43,7 +46,10 @@ def is_id(heading: str) -> bool:
 
 
 def is_automatic(headings: Sequence[str]) -> bool:
-    """As pandas, R and NumPy name columns that have no names: 0, 1, 2 or V1, V2, V3, perhaps after a corner."""
+    """Whether the headings were made by a program.
+
+    As pandas, R and NumPy name columns that have no names: 0, 1, 2 or V1, V2, V3, perhaps after a corner.
+    """
     names = list(headings[1:] if headings and plain(headings[0]) in ("", "unnamed0") else headings)
     forms = (("", 0), ("", 1), ("V", 1), ("X", 1), ("X", 0), ("f", 0), ("Column", 1))
     return len(names) > 1 and any(names == [f"{stem}{k + first}" for k in range(len(names))] for stem, first in forms)

@@ -20,7 +20,10 @@ _LESS_LIKELY = -4.0
 
 
 def possible_tables(rows: Rows) -> list[tuple[Table, float]]:
-    """One, or two where the first row could be a header or data. Each has its weight."""
+    """The tables that some rows could be.
+
+    One, or two where the first row could be a header or data. Each has its weight.
+    """
     choice = rows.source.options.header
     if rows.commented_header and choice != "no" and (choice or _has_meaning(rows.commented_header)):
         return [(Table(rows.commented_header, rows), 0.0)]

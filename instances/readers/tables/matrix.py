@@ -18,17 +18,22 @@ _CORNER = 30  # rows and columns that are looked at
 
 @dataclass(frozen=True)
 class MatrixReading:
+    """A `Reading` of a table as a matrix of costs."""
+
     table: Table
     weight: float
     columns: list[int]  # of each row's vertex
 
     def described(self) -> str:
+        """The reading in a few words."""
         return "a matrix of costs"
 
     def options(self) -> dict[str, str]:
+        """The options that choose this reading."""
         return {"format": "matrix"}
 
     def graph(self) -> Graph:
+        """The graph of this reading."""
         table, rows, n = self.table, self.table.body, len(self.table.body)
         check_complete_size(table.source.place, max(n, table.width - 1))
         named_rows = 0 not in self.columns
@@ -50,6 +55,7 @@ class MatrixReading:
 
 
 def matrix_readings(table: Table, wanted: bool) -> Iterator[MatrixReading]:
+    """The ways in which a table could be a matrix of costs."""
     n, options = len(table.body), table.source.options
     # pandas numbers the rows and the columns of any table alike, so such labels prove nothing.
     columns = _labelled_columns(table)

@@ -17,7 +17,10 @@ from instances.readers.tables.vertices import numbered, require_distinct, requir
 
 
 def graph_with_nodes(source: Source, ends: IntArray, costs: FloatArray | None, ids: Sequence[str]) -> Graph:
-    """Without `costs`, an edge costs the distance between its ends. A node that no link touches is a vertex too."""
+    """The graph of some edges, with a table of its vertices.
+
+    Without `costs`, an edge costs the distance between its ends. A node that no link touches is a vertex too.
+    """
     if source.node_rows is None:
         raise source.error(f"a table of links has no positions. {way_out('nodes', 'FILE')}")
     table = possible_tables(source.node_rows)[0][0]

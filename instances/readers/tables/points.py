@@ -19,12 +19,15 @@ _NAMED = 13.0
 
 @dataclass(frozen=True)
 class PointReading:
+    """A `Reading` of a table as points."""
+
     table: Table
     weight: float
     axes: tuple[int, ...]
     metric: str = "euclidean"
 
     def described(self) -> str:
+        """The reading in a few words."""
         choice, name = self.table.source.options.positions, self.name_column()
         on_globe = choice == "degrees" if choice else self.metric == "great_circle"
         where = "on the globe" if on_globe else "in the plane" if len(self.axes) == 2 else "in space"
@@ -32,6 +35,7 @@ class PointReading:
         return f"points {', '.join(map(self.table.shown, self.axes))} {where}{named}"
 
     def options(self) -> dict[str, str]:
+        """The options that choose this reading."""
         return {"format": "points", "coordinates": ":".join(map(self.table.heading, self.axes))}
 
     def name_column(self) -> int | None:
@@ -47,11 +51,13 @@ class PointReading:
         return next((place for place in likely if place is not None and place in others and table[place].unique), None)
 
     def positions(self) -> tuple[FloatArray, str]:
+        """The points, and the metric between them."""
         return chosen_metric(
             self.table.source, self.table.body.numbers("coordinate", *self.axes, blanks=True), self.metric
         )
 
     def graph(self) -> Graph:
+        """The graph of this reading."""
         rows, source = self.table.body, self.table.source
         check_complete_size(source.place, len(rows))
         (points, metric), name = self.positions(), self.name_column()
@@ -68,6 +74,7 @@ class PointReading:
 
 
 def point_readings(table: Table, wanted: bool) -> Iterator[PointReading]:
+    """The ways in which a table could be a list of points."""
     named, metric = headings.position_columns(table.names) or ([], "euclidean")
     if axes := table.columns("coordinates", 2, 3):
         yield PointReading(table, _NAMED, axes, metric if list(axes) == named else "euclidean")

@@ -17,22 +17,25 @@ _SAMPLE_ROWS = 200
 
 @dataclass(frozen=True)
 class Column:
+    """A column of a table's body."""
+
     rows: Rows
     place: int
 
     @cached_property
     def cells(self) -> pa.Array:
+        """All its cells."""
         return self.rows.columns(self.place)
 
     @cached_property
     def sample(self) -> list[str]:
-        """Filled cells from all over it."""
+        """Some filled cells from all over it."""
         spread = self.rows[:: 1 + len(self.rows) // _SAMPLE_ROWS].columns(self.place).to_pylist()
         return [cell for cell in spread if cell] or self.cells.filter(pc.not_equal(self.cells, ""))[:9].to_pylist()
 
     @cached_property
     def numeric(self) -> bool:
-        """Mostly so, since one bad cell should be reported, not hide its column."""
+        """Whether it is mostly numbers. Mostly so, since one bad cell should be reported, not hide its column."""
         return bool(self.sample) and sum(map(is_number, self.sample)) >= len(self.sample) / 2
 
     @cached_property
@@ -48,7 +51,7 @@ class Column:
 
     @cached_property
     def counts_rows(self) -> bool:
-        """0, 1, 2 and so on, or the same from 1."""
+        """Whether it runs 0, 1, 2 and so on, or the same from 1."""
         start = self.cells[:_SAMPLE_ROWS].to_pylist()
         if len(start) < 2 or not all(map(is_integer, start)):
             return False
@@ -58,6 +61,8 @@ class Column:
 
 @dataclass(frozen=True, eq=False)
 class Table:
+    """Rows as a header, if there is one, and a body."""
+
     header: list[str] | None
     body: Rows
     _columns: dict[int, Column] = field(default_factory=dict)
@@ -67,10 +72,12 @@ class Table:
 
     @property
     def source(self) -> Source:
+        """Where it comes from."""
         return self.body.source
 
     @cached_property
     def width(self) -> int:
+        """The number of columns."""
         return max(int(self.body.width.max(initial=0)), len(self.header or ()))
 
     @cached_property
@@ -79,7 +86,10 @@ class Table:
         return [] if self.header is None or headings.is_automatic(self.header) else self.header
 
     def is_id(self, place: int) -> bool:
-        """By its heading; or, where that says nothing, because it comes first and counts the rows."""
+        """Whether a column identifies the rows.
+
+        By its heading; or, where that says nothing, because it comes first and counts the rows.
+        """
         if (
             self.header
             and place < len(self.header)
@@ -90,17 +100,18 @@ class Table:
         return not self.names and place == 0 and self.width > 3 and self[0].counts_rows
 
     def heading(self, place: int) -> str:
-        """As `column` takes it."""
+        """The name of a column, as `column` takes it."""
         name = self.header[place] if self.header and place < len(self.header) else ""
         usable = name and ":" not in name and self._by_heading(name) == place
         return name if usable else f"#{place + 1}" if self._by_heading(str(place + 1)) is not None else str(place + 1)
 
     def shown(self, place: int) -> str:
+        """The name of a column in a message."""
         named = place < len(self.names) and self.names[place]
         return named or f"column {self.heading(place)}"
 
     def column(self, wanted: str) -> int:
-        """By its heading, or its number from 1. A number with # before it is never a heading."""
+        """The place of a column. By its heading, or its number from 1. A number with # before it is never a heading."""
         if (found := self._by_heading(wanted)) is not None:
             return found
         if (number := wanted.removeprefix("#")).isdecimal() and 1 <= int(number) <= self.width:
@@ -111,7 +122,7 @@ class Table:
         raise self.source.error(f'it has no column "{wanted}". Its columns: {known}.')
 
     def columns(self, option: str, *counts: int) -> tuple[int, ...] | None:
-        """Those that an option names, with colons between them."""
+        """The places of some columns. Those that an option names, with colons between them."""
         if (given := getattr(self.source.options, option)) is None:
             return None
         if given.count(":") + 1 not in counts or len(set(found := tuple(map(self.column, given.split(":"))))) < len(

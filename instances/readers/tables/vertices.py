@@ -34,6 +34,7 @@ def numbered(cells: pa.Array) -> tuple[IntArray, pa.Array]:
 
 
 def require_names(rows: Rows, cells: pa.Array) -> None:
+    """Raise InputError if a cell that should name a vertex is empty."""
     if (blank := pc.index(cells, "").as_py()) >= 0:
         index = blank * len(rows) // len(cells)
         cause = {0: " Is this a row of units?", len(rows) - 1: " Is this a total row?"}.get(index, "")
@@ -42,6 +43,7 @@ def require_names(rows: Rows, cells: pa.Array) -> None:
 
 
 def require_distinct(rows: Rows, labels: Sequence[str]) -> None:
+    """Raise InputError if two vertices have the same name."""
     seen = set()
     for index, label in enumerate(labels):
         if label in seen:

@@ -28,22 +28,28 @@ _KINDS: dict[str, Callable[[Table, bool], Iterator["Reading"]]] = {
 
 
 class Reading(Protocol):
-    @property
-    def table(self) -> Table: ...
+    """One way to take a table for a graph."""
 
     @property
-    def weight(self) -> float: ...
+    def table(self) -> Table:
+        """The table that it reads."""
+
+    @property
+    def weight(self) -> float:
+        """The evidence for it, as points for what speaks for it less those for what speaks against."""
 
     def described(self) -> str:
-        """In a few words."""
+        """The reading in a few words."""
 
     def options(self) -> dict[str, str]:
-        """Those that leave no other reading of the same table."""
+        """The options that leave no other reading of the same table."""
 
-    def graph(self) -> Graph: ...
+    def graph(self) -> Graph:
+        """The graph of this reading."""
 
 
 def read_table(rows: Rows) -> Graph:
+    """The graph of the best reading of some rows. Raises InputError if that is in doubt."""
     source, tables = rows.source, possible_tables(rows)
     for table, _ in tables[:1]:
         check_body(table)

@@ -1,0 +1,216 @@
+"""The tree that is being annealed, and what both kinds of move need of it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from algorithms.annealing.neighbours import Neighbours
+from algorithms.kernels.adjacency import edge_cost
+from algorithms.kernels.compiled import flag, inner, kernel, signed, unsigned
+from instances.arrays import FloatArray, IntArray
+from instances.graph import Adjacency
+
+# Quantiles of the exponential distribution. A move is accepted if it costs less than a random one of them times the
+# temperature, which is the Metropolis rule.
+THRESHOLDS = -np.log((np.arange(1024) + 0.5) / 1024).round(9)
+NOW, BEST = 0, 1
+EVERYWHERE = np.empty(0, np.uint32)  # as a region in which moves are drawn
+
+
+class State(NamedTuple):
+    """The state of an annealing: a tree, with its levels, and the best tree met so far.
+
+    A forest hanging from the centre: two vertices for an odd limit, the same one twice for an even limit.
+
+    The centre has level 0 and no parent, and every other vertex a higher level than its parent, up to half the limit.
+    So the tree always keeps the limit.
+    """
+
+    centre: IntArray
+    level: IntArray
+    parent: IntArray
+    link: FloatArray  # the cost of the edge to the parent
+    first_child: IntArray
+    next_sibling: IntArray
+    previous_sibling: IntArray
+    depth: IntArray
+    height: IntArray
+    order: IntArray
+    longest_link: FloatArray  # by level: no vertex there has a dearer one
+    moved: IntArray  # a move's new links, until it is accepted
+    moved_parent: IntArray
+    moved_link: FloatArray
+    cost: FloatArray  # at NOW and BEST
+    best_parent: IntArray
+    changed: IntArray  # the first `changes[0]` are the vertices whose parent may differ from the best tree's
+    changes: IntArray
+    is_changed: IntArray
+    # Only beside partial lists of neighbours: a ring for each level, whose head is the item n + level.
+    next_on_level: IntArray
+    previous_on_level: IntArray
+    sinking: IntArray  # the vertex whose lower level is being tried, and which is not yet in that ring
+
+
+def new_state(n: int) -> State:
+    """An uninitialised state for a graph of n vertices."""
+
+    def integers() -> IntArray:
+        return np.empty(n, np.int32)
+
+    return State(
+        centre=np.empty(2, np.int64),
+        level=integers(),
+        parent=integers(),
+        link=np.empty(n),
+        first_child=integers(),
+        next_sibling=integers(),
+        previous_sibling=integers(),
+        depth=integers(),
+        height=integers(),
+        order=integers(),
+        longest_link=np.empty(n + 1),
+        moved=np.empty(n + 2, np.int32),
+        moved_parent=np.empty(n + 2, np.int32),
+        moved_link=np.empty(n + 2),
+        cost=np.empty(2),
+        best_parent=integers(),
+        changed=np.empty(n + 1, np.int32),
+        changes=np.zeros(1, np.int64),
+        is_changed=np.zeros(n, np.bool_),
+        next_on_level=np.empty(2 * n + 1, np.int32),
+        previous_on_level=np.empty(2 * n + 1, np.int32),
+        sinking=np.zeros(1, np.int64),
+    )
+
+
+@inner
+def drawn_vertex(state: State, region: IntArray, draw: int) -> int:
+    """The one that a `draw` of 31 bits picks from a region."""
+    return signed(region[unsigned(draw * len(region) >> 31)]) if len(region) else draw * len(state.parent) >> 31
+
+
+@inner
+def relink(state: State, v: int, above: int, cost: float) -> None:
+    """Hang `v` from `above`, or from nothing if that is -1."""
+    before, after, old = state.previous_sibling[v], state.next_sibling[v], state.parent[v]
+    if old >= 0:
+        if before >= 0:
+            state.next_sibling[before] = after
+        else:
+            state.first_child[old] = after
+        if after >= 0:
+            state.previous_sibling[after] = before
+    state.parent[v], state.link[v] = above, cost
+    mark_changed(state, v)
+    if above >= 0:
+        after = state.first_child[above]
+        state.previous_sibling[v], state.next_sibling[v], state.first_child[above] = -1, after, v
+        if after >= 0:
+            state.previous_sibling[after] = v
+
+
+@inner
+def mark_changed(state: State, v: int) -> None:
+    """Note that the parent of `v` may differ from that in the best tree."""
+    state.changed[state.changes[0]] = v
+    state.changes[0] += not state.is_changed[v]
+    state.is_changed[v] = True
+
+
+@inner
+def cheapest_lower(graph: Adjacency, near: Neighbours, state: State, v: int, limit: float) -> tuple[int, float]:
+    """The cheapest neighbour of lower level than `v` and its cost; -1 and infinity if none is below `limit`."""
+    own = state.level[unsigned(v)]
+    best, least = signed(-1), limit
+    if own == 1 and graph.stride:
+        for side in range(2):
+            cost = graph.cost[np.uint64(state.centre[side] * graph.stride + v)]
+            if cost < least:
+                best, least = state.centre[side], cost
+        return best, least if best >= 0 else np.inf
+    for arc in range(near.start[unsigned(v)], near.start[unsigned(v + 1)]):
+        if near.cost[arc] >= limit:
+            return -1, np.inf
+        if state.level[near.head[arc]] < own:
+            return signed(near.head[arc]), near.cost[arc]
+    for level in range(own if near.partial else 0):
+        w = signed(state.next_on_level[graph.n + level])
+        while w < graph.n:
+            if state.level[w] < own and graph.cost[w * graph.stride + v] < least:
+                best, least = w, graph.cost[w * graph.stride + v]
+            w = signed(state.next_on_level[w])
+    w = state.sinking[0]
+    if near.partial and state.level[w] < own and graph.cost[w * graph.stride + v] < least:
+        best, least = w, graph.cost[w * graph.stride + v]
+    return best, least if best >= 0 else np.inf
+
+
+@inner
+def join_level(state: State, v: int, leaving: bool) -> None:
+    """Put `v` into the ring of its level, after `leaving` the one that it is in."""
+    if leaving:
+        before, after = state.previous_on_level[v], state.next_on_level[v]
+        state.next_on_level[before], state.previous_on_level[after] = after, before
+    ring = len(state.level) + state.level[v]
+    state.previous_on_level[v], state.next_on_level[v] = ring, state.next_on_level[ring]
+    state.previous_on_level[state.next_on_level[ring]] = v
+    state.next_on_level[ring] = v
+
+
+@inner
+def bridge_cost(graph: Adjacency, state: State) -> float:
+    """The cost of the central edge; 0 if the centre is one vertex."""
+    return 0.0 if state.centre[0] == state.centre[1] else edge_cost(graph, state.centre[0], state.centre[1])
+
+
+@inner
+def note_cost(state: State, change: float) -> None:
+    """Add a change to the state's cost, and keep its tree if that is the best so far."""
+    state.cost[NOW] += change
+    if state.cost[NOW] < state.cost[BEST]:
+        state.cost[BEST] = state.cost[NOW] * (1 - 1e-13)  # rounding alone must not count as progress
+        for place in range(state.changes[0]):
+            v = unsigned(state.changed[place])
+            state.best_parent[v], state.is_changed[v] = state.parent[v], False
+        state.changes[0] = 0
+        if state.centre[0] != state.centre[1]:
+            state.best_parent[state.centre[1]] = state.centre[0]
+            mark_changed(state, state.centre[1])
+
+
+@kernel
+def measure(state: State) -> None:
+    """Fill in `order` (parents first), `depth` and `height`, in O(n)."""
+    for side in range(2):
+        state.order[side], state.depth[state.centre[side]] = state.centre[side], 0
+    roots = found = 1 if state.centre[0] == state.centre[1] else 2
+    for place in range(len(state.order)):
+        v = unsigned(state.order[place])
+        child, state.height[v] = state.first_child[v], 0
+        while child >= 0:
+            state.order[found], state.depth[child] = child, state.depth[v] + 1
+            child, found = state.next_sibling[child], found + 1
+    for place in range(found - 1, roots - 1, -1):
+        v = unsigned(state.order[place])
+        above = unsigned(state.parent[v])
+        state.height[above] = max(state.height[above], state.height[v] + 1)
+
+
+@kernel
+def hang_from_levels(graph: Adjacency, near: Neighbours, state: State, hops: int) -> None:
+    """Give every vertex its cheapest neighbour of lower level, where that beats its present link."""
+    for level in range(hops + 1):
+        state.longest_link[level] = 0.0
+        state.next_on_level[graph.n + level] = state.previous_on_level[graph.n + level] = graph.n + level
+    for v in range(graph.n if near.partial else 0):
+        join_level(state, v, flag(False))
+    total = bridge_cost(graph, state)
+    for v in range(graph.n):
+        if state.level[v]:
+            above, cost = cheapest_lower(graph, near, state, v, state.link[v])
+            if above >= 0:
+                relink(state, v, above, cost)
+            total += state.link[v]
+            state.longest_link[state.level[v]] = max(state.longest_link[state.level[v]], state.link[v])
+    state.cost[NOW] = total
+    note_cost(state, 0.0)

@@ -1,0 +1,130 @@
+"""Work on one node of the search tree, until it is closed or has to be split."""
+
+from collections.abc import Callable, Generator, Iterator
+from itertools import cycle
+from typing import NamedTuple
+
+import numpy as np
+
+from algorithms.branch_and_bound.all_centres import CentreBounds, all_arcs
+from algorithms.branch_and_bound.one_centre import CUT_WEIGHTS, bound_by_ascents, offer_rounded, separate
+from algorithms.branch_and_bound.subproblem import Centre, Subproblem
+from algorithms.layered.ascent import ascend, new_ascent, raised_cuts
+from algorithms.layered.branching import Split, is_fractional, split
+from algorithms.layered.cuts import Cuts
+from algorithms.layered.layers import LayeredGraph, arc_heads, chosen_arcs, drop_arcs, trimmed
+from algorithms.layered.search_node import Centres, CertificateWriter, SearchNode
+from algorithms.mip_models.cut_model import CutModel
+from algorithms.mip_models.solver import usable_seconds
+from instances.arrays import IntArray
+
+_MOST_SCREENED_ARCS = 5_000_000  # over all centres
+_STEPS_BETWEEN_TREES = 3
+_LIKELY = 0.4  # the primal value of a centre at which rounding is worth trying
+
+
+class NodeSolver(NamedTuple):
+    """Bounds, reduces and splits the nodes of one subproblem. Its methods yield after each step."""
+
+    subproblem: Subproblem
+    lp_solver: str
+    polish: Callable[[IntArray, int], None]  # a local search for the trees that rounding gives
+    writer: CertificateWriter | None
+
+    def root(self, bounds: CentreBounds) -> Generator[None, None, SearchNode | None]:
+        """The node that holds all trees that are cheaper than the incumbent; None if there are none.
+
+        With a certificate no centre is ruled out yet, since the bounds so far have not been written down.
+        """
+        subproblem = self.subproblem
+        centres = Centres(bounds.ends, bounds.cost, bounds.lower * (not self.writer), np.zeros(len(bounds.cost)))
+        centres = centres.chosen(centres.lower < subproblem.target)
+        # On a small graph, ascents of its own rule out most centres sooner than branching would.
+        if not self.writer and len(centres.ends) * subproblem.max_diameter * subproblem.graph.m <= _MOST_SCREENED_ARCS:
+            for place in np.argsort(centres.lower, kind="stable"):
+                if centres.lower[place] < subproblem.target:
+                    reached = bound_by_ascents(subproblem, _centre_at(centres, place))
+                    centres.lower[place] = max(centres.lower[place], reached)
+                    subproblem.publish(centres.lower.min())
+                    yield
+        if not np.any(centres.lower < subproblem.target):
+            return None
+        node = SearchNode(all_arcs(subproblem), centres, bounds.cuts)
+        if self.writer:
+            self.writer.write(node.layers, Cuts.of_copies([]))  # it lacks the edges that are too dear
+        return node
+
+    def process(self, node: SearchNode) -> Generator[None, None, Split | None]:
+        """Raise a node's bound until that stalls, and then split it. None if it has no better tree."""
+        subproblem, steps = self.subproblem, 0
+        while node.lower < subproblem.target and not node.stalled(subproblem.target):
+            node.tighten(subproblem.target, self.writer)
+            steps += 1
+            if steps % _STEPS_BETWEEN_TREES == 0 and node.centres.primal.max(initial=0) > _LIKELY:
+                self._round(node)
+            yield
+        if node.lower < subproblem.target:
+            node.reduce(node.cuts, subproblem.target, self.writer)
+        if node.lower < subproblem.target and not is_fractional(node):
+            self._round(node)
+            yield from self._close(node)
+        if node.lower >= subproblem.target:
+            return None
+        if not (parts := split(node)):
+            raise ArithmeticError(f"a node of diameter {subproblem.max_diameter} has one tree left, above its bound")
+        return parts
+
+    def _round(self, node: SearchNode) -> None:
+        """Try the centre with the largest primal value, with each vertex at the depth that it mostly has."""
+        centre = _centre_at(node.centres, node.centres.primal.argmax())
+        if (parent := self.subproblem.offer_depths(centre, node.entered().argmax(axis=0) + 1)) is not None:
+            self.polish(parent, self.subproblem.max_diameter)
+
+    def _close(self, node: SearchNode) -> Iterator[None]:
+        """The augmented Lagrangian only nears the best multipliers. Around one centre, an ascent or the LP has them."""
+        subproblem, centre, stalled = self.subproblem, _centre_at(node.centres, 0), 0
+        for weight in cycle(CUT_WEIGHTS):
+            if node.lower >= subproblem.target:
+                return
+            arcs, (layers, _) = len(node.primal), _around_the_centre(node)
+            ascent, distance = new_ascent(layers), np.empty(len(layers.start) - 1)
+            # Beyond the target, so that the multipliers may be rounded.
+            lower = centre.cost + ascend(layers, ascent, 1.01 * subproblem.target + 1, np.inf, weight)
+            if lower < subproblem.target and drop_arcs(trimmed(layers), np.inf, distance):
+                subproblem.offer_copies(centre, distance <= 0)
+            node.reduce(cuts := raised_cuts(layers, ascent), subproblem.target, self.writer)
+            yield
+            if (stalled := stalled + 1 if len(node.primal) == arcs else 0) == len(CUT_WEIGHTS):
+                break
+        if node.lower < subproblem.target:
+            yield from self._solve_lp(node, cuts)
+
+    def _solve_lp(self, node: SearchNode, cuts: Cuts) -> Iterator[None]:
+        """Leaves its solution as the node's primal values."""
+        subproblem, centre = self.subproblem, _centre_at(node.centres, 0)
+        layers, arcs = _around_the_centre(node)
+        model = CutModel(layers, cuts, self.lp_solver)
+        while (lower := model.solve_lp(usable_seconds(subproblem.seconds_left()))) is not None:
+            offer_rounded(subproblem, centre, layers, x := model.values())
+            cuts = model.active_cuts()
+            if centre.cost + lower >= subproblem.target or not model.add_cuts(separate(layers, x)):
+                node.primal[:] = 0
+                node.primal[arcs] = x[layers.start[layers.n] :]
+                node.reduce(cuts, subproblem.target, self.writer)
+                return
+            yield
+
+
+def _centre_at(centres: Centres, place: int | np.intp) -> Centre:
+    return Centre(int(centres.ends[place, 0]), int(centres.ends[place, 1]), float(centres.centre_cost[place]))
+
+
+def _around_the_centre(node: SearchNode) -> tuple[LayeredGraph, IntArray]:
+    """The arcs of a node that has one centre, after free arcs from the root to that; and their numbers in the node."""
+    n, ends, tails = node.layers.n, np.unique(node.centres.ends), node.layers.tail
+    arcs = np.flatnonzero(~np.isin(arc_heads(node.layers) % n, ends) & ((tails >= n) | np.isin(tails, ends)))
+    below = chosen_arcs(node.layers, arcs)
+    start = (below.start + np.searchsorted(ends, np.arange(len(below.start)))).astype(np.uint32)
+    tail = np.append(np.full(len(ends), n * below.depths, np.uint32), below.tail)
+    cost = np.append(np.zeros(len(ends)), below.cost)
+    return LayeredGraph(n, below.depths, start, tail, cost, np.empty_like(cost)), arcs

@@ -1,0 +1,122 @@
+"""The search for a tree that beats the incumbent of one diameter limit, in scaled costs."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from algorithms.branch_and_bound.useful_edges import edge_surcharges
+from algorithms.incumbents import Incumbents
+from algorithms.kernels.levels import hang_by_level
+from algorithms.layered.layers import LayeredGraph, build_layers, drop_arcs, new_layers
+from algorithms.scale import Scale
+from instances import Graph
+from instances.arrays import BoolArray, FloatArray, IntArray
+from instances.tolerance import PROOF_TOLERANCE
+
+# Past these a limit's layered graph would not fit in about a gigabyte, and it is left to annealing.
+_MOST_EDGES, _MOST_ARCS, _MOST_SET_ENTRIES = 1_000_000, 15_000_000, 30_000_000
+
+
+def can_lay_out(graph: Graph, max_diameter: int) -> bool:
+    """Whether the dual ascent for a limit fits into memory."""
+    return graph.m <= _MOST_EDGES and graph.n**2 * (max_diameter // 2 + 1) <= _MOST_SET_ENTRIES
+
+
+class Centre(NamedTuple):
+    """The centre of a tree: a vertex for an even diameter limit, and an edge for an odd one."""
+
+    first: int
+    second: int  # the same vertex again for an even limit
+    cost: float = 0.0  # of the central edge, scaled
+
+
+class Subproblem:
+    """One diameter limit of a graph, with only the edges that a tree cheaper than the incumbent could have."""
+
+    def __init__(
+        self,
+        graph: Graph,
+        incumbents: Incumbents,
+        max_diameter: int,
+        seconds_left: Callable[[], float],
+        scale: Scale | None = None,
+    ) -> None:
+        self._full_graph, self._incumbents, self.max_diameter, self.seconds_left = (
+            graph,
+            incumbents,
+            max_diameter,
+            seconds_left,
+        )
+        self.scale = scale or Scale.fit(graph, self.upper)
+
+    @cached_property
+    def graph(self) -> Graph:
+        """The graph of the useful edges, in scaled costs."""
+        ends, costs = self._useful
+        return Graph(name=self._full_graph.name, n=self._full_graph.n, ends=ends, costs=self.scale.of_edges(costs))
+
+    @cached_property
+    def _useful(self) -> tuple[IntArray, FloatArray]:
+        cheapest, (ends, costs) = self._incumbents.best(self._incumbents.limits[-1]), self._full_graph.edges()
+        useful = cheapest.cost + edge_surcharges(self._full_graph, cheapest) <= self.upper * (1 + PROOF_TOLERANCE)
+        return ends[useful], costs[useful]
+
+    @property
+    def can_branch(self) -> bool:
+        """Whether its whole layered graph fits into memory."""
+        return self.max_diameter * self.graph.m <= _MOST_ARCS
+
+    @property
+    def upper(self) -> float:
+        """The incumbent's cost."""
+        return self._incumbents.best(self.max_diameter).cost
+
+    @property
+    def target(self) -> float:
+        """The scaled lower bound at which a part of the search can hold no better tree."""
+        return self.scale.target(self.upper)
+
+    def centres(self) -> tuple[IntArray, FloatArray]:
+        """The two ends of each possible centre, and what its own edge costs."""
+        if self.max_diameter % 2:
+            return np.array(self.graph.edges()[0]), np.array(self.graph.edges()[1])
+        return np.repeat(np.arange(self.graph.n, dtype=np.int32), 2).reshape(-1, 2), np.zeros(self.graph.n)
+
+    def lay_out(self, centre: Centre) -> LayeredGraph | None:
+        """The layered graph around one centre; None if no tree has that centre."""
+        layers = new_layers(self.graph.n, self.max_diameter // 2 + 1, 2 * self.graph.m + 1)
+        return layers if build_layers(self.graph.adjacency, *centre[:2], layers, np.empty(self.graph.n)) else None
+
+    def reduce(self, layers: LayeredGraph, lower: float) -> FloatArray | None:
+        """Eliminate arcs by their reduced costs, given the bound `lower`.
+
+        Returns each node's distance from the root in reduced costs, or None if no better tree is left.
+        """
+        distance = np.empty(len(layers.start) - 1)
+        return distance if lower < self.target and drop_arcs(layers, self.target - lower, distance) else None
+
+    def offer_copies(self, centre: Centre, chosen: BoolArray) -> None:
+        """Offer the tree in which each vertex has the depth of its highest chosen copy, if there is such a tree."""
+        by_depth = chosen[:-1].reshape(-1, self._full_graph.n)
+        self.offer_depths(centre, np.where(by_depth.any(axis=0), by_depth.argmax(axis=0), len(by_depth) - 1))
+
+    def offer_depths(self, centre: Centre, depths: IntArray) -> IntArray | None:
+        """Offers and returns the cheapest tree in which each vertex hangs from a less deep one, if there is any."""
+        level, parent = depths.astype(np.int32), np.empty(self._full_graph.n, np.int32)
+        level[[centre.first, centre.second]] = 0
+        hang_by_level(self._full_graph.adjacency, level, *centre[:2], parent)
+        if np.count_nonzero(parent < 0) > 1:
+            return None
+        self._incumbents.offer(parent)
+        return parent
+
+    def publish(self, lower: float) -> None:
+        """Report a scaled lower bound, which must hold for all trees that are not ruled out yet."""
+        if self.scale.too_coarse_for(self.upper):
+            return
+        if lower >= self.target:
+            self._incumbents.close(self.max_diameter, self.scale.bound_at_target(self.upper))
+        else:
+            self._incumbents.raise_lower(self.max_diameter, self.scale.restore_bound(lower))

@@ -1,0 +1,142 @@
+"""The Pareto front and the lower bounds of a run, from trees that have been scored."""
+
+import math
+import sys
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple
+
+from algorithms.kernels.trees import Tree
+from instances import Graph
+from instances.arrays import IntArray
+from instances.tolerance import Tolerance, least_equal
+
+
+class Point(NamedTuple):
+    """A tree of a front with its lower bound: a row of the table `fronts`."""
+
+    diameter: int
+    cost: float
+    parent: IntArray
+    lower_bound: float | None
+    proven: bool
+
+
+class Front:
+    """The non-dominated trees and the best lower bounds that a run has found."""
+
+    def __init__(self, graph: Graph) -> None:
+        self._longest = graph.n - 1
+        self.tolerance = Tolerance(lambda: graph)
+        self.trees: list[Tree] = []  # by rising diameter and falling cost
+        self._bounds: list[tuple[int, float]] = []  # the same
+        self.diameter_limit: int | None = None
+
+    def add_tree(self, tree: Tree) -> bool:
+        """Add a tree unless it is dominated or above the diameter limit. Returns whether it was added."""
+        if self.diameter_limit is not None and tree.diameter > self.diameter_limit:
+            return False
+        if tree.cost >= least_equal(self.cost_at(tree.diameter)):
+            return False
+        threshold = least_equal(tree.cost)
+        shorter = [kept for kept in self.trees if kept.diameter < tree.diameter]
+        self.trees = [*shorter, tree, *(kept for kept in self.trees if kept.cost < threshold)]
+        return True
+
+    def replace_trees(self, trees: Iterable[Tree]) -> None:
+        """Make the front that of these trees alone."""
+        self.trees = []
+        for tree in sorted(trees, key=lambda tree: tree[:2]):
+            self.add_tree(tree)
+
+    def add_bound(self, diameter: int, cost: float) -> bool:
+        """Add a lower bound on the trees within a diameter, unless a higher one is known. Returns whether it was."""
+        diameter = min(diameter, self._longest)
+        if cost <= self.lower_at(diameter):
+            return False
+        higher = [bound for bound in self._bounds if bound[1] > cost]
+        self._bounds = [*higher, (diameter, cost), *(bound for bound in self._bounds if bound[0] > diameter)]
+        return True
+
+    def retract_bounds(self) -> None:
+        """Forget the finite lower bounds, except that for all trees, which is the minimum spanning tree's cost."""
+        self._bounds = [bound for bound in self._bounds if bound[1] == math.inf or bound[0] == self._longest]
+
+    def restrict(self, diameter: int) -> None:
+        """Keep only trees within a diameter, from now on too."""
+        self.diameter_limit = diameter
+        self.trees = [tree for tree in self.trees if tree.diameter <= diameter]
+
+    def points(self) -> list[Point]:
+        """The trees with their lower bounds. With a diameter limit, only the cheapest."""
+        points, refuted = [], self.contradiction()
+        for diameter, cost, parent in self._wanted_trees():
+            if (lower := self.lower_at(diameter)) == -math.inf or refuted:
+                points.append(Point(diameter, cost, parent, None, False))
+            else:
+                points.append(Point(diameter, cost, parent, min(lower, cost), self.is_proven(diameter)))
+        return points
+
+    def lower_bounds(self) -> list[float]:
+        """The lower bound for each diameter from 0. A final repeat of the bound for all trees is left off."""
+        if not self._bounds or self.contradiction():
+            return []
+        last = self._bounds[-1][0]
+        if last == self._longest:
+            last = max([0, *(at for at, _ in self._bounds[:-1]), *(tree.diameter for tree in self.trees)])
+        return [min(self.lower_at(diameter), self.cost_at(diameter)) for diameter in range(last + 1)]
+
+    def contradiction(self) -> str | None:
+        """A sentence about a lower bound that one of the run's own trees refutes, if there is one."""
+        if not (places := self.tolerance.refutation([tree[:2] for tree in self.trees], self._bounds)):
+            return None
+        diameter, lower = self._bounds[places[1]]
+        return f"the lower bound {lower} for diameter {diameter} is above a tree of cost {self.trees[places[0]].cost}"
+
+    def infeasible(self) -> bool:
+        """Whether it is proven that no tree meets the diameter limit."""
+        return self.diameter_limit is not None and self.lower_at(self.diameter_limit) == math.inf
+
+    def all_proven(self) -> bool:
+        """Whether its trees are optimal, and no other point can lie before, between or after them."""
+        if not self.trees or any(self.gaps()):
+            return False
+        # A spanning tree of n ≥ 3 vertices has a diameter of 2 or more, which needs no proof.
+        least = self.trees[0].diameter
+        return self.diameter_limit is not None or least <= 2 or self.lower_at(least - 1) == math.inf
+
+    def gaps(self) -> list[float]:
+        """The `step_gaps` of its points."""
+        return step_gaps(
+            [tree[:2] for tree in self._wanted_trees()], self.lower_at, self.diameter_limit, self.tolerance
+        )
+
+    def is_proven(self, diameter: int) -> bool:
+        """Whether the best tree within a diameter is optimal."""
+        return bool(self.tolerance.proves(self.lower_at(diameter), self.cost_at(diameter)))
+
+    def best_within(self, diameter: int) -> Tree | None:
+        """The cheapest tree within a diameter."""
+        within = bisect_right(self.trees, diameter, key=lambda tree: tree.diameter)
+        return self.trees[within - 1] if within else None
+
+    def cost_at(self, diameter: int) -> float:
+        """The cost of the cheapest tree within a diameter; infinity if there is none."""
+        return tree.cost if (tree := self.best_within(diameter)) else math.inf
+
+    def lower_at(self, diameter: int) -> float:
+        """The best lower bound within a diameter; -infinity if there is none."""
+        place = bisect_left(self._bounds, (min(diameter, self._longest),))
+        return self._bounds[place][1] if place < len(self._bounds) else -math.inf
+
+    def _wanted_trees(self) -> list[Tree]:
+        return self.trees if self.diameter_limit is None else self.trees[-1:]
+
+
+def step_gaps(
+    points: Sequence[tuple[int, float]], lower_at: Callable[[int], float], limit: int | None, tolerance: Tolerance
+) -> list[float]:
+    """For each point of a front, the share by which it may be above the optimum before the next point, or the limit."""
+    lasts = [*(diameter - 1 for diameter, _ in points[1:]), sys.maxsize if limit is None else limit]
+    pairs = [(cost, lower_at(last)) for (_, cost), last in zip(points, lasts, strict=False)]
+    return [0.0 if tolerance.proves(low, cost) else cost / low - 1 if low > 0 else math.inf for cost, low in pairs]

@@ -1,0 +1,81 @@
+"""The incumbent and the lower bound of each diameter limit, as an algorithm keeps them while it searches."""
+
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from algorithms.kernels.trees import Tree, score
+from instances import Graph
+
+
+class Receiver(Protocol):
+    """The part of a `Sink` that takes trees and lower bounds."""
+
+    def offer(self, parent: ArrayLike) -> None:
+        """Take a tree."""
+
+    def bound(self, diameter: int, cost: float) -> None:
+        """Take a lower bound."""
+
+
+class Incumbents:
+    """The best known tree and lower bound for each diameter limit. Every improvement is passed on to the sink.
+
+    `limits` are the diameters that the front can have: from that of the shortest tree so far, to that of the minimum
+    spanning tree.
+    """
+
+    def __init__(self, graph: Graph, cheapest: Tree, sink: Receiver) -> None:
+        """`cheapest` is a minimum spanning tree."""
+        self._graph, self._sink = graph, sink
+        self.trees = [cheapest] * (cheapest.diameter + 1)  # by limit
+        self._lower = np.full(cheapest.diameter + 1, cheapest.cost)
+        self.limits = range(cheapest.diameter, cheapest.diameter + 1)
+        sink.offer(cheapest.parent)
+        sink.bound(graph.n - 1, cheapest.cost)
+
+    def wanted(self, max_diameter: int | None) -> range:
+        """The limits that a problem asks for: all of them, or the one that answers for its `max_diameter`."""
+        if max_diameter is None:
+            return self.limits
+        return self.limits[min(max_diameter, self.limits[-1]) - self.limits[0] :][:1]
+
+    def best(self, max_diameter: int) -> Tree:
+        """The incumbent of one of `limits`."""
+        return self.trees[max_diameter]
+
+    def proven(self, max_diameter: int) -> bool:
+        """Whether the incumbent of a limit is optimal."""
+        return bool(self._lower[max_diameter] >= self.trees[max_diameter].cost)
+
+    def offer(self, parent: ArrayLike) -> None:
+        """Score a tree, and make it the incumbent of each limit that it improves."""
+        tree = score(self._graph, parent)
+        first = max(tree.diameter, self.limits[0])
+        if improved := tree.diameter < self.limits[0]:
+            self.trees[:first] = [tree] * first
+            self.limits = range(tree.diameter, self.limits.stop)
+        for limit in range(first, len(self.trees)):
+            if (tree.cost, tree.diameter) >= (self.trees[limit].cost, self.trees[limit].diameter):
+                break
+            self.trees[limit], improved = tree, True
+        if improved:
+            self._sink.offer(tree.parent)
+
+    def raise_lower(self, max_diameter: int, cost: float) -> None:
+        """Report a lower bound, if it is higher than the last. It holds for the tighter limits too."""
+        cost = min(cost, self.best(max_diameter).cost)
+        if cost > self._lower[max_diameter]:
+            self._lower[: max_diameter + 1] = np.maximum(self._lower[: max_diameter + 1], cost)
+            self._sink.bound(max_diameter, cost)
+
+    def close(self, max_diameter: int, lower: float | None = None) -> None:
+        """Take the incumbent of a limit as proven, and report the lower bound that proves it, if one is given.
+
+        That bound may lie a tolerance below the tree's cost, and so may the optimum.
+        """
+        if not self.proven(max_diameter):
+            self._lower[: max_diameter + 1] = np.maximum(self._lower[: max_diameter + 1], self.best(max_diameter).cost)
+            if lower is not None:
+                self._sink.bound(max_diameter, lower)

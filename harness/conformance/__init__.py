@@ -1,1 +1,0 @@
-"""Trying an algorithm on tiny graphs: `treefront check`."""

@@ -1,0 +1,93 @@
+"""The process in which runs happen. Its supervisor starts it, and kills it when a run breaks a limit."""
+
+import gc
+import os
+import pickle
+import time
+from dataclasses import replace
+from functools import cache
+from logging.handlers import BufferingHandler
+from multiprocessing.connection import Connection
+
+import psutil
+
+from harness.pool.worker.messages import ClockChanged, KilledRun, NeedGraph
+from harness.runs.execution import describe, execute, recover
+from harness.runs.journal import Journal
+from harness.runs.outcome import Outcome
+from harness.runs.provenance import machine
+from harness.runs.result import Provenance, answer_of
+from harness.runs.run import Run
+from harness.runs.status import Status
+from harness.runs.variant import Variant
+from instances import Graph
+
+_CACHED_EDGES = 10_000_000  # about 200 MB
+
+
+class Runner:
+    """The loop of the process that makes runs."""
+
+    def __init__(self, supervisor: Connection, journal: Journal, log: BufferingHandler) -> None:
+        """`log` gathers the warnings of this process, which go to the driver with the next answer."""
+        self._log = log
+        self._supervisor, self._journal = supervisor, journal
+        self._graphs: dict[str, Graph] = {}  # the most recently used last
+        self._process = psutil.Process()
+
+    def serve(self) -> None:
+        """Answer the supervisor's requests until it hangs up."""
+        while True:
+            try:
+                pickled_run, killed = self._supervisor.recv()
+            except EOFError:
+                return
+            run = pickle.loads(pickled_run)
+            graph, started = self._graph(run.graph_hash), time.time()
+            outcome = self._recover(run, graph, killed) if killed else self._execute(run, graph)
+            provenance = Provenance(killed.started if killed else started, f"pid {os.getpid()}", **machine())
+            if self._log.buffer:
+                outcome = replace(outcome, warnings=[record.getMessage() for record in self._log.buffer])
+                self._log.flush()
+            self._supervisor.send(answer_of(outcome, provenance))
+
+    def _execute(self, run: Run, graph: Graph) -> Outcome:
+        self._journal.clear()
+        try:
+            if run.variant.plugin:
+                run.variant.plugin.activate()  # for the imports that it makes only when it runs
+            algorithm = run.task or _built(run.variant)
+        except Exception as error:
+            return Outcome(status=Status.ERROR, error=describe(error))
+        outcome = execute(
+            graph,
+            algorithm,
+            run.budget,
+            run.seed,
+            journal=self._journal,
+            on_clock=self._tell_clock,
+            as_task=bool(run.task),
+        )
+        gc.collect()  # now, not on the next run's clock
+        return outcome
+
+    def _recover(self, run: Run, graph: Graph, killed: KilledRun) -> Outcome:
+        return recover(graph, run.budget, self._journal, killed.status, killed.error, killed.seconds)
+
+    def _tell_clock(self, running: bool, seconds: float) -> None:
+        if running:
+            gc.freeze()  # libraries and compiled code stay for good, and scanning them takes 100 ms
+        self._supervisor.send(ClockChanged(running, seconds, self._process.memory_info().rss))
+
+    def _graph(self, graph_hash: str) -> Graph:
+        graph = self._graphs.pop(graph_hash, None)
+        if graph is None:
+            self._supervisor.send(NeedGraph())
+            graph = pickle.loads(self._supervisor.recv_bytes())
+            while self._graphs and graph.m + sum(kept.m for kept in self._graphs.values()) > _CACHED_EDGES:
+                del self._graphs[next(iter(self._graphs))]
+        self._graphs[graph_hash] = graph
+        return graph
+
+
+_built = cache(Variant.build)

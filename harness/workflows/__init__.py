@@ -1,0 +1,1 @@
+"""What each command does, from its request to its stored results: a package or module for each."""

@@ -1,0 +1,86 @@
+"""What running proofs show: their gaps, in a live line on a terminal and elsewhere now and then."""
+
+import math
+import sys
+import time
+from collections.abc import Callable, Sequence
+from datetime import timedelta
+from typing import Self
+
+from rich.console import Console
+from rich.live import Live
+from rich.text import Text
+
+from harness.pool.status import PoolStatus
+from harness.runs.outcome import Outcome
+from harness.terminal import printable, say
+from harness.workflows.prove.proof import Proof
+
+_SECONDS_BETWEEN_LOOKS = 0.5
+_FIRST_PAUSE, _LONGEST_PAUSE = 5.0, 60.0  # between two lines in a file
+_PROOFS_SHOWN = 3
+
+
+class ProofProgress:
+    """The progress display of `prove`."""
+
+    def __init__(self, total: int) -> None:
+        self._total, self._ended = total, 0
+        self.line, self.workers = "starting workers", dict[str, int]()
+        self._began = self._next_look = self._last_line = time.monotonic()
+        self._live = (
+            Live(Text(self.line), console=Console(stderr=True), transient=True) if sys.stderr.isatty() else None
+        )
+
+    def __enter__(self) -> Self:
+        if self._live:
+            self._live.start()
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        if self._live:
+            self._live.stop()
+
+    def update(self, proofs: Sequence[Proof], pool_status: Callable[[], PoolStatus]) -> None:
+        """Refresh the display, if that is due."""
+        if (now := time.monotonic()) < self._next_look:
+            return
+        self._next_look, seen = now + _SECONDS_BETWEEN_LOOKS, pool_status()
+        parts = [*map(_standing, proofs[:_PROOFS_SHOWN]), seen.describe_workers(), seen.waiting_for()]
+        counted = f"{self._ended:,}/{self._total:,} proofs" if self._total > 1 else None
+        self.line, self.workers = "; ".join(filter(None, [counted, *parts])), seen.workers
+        if self._live:
+            self._live.update(Text(printable(self.line)))
+        elif now - self._last_line > min(max(_FIRST_PAUSE, (now - self._began) / 5), _LONGEST_PAUSE):
+            say(self.line)
+            self._last_line = now
+
+    def say_ended(self, proof: Proof, outcome: Outcome) -> None:
+        """Count a proof that has ended, and say what kept it from being complete."""
+        self._ended += 1
+        if outcome.error:
+            say(f"{outcome.status}: a task of {_name(proof)}: {outcome.error}")
+        if large := proof.coordinator.too_large:
+            which = (
+                f"diameter {large[0]} is" if len(large) == 1 else f"{len(large):,} diameters from {min(large)} on are"
+            )
+            say(f"note: in {proof.run.instance}, {which} too large to branch on, and will get no certificate.")
+
+
+def _percent(share: float) -> str:
+    """Rounded up, because it is a guarantee."""
+    return f"{math.ceil(1e5 * share) / 1000:.3f}%" if share < math.inf else "unbounded"
+
+
+def _name(proof: Proof) -> str:
+    limit = proof.front.diameter_limit
+    return proof.run.instance + ("" if limit is None else f" at {limit}")
+
+
+def _standing(proof: Proof) -> str:
+    gaps, clock = proof.front.gaps(), timedelta(seconds=round(proof.coordinator.effort.seconds))
+    if not gaps:
+        return f"{_name(proof)}: looking for trees"
+    nodes = sum(len(search.open_nodes) for search in proof.coordinator.searches.values())
+    closed = f"{gaps.count(0.0)} of {len(gaps)} trees proven, largest " if proof.front.diameter_limit is None else ""
+    return f"{_name(proof)}, {clock}: {closed}gap {_percent(max(gaps))}, open nodes: {nodes:,}"

@@ -1,0 +1,52 @@
+"""One run of `anneal` or `exact` on several cores."""
+
+from collections import deque
+from pathlib import Path
+from typing import Any
+
+from algorithms.annealing import Anneal
+from algorithms.branch_and_bound.coordinator import Coordinator
+from algorithms.branch_and_bound.node_store import NodeStore
+from algorithms.coordination.annealing import AnnealingCoordinator
+from algorithms.exact import Exact
+from harness.config.settings import Settings
+from harness.pool.session import opened_pool, polling
+from harness.pool.shared_run import SharedRun, pool_pace
+from harness.pool.task_queue import TaskQueue
+from harness.runs.execution import INTERRUPTED
+from harness.runs.journal import Reporter
+from harness.runs.outcome import Outcome
+from harness.runs.run import Run
+from harness.runs.status import Status
+from instances import Graph, InputError
+
+
+def execute_on_workers(graph: Graph, run: Run, workers: int, watcher: Reporter | None) -> Outcome:
+    """Make a run on a local pool. Ctrl-C keeps the trees of the tasks that have ended."""
+    shared = shared_run(graph, run, workers, watcher)
+    queue = TaskQueue([run], {run.graph_hash: graph}, lambda _: shared)
+    try:
+        with opened_pool(queue, Settings(study=Path(), workers=workers)) as pool, polling(pool) as polls:
+            deque(polls, maxlen=0)
+    except KeyboardInterrupt:
+        return shared.outcome(Status.ERROR, INTERRUPTED)
+    return shared.outcome()
+
+
+def shared_run(graph: Graph, run: Run, workers: int, watcher: Reporter | None = None) -> SharedRun:
+    """The run with the coordinator of its algorithm."""
+    algorithm, seconds = run.variant.build(), run.budget.seconds
+    if not isinstance(algorithm, Anneal | Exact) or run.variant.plugin:
+        raise InputError(f"{run.variant.name} runs on one core. Only anneal and exact take --workers.")
+    if run.budget.generations or run.budget.evaluations:
+        raise InputError("--workers takes only a time limit: a counted run would no longer be repeatable.")
+    shared = SharedRun(graph, run, algorithm if isinstance(algorithm, Anneal) else algorithm.schedule, watcher)
+    parts = shared.problem, shared.front, shared.listener
+    if isinstance(algorithm, Anneal):
+        shared.coordinator = AnnealingCoordinator(*parts, lanes=workers, seconds=seconds)
+    else:
+        method: dict[str, Any] = {"solver": algorithm.solver, "first_stage": algorithm.first_stage}
+        shared.coordinator = Coordinator(
+            *parts, NodeStore(), pool_pace(seconds), lanes=workers, seconds=seconds, **method
+        )
+    return shared
