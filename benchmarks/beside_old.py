@@ -14,6 +14,7 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
+from functools import partial
 from statistics import median
 from typing import NamedTuple
 
@@ -22,23 +23,22 @@ from harness.terminal import print_table
 
 # Algorithm, graph, parameters and evaluations. None is a proof, which ends by itself.
 SOLVES = [
-    ("anneal", "euclidean-n100-s1", {}, 10_000_000),
-    ("anneal", "euclidean-n1000-s1", {}, 5_000_000),
-    ("anneal", "cycle-n500-m2000-s1", {"diameter": 14}, 8_000_000),
+    ("anneal", "euclidean-n100-s1", {}, 4_000_000),
+    ("anneal", "euclidean-n1000-s1", {}, 3_000_000),
+    ("anneal", "cycle-n500-m2000-s1", {"diameter": 14}, 4_000_000),
     ("level_ea", "euclidean-n100-s1", {}, 3000),
     ("lbsa", "euclidean-n100-s1", {}, 400_000),
     ("memetic", "euclidean-n100-s1", {}, 3000),
     ("nsga2", "euclidean-n100-s1", {}, 200_000),
     ("moea", "euclidean-n100-s1", {}, 100_000),
-    ("brkga", "euclidean-n100-s1", {}, 15_000),
-    ("rgh", "euclidean-n100-s1", {}, 15_000),
+    ("brkga", "euclidean-n100-s1", {}, 8000),
+    ("rgh", "euclidean-n100-s1", {}, 6000),
     ("ott", "euclidean-n100-s1", {"every_start": True}, 10_000),
     ("sms_emoa", "euclidean-n100-s1", {}, 3000),
-    ("mtz", "random-n8-s1", {}, None),
-    *(("exact", name, {}, None) for name in ("euclidean-n50-s1", "euclidean-n70-s2", "random-n60-s1")),
-    ("exact", "cycle-n60-m200-s1", {}, None),
-    ("exact", "euclidean-n150-s1", {"diameter": 12}, None),
+    ("mtz", "random-n7-s1", {}, None),
 ]
+# The time of a proof depends on the luck of its annealing, so each pair of runs gets another graph of a family.
+FAMILIES = [("euclidean-n50", {}), ("random-n60", {}), ("cycle-n60-m200", {}), ("euclidean-n150", {"diameter": 12})]
 SOLVER = """
 import json, sys, time, treefront
 for line in sys.stdin:
@@ -67,23 +67,29 @@ class Checkout(NamedTuple):
             return time.perf_counter() - began, None
 
 
-Work = tuple[str, int, Callable[[Checkout], tuple[float, object]]]  # a title, the repeats, and what to time
+Work = tuple[str, int, Callable[[Checkout, int], tuple[float, object]]]  # a title, the repeats, and what to time
 
 
 def solvers() -> Iterator[Work]:
     for work in SOLVES:
-        yield f"{work[0]} on {work[1]}", 7, lambda checkout, work=work: checkout.solve(work)
+        yield f"{work[0]} on {work[1]}", 7, lambda checkout, _, work=work: checkout.solve(work)
+    for family, params in FAMILIES:
+        yield f"exact on {family}", 15, partial(_prove_one_of, family, params)
+
+
+def _prove_one_of(family: str, params: dict, checkout: Checkout, repeat: int) -> tuple[float, object]:
+    return checkout.solve(("exact", f"{family}-s{repeat + 2}", params, None))
 
 
 def proofs() -> Iterator[Work]:
     for number in range(1, 6):
         keys = "prove", f"instance=estein100-{number}", "ray.workers=2"
-        yield f"prove estein100-{number}", 3, lambda checkout, keys=keys: checkout.command(*keys)
+        yield f"prove estein100-{number}", 3, lambda checkout, _, keys=keys: checkout.command(*keys)
 
 
 def sweeps() -> Iterator[Work]:
     keys = "sweep", "instance=euclidean-n30-s1", "algorithm=nsga2,anneal", "seed=range(1000)", "max_evaluations=2000"
-    yield "a sweep of 2,000 short runs", 4, lambda checkout: checkout.command(*keys)
+    yield "a sweep of 2,000 short runs", 4, lambda checkout, _: checkout.command(*keys)
 
 
 def _inside(folder: str) -> dict:
@@ -93,15 +99,16 @@ def _inside(folder: str) -> dict:
 
 def _row(work: Work, checkouts: list[Checkout], warm: bool) -> tuple[float, float, list[str]]:
     title, repeats, run = work
-    seconds, answers = ([], []), [None, None]
+    seconds, answers = ([], []), ([], [])
     for repeat in range(-(not warm), repeats):  # the first round of all compiles
         for side in (0, 1) if repeat % 2 else (1, 0):
-            taken, answers[side] = run(checkouts[side])
+            taken, answer = run(checkouts[side], repeat)
+            answers[side].append(answer)
             seconds[side].extend([taken] * (repeat >= 0))
     old, new = map(median, seconds)
     ratio = median(after / before for before, after in zip(*seconds, strict=True))
     print(f"{title}: {ratio:.3f}", file=sys.stderr)
-    same = "" if answers[0] is None else "same" if answers[0] == answers[1] else "DIFFERENT"
+    same = "" if answers[0][0] is None else "same" if answers[0] == answers[1] else "DIFFERENT"
     return old, new, [title, f"{old:.2f}", f"{new:.2f}", f"{ratio:.3f}", same]
 
 
@@ -118,6 +125,8 @@ def main(commit: str, *names: str) -> None:
             )
             for each in (old, str(ROOT))
         ]
+        for checkout in checkouts:  # the cores differ in speed
+            os.sched_setaffinity(checkout.solver.pid, [min(os.sched_getaffinity(0))])
         for part in (solvers, proofs, sweeps):
             if part.__name__ in (names or [part.__name__]):
                 results = [_row(work, checkouts, warm=part is proofs and k > 0) for k, work in enumerate(part())]

@@ -19,8 +19,10 @@ def say(line: str, *, result: bool = False) -> None:
         print(printable(line), file=sys.stdout if result else sys.stderr, flush=True)
 
 
-def print_table(header: Sequence[str], rows: Iterable[Sequence[str]], *, text_columns: int = 0) -> None:
-    """Print a table.
+def print_table(
+    header: Sequence[str], rows: Iterable[Sequence[str]], *, text_columns: int = 0, spaced: bool = False
+) -> None:
+    """Print a table, between two empty lines if it is `spaced`.
 
     The first `text_columns` are aligned left. Nothing is wrapped or cut, so that every digit shows.
     """
@@ -36,5 +38,6 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[str]], *, text_co
             cell: text + gaps[cell] if place < text_columns else gaps[cell] + text for cell, text in shown.items()
         }
         columns.append([padded[title], "-" * width, *(padded[cell] for cell in cells)])
+    lines = ["  ".join(line).rstrip() for line in zip(*columns, strict=True)]
     with suppress(OSError):
-        print("\n".join("  ".join(line).rstrip() for line in zip(*columns, strict=True)), flush=True)
+        print("\n".join(["", *lines, ""] if spaced else lines), flush=True)

@@ -17,7 +17,7 @@ class PublicFile(NamedTuple):
     reading: str = ""  # options that it needs, as NAME=VALUE
 
 
-class Entry(NamedTuple):
+class CatalogueEntry(NamedTuple):
     """A graph of the catalogue: its file, and its place in that if there are several."""
 
     source: PublicFile
@@ -29,15 +29,17 @@ class Entry(NamedTuple):
         return self.source.file.partition("/")[0]
 
 
-def _entries() -> dict[str, Entry]:
-    entries: dict[str, Entry] = {}
+def _entries() -> dict[str, CatalogueEntry]:
+    entries: dict[str, CatalogueEntry] = {}
     with Path(__file__).with_name("sources.csv").open() as listing:
         for source in (PublicFile(**row) for row in csv.DictReader(listing)):
             stem = Path(source.file).stem
             if stem.startswith("estein"):
-                entries |= {f"{stem}-{k}": Entry(source, k) for k in range(1, 2 if stem == "estein10000" else 16)}
+                entries |= {
+                    f"{stem}-{k}": CatalogueEntry(source, k) for k in range(1, 2 if stem == "estein10000" else 16)
+                }
             else:
-                entries[stem] = Entry(source)
+                entries[stem] = CatalogueEntry(source)
     return entries
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from algorithms.annealing.cooling import cool, start_state
 from algorithms.annealing.neighbours import Neighbours
-from algorithms.annealing.recombination import Population, has_member, recombine, with_member
+from algorithms.annealing.recombination import LevelPopulation, has_member, recombine, with_member
 from algorithms.annealing.schedule import Schedule
 from algorithms.annealing.state import BEST, EVERYWHERE, new_state
 from algorithms.incumbents import Incumbents
@@ -96,8 +96,8 @@ class Annealer:
                 yield moves
 
     def recombine(
-        self, population: Population, max_diameter: int, moves: int, allowed: Callable[[int], int]
-    ) -> Generator[int, None, Population]:
+        self, population: LevelPopulation, max_diameter: int, moves: int, allowed: Callable[[int], int]
+    ) -> Generator[int, None, LevelPopulation]:
         """Add two trees to a limit's population and recombine its members for about so many moves.
 
         Returns the population, with the last annealing's tree, the best one, and the children that did well.

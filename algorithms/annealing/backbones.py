@@ -8,9 +8,8 @@ import numpy as np
 from algorithms.kernels.compiled import kernel, signed, unsigned
 from algorithms.kernels.levels import breadth_first
 from algorithms.kernels.random import below, random_stream
-from instances import Graph
 from instances.arrays import FloatArray, IntArray
-from instances.graph import Adjacency
+from instances.graph import Adjacency, Graph
 
 _RECORDS = 24  # a vertex meets a nearer hub about ln n times
 _CANDIDATES = 12  # for each hub; the farthest of all vertices would lie on the rim

@@ -8,9 +8,8 @@ import numpy as np
 from algorithms.kernels.adjacency import head
 from algorithms.kernels.compiled import inner, kernel, signed, unsigned
 from algorithms.kernels.sorting import sort_by_key
-from instances import Graph
 from instances.arrays import FloatArray, IntArray
-from instances.graph import Adjacency
+from instances.graph import Adjacency, Graph
 
 _MOST_ARCS = 4_000_000  # a larger complete graph lists only the nearest
 _ARCS_PER_SLICE = 100_000

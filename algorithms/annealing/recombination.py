@@ -25,7 +25,7 @@ _BORDER_NEIGHBOURS, _MOVES_PER_VERTEX_AND_PASS = 8, 10
 _STAGES = ((2, 1.5, 0.6, np.inf), (12, 3.0, 0.86, 6.0), (1, 0.01, 1.0, 2.0))
 
 
-class Population(NamedTuple):
+class LevelPopulation(NamedTuple):
     """Good trees of one limit, as centres and levels. There is a row for each member, the oldest first."""
 
     cost: FloatArray
@@ -33,12 +33,12 @@ class Population(NamedTuple):
     level: IntArray
 
 
-def no_population(n: int) -> Population:
+def no_population(n: int) -> LevelPopulation:
     """An empty population for a graph of n vertices."""
-    return Population(np.empty(0), np.empty((0, 2), np.int64), np.empty((0, n), np.int32))
+    return LevelPopulation(np.empty(0), np.empty((0, 2), np.int64), np.empty((0, n), np.int32))
 
 
-def with_member(population: Population, state: State) -> Population:
+def with_member(population: LevelPopulation, state: State) -> LevelPopulation:
     """The population with the state's tree added. If it is full the oldest member leaves, unless that is the best."""
     if has_member(population, state.cost[NOW]):
         return population
@@ -47,11 +47,11 @@ def with_member(population: Population, state: State) -> Population:
         for old, new in zip(population, (state.cost[NOW], state.centre, state.level), strict=True)
     ]
     leaving = [int(grown[0].argmin() == 0)] if len(grown[0]) > _MOST_MEMBERS else []
-    return Population(*(np.delete(each, leaving, 0) for each in grown))
+    return LevelPopulation(*(np.delete(each, leaving, 0) for each in grown))
 
 
 @kernel
-def has_member(population: Population, cost: float) -> bool:
+def has_member(population: LevelPopulation, cost: float) -> bool:
     """Whether some member has this cost, and is thus taken for the same tree."""
     found = False
     for other in population.cost:
@@ -64,7 +64,7 @@ def recombine(
     graph: Adjacency,
     near: Neighbours,
     state: State,
-    population: Population,
+    population: LevelPopulation,
     scratch: IntArray,
     hops: int,
     temperature: float,
@@ -107,7 +107,7 @@ def _cross(
     graph: Adjacency,
     near: Neighbours,
     state: State,
-    population: Population,
+    population: LevelPopulation,
     base: int,
     donor: int,
     scratch: IntArray,

@@ -9,7 +9,7 @@ from algorithms.annealing.annealer import Annealer
 from algorithms.annealing.construction import Builder
 from algorithms.annealing.limit_schedule import LimitSchedule
 from algorithms.annealing.neighbours import sort_neighbours
-from algorithms.annealing.recombination import Population, no_population
+from algorithms.annealing.recombination import LevelPopulation, no_population
 from algorithms.annealing.schedule import Schedule
 from algorithms.kernels.stars import best_star
 from algorithms.opening import Opening
@@ -54,7 +54,7 @@ class Search:
         self._schedule, self._seed, self._out_of_time, self._allowed = schedule, seed, out_of_time, allowed
         self._random = random.Random(f"search {self._seed}").random
         self._moves: defaultdict[int, int] = defaultdict(int)
-        self._populations: defaultdict[int, Population] = defaultdict(lambda: no_population(problem.graph.n))
+        self._populations: defaultdict[int, LevelPopulation] = defaultdict(lambda: no_population(problem.graph.n))
         self._polisher: Annealer | None = None
         self.rounds = 0
         self.share: Callable[[list[int]], list[int]] = list  # its own among the open limits, if others search too

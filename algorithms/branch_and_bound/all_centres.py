@@ -66,11 +66,9 @@ def bound_all_centres(subproblem: Subproblem) -> Generator[None, None, CentreBou
 
 def all_arcs(subproblem: Subproblem) -> LayeredGraph:
     """The whole layered graph of a subproblem, with no arcs from the root."""
-    n, depths, near = (
-        subproblem.graph.n,
-        subproblem.max_diameter // 2 + 1,
-        sort_neighbours(subproblem.graph, lambda: False),
-    )
+    n = subproblem.graph.n
+    depths = subproblem.max_diameter // 2 + 1
+    near = sort_neighbours(subproblem.graph, lambda: False)
     assert near is not None
     above = np.arange(depths - 1, dtype=np.uint32)[:, None]
     arcs, cost = (depths - 1) * len(near.head), np.tile(near.cost, depths - 1)

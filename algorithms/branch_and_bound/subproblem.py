@@ -43,12 +43,10 @@ class Subproblem:
         seconds_left: Callable[[], float],
         scale: Scale | None = None,
     ) -> None:
-        self._full_graph, self._incumbents, self.max_diameter, self.seconds_left = (
-            graph,
-            incumbents,
-            max_diameter,
-            seconds_left,
-        )
+        self._full_graph = graph
+        self._incumbents = incumbents
+        self.max_diameter = max_diameter
+        self.seconds_left = seconds_left
         self.scale = scale or Scale.fit(graph, self.upper)
 
     @cached_property

@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import ClassVar
 
 import numpy as np
 
 from algorithms.budget import Budget
 from algorithms.constructive.growth import new_growth
 from algorithms.evolutionary.evolution import check_population_fits
-from algorithms.evolutionary.population_reporter import PopulationReporter, require_front
+from algorithms.evolutionary.population_method import PopulationMethod
+from algorithms.evolutionary.population_reporter import PopulationReporter
 from algorithms.evolutionary.random_keys import KeySettings, decode, evolve_keys
 from algorithms.evolutionary.survival import new_ranking
 from algorithms.kernels.archive import new_archive, report
@@ -25,24 +25,20 @@ _ARCS_PER_SLICE = 200_000
 
 
 @dataclass(frozen=True, kw_only=True)
-class Brkga:
+class Brkga(PopulationMethod):
     """A biased random-key genetic algorithm with the survival of NSGA-II.
 
     A key for each vertex orders them for the decoder, which is that of `rgh`; one more key sets the limit.
     """
-
-    evaluation_unit: ClassVar[str] = "a tree"
-    generation_unit: ClassVar[str] = "a population's children"
 
     population: int = 100
     elite_share: float = 0.2
     mutant_share: float = 0.1
     elite_bias: float = 0.7
     ranking: str = "peel"
-    front: str | None = None
 
     def __post_init__(self) -> None:
-        require_front(self.front)
+        super().__post_init__()
         require_count("population", self.population, least=2)
         for name in ("elite_share", "mutant_share", "elite_bias"):
             require_probability(name, getattr(self, name))

@@ -6,7 +6,7 @@ import numpy as np
 
 from algorithms.budget import Budget
 from algorithms.evolutionary.generations import EvolutionSettings, evolve
-from algorithms.evolutionary.operators import new_workspace
+from algorithms.evolutionary.operators import new_scratch
 from algorithms.evolutionary.population import Population, new_population, settle
 from algorithms.evolutionary.population_reporter import PopulationReporter
 from algorithms.evolutionary.recombination import new_union
@@ -61,7 +61,7 @@ def run_evolution(
     if not (opening := open_problem(Problem(graph), sink, budget.timer(sink), report=False)):
         return
     population, unions = new_population(slots, n), (new_union(n), new_union(n), new_union(n))
-    ranking, work, stream = new_ranking(slots, n), new_workspace(graph.adjacency), random_stream(seed)
+    ranking, work, stream = new_ranking(slots, n), new_scratch(graph.adjacency), random_stream(seed)
     archive = new_archive(n, opening.cheapest.diameter)
     reporter = None
     if front == "population":

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from algorithms.evolutionary.operators import Workspace, random_tree, replace_edge_greedily
+from algorithms.evolutionary.operators import Scratch, random_tree, replace_edge_greedily
 from algorithms.evolutionary.population import Population, settle
 from algorithms.evolutionary.recombination import (
     CHILD,
@@ -47,7 +47,7 @@ def evolve(
     trees: Population,
     ranking: Ranking,
     unions: Unions,
-    work: Workspace,
+    work: Scratch,
     archive: Archive,
     stream: IntArray,
     done: int,
@@ -129,7 +129,7 @@ def _copy(trees: Population, ranking: Ranking, member: int, slot: int) -> None:
 
 @inner
 def _finish_child(
-    graph: Adjacency, settings: EvolutionSettings, trees: Population, ranking: Ranking, union: Union, work: Workspace
+    graph: Adjacency, settings: EvolutionSettings, trees: Population, ranking: Ranking, union: Union, work: Scratch
 ) -> int:
     """Mutate the spanned child, write it into its slot, and return its diameter."""
     mother, father, slot = union.family[MOTHER], union.family[FATHER], union.family[CHILD]

@@ -1,26 +1,22 @@
 """Saha and Kumar's MOEA as adapted in the thesis, sections 5.3 and 5.4."""
 
 from dataclasses import dataclass
-from typing import ClassVar
 
 from algorithms.budget import Budget
 from algorithms.evolutionary.evolution import run_evolution
 from algorithms.evolutionary.generations import EvolutionSettings
-from algorithms.evolutionary.population_reporter import require_front
+from algorithms.evolutionary.population_method import PopulationMethod
 from algorithms.parameters import require_choice, require_count, require_flag, require_probability
 from algorithms.protocol import Sink
 from instances import Graph
 
 
 @dataclass(frozen=True, kw_only=True)
-class Moea:
+class Moea(PopulationMethod):
     """The thesis's MOEA.
 
     Children take the edges of both parents first and are mutated; survival is by rank alone, unless `crowding`.
     """
-
-    evaluation_unit: ClassVar[str] = "a tree"
-    generation_unit: ClassVar[str] = "a population's children"
 
     population: int | None = None
     children: int | None = None
@@ -29,10 +25,9 @@ class Moea:
     edge_delete_rate: float = 0.5
     histogram_patience: int | None = None
     crowding: bool | None = None
-    front: str | None = None
 
     def __post_init__(self) -> None:
-        require_front(self.front)
+        super().__post_init__()
         require_count("population", self.population, least=2, optional=True)
         require_count("children", self.children, optional=True)
         require_choice("ranking", self.ranking, "count", "peel")

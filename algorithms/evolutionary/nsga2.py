@@ -1,32 +1,27 @@
 """NSGA-II as in the thesis, sections 5.1 and 5.2."""
 
 from dataclasses import dataclass
-from typing import ClassVar
 
 from algorithms.budget import Budget
 from algorithms.evolutionary.evolution import run_evolution
 from algorithms.evolutionary.generations import EvolutionSettings
-from algorithms.evolutionary.population_reporter import require_front
+from algorithms.evolutionary.population_method import PopulationMethod
 from algorithms.parameters import require_choice, require_count, require_flag, require_probability
 from algorithms.protocol import Sink
 from instances import Graph
 
 
 @dataclass(frozen=True, kw_only=True)
-class Nsga2:
+class Nsga2(PopulationMethod):
     """The thesis's NSGA-II. Each child is a random spanning tree of the union of two random parents."""
-
-    evaluation_unit: ClassVar[str] = "a tree"
-    generation_unit: ClassVar[str] = "a population's children"
 
     population: int | None = None
     ranking: str = "count"
     crowding: bool = True
     mutation_rate: float = 0.0
-    front: str | None = None
 
     def __post_init__(self) -> None:
-        require_front(self.front)
+        super().__post_init__()
         require_count("population", self.population, least=2, optional=True)
         require_choice("ranking", self.ranking, "count", "peel")
         require_flag("crowding", self.crowding)

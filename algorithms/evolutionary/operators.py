@@ -11,7 +11,7 @@ from instances.arrays import FloatArray, IntArray
 from instances.graph import Adjacency
 
 
-class Workspace(NamedTuple):
+class Scratch(NamedTuple):
     """The scratch memory of the operators.
 
     Each operator leaves `order` listing its tree's parents before their children.
@@ -22,14 +22,14 @@ class Workspace(NamedTuple):
     frontier: IntArray
 
 
-def new_workspace(graph: Adjacency) -> Workspace:
+def new_scratch(graph: Adjacency) -> Scratch:
     """The scratch memory for a graph."""
     frontier = np.empty(graph.n + 2 + (0 if graph.stride else len(graph.cost)), np.int32)
-    return Workspace(np.empty(graph.n, np.int32), np.empty(graph.n, np.int32), frontier)
+    return Scratch(np.empty(graph.n, np.int32), np.empty(graph.n, np.int32), frontier)
 
 
 @kernel
-def random_tree(graph: Adjacency, parent: IntArray, cost: FloatArray, work: Workspace, stream: IntArray) -> None:
+def random_tree(graph: Adjacency, parent: IntArray, cost: FloatArray, work: Scratch, stream: IntArray) -> None:
     """PrimRST: from a random vertex, keep adding a random edge that leaves the tree. O(m) if sparse."""
     if graph.stride:
         _random_complete_tree(graph, parent, cost, work.order, stream)
@@ -71,7 +71,7 @@ def _random_complete_tree(
 
 @kernel
 def replace_edge_greedily(
-    graph: Adjacency, parent: IntArray, cost: FloatArray, work: Workspace, stream: IntArray
+    graph: Adjacency, parent: IntArray, cost: FloatArray, work: Scratch, stream: IntArray
 ) -> None:
     """Cut a random edge, and hang the loose subtree by its top vertex's cheapest edge to the rest."""
     cut = 1 + below(stream, graph.n - 1)

@@ -7,14 +7,7 @@ from numpy.typing import ArrayLike
 
 from algorithms.budget import Budget
 from algorithms.milestones import next_milestone
-from algorithms.parameters import require_choice
 from algorithms.protocol import Sink
-
-
-def require_front(front: object) -> None:
-    """Raise InputError unless this is a value of the parameter `front`."""
-    if front is not None:
-        require_choice("front", front, "archive", "population")
 
 
 class PopulationReporter:

@@ -14,7 +14,7 @@ from pymoo.core.problem import Problem as PymooProblem
 from pymoo.core.termination import NoTermination
 
 from algorithms.budget import Budget
-from algorithms.evolutionary.operators import new_workspace, random_tree, replace_edge_greedily
+from algorithms.evolutionary.operators import new_scratch, random_tree, replace_edge_greedily
 from algorithms.evolutionary.population import new_population, settle
 from algorithms.evolutionary.population_reporter import PopulationReporter
 from algorithms.evolutionary.recombination import new_union, span, unite, write_child
@@ -50,7 +50,7 @@ class _Operators:
     def __init__(self, graph: Graph, seed: int, check_budget: Callable[[], None]) -> None:
         self._graph, self._check_budget = graph.adjacency, check_budget
         self._trees, self._union = new_population(2, graph.n), new_union(graph.n)
-        self._work = new_workspace(self._graph)
+        self._work = new_scratch(self._graph)
         self._union.stream[:] = random_stream(seed)
         self._child = self._trees.parent[2], self._trees.link_cost[2]
 

@@ -2,10 +2,9 @@
 
 import importlib
 from dataclasses import dataclass, field
-from typing import ClassVar
 
 from algorithms.budget import Budget
-from algorithms.evolutionary.population_reporter import require_front
+from algorithms.evolutionary.population_method import PopulationMethod
 from algorithms.parameters import require_choice, require_count, require_probability
 from algorithms.protocol import Sink
 from instances import Graph, InputError
@@ -14,16 +13,12 @@ _BRIDGE = "algorithms.external.pymoo_bridge"
 
 
 @dataclass(frozen=True, kw_only=True)
-class PymooMethod:
+class PymooMethod(PopulationMethod):
     """One of pymoo's algorithms, with the start, crossover and mutation of `nsga2`."""
-
-    evaluation_unit: ClassVar[str] = "a tree"
-    generation_unit: ClassVar[str] = "a population's children"
 
     method: str = field(repr=False)
     population: int = 100
     mutation_rate: float = 0.5
-    front: str | None = None
 
     def __post_init__(self) -> None:
         try:
@@ -31,7 +26,7 @@ class PymooMethod:
         except ModuleNotFoundError:
             raise InputError("it needs pymoo. In Treefront's folder, run: pip install '.[pymoo]'") from None
         require_choice("method", self.method, *methods)
-        require_front(self.front)
+        super().__post_init__()
         require_count("population", self.population, least=4)
         require_probability("mutation_rate", self.mutation_rate)
 

@@ -4,9 +4,8 @@ import numpy as np
 
 from algorithms.kernels.compiled import inner, kernel
 from algorithms.kernels.trees import Tree, score, tree_from_edges
-from instances import Graph
 from instances.arrays import BoolArray, FloatArray, IntArray
-from instances.graph import Adjacency
+from instances.graph import Adjacency, Graph
 
 
 def minimum_spanning_tree(graph: Graph) -> Tree:

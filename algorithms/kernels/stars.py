@@ -7,9 +7,8 @@ import numpy as np
 from algorithms.kernels.adjacency import edge_cost, head
 from algorithms.kernels.compiled import kernel
 from algorithms.kernels.trees import Tree, score
-from instances import Graph
 from instances.arrays import IntArray
-from instances.graph import Adjacency
+from instances.graph import Adjacency, Graph
 
 _STEPS_PER_SLICE = 1_000_000
 

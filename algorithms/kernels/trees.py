@@ -8,9 +8,8 @@ from numpy.typing import ArrayLike
 
 from algorithms.kernels.adjacency import edge_cost
 from algorithms.kernels.compiled import inner, kernel, signed, unsigned
-from instances import Graph
 from instances.arrays import FloatArray, IntArray
-from instances.graph import Adjacency
+from instances.graph import Adjacency, Graph
 
 
 class InvalidTreeError(ValueError):

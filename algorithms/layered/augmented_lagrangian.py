@@ -54,10 +54,8 @@ def update_multipliers(core: Core, cuts: Cuts, entering: FloatArray, penalty: fl
     the reduced costs outside the core very negative.
     """
     unit, inside = penalty / _ONE, np.empty(core.n * core.depths, np.int32)
-    multiplier, primal = (
-        (np.append(entering, cuts.multiplier) / unit).astype(np.int64),
-        (core.primal * _ONE).astype(np.int64),
-    )
+    multiplier = (np.append(entering, cuts.multiplier) / unit).astype(np.int64)
+    primal = (core.primal * _ONE).astype(np.int64)
     starts, columns = np.zeros(len(multiplier) + 1, np.int64), np.empty(200 * len(multiplier) + len(primal), np.uint32)
     rows = _Rows(starts, columns, multiplier, multiplier + int(most_rise / unit), np.empty_like(primal))
     while not _list_columns(core, cuts, rows, inside):

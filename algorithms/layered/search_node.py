@@ -103,10 +103,8 @@ class SearchNode:
 
     def stalled(self, target: float) -> bool:
         """Whether its last steps have gained little of what is missing. A larger graph needs more of them."""
-        best, steps = (
-            np.maximum.accumulate(self._lower_by_step[2:]),
-            max(_STALL_STEPS, self.layers.n**2 // _SIZE_OF_A_STEP**2),
-        )
+        best = np.maximum.accumulate(self._lower_by_step[2:])
+        steps = max(_STALL_STEPS, self.layers.n**2 // _SIZE_OF_A_STEP**2)
         return len(best) > steps and best[-1] - best[-1 - steps] <= _STALL_SHARE * (target - best[-1])
 
     def tighten(self, target: float, writer: CertificateWriter | None = None) -> None:

@@ -38,10 +38,8 @@ def build_cost_model(
     ends, costs = graph.edges()
     scale, model = Scale.fit(graph, upper), new_model(solver)
     affordable = costs <= upper  # dearer edges are useless, and could ruin the scaling
-    ends, chosen = (
-        ends[affordable].tolist(),
-        [model.add_var(obj=cost, var_type=mip.BINARY) for cost in scale.of_edges(costs[affordable])],
-    )
+    ends = ends[affordable].tolist()
+    chosen = [model.add_var(obj=cost, var_type=mip.BINARY) for cost in scale.of_edges(costs[affordable])]
     if not _add_flows(model, graph.n, ends, chosen, diameter, stop):
         return None
     return TreeModel(diameter, graph.n, model, scale, [(u, v, edge) for (u, v), edge in zip(ends, chosen, strict=True)])

@@ -12,9 +12,8 @@ from algorithms.kernels.archive import Archive
 from algorithms.kernels.compiled import kernel, signed
 from algorithms.kernels.random import random_stream
 from algorithms.kernels.trees import diameter, link_costs, order_from_root, trace_longest_path
-from instances import Graph
 from instances.arrays import IntArray
-from instances.graph import Adjacency
+from instances.graph import Adjacency, Graph
 
 _MOVES_PER_VERTEX_AND_PASS = 7
 _STEPS_PER_MOVE = 5  # in the unit of `run_evolution`

@@ -52,11 +52,9 @@ def take_turns(
     if not (opening := open_problem(problem, sink, budget.timer(sink), defer=problem.max_diameter is not None)):
         return
     graph, incumbents = problem.graph, opening.incumbents
-    limits, searches, stream = (
-        coarse_to_fine(incumbents.wanted(problem.max_diameter)),
-        dict[int, LimitSearch](),
-        random_stream(seed),
-    )
+    limits = coarse_to_fine(incumbents.wanted(problem.max_diameter))
+    searches = dict[int, LimitSearch]()
+    stream = random_stream(seed)
     if all(map(incumbents.proven, limits)) or not (near := sort_neighbours(graph, budget.timer(sink))):
         return
     path = longest_path(incumbents.best(incumbents.limits[0]).parent)

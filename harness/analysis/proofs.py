@@ -25,10 +25,8 @@ class Certified(NamedTuple):
 
 def certified_by(study: StoredStudy, run: Any, points: FloatArray) -> Certified:
     """What is certified by a proof's row of `runs` and its front. If a certificate is lost or changed, nothing is."""
-    record, folder = (
-        ProofRecord.parse(run["details"]),
-        proof_folder(Path(run["study"]), run["run_id"].partition("~")[0]),
-    )
+    record = ProofRecord.parse(run["details"])
+    folder = proof_folder(Path(run["study"]), run["run_id"].partition("~")[0])
     vertices = study.instances["vertices"][study.instances["graph_hash"] == run["graph_hash"]]
     if not record or vertices.empty or not record.is_intact(folder, int(vertices.iloc[0])):
         return Certified(False, False, np.empty((0, 2)))
@@ -49,10 +47,8 @@ def proof_table(study: StoredStudy) -> pd.DataFrame:
 def _row(study: StoredStudy, run: Any, front: pd.DataFrame) -> tuple[Any, ...]:
     points = front.sort_values("diameter")[["diameter", "cost"]].to_numpy(float)
     limit = None if pd.isna(run["diameter_limit"]) else max(0, int(run["diameter_limit"]))
-    certified, lower = (
-        certified_by(study, run, points),
-        [] if run["lower_bounds"] is None else list(run["lower_bounds"]),
-    )
+    certified = certified_by(study, run, points)
+    lower = [] if run["lower_bounds"] is None else list(run["lower_bounds"])
     lower = lower or [0.0]
     tolerance = study.tolerance(run["instance"])
     gaps = step_gaps(points.tolist(), lambda diameter: lower[int(min(diameter, len(lower) - 1))], limit, tolerance)

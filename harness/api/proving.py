@@ -1,7 +1,6 @@
 """Proofs from Python."""
 
 import os
-from pathlib import Path
 from typing import Any
 
 from harness.api.keys import described, key_values
@@ -16,7 +15,7 @@ def prove(*overrides: str, config_dir: str | os.PathLike[str] | None = None, **k
     run.
     """
     values = key_values(keys)
-    with hydra_session(None if config_dir is None else Path(config_dir)) as composer:
+    with hydra_session(config_dir) as composer:
         requests = read_requests(composer, overrides, values)
     ended = list(run_proofs(requests, described("prove", overrides, keys, values)))
     studies = [settings.study for settings, _ in ended if not settings.dry_run]

@@ -1,7 +1,6 @@
 """A sweep from Python."""
 
 import os
-from pathlib import Path
 from typing import Any
 
 from harness.api.keys import described, key_values
@@ -19,7 +18,7 @@ def sweep(*overrides: str, config_dir: str | os.PathLike[str] | None = None, **k
     `read` and `params` (the algorithm's) take a dict. So may `instance`, of names and graphs.
     """
     values = key_values(keys)
-    with hydra_session(None if config_dir is None else Path(config_dir)) as composer:
+    with hydra_session(config_dir) as composer:
         sweeps = expand_multirun(composer, overrides, values)
     studies = []
     for swept in run_sweeps(sweeps, described("sweep", overrides, keys, values)):

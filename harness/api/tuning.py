@@ -2,7 +2,6 @@
 
 import os
 import re
-from pathlib import Path
 from typing import Any
 
 from harness.api.keys import described, key_values
@@ -26,6 +25,6 @@ def tune(*overrides: str, config_dir: str | os.PathLike[str] | None = None, **ke
         if isinstance(value, str) and _SWEEP.fullmatch(value):
             spaces.append(f"algorithm.{name}={value}")
             del values[f"algorithm.{name}"]
-    with hydra_session(None if config_dir is None else Path(config_dir)) as composer:
+    with hydra_session(config_dir) as composer:
         request = read_request(composer, [*overrides, *spaces], values)
     return run_tuning(request, described("tune", overrides, keys, values))

@@ -45,9 +45,9 @@ def print_closing_table(path: Path, plan: Plan) -> None:
         ["-" if pd.isna(value) else format(value, _MEDIANS.get(column, "")) for column, value in row.items()]
         for row in records
     ]
-    say("", result=True)
-    print_table(list(table.rename(columns={"gap": "gap %", "wall_seconds": "seconds"})), rows, text_columns=3)
-    say("", result=True)
+    print_table(
+        list(table.rename(columns={"gap": "gap %", "wall_seconds": "seconds"})), rows, text_columns=3, spaced=True
+    )
     kinds = Counter(reference.kind for reference in measurements.references.values())
     advice = "Compare by hypervolume or gap: Q, S and H scale each front by its own extremes."
     say(f"Medians over seeds. {advice}", result=True)

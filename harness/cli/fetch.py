@@ -4,9 +4,8 @@ from fnmatch import fnmatchcase
 
 from harness.cli.arguments import Parser
 from harness.terminal import say
-from instances import InputError
 from instances.catalogue import CATALOGUE, PublicFile
-from instances.errors import suggestion
+from instances.errors import InputError, suggestion
 from instances.fetching import cache_folder, download, find
 
 

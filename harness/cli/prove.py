@@ -50,9 +50,12 @@ def _print_proofs(plan: "ProofPlan") -> bool:
 
     data = proof_table(StoredStudy([plan.study])).set_index("run_id").loc[[run.id for run in plan.runs]]
     table = proof_summary(data)
-    say("", result=True)
-    print_table(table.header, [[entry.text for entry in row] for row in table.rows], text_columns=table.text_columns)
-    say("", result=True)
+    print_table(
+        table.header,
+        [[entry.text for entry in row] for row in table.rows],
+        text_columns=table.text_columns,
+        spaced=True,
+    )
     if (data["result"] != "certified").any():
         say("Repeat the command to go on with those that are not certified.", result=True)
     say(f"To check the certificates: treefront verify {shlex.quote(str(plan.study))} --certificates", result=True)

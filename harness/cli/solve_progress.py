@@ -7,8 +7,10 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from algorithms.front import Front
+from algorithms import Budget
+from harness.runs.clock import Clock
 from harness.runs.journal import Report, Reporter
+from harness.runs.recorder import Recorder
 from instances import Graph
 
 
@@ -16,23 +18,17 @@ class _Watcher:
     """A `Reporter` that Rich draws from a thread of its own, so that the time moves between reports."""
 
     def __init__(self, graph: Graph) -> None:
-        self._front, self._started, self._lock = Front(graph), time.monotonic(), threading.Lock()
+        self._recorder = Recorder(graph, Budget(), Clock())
+        self._started, self._lock = time.monotonic(), threading.Lock()
 
     def append(self, report: Report) -> None:
         with self._lock:
-            if report.kind == "offer":
-                self._front.add_tree(*report.arguments)
-            elif report.kind == "population":
-                self._front.replace_trees(report.arguments[0])
-            elif report.kind == "bound":
-                self._front.add_bound(*report.arguments)
-            elif report.kind == "restrict":
-                self._front.restrict(*report.arguments)
+            self._recorder.apply(report)
         self._started = time.monotonic() - report.seconds  # the run's clock stands still while code is compiled
 
     def __rich__(self) -> str:
         with self._lock:
-            front = self._front.points()
+            front = self._recorder.front.points()
         gaps = [0.0 if point.proven else point.cost / point.lower_bound - 1 for point in front if point.lower_bound]
         gap = f", largest proven gap {math.ceil(1e4 * max(gaps)) / 100:.2f}%" if gaps else ""
         return f"{time.monotonic() - self._started:.1f} s, {len(front):,} points{gap}"

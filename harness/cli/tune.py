@@ -30,12 +30,11 @@ def main(arguments: list[str]) -> int:
     if tuning := run_tuning(request, shlex.join(["treefront", "tune", *arguments])):
         best = tuning.candidates.head(_CANDIDATES_SHOWN).itertuples(index=False)
         say(f"The best of {len(tuning.candidates):,} candidates:", result=True)
-        say("", result=True)
         print_table(
             [*request.space, "runs", "dearer, %"],
             [[*(json.dumps(value).strip('"') for value in row[:-1]), f"{row[-1]:.3f}"] for row in best],
+            spaced=True,
         )
-        say("", result=True)
         say(tuning.verdict, result=True)
         holds = "the winner" if tuning.better else "the defaults"
         say(f"{tuning.output} has {holds}. Use it with: {tuning.usage}", result=True)

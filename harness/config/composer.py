@@ -1,5 +1,6 @@
 """Hydra's composition, with its errors said in one line."""
 
+import os
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -18,8 +19,7 @@ from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from harness.config.keys import CONF, foreign_sweeper, known_keys, unknown_key
-from instances import InputError
-from instances.errors import suggestion
+from instances.errors import InputError, suggestion
 
 __all__ = ["CONF", "Composer", "Composition", "hydra_session", "known_keys"]
 
@@ -110,14 +110,14 @@ class Composer:
 
 
 @contextmanager
-def hydra_session(config_dir: Path | None = None, config_name: str = "config") -> Iterator[Composer]:
+def hydra_session(config_dir: str | os.PathLike[str] | None = None, config_name: str = "config") -> Iterator[Composer]:
     """A context in which Hydra is set up. It leaves the state of a calling Hydra app as it was."""
-    if config_dir is not None and not config_dir.is_dir():
+    if config_dir is not None and not Path(config_dir).is_dir():
         raise InputError(f"--config-dir {config_dir}: no such folder.")
     outer, outer_job = GlobalHydra.instance().hydra, HydraConfig.instance().cfg
     GlobalHydra.instance().clear()
     try:
         with initialize_config_dir(str(CONF), job_name="treefront", version_base="1.3"):
-            yield Composer(config_dir, config_name)
+            yield Composer(None if config_dir is None else Path(config_dir), config_name)
     finally:
         GlobalHydra.instance().hydra, HydraConfig.instance().cfg = outer, outer_job

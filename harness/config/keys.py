@@ -6,8 +6,7 @@ from typing import Any
 import yaml
 
 from harness.runs.provenance import ROOT
-from instances import InputError
-from instances.errors import suggestion
+from instances.errors import InputError, suggestion
 
 CONF = ROOT / "conf"
 SECTIONS = ("ray", "read")

@@ -95,11 +95,9 @@ class NodeHealth:
         run = failure.result.run
         retries, record = self._retries.setdefault(run.id, _Retries()), self._records[failure.node, run.variant.name]
         retries.failures.append(failure)
-        retries.last_available, record.unconfirmed, record.last_error = (
-            self._clock(),
-            record.unconfirmed + 1,
-            failure.result.outcome.error,
-        )
+        retries.last_available = self._clock()
+        record.unconfirmed = record.unconfirmed + 1
+        record.last_error = failure.result.outcome.error
         errors = sum(not each.lost for each in retries.failures)
         repeated = errors > 1 or len(retries.failures) - errors >= _MOST_LOSSES
         telling = any(self.has_proven(each.node, run.variant.name) for each in retries.failures)

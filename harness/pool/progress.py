@@ -1,58 +1,36 @@
 """What a running sweep shows: a bar on a terminal, and elsewhere a line now and then."""
 
-import sys
 import time
 from collections import Counter
 from collections.abc import Callable
 from datetime import timedelta
-from typing import Self
 
 import numpy as np
-import rich.progress
-from rich.console import Console
 
+from harness.pool.display import SECONDS_BETWEEN_LOOKS, ProgressDisplay
 from harness.pool.status import PoolStatus
 from harness.runs.result import Result
 from harness.runs.status import FAILED
-from harness.terminal import printable, say
+from harness.terminal import say
 
 _SECONDS_BETWEEN_LINES = 60.0
 _FAILURES_SHOWN = 200
 _RUNS_TO_KNOW_OVERHEAD = 100  # for each worker; before that it is mostly their start
-_SECONDS_BETWEEN_LOOKS, _SECONDS_STUCK = 0.5, 10.0
+_SECONDS_STUCK = 10.0
 
 
-class Progress:
+class RunProgress(ProgressDisplay):
     """The progress display of a sweep or a tuning, with an estimate of the time left."""
 
     def __init__(self, time_limits: np.ndarray) -> None:
+        super().__init__(len(time_limits))
         self.statuses: Counter[str] = Counter()
-        self._total = len(time_limits)
         limited = time_limits[np.isfinite(time_limits)]
         # Time left goes by the runs' limits, scaled by how much of its limit a run has used so far.
         self._limits_left, self._limits_done, self._limited_seconds = float(limited.sum()), 0.0, 0.0
         self._unlimited, self._unlimited_done, self._unlimited_seconds = self._total - len(limited), 0, 0.0
         self._worker_seconds = 0.0
-        self._last_line = self._last_moving = self._next_look = time.monotonic()
-        self.line, self.workers = "starting workers", dict[str, int]()
-        self._bar = rich.progress.Progress(
-            rich.progress.BarColumn(),
-            rich.progress.TextColumn("{task.description}", markup=False),
-            console=Console(stderr=True),
-            disable=not sys.stderr.isatty(),
-            refresh_per_second=2,
-            transient=True,
-        )
-        self._task = self._bar.add_task(self.line, total=self._total)
-
-    def __enter__(self) -> Self:
-        if not self._bar.disable:
-            self._bar.start()
-        return self
-
-    def __exit__(self, *exception: object) -> None:
-        if not self._bar.disable:
-            self._bar.stop()
+        self._last_moving = self._began
 
     def update(self, results: list[Result], pool_status: Callable[[], PoolStatus]) -> None:
         """Count some results, and refresh the display if that is due."""
@@ -60,17 +38,13 @@ class Progress:
             self._count(result)
         if (now := time.monotonic()) < self._next_look:
             return
-        self._worker_seconds += (now - self._next_look + _SECONDS_BETWEEN_LOOKS) * sum(self.workers.values())
-        self._next_look, seen = now + _SECONDS_BETWEEN_LOOKS, pool_status()
+        self._worker_seconds += (now - self._next_look + SECONDS_BETWEEN_LOOKS) * sum(self.workers.values())
+        self._next_look, seen = now + SECONDS_BETWEEN_LOOKS, pool_status()
         self.line, self.workers, stuck = self._line(seen), seen.workers, seen.silent_seconds or not seen.workers
         self._last_moving = self._last_moving if stuck else now
         # A standstill is said once it has lasted a little, without waiting for the next line.
         newly_stuck = now - self._last_moving > _SECONDS_STUCK and self._last_line <= self._last_moving + _SECONDS_STUCK
-        if not self._bar.disable:
-            self._bar.update(self._task, completed=self.statuses.total(), description=printable(self.line))
-        elif newly_stuck or now - self._last_line > _SECONDS_BETWEEN_LINES:
-            say(self.line)
-            self._last_line = now
+        self._show(self.statuses.total(), newly_stuck or now - self._last_line > _SECONDS_BETWEEN_LINES)
 
     def _count(self, result: Result) -> None:
         run, outcome = result.run, result.outcome

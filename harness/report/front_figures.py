@@ -167,10 +167,8 @@ def population(cell: InstanceRuns, algorithm: str | None = None, at: Sequence[in
     axes = new_axes(f"{cell.title}: {shown(name, 30)}", "diameter", "cost", [reference_name(cell), *populations])
     entries = [_reference_line(axes, cell)]
     for label, style in series_styles(list(populations)).items():
-        members, look = (
-            populations[label],
-            {"marker": style["marker"], "facecolors": "none", "edgecolors": style["color"]},
-        )
+        members = populations[label]
+        look = {"marker": style["marker"], "facecolors": "none", "edgecolors": style["color"]}
         entries.append(
             (axes.scatter(members["diameter"], members["cost"], 14 * np.sqrt(members["members"]), **look), label)
         )

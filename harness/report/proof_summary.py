@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from harness.report.table_formats import Entry, Table, number
+from harness.report.table_formats import Entry, ReportTable, number
 
 
-def proof_summary(data: pd.DataFrame) -> Table:
+def proof_summary(data: pd.DataFrame) -> ReportTable:
     """The table to show for the rows of `proof_table`."""
     rows = [
         [
@@ -25,4 +25,4 @@ def proof_summary(data: pd.DataFrame) -> Table:
         "study; treefront verify --certificates repeats that check. These runs are references, and are not ranked."
     )
     header = ["instance", "diameter", "result", "cost", "trees", "proven", "certified", "gap, %", "seconds"]
-    return Table("proofs", caption, header, [list(map(Entry, row)) for row in rows], data, text_columns=3)
+    return ReportTable("proofs", caption, header, [list(map(Entry, row)) for row in rows], data, text_columns=3)

@@ -39,7 +39,7 @@ class Entry(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Table:
+class ReportTable:
     """A table of the report, as text and as data."""
 
     name: str
@@ -55,7 +55,7 @@ def number(value: Any, form: str = ".4f") -> str:
     return "–" if pd.isna(value) else "∞" if value == math.inf else format(value + 0, form)
 
 
-def markdown(table: Table) -> str:
+def markdown(table: ReportTable) -> str:
     """A table as Markdown."""
 
     def cell(entry: Entry) -> str:
@@ -67,7 +67,7 @@ def markdown(table: Table) -> str:
     return f"{cell(Entry(table.caption))}\n\n" + "".join(f"| {' | '.join(line)} |\n" for line in lines)
 
 
-def latex(table: Table) -> str:
+def latex(table: ReportTable) -> str:
     """A `tabular` for booktabs, with the caption as a comment, to `\\input` into a table of the paper's own."""
 
     def line(entries: list[Entry]) -> str:

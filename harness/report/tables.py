@@ -8,19 +8,19 @@ from harness.analysis.comparison import Comparison
 from harness.analysis.indicators import INDICATORS
 from harness.analysis.measurements import Measurements
 from harness.ordering import natural_order
-from harness.report.table_formats import Entry, Table, number
+from harness.report.table_formats import Entry, ReportTable, number
 
 
 def _interval(low: float, high: float) -> str:
     return "–" if pd.isna(low) else f"{low:.4f} to {high:.4f}"
 
 
-def comparison_tables(comparison: Comparison) -> list[Table]:
+def comparison_tables(comparison: Comparison) -> list[ReportTable]:
     """All tables of one comparison."""
     return [ranking(comparison), pairs(comparison), by_instance(comparison), thesis_layout(comparison)]
 
 
-def ranking(comparison: Comparison) -> Table:
+def ranking(comparison: Comparison) -> ReportTable:
     """The table of the algorithms by their mean rank."""
     data, title, rows = comparison.ranking, INDICATORS[comparison.indicator].title, []
     for row in data.to_dict("records"):
@@ -47,10 +47,10 @@ def ranking(comparison: Comparison) -> Table:
         "failed",
         "no tree",
     ]
-    return Table("ranking", caption, header, rows, data)
+    return ReportTable("ranking", caption, header, rows, data)
 
 
-def pairs(comparison: Comparison) -> Table:
+def pairs(comparison: Comparison) -> ReportTable:
     """The table of the tests of each pair across instances."""
     rows = []
     for pair in comparison.pairs.itertuples():
@@ -75,10 +75,10 @@ def pairs(comparison: Comparison) -> Table:
         "P(equivalent)",
         "P(worse)",
     ]
-    return Table("pairs", caption, header, rows, comparison.pairs, text_columns=2)
+    return ReportTable("pairs", caption, header, rows, comparison.pairs, text_columns=2)
 
 
-def by_instance(comparison: Comparison) -> Table:
+def by_instance(comparison: Comparison) -> ReportTable:
     """The table of medians by instance and algorithm, with significance marks."""
     medians, tests = comparison.medians, comparison.instance_tests.dropna(subset="better")
     names = [name for name in comparison.ranking["algorithm"] if name in medians]
@@ -103,10 +103,10 @@ def by_instance(comparison: Comparison) -> Table:
         "deterministic, so that no test applies. A dash: no run."
     )
     data = pd.DataFrame(records, columns=["instance", "algorithm", "median", "best", "significantly_worse"])
-    return Table("instances", caption, ["instance", *names], rows, data)
+    return ReportTable("instances", caption, ["instance", *names], rows, data)
 
 
-def thesis_layout(comparison: Comparison) -> Table:
+def thesis_layout(comparison: Comparison) -> ReportTable:
     """The table of Q, S and H of each algorithm, and the time, as in the thesis's Tables 3 to 6."""
     names = sorted(comparison.runs["algorithm"].unique(), key=natural_order)
     data = comparison.runs.groupby(["instance", "algorithm"])[["Q", "S", "H", "wall_seconds"]].median()
@@ -117,10 +117,10 @@ def thesis_layout(comparison: Comparison) -> Table:
         rows.append([Entry(instance), *figures, Entry(number(own["wall_seconds"].max(), ".3g"))])
     caption = f"Median Q, S and H, {comparison.budget}. Bold: the largest H, which need not be the best front."
     header = ["instance", *(f"{name} {figure}" for name in names for figure in "QSH"), "seconds"]
-    return Table("thesis", caption, header, rows, data.reset_index())
+    return ReportTable("thesis", caption, header, rows, data.reset_index())
 
 
-def across_budgets(indicators: pd.DataFrame) -> Table:
+def across_budgets(indicators: pd.DataFrame) -> ReportTable:
     """The table of Q, S, H and time under each budget, as in the thesis's Table 2."""
     budgets = sorted(indicators["budget"].unique(), key=natural_order)
     data = indicators.groupby(["algorithm", "instance", "budget"])[["Q", "S", "H", "wall_seconds"]].median()
@@ -134,7 +134,9 @@ def across_budgets(indicators: pd.DataFrame) -> Table:
         "instance",
         *(label for budget in budgets for label in (f"{budget}: Q", "S", "H", "seconds")),
     ]
-    return Table("thesis-budgets", "Median Q, S, H and time under each budget.", header, rows, data.reset_index(), 2)
+    return ReportTable(
+        "thesis-budgets", "Median Q, S, H and time under each budget.", header, rows, data.reset_index(), 2
+    )
 
 
 def _shape(row: Any, best: bool) -> list[Entry]:
@@ -147,10 +149,8 @@ def reference_table(measurements: Measurements) -> pd.DataFrame:
     for instance, reference in measurements.references.items():
         if len(reference.points):
             proven, certified = map(reference.distances, (reference.proven, reference.certified))
-            sizes, shown = (
-                (len(reference.points), len(reference.records)),
-                ((proven == 0).sum(), (certified == 0).sum()),
-            )
+            sizes = (len(reference.points), len(reference.records))
+            shown = ((proven == 0).sum(), (certified == 0).sum())
             rows.append(
                 (instance, reference.kind, *sizes, *reference.ideal, *reference.span, *shown, 100 * proven.max())
             )

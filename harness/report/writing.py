@@ -23,7 +23,7 @@ from harness.report.instance_runs import InstanceRuns
 from harness.report.proof_summary import proof_summary
 from harness.report.rendering import rendered
 from harness.report.sections import Section, rendering
-from harness.report.table_formats import Table, latex, markdown, number
+from harness.report.table_formats import ReportTable, latex, markdown, number
 from harness.runs.status import FAILED
 from instances.best_known import read_best_known
 
@@ -91,7 +91,7 @@ def _write_page(
     folder.write("index.html", page)
 
 
-def _write_table(folder: Folder, place: str, table: Table) -> None:
+def _write_table(folder: Folder, place: str, table: ReportTable) -> None:
     for suffix, content in (("csv", csv_bytes(table.data)), ("md", markdown(table)), ("tex", latex(table))):
         folder.write(f"{place}/{table.name}.{suffix}", content)
 

@@ -14,7 +14,7 @@ from harness.runs.clock import COMPILER_EVENT, Clock
 from harness.runs.journal import Journal, Reporter
 from harness.runs.outcome import Outcome
 from harness.runs.recorder import Recorder
-from harness.runs.run import Task
+from harness.runs.run import RunTask
 from harness.runs.status import FAILED, Status
 from instances import Graph, InputError
 
@@ -43,7 +43,7 @@ def execute(
     recorder = Recorder(graph, budget, clock, journal)
     try:
         with install_listener(COMPILER_EVENT, clock):
-            product = cast(Task, algorithm).solve(graph, budget, seed, recorder)
+            product = cast(RunTask, algorithm).solve(graph, budget, seed, recorder)
     except raising:
         raise
     except KeyboardInterrupt:

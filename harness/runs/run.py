@@ -11,7 +11,7 @@ from instances import Graph
 DEFAULT_SECONDS = 5.0
 
 
-class Task(Protocol):
+class RunTask(Protocol):
     """A piece of a run that several workers share. What it returns is its outcome's `product`."""
 
     def solve(self, graph: Graph, budget: Budget, seed: int, sink: Sink) -> Any:
@@ -27,7 +27,7 @@ class Run(NamedTuple):
     variant: Variant
     budget: Budget
     seed: int
-    task: Task | None = None  # takes the place of the variant's algorithm
+    task: RunTask | None = None  # takes the place of the variant's algorithm
 
 
 def new_run(instance: str, graph_hash: str, variant: Variant, budget: Budget, seed: int) -> Run:

@@ -13,8 +13,7 @@ from typing import Any, NamedTuple
 from algorithms.protocol import Algorithm, Traits
 from harness.runs.plugins import Plugin
 from harness.runs.provenance import source_hash
-from instances import InputError
-from instances.errors import suggestion
+from instances.errors import InputError, suggestion
 
 _OUR_FAMILIES = ("annealing", "constructive", "evolutionary", "exact", "external", "rivals")
 _OURS = (*(f"algorithms.{family}." for family in _OUR_FAMILIES), "harness.proving.")

@@ -66,10 +66,8 @@ class Labels:
                 label += "~" + hashlib.sha256(variant.identity.encode()).hexdigest()[:6]
                 self._notes.append(f"the study has {variant.label} with other parameters; new runs are {label}.")
             if label in self._owners:
-                older, label = (
-                    label,
-                    next(f"{label}~{k}" for k in range(2, 10**9) if f"{label}~{k}" not in self._owners),
-                )
+                older = label
+                label = next(f"{label}~{k}" for k in range(2, 10**9) if f"{label}~{k}" not in self._owners)
                 self._notes.append(f"the study has {older} from other code; new runs are {label}.")
             self._labels[key], self._owners[label] = label, variant.identity
         return variant if self._labels[key] == variant.label else replace(variant, label=self._labels[key])

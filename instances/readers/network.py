@@ -21,7 +21,7 @@ from instances.readers.tables import headings
 _NO_COSTS = ("id", "key", "label", "networkx_key", "index")
 
 
-class Network(NamedTuple):
+class AttributedGraph(NamedTuple):
     """Vertices and edges with their attributes, before any of those is taken for a cost or a position."""
 
     nodes: Mapping[Any, Mapping[str, Any]]
@@ -34,7 +34,7 @@ class Network(NamedTuple):
     sure: bool = True  # whether positions may give the costs unasked although edges have numbers
 
 
-def from_networkx(network: Any, **traits: Any) -> Network:
+def from_networkx(network: Any, **traits: Any) -> AttributedGraph:
     """The network of a NetworkX graph."""
 
     def defaults(kind: str) -> dict[str, Any]:
@@ -42,12 +42,12 @@ def from_networkx(network: Any, **traits: Any) -> Network:
 
     edges, usual = list(network.edges(data=True)), defaults("edge")
     nodes = {node: defaults("node") | data for node, data in network.nodes(data=True)}
-    return Network(
+    return AttributedGraph(
         nodes, [edge[0] for edge in edges], [edge[1] for edge in edges], [usual | edge[2] for edge in edges], **traits
     )
 
 
-def network_graph(source: Source, network: Network) -> Graph:
+def network_graph(source: Source, network: AttributedGraph) -> Graph:
     """The graph of a network, with costs and positions from its attributes."""
     check_sparse_size(source.place, len(network.nodes), len(network.tails))
     nodes = list(network.nodes)
@@ -77,7 +77,7 @@ def network_graph(source: Source, network: Network) -> Graph:
     return edges_graph(source, ends, costs, labels, points, metric)
 
 
-def _ends(source: Source, nodes: list[Any], network: Network) -> IntArray:
+def _ends(source: Source, nodes: list[Any], network: AttributedGraph) -> IntArray:
     if nodes == list(range(len(nodes))) and {*map(type, network.tails), *map(type, network.heads)} == {int}:
         with suppress(OverflowError):  # the usual case needs no look-ups, which are slow in a large graph
             if ((ends := np.array([network.tails, network.heads], np.int64).T) >= 0).all() and ends.max() < len(nodes):
@@ -132,7 +132,7 @@ def _with_coordinates(data: Mapping[str, Any]) -> Mapping[str, Any]:
     return {**(drawn if isinstance(drawn, dict) else {}), **listed, **data}
 
 
-def _cost_attribute(source: Source, network: Network, *, has_positions: bool) -> str:
+def _cost_attribute(source: Source, network: AttributedGraph, *, has_positions: bool) -> str:
     """An attribute's name, `unit` or `positions`. Only a name that means a length is taken unasked."""
     edge_data, wanted = network.edge_data, source.options.cost
     keys = [key for key in dict.fromkeys(chain.from_iterable(edge_data)) if key not in network.reserved]

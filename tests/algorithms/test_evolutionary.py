@@ -7,7 +7,7 @@ from pymoo.util.nds.non_dominated_sorting import NonDominatedSorting
 from scipy.stats import chisquare
 
 from algorithms.evolutionary import Moea, Nsga2
-from algorithms.evolutionary.operators import new_workspace, random_tree
+from algorithms.evolutionary.operators import new_scratch, random_tree
 from algorithms.evolutionary.population import new_population
 from algorithms.evolutionary.recombination import new_union, span, span_shared_first, span_three, unite, write_child
 from algorithms.evolutionary.survival import new_ranking, select_survivors
@@ -51,7 +51,7 @@ def couple(graph, mother, father):
 @pytest.mark.parametrize("name", ["random-n5-s1", "cycle-n6-m8-s1"])
 def test_random_trees_have_the_distribution_of_prim_rst(name):
     graph, stream, draws = load_instance(name), random_stream(1), []
-    parent, cost, work = np.empty(graph.n, np.int32), np.empty(graph.n), new_workspace(graph.adjacency)
+    parent, cost, work = np.empty(graph.n, np.int32), np.empty(graph.n), new_scratch(graph.adjacency)
     for _ in range(10_000):
         random_tree(graph.adjacency, parent, cost, work, stream)
         draws.append(edges_of(parent))

@@ -9,7 +9,7 @@ import pytest
 
 from algorithms import Budget
 from harness.pool.cluster.events import ClusterNode
-from harness.pool.progress import Progress
+from harness.pool.progress import RunProgress
 from harness.pool.status import PoolStatus
 from harness.runs.outcome import Outcome
 from harness.runs.provenance import ROOT
@@ -64,7 +64,7 @@ def test_a_killed_sweep_is_not_called_running(command, study, monkeypatch):
 def test_a_sweep_that_stands_still_says_why_at_least_once_a_minute(change, words, monkeypatch, capsys):
     now = [0.0]
     monkeypatch.setattr(time, "monotonic", lambda: now[0])
-    progress = Progress(np.ones(5))
+    progress = RunProgress(np.ones(5))
     for now[0] in range(200):
         progress.update([], lambda: NOTHING._replace(**change))
     lines = capsys.readouterr().err.splitlines()
@@ -75,7 +75,7 @@ def test_the_time_left_counts_what_runs_cost_beside_their_own_time(monkeypatch):
     now, run = [0.0], SimpleNamespace(budget=Budget(seconds=5))
     monkeypatch.setattr(time, "monotonic", lambda: now[0])
     progress, instant = (
-        Progress(np.full(100_000, 5.0)),
+        RunProgress(np.full(100_000, 5.0)),
         Result(run, Outcome(status="ok", wall_seconds=0.0), Provenance()),
     )
     for now[0] in range(51):

@@ -7,7 +7,7 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 import pytest
 
 from instances import fetching
-from instances.catalogue import CATALOGUE, Entry, PublicFile
+from instances.catalogue import CATALOGUE, CatalogueEntry, PublicFile
 
 CONTENT = b"3 2\n0 1 5\n1 2 7\n"
 SOURCE = PublicFile(
@@ -36,7 +36,7 @@ def server(monkeypatch, tmp_path):
         monkeypatch.setenv("TREEFRONT_MIRROR", f"http://127.0.0.1:{running.server_port}")
         monkeypatch.setenv("no_proxy", "127.0.0.1")
         monkeypatch.setattr(fetching, "user_cache_path", lambda name: tmp_path / "cache")
-        monkeypatch.setitem(CATALOGUE, "tiny", Entry(SOURCE))
+        monkeypatch.setitem(CATALOGUE, "tiny", CatalogueEntry(SOURCE))
         yield running
         running.shutdown()
 

@@ -1,59 +1,36 @@
 """What running proofs show: their gaps, in a live line on a terminal and elsewhere now and then."""
 
 import math
-import sys
 import time
 from collections.abc import Callable, Sequence
 from datetime import timedelta
-from typing import Self
 
-from rich.console import Console
-from rich.live import Live
-from rich.text import Text
-
+from harness.pool.display import SECONDS_BETWEEN_LOOKS, ProgressDisplay
 from harness.pool.status import PoolStatus
 from harness.runs.outcome import Outcome
-from harness.terminal import printable, say
+from harness.terminal import say
 from harness.workflows.prove.proof import Proof
 
-_SECONDS_BETWEEN_LOOKS = 0.5
 _FIRST_PAUSE, _LONGEST_PAUSE = 5.0, 60.0  # between two lines in a file
 _PROOFS_SHOWN = 3
 
 
-class ProofProgress:
+class ProofProgress(ProgressDisplay):
     """The progress display of `prove`."""
 
     def __init__(self, total: int) -> None:
-        self._total, self._ended = total, 0
-        self.line, self.workers = "starting workers", dict[str, int]()
-        self._began = self._next_look = self._last_line = time.monotonic()
-        self._live = (
-            Live(Text(self.line), console=Console(stderr=True), transient=True) if sys.stderr.isatty() else None
-        )
-
-    def __enter__(self) -> Self:
-        if self._live:
-            self._live.start()
-        return self
-
-    def __exit__(self, *exception: object) -> None:
-        if self._live:
-            self._live.stop()
+        super().__init__(total)
+        self._ended = 0
 
     def update(self, proofs: Sequence[Proof], pool_status: Callable[[], PoolStatus]) -> None:
         """Refresh the display, if that is due."""
         if (now := time.monotonic()) < self._next_look:
             return
-        self._next_look, seen = now + _SECONDS_BETWEEN_LOOKS, pool_status()
+        self._next_look, seen = now + SECONDS_BETWEEN_LOOKS, pool_status()
         parts = [*map(_standing, proofs[:_PROOFS_SHOWN]), seen.describe_workers(), seen.waiting_for()]
         counted = f"{self._ended:,}/{self._total:,} proofs" if self._total > 1 else None
         self.line, self.workers = "; ".join(filter(None, [counted, *parts])), seen.workers
-        if self._live:
-            self._live.update(Text(printable(self.line)))
-        elif now - self._last_line > min(max(_FIRST_PAUSE, (now - self._began) / 5), _LONGEST_PAUSE):
-            say(self.line)
-            self._last_line = now
+        self._show(self._ended, now - self._last_line > min(max(_FIRST_PAUSE, (now - self._began) / 5), _LONGEST_PAUSE))
 
     def say_ended(self, proof: Proof, outcome: Outcome) -> None:
         """Count a proof that has ended, and say what kept it from being complete."""

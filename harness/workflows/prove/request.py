@@ -16,8 +16,7 @@ from harness.runs.provenance import source_hash
 from harness.runs.variant import Variant, identity_of
 from harness.study.proofs import PROVER
 from harness.terminal import say
-from instances import InputError
-from instances.errors import suggestion
+from instances.errors import InputError, suggestion
 from instances.problem import Problem
 
 KEYS = ("instance", "diameter", "time_limit", "experiment", *SETTING_KEYS)

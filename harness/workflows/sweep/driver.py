@@ -10,7 +10,7 @@ from harness.config.jobs import Job
 from harness.config.multirun import Sweep
 from harness.config.settings import Settings
 from harness.pool.pool import Pool
-from harness.pool.progress import Progress
+from harness.pool.progress import RunProgress
 from harness.pool.session import Folders, opened_pool, polling, sweep_record
 from harness.study.contents import read_contents
 from harness.study.heartbeat import HeartbeatWriter
@@ -66,11 +66,9 @@ def _announce(plan: Plan) -> None:
 
 
 def _run_missing(plan: Plan, writer: StudyWriter, pool: Pool) -> Counter[str]:
-    earlier_parts, heartbeat = (
-        plan.parts_to_replace(),
-        HeartbeatWriter(writer.path, writer.sweep, plan.missing_by_label()),
-    )
-    with polling(pool) as polls, Progress(plan.time_limits()) as progress, heartbeat:
+    earlier_parts = plan.parts_to_replace()
+    heartbeat = HeartbeatWriter(writer.path, writer.sweep, plan.missing_by_label())
+    with polling(pool) as polls, RunProgress(plan.time_limits()) as progress, heartbeat:
         try:
             for results in polls:
                 for result in results:

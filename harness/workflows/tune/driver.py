@@ -14,7 +14,7 @@ from harness.config.graphs import Loaded, load_graphs
 from harness.errors import SweepError
 from harness.files import replacing
 from harness.pool.pool import Pool
-from harness.pool.progress import Progress
+from harness.pool.progress import RunProgress
 from harness.pool.session import Folders, opened_pool, polling, sweep_record
 from harness.runs.status import FAILED
 from harness.runs.variant import version_of
@@ -129,7 +129,7 @@ def _work(
     failed = 0
     with (
         polling(pool) as polls,
-        Progress(limits) as progress,
+        RunProgress(limits) as progress,
         HeartbeatWriter(writer.path, writer.sweep, {}) as heartbeat,
     ):
         try:

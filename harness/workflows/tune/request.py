@@ -18,8 +18,7 @@ from harness.config.ray_job import lasting
 from harness.config.settings import Settings
 from harness.runs.variant import Variant, VariantMaker
 from harness.workflows.tune.space import Space, applied, choice_of, distribution_of, drawn, settings_at
-from instances import InputError
-from instances.errors import suggestion
+from instances.errors import InputError, suggestion
 
 _OWN_KEYS = {"tune.runs": 500, "tune.output": None, "tune.holdout": None, "tune.seed": 0}
 _PARAMETER = "algorithm."

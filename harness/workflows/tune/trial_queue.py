@@ -80,10 +80,8 @@ class TrialQueue:
                 self._waiting.append(run)
 
     def _run_of(self, trial_run: TrialRun) -> Run:
-        (variant,), (graph_hash, budget, seed) = (
-            told_apart([self._request.variant(trial_run.settings)], self._stored),
-            trial_run.block,
-        )
+        (variant,) = told_apart([self._request.variant(trial_run.settings)], self._stored)
+        (graph_hash, budget, seed) = trial_run.block
         variant = replace(variant, seeded=True) if self._request.job.repeat_timed and budget.seconds else variant
         return new_run(self.graphs[graph_hash].name, graph_hash, self._labels.labelled(variant), budget, seed)
 

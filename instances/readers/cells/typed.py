@@ -29,10 +29,8 @@ def typed_rows(source: Source, header: list[str] | None, columns: Sequence[pd.Se
     cells = pa.concat_arrays(texts).take(np.arange(count * width).reshape(width, count).T.ravel())
     values = np.column_stack(numbers).ravel()
     if header:
-        cells, values = (
-            pa.concat_arrays([pa.array(header, pa.string()), cells]),
-            np.append(np.full(width, np.nan), values),
-        )
+        cells = pa.concat_arrays([pa.array(header, pa.string()), cells])
+        values = np.append(np.full(width, np.nan), values)
     lines = np.arange(0 if header else 1, count + 1)
     if not len(rows := Rows.from_cells(source, cells, np.full(len(lines), width), lines, "\t", values)):
         raise source.error("it holds no data.")

@@ -61,10 +61,8 @@ def frame_content(source: Source, frame: pd.DataFrame) -> Graph | Rows:
         source.describe(f"a matrix of costs, {len(frame):,} rows", "matrix")
         return matrix_graph(source, matrix, [str(label) for label in frame.index], bare=True)
     if frame.index.names != [None] or not pd.api.types.is_integer_dtype(frame.index):
-        frame, unnamed = (
-            frame.reset_index(allow_duplicates=True, names=[name or "" for name in frame.index.names]),
-            False,
-        )
+        frame = frame.reset_index(allow_duplicates=True, names=[name or "" for name in frame.index.names])
+        unnamed = False
     source.options = replace(source.options, header="no" if unnamed else "yes")
     source.unit = "row" if source.unit == "line" else source.unit
     columns = [frame.iloc[:, place] for place in range(frame.shape[1])]

@@ -13,7 +13,7 @@ from instances.limits import MAX_JSON_DEPTH
 from instances.process import collector_paused
 from instances.readers.cells.rows import Rows
 from instances.readers.formats.arrays import array_content, frame_content
-from instances.readers.network import Network, network_graph
+from instances.readers.network import AttributedGraph, network_graph
 from instances.readers.source import Source
 
 SIGNATURE = re.compile(r'\A(\s*(//|```|/\*).*\n)*\s*(\{\s*["}]|\[\s*[\[{\]])')
@@ -71,7 +71,7 @@ def _parsed(source: Source, text: str) -> Any:
         raise source.error(f"it is {kind}.") from None
 
 
-def _from_node_link(content: dict[str, Any]) -> Network:
+def _from_node_link(content: dict[str, Any]) -> AttributedGraph:
     listed = [node if isinstance(node, dict) else {"id": node} for node in content.get("nodes", [])]
     if "adjacency" in content:
         pairs = zip(listed, content["adjacency"], strict=True)
@@ -88,7 +88,7 @@ def _from_node_link(content: dict[str, Any]) -> Network:
     if links and isinstance(tails[0], list):
         tails, heads = list(map(_hashable, tails)), list(map(_hashable, heads))
     if not listed:
-        return Network(
+        return AttributedGraph(
             {name: {} for pair in zip(tails, heads, strict=True) for name in pair},
             tails,
             heads,
@@ -101,9 +101,9 @@ def _from_node_link(content: dict[str, Any]) -> Network:
         if None not in nodes and (not links or tails[0] in nodes):
             if len(nodes) < len(listed):
                 raise ValueError(f"two nodes have the same {key}")
-            return Network(nodes, tails, heads, links, reserved=(tail, head))
+            return AttributedGraph(nodes, tails, heads, links, reserved=(tail, head))
     nodes = {place: {"name": node.get("id", place)} | node for place, node in enumerate(listed)}
-    return Network(nodes, tails, heads, links, reserved=(tail, head))
+    return AttributedGraph(nodes, tails, heads, links, reserved=(tail, head))
 
 
 def _hashable(name: Any) -> Any:

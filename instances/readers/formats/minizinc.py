@@ -21,11 +21,9 @@ def read_minizinc(source: Source, text: str) -> Graph:
         raise source.error("it is MiniZinc data, but not for diameterc-mst: it lacks nbV, en or ws.")
     with source.parsing("MiniZinc data"):
         listed = (re.findall(r"[^\s,|\[\])]+", items[name].rpartition("[")[2]) for name in ("en", "ws"))
-        n, ends, costs = (
-            int(items["nbV"]),
-            np.array(next(listed), np.int64).reshape(-1, 2),
-            np.array(next(listed), float),
-        )
+        n = int(items["nbV"])
+        ends = np.array(next(listed), np.int64).reshape(-1, 2)
+        costs = np.array(next(listed), float)
         m = int(items.get("nbE", len(ends)))
     check_sparse_size(source.place, n, m)
     if not m == len(ends) == len(costs):

@@ -16,7 +16,7 @@ from instances.graph import Graph
 from instances.limits import check_sparse_size
 from instances.readers.assembly import checked_costs, edges_graph
 from instances.readers.cells.rows import Rows
-from instances.readers.network import Network, network_graph
+from instances.readers.network import AttributedGraph, network_graph
 from instances.readers.source import Source
 from instances.readers.tables.vertices import numbered
 
@@ -49,7 +49,7 @@ def read_edge_attributes(source: Source, text: str) -> Graph:
         tails.append(names[0])
         heads.append(names[1])
         data.append(attributes)
-    return network_graph(source, Network(nodes, tails, heads, data))
+    return network_graph(source, AttributedGraph(nodes, tails, heads, data))
 
 
 @lru_cache(maxsize=1024)

@@ -6,7 +6,7 @@ from typing import Any
 from instances.graph import Graph
 from instances.limits import check_sparse_size
 from instances.readers.cells.numbers import is_number, is_whole
-from instances.readers.network import Network, network_graph
+from instances.readers.network import AttributedGraph, network_graph
 from instances.readers.source import Source
 
 SIGNATURE = re.compile(r"^\s*\*vertices\s+[0-9]", re.I | re.M)
@@ -51,4 +51,4 @@ def read_pajek(source: Source, text: str) -> Graph:
     weighted = any(cost for *_, cost in edges)
     tails, heads = [int(edge[0]) for edge in edges], [int(head) if is_whole(head) else head for _, head, _ in edges]
     data = [{"weight": cost or 1} if weighted else {} for *_, cost in edges]
-    return network_graph(source, Network(nodes, tails, heads, data, drawn=True))
+    return network_graph(source, AttributedGraph(nodes, tails, heads, data, drawn=True))

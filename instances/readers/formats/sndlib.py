@@ -5,7 +5,7 @@ from typing import Any
 
 from instances.graph import Graph
 from instances.readers.formats.markup import parsing, without_declaration
-from instances.readers.network import Network, network_graph
+from instances.readers.network import AttributedGraph, network_graph
 from instances.readers.source import Source
 
 SIGNATURE = re.compile(r"\A\s*\?SNDlib native format|^NODES \(\s*$", re.M)
@@ -22,7 +22,7 @@ def read_sndlib(source: Source, text: str) -> Graph:
     given = {place: kind for place, kind in kinds.items() if any((link[place] or "").strip(" \n0.") for link in links)}
     data = [{kind: link[place] for place, kind in given.items() if link[place]} for link in links]
     return network_graph(
-        source, Network(places, [link[0] for link in links], [link[1] for link in links], data, sure=False)
+        source, AttributedGraph(places, [link[0] for link in links], [link[1] for link in links], data, sure=False)
     )
 
 
