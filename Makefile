@@ -1,11 +1,11 @@
 PYTHON ?= python3
 BIN := .venv/bin
 # The solvers, the checker, the readers, the store and the analysis. None of these starts Ray.
-QUICK := algorithms instances tests/instances tests/proofs/test_checker.py \
+QUICK := tests/test_doctests.py tests/instances tests/proofs/test_checker.py \
 	$(addprefix tests/algorithms/test_,anneal.py coordinator.py evolutionary.py kernels.py) \
 	$(addprefix tests/harness/test_,indicators.py recorder.py)
 
-.PHONY: install demo test quick lint reference
+.PHONY: install demo test quick thorough lint reference
 
 install: .venv/installed
 
@@ -24,6 +24,9 @@ test: install
 
 quick: install
 	$(BIN)/pytest --numprocesses 2 --dist loadfile $(QUICK)
+
+thorough:
+	TREEFRONT_THOROUGH=1 $(MAKE) test
 
 reference: install
 	$(BIN)/python docs/make_reference.py

@@ -4,14 +4,38 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from harness.cli.main import main
+from tests.support.effort import THOROUGH
 from tests.support.shared import SHARED
 
 settings.register_profile(
-    "seeded", derandomize=True, database=None, deadline=None, max_examples=40, suppress_health_check=list(HealthCheck)
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=40 if THOROUGH else 30,
+    suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
 os.environ["TREEFRONT_DATA"] = str(SHARED.resolve() / "data")
 os.environ["TREEFRONT_MIRROR"] = "file:///no-such-mirror"  # no test may download from the real one
+
+# These files go first, so that no worker is left alone with one of them at the end.
+SLOW_FILES = [
+    "test_every_algorithm",
+    "test_prove_command",
+    "test_failures",
+    "test_hosts",
+    "test_tune_command",
+    "test_cluster",
+    "test_failing_disk",
+    "test_mip_models",
+    "test_plugins",
+    "test_docs",
+]
+
+
+def pytest_collection_modifyitems(items):
+    items.sort(key=lambda item: SLOW_FILES.index(item.path.stem) if item.path.stem in SLOW_FILES else len(SLOW_FILES))
 
 
 @pytest.fixture

@@ -32,7 +32,10 @@ def test_links_lead_to_files_and_headings():
             assert target.exists(), (page, file)
             if heading:
                 titles = re.findall(r"^#+ (.*)", target.read_text(), re.M)
-                assert heading in [title.lower().replace(" ", "-") for title in titles], (page, heading)
+                assert heading in [title.lower().replace(" ", "-").replace(".", "") for title in titles], (
+                    page,
+                    heading,
+                )
 
 
 def test_the_dockerfile_copies_all_that_the_wheel_holds():

@@ -168,7 +168,7 @@ class SearchNode:
     def _eliminate(
         self, cuts: Cuts, evaluation: _Evaluation, target: float, writer: CertificateWriter | None
     ) -> _Evaluation:
-        """Returns the ruling on what is left."""
+        """Eliminate what an evaluation rules out. Returns the evaluation of what is left."""
         if writer:
             cuts = writer.rounded(self.layers, cuts, min(abs(target - evaluation.lower.min()), target / 100) / 16)
             evaluation = self._evaluate(cuts, target)

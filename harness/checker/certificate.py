@@ -64,7 +64,7 @@ class DepthSplit(NamedTuple):
     depth: int
 
 
-Record = Step | CentreSplit | DepthSplit | None  # None ends a branch
+Record = Step | CentreSplit | DepthSplit | None  # None is a leaf
 
 
 def read_claim(file: BinaryIO) -> Claim:

@@ -15,6 +15,7 @@ from harness.runs.clock import Clock
 from harness.runs.recorder import Recorder
 from instances import load_instance
 from instances.problem import Problem
+from tests.support.effort import THOROUGH
 from tests.support.oracle import (
     all_labelled_trees,
     assert_same_front,
@@ -53,7 +54,7 @@ def test_exact_proves_the_front_that_enumeration_finds(algorithm, graph):
     assert outcome.status == "optimal" and all(point.proven for point in outcome.front)
 
 
-@settings(max_examples=25)
+@settings(max_examples=25 if THOROUGH else 10)
 @given(graph=graphs(10, 14))
 def test_ascent_lp_and_mip_agree_beyond_the_reach_of_enumeration(graph):
     by_mip = run(graph, Exact(first_stage="mip"))

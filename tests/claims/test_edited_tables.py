@@ -3,7 +3,6 @@
 import io
 import json
 import math
-import os
 import random
 import shutil
 from contextlib import redirect_stdout, suppress
@@ -17,6 +16,7 @@ import harness
 from harness.cli.main import main
 from harness.study.schema import SCHEMAS, part_path
 from instances import InputError, load_instance
+from tests.support.effort import THOROUGH
 from tests.support.inline_pool import inline_pool
 from tests.support.oracle import optimum_within, true_front
 
@@ -106,7 +106,7 @@ def test_after_any_edit_of_one_cell_there_is_a_fault_or_all_that_is_certified_is
     cells = [(table, column) for table in ("runs", "fronts", "instances") for column in SCHEMAS[table].names]
     claims = [("runs", name) for name in ("details", "params", "diameter_limit", "status", "lower_bounds", "target")]
     assert set(harness.load(study).proofs()["result"]) == {"certified", "open"}
-    for table, column in (cells * 2 + claims * 10) * int(os.environ.get("TREEFRONT_THOROUGH", 1)):
+    for table, column in (cells + claims * 5) * (16 if THOROUGH else 1):
         rows = rows_of(study, table)
         place = chance.randrange(len(rows))
         value = other_value(rows[place][column], [row[column] for row in rows], chance)

@@ -13,6 +13,7 @@ import numpy as np
 import pytest
 
 from instances import InputError
+from tests.support.effort import THOROUGH
 from tests.support.oracle import as_networkx
 from tests.support.sample_files import BODY, CLEAN, HABITS, LAYOUTS, SAMPLES, saved, workbook
 
@@ -150,7 +151,7 @@ def test_a_mutated_file_gives_a_graph_or_an_input_error(read, name):
         b"#",
         b":",
     ]
-    for _ in range(60):
+    for _ in range(60 if THOROUGH else 25):
         data = bytearray(content if isinstance(content, bytes) else content.encode())
         for _ in range(draw.randint(1, 3)):
             at = draw.randrange(len(data) + 1)

@@ -12,6 +12,7 @@ from scipy.spatial.distance import pdist, squareform
 
 from instances import InputError, load_instance
 from tests.support.advice import advised_graphs
+from tests.support.effort import THOROUGH
 from tests.support.oracle import as_networkx
 
 
@@ -122,7 +123,7 @@ def outcomes(folder, files, seed):
 
 
 @pytest.mark.parametrize("files", [network_files, point_files])
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(6 if THOROUGH else 2))
 def test_a_written_graph_comes_back_the_same_or_with_the_options_that_make_it_so(tmp_path, files, seed):
     found = {name: outcome for name, outcome, _ in outcomes(tmp_path, files, seed)}
     assert {name: outcome for name, outcome in found.items() if outcome.startswith("lost")} == {}

@@ -27,6 +27,7 @@ from harness.workflows.prove.request import read_requests
 from harness.workflows.sweep.driver import run_sweeps
 from harness.workflows.tune.driver import run_tuning
 from harness.workflows.tune.request import read_request
+from tests.support.effort import THOROUGH
 from tests.support.inline_pool import inline_pool
 
 KEYS = {
@@ -72,8 +73,8 @@ def quietly(*arguments):
         return main(list(map(str, arguments))), err.getvalue(), out.getvalue()
 
 
-def fail_each_write(study, kind, mode="seeded"):
-    """A failure is either one write alone, or all from there on. `mode` is seeded, or both."""
+def fail_each_write(study, kind):
+    """A failure is either one write alone, or all from there on. Unless thorough, it tries every fifth."""
     chance, outcomes = random.Random(0), Counter()
     with (
         patch(f"harness.cli.{kind}.main", composed(kind, study)),
@@ -82,8 +83,8 @@ def fail_each_write(study, kind, mode="seeded"):
     ):
         assert quietly(kind)[0] == 0
         expected, total = summary(study), variable("writes").value
-        for number in range(1, total + 1):
-            for lasting in (False, True) if mode == "both" else [chance.random() < 0.5]:
+        for number in range(1, total + 1, 1 if THOROUGH else 5):
+            for lasting in (False, True) if THOROUGH else [chance.random() < 0.5]:
                 shutil.rmtree(study)
                 variable("writes").value, variable("first_failure").value = 0, number
                 variable("last_failure").value = 2**60 if lasting else number
