@@ -6,6 +6,11 @@ from typing import ClassVar
 from algorithms.parameters import require_choice
 
 
+def require_front(front: object) -> None:
+    """Raise InputError unless this is a value of the parameter `front`."""
+    require_choice("front", "archive" if front is None else front, "archive", "population")
+
+
 @dataclass(frozen=True, kw_only=True)
 class PopulationMethod:
     """The base of the algorithms that evolve a population. `front` says which of their trees make a run's front."""
@@ -16,4 +21,4 @@ class PopulationMethod:
     front: str | None = None
 
     def __post_init__(self) -> None:
-        require_choice("front", "archive" if self.front is None else self.front, "archive", "population")
+        require_front(self.front)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import asdict
 from typing import Any, NamedTuple
 
-from algorithms.evolutionary.population_method import PopulationMethod
+from algorithms.evolutionary.population_method import require_front
 from algorithms.parameters import require_count, require_flag
 from harness.config.groups import InstanceGroup, group_instances
 from harness.config.keys import GRID_KEYS, SETTING_KEYS
@@ -65,7 +65,7 @@ def jobs_of(
         if changed(variant_keys):
             given = {name: values[key] for name, key in zip(names, parameters, strict=True)}
             variant, earlier = maker.make(given), None
-            front = PopulationMethod(front=values["front"]).front  # checks the value
+            require_front(front := values["front"])
             if front and "front" not in variant.config():
                 warn(f"front has no effect on {variant.name}, which has no population.")
             elif front and given.get("front") is None and "algorithm.front" not in overridden:

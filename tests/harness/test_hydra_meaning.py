@@ -16,7 +16,6 @@ from harness.config.composer import CONF, hydra_session
 from harness.config.multirun import expand_multirun
 from harness.pool.session import _unused_folder
 from instances import InputError
-from tests.support.effort import THOROUGH
 
 GLOBAL = "# @package _global_\n"
 # For each key: values for a file, then for the command line or for hydra.sweeper.params.
@@ -157,8 +156,8 @@ def compare_with_stock_hydra(monkeypatch, seeds):
 
 def test_generated_configs_give_the_runs_of_stock_hydra(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    agreed, refused = compare_with_stock_hydra(monkeypatch, range(30 if THOROUGH else 12))
-    assert agreed >= (20 if THOROUGH else 6) and refused <= 1
+    agreed, refused = compare_with_stock_hydra(monkeypatch, range(30))
+    assert agreed >= 20 and refused <= 1
 
 
 def listed(command, *arguments):
