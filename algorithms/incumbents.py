@@ -12,7 +12,7 @@ from instances import Graph
 class Receiver(Protocol):
     """The part of a `Sink` that takes trees and lower bounds."""
 
-    def offer(self, parent: ArrayLike) -> None:
+    def offer(self, parent: ArrayLike) -> object:
         """Take a tree."""
 
     def bound(self, diameter: int, cost: float) -> None:

@@ -16,11 +16,18 @@ from instances.problem import Problem
 Offer = ArrayLike | Iterable[tuple[int, int]]  # each vertex's parent, -1 at the root; or the tree's edges
 
 
+class Score(NamedTuple):
+    """The two objectives of a tree."""
+
+    diameter: int
+    cost: float
+
+
 class Sink(Progress, Protocol):
     """Takes what a run finds, as it finds it, and keeps the run's clock and counts."""
 
-    def offer(self, parent: Offer) -> None:
-        """Report a spanning tree. The sink scores and copies it."""
+    def offer(self, parent: Offer) -> Score:
+        """Report a spanning tree. The sink copies it, and returns its diameter and cost."""
 
     def population(self, parents: Iterable[Offer]) -> None:
         """Report a whole population, in place of `offer`. The run's front is then that of the last one reported."""

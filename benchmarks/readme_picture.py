@@ -8,7 +8,7 @@ from PIL import Image
 
 import harness
 from benchmarks.leaderboard import STUDY, named
-from harness.report.style import house_style
+from harness.report.figures.style import house_style
 
 INSTANCE, BUDGET = "estein100-12", "3 s"
 

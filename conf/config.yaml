@@ -3,8 +3,9 @@ defaults:
   - algorithm: nsga2
   - experiment: null
 
-# These six also take a list or a sweep (a,b or range(10)). Every combination is a run.
+# These seven also take a list or a sweep (a,b or range(10)). Every combination is a run.
 instance: euclidean-n50-s1 # path, path@K, catalogue name, generator name or glob
+diameter: null # only the cheapest tree within this limit; null for the whole front
 seed: 0
 time_limit: null # seconds; 5 if no budget at all is given
 max_generations: null

@@ -19,6 +19,12 @@ def say(line: str, *, result: bool = False) -> None:
         print(printable(line), file=sys.stdout if result else sys.stderr, flush=True)
 
 
+def say_lines(text: str | None, *, indent: str = "", result: bool = False) -> None:
+    """Print a text of several lines, if there is one."""
+    for line in (text or "").splitlines():
+        say(indent + line.expandtabs(), result=result)
+
+
 def print_table(
     header: Sequence[str], rows: Iterable[Sequence[str]], *, text_columns: int = 0, spaced: bool = False
 ) -> None:

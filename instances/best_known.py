@@ -10,6 +10,7 @@ from instances.problem import ProblemKey
 BEST_KNOWN_FILE = Path(__file__).with_name("best_known.parquet")
 # `whole_front` says that the graph's rows are its whole front, proven.
 COLUMNS = ["graph_hash", "instance", "diameter", "cost", "lower_bound", "proven", "whole_front", "parent"]
+_PUBLISHED_FILE = Path(__file__).with_name("published.csv")
 
 
 def read_best_known(path: Path = BEST_KNOWN_FILE, *, trees: bool = False) -> pd.DataFrame:
@@ -27,3 +28,9 @@ def best_known_front(problem: ProblemKey) -> pd.DataFrame | None:
     """The best known trees of a problem, without their edges; None if its graph has none."""
     rows = _by_graph().get(problem.graph_hash)
     return rows if rows is None or problem.max_diameter is None else rows[rows["diameter"] <= problem.max_diameter]
+
+
+@cache
+def published_costs() -> pd.DataFrame:
+    """Costs from the literature for some of the catalogue's graphs, by `graph_hash` and `diameter`."""
+    return pd.read_csv(_PUBLISHED_FILE, comment="#").drop(columns="instance")

@@ -4,6 +4,7 @@ import os
 import select
 import shutil
 import subprocess
+import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import suppress
@@ -20,6 +21,8 @@ from algorithms.parameters import require_flag
 from algorithms.protocol import ProblemSolver, Sink
 from instances import Graph, InputError
 from instances.problem import Problem
+
+_COMPLAINTS_KEPT = 1 << 20  # bytes at the end of a program's standard error, which become the run's own
 
 
 class ProgramError(RuntimeError):
@@ -72,9 +75,10 @@ class Program(ProblemSolver):
                 finally:
                     status = program.poll()
                     _end(program)
+            complaints.seek(max(0, complaints.seek(0, os.SEEK_END) - _COMPLAINTS_KEPT))
+            sys.stderr.write(text := complaints.read().decode(errors="replace"))
             if status:
-                complaints.seek(max(0, complaints.seek(0, os.SEEK_END) - 300))
-                last_words = complaints.read().decode(errors="replace").strip().rpartition("\n")[2]
+                last_words = text[-300:].strip().rpartition("\n")[2]
                 raise ProgramError(f"{self.command[0]} ended with status {status}. {last_words}")
 
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from harness.runs.outcome import LATER_TREES_IGNORED
 from harness.runs.status import Status
-from harness.runs.variant import is_ours
+from harness.runs.variant import IMPORTED, identity_of, identity_without_limit, is_ours
 from harness.study.schema import TUNED_HERE
 
 _REFUTATIONS_SHOWN = _GRAPHS_SHOWN = 5
@@ -47,6 +47,8 @@ def caveats_of(runs: pd.DataFrame) -> Caveats:
             f"What {', '.join(timed)} found depends on the clock, so each run counts as one random draw. "
             "repeat_timed=true makes one for each seed."
         )
+    if len(imported := runs["algorithm"][runs["target"] == IMPORTED].unique()):
+        notes.append(f"The runs of {', '.join(imported)} were imported. Their times were measured elsewhere.")
     return Caveats(tuple(notes), unequal)
 
 
@@ -64,7 +66,11 @@ def claim_notes(runs: pd.DataFrame) -> Iterator[str]:
 def code_notes(runs: pd.DataFrame) -> Iterator[str]:
     """Sentences on runs of one algorithm that were made by different code."""
     builds = runs.drop_duplicates(["algorithm", "code"])
-    for _, same in builds.groupby([builds["algorithm"].str.replace(r"~[0-9]{1,3}$", "", regex=True), "params"]):
+    kinds = builds[["algorithm_name", "params"]].itertuples(index=False)
+    identities = [identity_without_limit(identity_of(*kind, with_class=False)) for kind in kinds]
+    for _, same in builds.groupby(
+        [builds["algorithm"].str.replace(r"~[0-9]{1,3}$", "", regex=True), pd.Series(identities, builds.index, str)]
+    ):
         versions = same.drop_duplicates("algorithm")
         if len(versions) > 1:
             origins = [

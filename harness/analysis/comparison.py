@@ -1,9 +1,11 @@
 """Which algorithm is better under one budget: on each instance, and across instances."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,56 +14,96 @@ from algorithms.parameters import require_positive
 from harness.analysis import rank_tests, statistics
 from harness.analysis.caveats import caveats_of
 from harness.analysis.indicators import FOR_ONE_TREE, INDICATORS, comparable_gap, require_indicators
+from harness.analysis.measurements import budget_label
 from harness.analysis.statistics import ALPHA
 from harness.ordering import natural_order
 from instances.arrays import FloatArray
 
-_PAIR_COLUMNS = ["instance", "first", "second", "runs_first", "runs_second", "a12", "test", "p", "least_p"]
+_PAIR_COLUMNS = ["case", "first", "second", "runs_first", "runs_second", "a12", "test", "p", "least_p"]
 
 
 @dataclass(frozen=True)
 class Comparison:
-    """The statistical comparison of the algorithms under one budget.
+    """The statistical comparison of the algorithms under one budget, on whole fronts or under diameter limits.
 
-    `runs` are rows of `Measurements.indicators` with one budget, and `notes` what else a reader must know.
+    `runs` are rows of `Measurements.indicators`, and `notes` what else a reader must know. A case is an instance with
+    its limit. The cases of one instance are not independent, so tests across instances take their mean.
     """
 
-    budget: str
+    plain_budget: str
     runs: pd.DataFrame
     indicator: str
     rope: float
     notes: tuple[str, ...] = ()
     unequal_count: str | None = None  # why the budget is not the same amount of work for all
 
+    @cached_property
+    def limits(self) -> list[int]:
+        """The diameter limits of its runs; none for whole fronts."""
+        return sorted(map(int, self.runs["bound"].dropna().unique()))
+
+    @property
+    def budget(self) -> str:
+        """Its label, which names the limits too."""
+        return budget_label(self.plain_budget, self.limits)
+
     @property
     def sign(self) -> int:
         """The factor, 1 or -1, that turns the indicator into a score in which higher is better."""
         return 1 if INDICATORS[self.indicator].higher_is_better else -1
 
+    def at_limit(self, max_diameter: int) -> "Comparison":
+        """The comparison under one of its limits."""
+        return (
+            self if self.limits == [max_diameter] else replace(self, runs=self.runs[self.runs["bound"] == max_diameter])
+        )
+
+    def of(self, algorithms: Sequence[str] | None) -> "Comparison":
+        """The comparison of some of its algorithms, or of all."""
+        return self if algorithms is None else replace(self, runs=self.runs[self.runs["algorithm"].isin(algorithms)])
+
+    @cached_property
+    def cases(self) -> pd.Series:
+        """The name of each run's case. It is that of the instance, unless there are several limits."""
+        if len(self.limits) < 2:
+            return self.runs["instance"]
+        return self.runs["instance"] + self.runs["bound"].map({each: budget_label("", [each]) for each in self.limits})
+
     @cached_property
     def scores(self) -> pd.DataFrame:
-        """The runs with a `score`, in which higher is better. An instance on which no tree meets the bound has none."""
-        runs = self.runs[~self.runs["instance"].isin(self.runs["instance"][self.runs["unsolvable"]])]
+        """The runs with their `case` and a `score`, in which higher is better. A case without any tree has none."""
+        runs = self.runs.assign(case=self.cases)
+        runs = runs[~runs["case"].isin(runs["case"][runs["unsolvable"]])]
         values = comparable_gap(runs) if self.indicator == "gap" else runs[self.indicator]
         return runs.assign(score=self.sign * values)
 
     @cached_property
     def medians(self) -> pd.DataFrame:
-        """The median scores by instance and algorithm; null where there is no run."""
-        median = self.scores.groupby(["instance", "algorithm"])["score"].agg(
-            lambda scores: np.median(scores.to_numpy())
-        )
+        """The median scores by case and algorithm; null where there is no run."""
+        median = self.scores.groupby(["case", "algorithm"])["score"].agg(lambda scores: np.median(scores.to_numpy()))
         return median.unstack() if len(median) else pd.DataFrame()
 
     @cached_property
-    def blocks(self) -> pd.DataFrame:
-        """The medians of the instances that every algorithm has run. These are what is compared across instances.
+    def complete_cases(self) -> pd.Series:
+        """The instance of each case that every algorithm has run. Only these are compared across instances."""
+        return self.scores.groupby("case")["instance"].first().reindex(self.medians.dropna().index)
 
-        So that differences exist, an infinite one is put below the worst finite one by their range, or at least 1.
+    def pooled(self, by_case: pd.DataFrame) -> pd.DataFrame:
+        """The mean of some values over the complete cases of each instance."""
+        complete = by_case.reindex(self.complete_cases.index)
+        if self.complete_cases.is_unique:
+            return complete.set_axis(self.complete_cases.to_numpy())
+        return complete.groupby(self.complete_cases).agg(lambda values: values.to_numpy().mean()).round(12)
+
+    @cached_property
+    def blocks(self) -> pd.DataFrame:
+        """The pooled medians by instance and algorithm, which the tests across instances take.
+
+        So that differences exist, an infinite median is put below the worst finite one by their range, or at least 1.
         """
         complete = self.medians.dropna()
         finite = complete.to_numpy()[np.isfinite(complete.to_numpy())]
-        return complete.replace(-np.inf, finite.min() - max(np.ptp(finite), 1.0) if len(finite) else 0.0)
+        return self.pooled(complete.replace(-np.inf, finite.min() - max(np.ptp(finite), 1.0) if len(finite) else 0.0))
 
     @cached_property
     def friedman(self) -> rank_tests.Friedman | None:
@@ -74,11 +116,11 @@ class Comparison:
 
         `mean` is that of the indicator's medians over instances, with its 95% interval.
         """
-        ranks, rows = self.blocks.rank(axis=1, ascending=False), []
-        for algorithm, runs in self.runs.groupby("algorithm"):
-            values = self.sign * self.medians.dropna().get(algorithm, pd.Series(dtype=float))
+        ranks, medians, rows = self.blocks.rank(axis=1, ascending=False), self.pooled(self.medians), []
+        for algorithm, runs in self.runs.assign(case=self.cases).groupby("algorithm"):
+            values = self.sign * medians.get(algorithm, pd.Series(dtype=float))
             interval = statistics.mean_interval(values.to_numpy()) if np.isfinite(values).all() else (np.nan, np.nan)
-            typical = runs.groupby("instance")[["gap", "reached", "optimal"]].median().reindex(self.blocks.index).mean()
+            typical = self.pooled(runs.groupby("case")[["gap", "reached", "optimal"]].median()).mean()
             counts = len(runs), runs["failed"].sum(), runs["empty"].sum()
             rank = ranks[algorithm].mean() if algorithm in ranks else np.nan
             rows.append(
@@ -108,33 +150,42 @@ class Comparison:
 
     @cached_property
     def instance_tests(self) -> pd.DataFrame:
-        """The test of each pair on each instance, with Holm's correction within the instance. `better` is null for a
-        tie.
-        """
+        """The test of each pair on each case, with Holm's correction within the case. `better` is null for a tie."""
         scores, repeatable = self.scores["score"].to_numpy(), self.scores["repeatable"].to_numpy()
         samples = defaultdict(list)
-        for (instance, algorithm), members in sorted(self.scores.groupby(["instance", "algorithm"]).indices.items()):
-            samples[instance].append((algorithm, scores[members], repeatable[members].all()))
+        for (case, algorithm), members in sorted(self.scores.groupby(["case", "algorithm"]).indices.items()):
+            samples[case].append((algorithm, scores[members], repeatable[members].all()))
         rows = [
-            (instance, first, second, len(a), len(b), statistics.vargha_delaney(a, b), *_test(a, b, a_fixed, b_fixed))
-            for instance, entrants in samples.items()
+            (case, first, second, len(a), len(b), statistics.vargha_delaney(a, b), *_test(a, b, a_fixed, b_fixed))
+            for case, entrants in samples.items()
             for (first, a, a_fixed), (second, b, b_fixed) in combinations(entrants, 2)
         ]
         table = pd.DataFrame(rows, columns=_PAIR_COLUMNS).astype({"a12": float, "p": float, "least_p": float})
-        by_instance = table.groupby("instance")["p"]
-        table["p_holm"] = by_instance.transform(lambda p: statistics.holm(p.to_numpy()))
-        table["too_few_seeds"] = table.pop("least_p") * by_instance.transform("count") >= ALPHA
+        by_case = table.groupby("case")["p"]
+        table["p_holm"] = by_case.transform(lambda p: statistics.holm(p.to_numpy()))
+        table["too_few_seeds"] = table.pop("least_p") * by_case.transform("count") >= ALPHA
         decided = (table["p_holm"] < ALPHA) | ((table["test"] == "none") & (table["a12"] != 0.5))
         table["better"] = table["first"].where(table["a12"] > 0.5, table["second"]).where(decided)
-        return table
+        problems = self.scores.groupby("case")[["instance", "bound"]].first().reindex(table["case"])
+        table.insert(0, "instance", problems["instance"].to_numpy())
+        return table.assign(diameter=problems["bound"].astype("Int64").array)
+
+    @cached_property
+    def decided_tests(self) -> dict[str, list[Any]]:
+        """The rows of `instance_tests` in which one algorithm is better, by case."""
+        decided = defaultdict(list)
+        for test in self.instance_tests.dropna(subset="better").itertuples():
+            decided[test.case].append(test)
+        return dict(decided)
 
     @cached_property
     def pairs(self) -> pd.DataFrame:
         """The tests of each pair across instances, the better ranked first. A positive `advantage` favours it."""
         rows, order = [], [name for name in self.ranking["algorithm"] if name in self.blocks and len(self.blocks)]
+        medians = self.medians.dropna()
         for first, second in combinations(order, 2):
             gain = (self.blocks[first] - self.blocks[second]).to_numpy().round(12)
-            measurable = np.isfinite(self.medians.loc[self.blocks.index, [first, second]].to_numpy()).all()
+            measurable = np.isfinite(medians[[first, second]].to_numpy()).all()
             effect = (gain.mean(), *statistics.mean_interval(gain)) if measurable else (np.nan,) * 3
             record = (gain > 0).sum(), (gain == 0).sum(), (gain < 0).sum()
             rows.append(
@@ -189,15 +240,16 @@ def _test(a: FloatArray, b: FloatArray, a_fixed: bool, b_fixed: bool) -> tuple[s
 def compare(
     indicators: pd.DataFrame, indicator: str, rope: float | None = None, facts: pd.DataFrame | None = None
 ) -> list[Comparison]:
-    """A comparison for each budget. Runs that are after a single tree have no front, so their gap is compared.
+    """The comparisons of each budget: of its whole fronts, and by their gap of its runs with a diameter limit.
 
     `facts` are the `Measurements.runs` of the indicators.
     """
     require_indicators([indicator])
     require_positive("rope", rope, optional=True)
     comparisons = []
-    for budget, runs in indicators.groupby("budget"):
-        used = "gap" if runs["bound"].notna().any() and indicator not in FOR_ONE_TREE else indicator
+    budgets = indicators["budget"] if facts is None else facts["plain_budget"][indicators.index]
+    for (budget, has_limit), runs in indicators.groupby([budgets, indicators["bound"].notna()]):
+        used = "gap" if has_limit and indicator not in FOR_ONE_TREE else indicator
         region = rope if rope is not None and used == indicator else INDICATORS[used].rope
         caveats = () if facts is None else caveats_of(facts.loc[runs.index])
         comparisons.append(Comparison(budget, runs, used, region, *caveats))

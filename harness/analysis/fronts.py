@@ -49,6 +49,14 @@ class Fronts:
         places = np.repeat(self.starts[fronts] - np.cumsum(sizes) + sizes, sizes) + np.arange(sizes.sum())
         return Fronts(len(fronts), np.repeat(np.arange(len(fronts)), sizes), self.points[places])
 
+    def read_at(self, limits: FloatArray) -> "Fronts":
+        """Of each front that has a diameter limit, only the cheapest point within that. The others have NaN."""
+        limit = limits[self.owner]
+        is_last = np.diff(self.owner, append=-1) != 0
+        next_is_beyond = is_last | (np.roll(self.points[:, 0], -1) > limit)
+        kept = np.isnan(limit) | ((self.points[:, 0] <= limit) & next_is_beyond)
+        return Fronts(self.count, self.owner[kept], self.points[kept])
+
     def costs_within(self, diameters: FloatArray) -> FloatArray:
         """The least cost of each front within each of the rising `diameters`, or infinity."""
         costs = np.full((self.count, len(diameters) + 1), np.inf)

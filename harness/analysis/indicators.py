@@ -30,7 +30,12 @@ def gaps(fronts: Fronts, reference: Reference) -> FloatArray:
 
     It is infinite without a tree that short, and for any excess over a cost of 0.
     """
-    best, costs = reference.points[:, 1], fronts.costs_within(reference.points[:, 0])
+    return gaps_of_costs(fronts.costs_within(reference.points[:, 0]), reference)
+
+
+def gaps_of_costs(costs: FloatArray, reference: Reference) -> FloatArray:
+    """The same for rows with the least cost within each diameter of the reference."""
+    best = reference.points[:, 1]
     with np.errstate(divide="ignore", invalid="ignore"):
         return np.where(reference.tolerance.proves(best, costs), 0.0, 100 * (costs / best - 1))
 

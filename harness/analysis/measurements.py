@@ -15,7 +15,8 @@ from harness.analysis.proofs import certified_by
 from harness.analysis.reference import Reference, reference_front
 from harness.analysis.thesis_indicators import thesis_indicators
 from harness.runs.status import FAILED, Status
-from harness.runs.variant import diameter_limit_in
+from harness.runs.variant import IMPORTED
+from harness.study.identities import diameter_limits
 from harness.study.proofs import PROVER
 from harness.study.stored import StoredStudy
 from instances import InputError
@@ -29,41 +30,61 @@ RULE_FOR_FAILURES = (
 )
 
 
-class _Group(NamedTuple):
-    """The runs on one instance that are after the same thing, by their places in `Measurements.runs`."""
+class Group(NamedTuple):
+    """The runs on one problem, by their places in `Measurements.runs`."""
 
     members: IntArray
     reference: Reference
-    one_tree: bool
+    max_diameter: int | None
+
+
+def budget_label(budget: str, limits: Sequence[float]) -> str:
+    """The label of a budget with the diameter limits of its runs.
+
+    >>> budget_label("5 s", []), budget_label("5 s", [4]), budget_label("5 s", [4, 6, 10])
+    ('5 s', '5 s, diameter ≤ 4', '5 s, diameters ≤ 4 to 10')
+    """
+    if len(limits) > 1:
+        return f"{budget}, diameters ≤ {min(limits):.0f} {'and' if len(limits) == 2 else 'to'} {max(limits):.0f}"
+    return f"{budget}, diameter ≤ {limits[0]:.0f}" if limits else budget
 
 
 class Measurements:
     """The runs of a study with their fronts, references and indicators.
 
-    Runs are compared within one `budget`. Here that label also names the bound, for runs that were given one.
+    A whole front that is read at several limits has a row in `runs` for each. `bound` is a run's limit, and the label
+    `budget` names that too. Runs are compared within one `plain_budget`.
 
     The runs of `prove` count towards the reference fronts, and are not measured themselves.
     """
 
     def __init__(self, study: StoredStudy, *, pool_budgets: bool = False) -> None:
         self.study, runs = study, study.runs
-        self._proofs = (runs["target"] == PROVER).to_numpy(bool)
-        if pool_budgets and (runs[~self._proofs].groupby("instance")["budget"].nunique() > 1).any():
-            raise InputError("budgets can be pooled only if each instance has a single one.")
-        # two_phase finds its own bound, so it is judged by its front.
-        bound = (
-            runs["params"].map({params: diameter_limit_in(params) for params in runs["params"].unique()}).astype(float)
+        reported = Fronts.of_runs(runs["run_id"], study.rows("fronts", ["run_id", "diameter", "cost"]))
+        claims = check_claims(runs, reported, study)
+        runs = runs.assign(
+            algorithm=study.labels,
+            bound=diameter_limits(runs),
+            repeatable=_repeatable(runs),
+            believed=claims.believed,
+            refuted=pd.Series(claims.refuted, dtype=str),
         )
-        budget = runs["budget"].where(np.full(len(runs), not pool_budgets), "each instance's budget")
-        suffix = bound.map(lambda limit: "" if pd.isna(limit) else f", diameter ≤ {limit:.0f}").astype(str)
-        runs = runs.assign(bound=bound, budget=budget + suffix, repeatable=_repeatable(runs))
+        runs = _read_at(runs.assign(label_at_limit=_labels_at_limit(runs)), study.limits)
+        self._stored_places, runs = runs.index.to_numpy(), runs.reset_index(drop=True)
+        self._proofs = (runs["target"] == PROVER).to_numpy(bool)
+        problems = runs[~self._proofs].groupby(["instance", "bound"], dropna=False)
+        if pool_budgets and (problems["budget"].nunique() > 1).any():
+            raise InputError("budgets can be pooled only if each instance has a single one.")
+        plain = runs["budget"].where(np.full(len(runs), not pool_budgets), "each instance's budget")
+        suffix = runs["bound"].map({limit: budget_label("", [limit]) for limit in runs["bound"].dropna().unique()})
+        self.runs = runs.assign(
+            own_budget=runs["budget"], plain_budget=plain, budget=plain + suffix.fillna("").astype(str)
+        )
 
-        points = study.rows("fronts", ["run_id", "diameter", "cost"])
-        self.reported = Fronts.of_runs(runs["run_id"], points)
-        claims = check_claims(runs, self.reported, study)
-        self.runs = runs.assign(believed=claims.believed, refuted=pd.Series(claims.refuted, dtype=str))
+        self.reported = reported.select(self._stored_places)
         counted = (runs["status"] != Status.ERROR).to_numpy()[self.reported.owner]
-        self.fronts = Fronts(len(runs), self.reported.owner[counted], self.reported.points[counted])
+        fronts = Fronts(len(runs), self.reported.owner[counted], self.reported.points[counted])
+        self.fronts = fronts.read_at(runs["bound"].to_numpy())
 
     @cached_property
     def algorithms(self) -> list[str]:
@@ -98,21 +119,21 @@ class Measurements:
         values = np.full((len(self.runs), len(names)), np.nan)
         no_tree = ((self.runs["status"] == Status.INFEASIBLE) & self.runs["refuted"].isna()).to_numpy()
         unsolvable = np.zeros(len(self.runs), bool)
-        for group in self._groups():
+        for group in self.groups():
             values[group.members] = _measure(self.fronts.select(group.members), group, names)
-            unsolvable[group.members] = (
-                group.one_tree and no_tree[group.members].any() and not len(group.reference.points)
-            )
+            if group.max_diameter is not None and not len(group.reference.points):
+                is_proven = group.reference.lower_bound(group.max_diameter) == np.inf
+                unsolvable[group.members] = is_proven or no_tree[group.members].any()
         table = self.runs[[*RUN_KEY, "seeded", "repeatable", "bound", "status", "wall_seconds"]]
         table = table.assign(failed=table["status"].isin(FAILED), empty=self.fronts.sizes == 0)
         table = table.assign(refuted=self.runs["refuted"].notna(), unsolvable=unsolvable)
         table = table.join(thesis_indicators(self.fronts)).join(pd.DataFrame(values, columns=list(names)))
         return table[~self._proofs]
 
-    def gaps(self, instance: str | None = None) -> pd.DataFrame:
+    def gaps(self) -> pd.DataFrame:
         """A row for each run and reference diameter, with its gap."""
         pieces = []
-        for group in self._groups(instance):
+        for group in self.groups():
             diameters = group.reference.points[:, 0].astype(int)
             each = gaps(self.fronts.select(group.members), group.reference)
             rows = self.runs[RUN_KEY].iloc[np.repeat(group.members, len(diameters))]
@@ -120,12 +141,13 @@ class Measurements:
         return _stacked(pieces, [*RUN_KEY, "diameter", "gap"])
 
     def over_time(
-        self, names: Sequence[str], along: str, at: Sequence[float] | None, instance: str | None
+        self, names: Sequence[str], along: str, at: Sequence[float] | None, among: IntArray | None = None
     ) -> pd.DataFrame:
-        """A row of indicators for each run and moment."""
+        """A row of indicators for each run and moment, or for the runs `among` some places."""
         require_indicators([name for name in names if name not in ("Q", "S", "H")])
         pieces, shared = [], [name for name in names if name in INDICATORS]
-        for group in self._groups(instance):
+        has_history = np.flatnonzero(self.has_history(along))
+        for group in self.groups(has_history if among is None else np.intersect1d(among, has_history)):
             moments, fronts, lag = self.snapshots(group.members, along, at)
             rows = self.runs[RUN_KEY].iloc[np.repeat(group.members, len(moments))].reset_index(drop=True)
             values = thesis_indicators(fronts).assign(
@@ -139,22 +161,41 @@ class Measurements:
     def snapshots(self, members: IntArray, along: str, at: Sequence[float] | None) -> Snapshots:
         """The fronts of the runs at these places, at some moments."""
         require_clock(along)
-        owner = np.repeat(np.arange(len(members)), np.diff(self._traces[1])[members])
+        owner = np.repeat(np.arange(len(members)), np.diff(self._traces[1])[self._stored_places[members]])
         spent = self.runs["wall_seconds" if along == "seconds" else along].iloc[members].to_numpy(float)
         return snapshots(self.steps(members), owner, spent, along, at)
 
     def steps(self, members: IntArray) -> pd.DataFrame:
         """The rows of `traces` of the runs at these places."""
         traces, starts = self._traces
-        return traces.iloc[np.concatenate([np.arange(starts[run], starts[run + 1]) for run in members])]
+        rows = [np.arange(starts[run], starts[run + 1]) for run in self._stored_places[members]]
+        return traces.iloc[np.concatenate(rows)]
+
+    def histories(
+        self, members: IntArray, along: str, diameters: FloatArray
+    ) -> Iterator[tuple[FloatArray, FloatArray]]:
+        """For each of these runs, the moments of its trace, and its least cost by then within each diameter."""
+        require_clock(along)
+        traces, starts = self._traces
+        moments, diameter, cost = (traces[name].to_numpy() for name in (along, "diameter", "cost"))
+        for run in self._stored_places[members]:
+            steps = starts[run] + np.argsort(moments[starts[run] : starts[run + 1]], kind="stable")
+            costs = np.where(diameter[steps, None] <= diameters, cost[steps, None], np.inf)
+            yield moments[steps], np.minimum.accumulate(costs)
+
+    def has_history(self, along: str) -> pd.Series:
+        """Which runs have a trace along this clock. Imported ones have no counts, and may have no times."""
+        is_imported = self.runs["target"] == IMPORTED
+        return ~is_imported | (self.runs["wall_seconds"].notna() & (along == "seconds"))
 
     @cached_property
     def _traces(self) -> tuple[pd.DataFrame, IntArray]:
-        """Sorted by run, with where each run's rows start."""
-        traces = self.study.rows("traces", run_ids=self.runs["run_id"][self.runs["status"] != Status.ERROR])
-        owner = pd.Index(self.runs["run_id"]).get_indexer(traces.pop("run_id"))
+        """Sorted by stored run, with where each run's rows start."""
+        runs = self.study.runs
+        traces = self.study.rows("traces", run_ids=runs["run_id"][runs["status"] != Status.ERROR])
+        owner = pd.Index(runs["run_id"]).get_indexer(traces.pop("run_id"))
         order = np.argsort(owner, kind="stable")
-        return traces.iloc[order], np.searchsorted(owner[order], np.arange(len(self.runs) + 1))
+        return traces.iloc[order], np.searchsorted(owner[order], np.arange(len(runs) + 1))
 
     def problem_of(self, run: int) -> ProblemKey:
         """The problem of the run at a place in `runs`."""
@@ -171,10 +212,26 @@ class Measurements:
         groups = self.runs.groupby([self.runs["instance"], self.runs["bound"].fillna(-1)]).indices
         return {key: own for key, members in groups.items() if len(own := members[~self._proofs[members]])}
 
-    def _groups(self, instance: str | None = None) -> Iterator[_Group]:
-        for (name, limit), members in self._members.items():
-            if instance in (None, name):
-                yield _Group(members, self.reference_of(members[0]), limit >= 0)
+    def groups(self, among: IntArray | None = None) -> Iterator[Group]:
+        """The runs by problem: all that are measured, or those `among` some places."""
+        for (_, limit), members in self._members.items():
+            if len(chosen := members if among is None else members[np.isin(members, among)]):
+                yield Group(chosen, self.reference_of(chosen[0]), None if limit < 0 else int(limit))
+
+
+def _labels_at_limit(runs: pd.DataFrame) -> pd.Series:
+    """A whole front that is read at a limit is not the same as a run for that limit, so it must not share its label."""
+    labels, is_whole = runs["algorithm"], runs["bound"].isna()
+    return labels.where(~is_whole | ~labels.isin(labels[~is_whole]), labels + " (whole front)")
+
+
+def _read_at(runs: pd.DataFrame, limits: list[int] | None) -> pd.DataFrame:
+    """The runs with each whole front once for each of the limits. They keep their index."""
+    if limits is None:
+        return runs
+    is_read = runs["bound"].isna() & (runs["target"] != PROVER)
+    read = (runs[is_read].assign(bound=float(limit), algorithm=runs["label_at_limit"][is_read]) for limit in limits)
+    return pd.concat([runs[~is_read], *read])
 
 
 def _repeatable(runs: pd.DataFrame) -> pd.Series:
@@ -185,10 +242,10 @@ def _repeatable(runs: pd.DataFrame) -> pd.Series:
     return ~runs["seeded"] & (runs["time_limit"].isna() | finished) & ~runs["status"].isin(FAILED)
 
 
-def _measure(fronts: Fronts, group: _Group, names: Sequence[str]) -> FloatArray:
+def _measure(fronts: Fronts, group: Group, names: Sequence[str]) -> FloatArray:
     """Null where an indicator of fronts is asked of a single tree."""
     values = np.full((fronts.count, len(names)), np.nan)
-    if columns := [place for place, name in enumerate(names) if name in FOR_ONE_TREE or not group.one_tree]:
+    if columns := [place for place, name in enumerate(names) if name in FOR_ONE_TREE or group.max_diameter is None]:
         values[:, columns] = measure(fronts, group.reference, [names[place] for place in columns])
     return values
 

@@ -61,6 +61,12 @@ class Reference:
                 return replace(one, kind=kind)
         return one
 
+    def lower_bound(self, max_diameter: int) -> float:
+        """The highest proven lower bound on the trees within a limit: infinity if there are none, 0 if unknown."""
+        if self.is_optimal:
+            return float(self.points[self.points[:, 0] <= max_diameter, 1].min(initial=np.inf))
+        return float(self.proven[self.proven[:, 0] >= max_diameter, 1].max(initial=0.0))
+
     def distances(self, bounds: FloatArray) -> FloatArray:
         """The share by which each point may be above the optimum for its diameter, as far as `bounds` show."""
         bounds, (diameters, costs) = bounds[np.argsort(bounds[:, 0])], self.points.T

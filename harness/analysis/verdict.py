@@ -65,9 +65,10 @@ def _leaders(comparison: Comparison) -> str:
 
 def _on_one_instance(comparison: Comparison, names: list[str], title: str) -> Verdict:
     instance, tests = comparison.blocks.index[0], comparison.instance_tests
-    wins = tests["better"][tests["instance"] == instance].value_counts()
+    cases = comparison.complete_cases.index
+    wins = tests["better"][tests["case"].isin(cases)].value_counts()
     limit = "One instance says nothing about others."
-    if len(wins) and wins.iloc[0] == len(names) - 1:
+    if len(wins) and wins.iloc[0] == (len(names) - 1) * len(cases):
         answer = f"On {instance}, {wins.index[0]} beats every other algorithm by {title}."
         return Verdict(wins.index[0], [answer, limit])
     return Verdict(
@@ -90,7 +91,12 @@ def _pair_sentence(comparison: Comparison, pair: Any) -> str:
 
 def _caveats(comparison: Comparison) -> list[str]:
     runs, sentences = comparison.runs, []
-    if len(left_out := runs["instance"][~runs["instance"].isin(comparison.blocks.index)].unique()):
+    if not (cases := comparison.complete_cases).is_unique:
+        sentences.append(
+            f"The {len(cases)} pairs of graph and limit are on {cases.nunique()} graphs. The limits of one graph "
+            "are not independent, so their medians are averaged, and each graph counts as one instance."
+        )
+    if len(left_out := comparison.cases[~comparison.cases.isin(cases.index)].unique()):
         sentences.append(
             f"Left out of the ranking, because an algorithm has no run there or no tree meets the diameter limit: "
             f"{_listed(list(left_out))}."

@@ -7,7 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from instances import Graph, load_instance
+from harness.config.entries import AlgorithmEntry
+from harness.config.keys import ENTRY_KEYS
+from instances import load_instance
 
 
 def key_values(keys: Mapping[str, Any]) -> dict[str, list[Any]]:
@@ -16,6 +18,8 @@ def key_values(keys: Mapping[str, Any]) -> dict[str, list[Any]]:
     for key, value in keys.items():
         if key == "instance":
             values[key] = _instances(value, keys.get("read", {}))
+        elif key == "algorithm":
+            values[key] = _algorithms(value)
         elif key in ("ray", "read", "params", "tune"):
             values |= {f"{key.replace('params', 'algorithm')}.{name}": _listed(each) for name, each in value.items()}
         else:
@@ -25,7 +29,9 @@ def key_values(keys: Mapping[str, Any]) -> dict[str, list[Any]]:
 
 def described(function: str, overrides: Sequence[str], keys: Mapping[str, Any], values: Mapping[str, Any]) -> str:
     """The call, for the study's record."""
-    words = [*map(repr, overrides), *(f"{key}={values.get(key, value)!r:.2000}" for key, value in keys.items())]
+    has_entries = any(isinstance(each, AlgorithmEntry) for each in values.get("algorithm", []))
+    shown = {key: each for key, each in values.items() if key != "algorithm" or not has_entries}
+    words = [*map(repr, overrides), *(f"{key}={shown.get(key, value)!r:.2000}" for key, value in keys.items())]
     return f"harness.{function}({', '.join(words)})"
 
 
@@ -37,8 +43,26 @@ def _listed(value: Any) -> list[Any]:
     ]
 
 
-def _instances(given: Any, reading: Mapping[str, Any]) -> list[str | Graph]:
+def _algorithms(given: Any) -> list[Any]:
     if isinstance(given, dict):
+        return [AlgorithmEntry(algorithm, str(label)) for label, algorithm in given.items()]
+    each = _listed(given)
+    return each if all(isinstance(item, str) for item in each) else list(map(AlgorithmEntry, each))
+
+
+def _instances(given: Any, reading: Mapping[str, Any]) -> list[Any]:
+    if isinstance(given, dict) and not (_is_entry(given) and given.keys() & {"diameter", "time_limit"}):
         return [replace(load_instance(graph, **reading), name=str(name)) for name, graph in given.items()]
     each = _listed([given] if isinstance(given, np.ndarray) else given)
-    return [item if isinstance(item, str) else load_instance(item, **reading) for item in each]
+    return [_instance(item, reading) for item in each]
+
+
+def _instance(given: Any, reading: Mapping[str, Any]) -> Any:
+    if not _is_entry(given):
+        return given if isinstance(given, str) else load_instance(given, **reading)
+    limits = {key: _listed(given[key]) for key in ("diameter", "time_limit") if key in given}
+    return given | limits | {"graph": _instance(given["graph"], reading)}
+
+
+def _is_entry(given: Any) -> bool:
+    return isinstance(given, dict) and "graph" in given and given.keys() <= set(ENTRY_KEYS)

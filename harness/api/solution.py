@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from algorithms import Algorithm
+from harness.api.display import as_html
 from harness.runs.execution import INTERRUPTED
 from harness.runs.result import Result
 from harness.runs.run import budget_or_default
@@ -18,6 +20,7 @@ from harness.workflows.solve.trees import tree_edges
 from instances import Graph, InputError, load_instance
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 
@@ -37,16 +40,26 @@ class Solution:
             raise InputError(f"no such tree was found; the front has the diameters {self.front['diameter'].tolist()}.")
         return tree_edges(self.graph, within["parent"].iloc[-1])
 
-    def figure(self, *diameters: int) -> "Figure":
-        """The front, with the trees of these diameters or else four along it."""
+    def figure(self, *diameters: int, ax: "Axes | None" = None, size: tuple[float, float] | None = None) -> "Figure":
+        """The front, with the trees of these diameters or else four along it.
+
+        On `ax`, or at the `size` of a column, there is room only for the front or for one tree.
+        """
         from harness.workflows.solve.output import front_figure
 
-        return front_figure(self.graph, self._result, diameters)
+        return front_figure(self.graph, self._result, diameters, ax, size)
+
+    def _repr_html_(self) -> str:
+        run, outcome = self._result.run, self._result.outcome
+        title = f"{self.graph.name}: {run.variant.label}, {outcome.wall_seconds:.2f} s, {self.status}"
+        return as_html(
+            title, self.front[["diameter", "cost", "lower_bound", "proven"]], "See front, edges() and figure()."
+        )
 
 
 def solve(
     graph: Any,
-    algorithm: str = "anneal",
+    algorithm: str | Algorithm = "anneal",
     *,
     time_limit: float | None = None,
     max_generations: int | None = None,
@@ -59,16 +72,17 @@ def solve(
 ) -> Solution:
     """Solve one graph, as `treefront solve` does.
 
-    `graph` is anything that `instances.load_instance` takes with the options `read`. Other keywords, such as
-    `diameter`, are the algorithm's parameters. A run that fails raises RuntimeError.
+    `graph` is anything that `instances.load_instance` takes with the options `read`. `algorithm` is a name or an
+    object. Other keywords, such as `diameter`, are its parameters. A run that fails raises RuntimeError, with the
+    algorithm's own exception as its cause.
     """
     budget = budget_or_default(time_limit, max_generations, max_evaluations)
     loaded = load_instance(graph, **(read or {}))
-    result = solve_graph(
-        loaded, algorithm, params, budget, seed, None if config_dir is None else Path(config_dir), workers
-    )
+    folder, errors = None if config_dir is None else Path(config_dir), list[BaseException]()
+    result = solve_graph(loaded, algorithm, params, budget, seed, folder, workers, on_error=errors.append)
     if result.outcome.error == INTERRUPTED:
         raise KeyboardInterrupt
     if result.outcome.status in FAILED:
-        raise RuntimeError(f"{algorithm} failed on {loaded.name}: {result.outcome.error}")
+        message = f"{result.run.variant.name} failed on {loaded.name}: {result.outcome.error}"
+        raise RuntimeError(message) from next(iter(errors), None)
     return Solution(loaded, str(result.outcome.status), result_tables([result], sweep=0)["fronts"].to_pandas(), result)

@@ -6,17 +6,23 @@ from functools import cached_property
 from pathlib import Path
 
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from harness.analysis.comparison import Comparison, compare
+from harness.analysis.cost_table import cost_table
 from harness.analysis.indicators import INDICATORS
 from harness.analysis.measurements import Measurements
 from harness.analysis.proofs import proof_table
+from harness.analysis.targets import USUAL_TARGETS, times_to_targets
 from harness.analysis.verdict import verdict
-from harness.report import indicator_figures, sections, tables
+from harness.api.display import as_html
+from harness.api.figures import FigureRequest, draw
+from harness.report import tables
 from harness.report.export import export
-from harness.report.instance_runs import InstanceRuns
+from harness.report.figures.canvas import Canvas
 from harness.report.writing import write_report
+from harness.runs.status import FAILED
 from harness.study.stored import StoredStudy
 from instances import InputError
 
@@ -37,10 +43,34 @@ class Study(StoredStudy):
     def __init__(self, paths: Sequence[Path], *, pool_budgets: bool = False) -> None:
         super().__init__(paths)
         self._pool_budgets = pool_budgets
-        self._compared: dict[tuple[str, float | None], list[Comparison]] = {}
 
     def __repr__(self) -> str:
         return f"Study({', '.join(map(str, self.paths))}: {len(self.runs):,} runs)"
+
+    def _repr_html_(self) -> str:
+        runs = self.runs.assign(algorithm=self.labels, failed=self.runs["status"].isin(FAILED))
+        summary = runs.groupby(["algorithm", "budget"], as_index=False).agg(
+            instances=("instance", "nunique"),
+            diameters=(
+                "diameter_limit",
+                lambda limits: ", ".join(f"{each:.0f}" for each in sorted(limits.dropna().unique())) or "all",
+            ),
+            seeds=("seed", "nunique"),
+            runs=("run_id", "size"),
+            failed=("failed", "sum"),
+        )
+        return as_html(repr(self), summary, "See table(), verdict(), indicators(), figure() and report().")
+
+    def table(self) -> pd.DataFrame:
+        """A row for each instance, diameter, budget and algorithm: the best and mean cost, beside the reference.
+
+        Whole fronts are read at each diameter of their reference. Published costs have rows of their own.
+        """
+        return cost_table(self._measurements)
+
+    def times_to_targets(self, targets: Sequence[float] = USUAL_TARGETS, *, along: str = "seconds") -> pd.DataFrame:
+        """A row for each run and target, with the moment at which its gap came down to that percentage, or infinity."""
+        return times_to_targets(self._measurements, targets, along).reset_index(drop=True)
 
     def indicators(self) -> pd.DataFrame:
         """A row of indicators for each run, except those of `prove`."""
@@ -61,9 +91,7 @@ class Study(StoredStudy):
 
         `lag` is 0 where the row is exactly that of a run stopped then. Otherwise it may be that much older.
         """
-        return self._measurements.over_time(
-            [indicators] if isinstance(indicators, str) else indicators, along, at, None
-        )
+        return self._measurements.over_time([indicators] if isinstance(indicators, str) else indicators, along, at)
 
     def references(self) -> pd.DataFrame:
         """A row for each instance: how far its reference front is proven or certified, and the scaling."""
@@ -83,7 +111,7 @@ class Study(StoredStudy):
 
     def instance_tests(self, indicator: str = "hypervolume") -> pd.DataFrame:
         """A row for each pair of algorithms on each instance: Mann-Whitney with Holm's correction, and A12."""
-        return self._by_budget(indicator, None, "instance_tests")
+        return self._by_budget(indicator, None, "instance_tests").drop(columns="case", errors="ignore")
 
     def pairs(self, indicator: str = "hypervolume", *, rope: float | None = None) -> pd.DataFrame:
         """A row for each pair across instances: win/tie/loss, an interval, Wilcoxon with Holm, a Bayesian test."""
@@ -108,23 +136,23 @@ class Study(StoredStudy):
         *,
         budget: str | None = None,
         indicator: str = "hypervolume",
+        diameter: int | None = None,
+        algorithms: Sequence[str] | None = None,
+        ax: Axes | None = None,
+        size: tuple[float, float] | None = None,
         **choices: object,
     ) -> Figure:
-        """A Matplotlib figure of one kind. Instance and budget may be left out if there is only one.
+        """A Matplotlib figure of one kind, drawn on `ax`, or else new and of a `size` in inches.
 
+        Instance, budget and diameter may be left out if there is only one. Whole fronts are read at a `diameter`.
         docs/analysis.md lists the kinds and their `choices`.
         """
-        budgets = {each.budget: each for each in self._comparisons(indicator)}
-        comparison = budgets[_chosen("budget", budget, list(budgets))]
-        _chosen("kind", kind, ["critical-difference", "profiles", "trees", *sections.FIGURES])
-        if kind == "critical-difference":
-            return indicator_figures.critical_difference(comparison)
-        if kind == "profiles":
-            return indicator_figures.performance_profiles(comparison, self._measurements.algorithms)
-        cell = InstanceRuns(
-            self._measurements, comparison, _chosen("instance", instance, comparison.runs["instance"].unique().tolist())
-        )
-        return self._trees(cell, **choices) if kind == "trees" else sections.FIGURES[kind](cell, **choices)
+        if ax is not None and size is not None:
+            raise InputError("give ax or size, and not both: the axes have their size already.")
+        is_known = diameter is None or any(diameter in each.limits for each in self._comparisons(indicator))
+        study = self if is_known else self.select(diameter=diameter)
+        request = FigureRequest(kind, instance, budget, diameter, algorithms, choices)
+        return draw(Canvas(ax, size), study._measurements, study._comparisons(indicator), request)
 
     def report(
         self, path: str | os.PathLike[str] | None = None, indicator: str = "hypervolume", *, rope: float | None = None
@@ -145,6 +173,10 @@ class Study(StoredStudy):
     def _indicators(self) -> pd.DataFrame:
         return self._measurements.indicators()
 
+    @cached_property
+    def _compared(self) -> dict[tuple[str, float | None], list[Comparison]]:
+        return {}
+
     def _comparisons(self, indicator: str, rope: float | None = None) -> list[Comparison]:
         if (indicator, rope) not in self._compared:
             self._compared[indicator, rope] = compare(self._indicators, indicator, rope, self._measurements.runs)
@@ -155,16 +187,3 @@ class Study(StoredStudy):
         if not pieces:
             return pd.DataFrame(columns=["budget", "indicator"])
         return pd.concat(pieces, names=["budget", "indicator", None]).reset_index([0, 1]).reset_index(drop=True)
-
-    def _trees(self, cell: InstanceRuns, algorithm: object = None) -> Figure:
-        name = cell.known(None if algorithm is None else str(algorithm))
-        rows = self.rows("fronts", run_ids=[cell.median_run_id(name)])
-        return sections.trees_figure(cell, name, rows)
-
-
-def _chosen(what: str, given: str | None, known: list[str]) -> str:
-    if given is None and len(known) == 1:
-        return known[0]
-    if given is None or given not in known:
-        raise InputError(f"{what} must be one of: {', '.join(known[:30])}{', ...' * (len(known) > 30)}; got {given!r}")
-    return given

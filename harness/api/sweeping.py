@@ -15,7 +15,8 @@ def sweep(*overrides: str, config_dir: str | os.PathLike[str] | None = None, **k
     """Run a sweep, as `treefront sweep` does. Returns the study, with failed runs in it; None for a dry run.
 
     `overrides` are as on the command line. Each keyword is a config key, with a list or range to sweep it. `ray`,
-    `read` and `params` (the algorithm's) take a dict. So may `instance`, of names and graphs.
+    `read` and `params` (the algorithm's) take a dict. So may `instance`, of names and graphs, and `algorithm`, of
+    labels and algorithms. An algorithm is the name of a config, or an object.
     """
     values = key_values(keys)
     with hydra_session(config_dir) as composer:

@@ -3,11 +3,14 @@
 import argparse
 from dataclasses import fields
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn
 
 from harness.terminal import say
 from instances import Graph, InputError, load_instance
 from instances.options import ReadOptions
+
+if TYPE_CHECKING:
+    from harness.api.study import Study
 
 
 class Parser(argparse.ArgumentParser):
@@ -39,6 +42,21 @@ class Parser(argparse.ArgumentParser):
         self.add_argument(
             "--pool-budgets", action="store_true", help="compare across instances that each have their own"
         )
+        only = self.add_argument_group("choosing runs")
+        for key in ("algorithm", "instance", "budget"):
+            only.add_argument(
+                f"--{key}", action="append", metavar="NAME", help="only this one; may be a glob, or repeated"
+            )
+        only.add_argument(
+            "--diameter",
+            action="append",
+            type=_limits,
+            metavar="D",
+            help="only this limit, at which whole fronts are read too; 5,10 for several",
+        )
+        only.add_argument(
+            "--rename", action="append", default=[], metavar="OLD=NEW", help="another name for an algorithm or instance"
+        )
 
     def add_instance(self) -> None:
         """Add the argument that names a graph, and the options for reading it."""
@@ -48,6 +66,32 @@ class Parser(argparse.ArgumentParser):
             reading.add_argument(
                 f"--{option.name}", choices=option.metadata["choices"] or None, help=option.metadata["help"]
             )
+
+
+def _limits(text: str) -> list[int]:
+    if not all(part.strip().isdecimal() for part in text.split(",")):
+        raise argparse.ArgumentTypeError(f"a limit is a whole number, got {text!r}")
+    return [int(part) for part in text.split(",")]
+
+
+def load_studies(options: argparse.Namespace) -> "Study":
+    """The studies that the arguments name, with the runs and the names that they choose."""
+    from harness.api.study import load
+
+    study = load(*options.studies, pool_budgets=options.pool_budgets)
+    wanted = {key: getattr(options, key) for key in ("algorithm", "instance", "budget") if getattr(options, key)}
+    wanted |= {"diameter": [limit for each in options.diameter for limit in each]} if options.diameter else {}
+    study = study.select(**wanted) if wanted else study
+    known = {*study.labels, *study.runs["instance"], *study.published["algorithm"]}
+    return study.rename(dict(_old_and_new(text, known) for text in options.rename))
+
+
+def _old_and_new(text: str, known: set[str]) -> tuple[str, str]:
+    """Either name may have an equals sign of its own."""
+    if "=" not in text:
+        raise InputError(f"--rename takes OLD=NEW, got {text!r}")
+    splits = [(text[:place], text[place + 1 :]) for place, letter in enumerate(text) if letter == "="]
+    return next((split for split in reversed(splits) if split[0] in known), splits[-1])
 
 
 def algorithm_params(options: argparse.Namespace) -> dict[str, Any]:

@@ -1,7 +1,7 @@
 """Try an algorithm on tiny graphs, and say what is wrong with it."""
 
 from harness.cli.arguments import Parser, algorithm_params
-from harness.terminal import say
+from harness.terminal import say, say_lines
 
 
 def main(arguments: list[str]) -> int:
@@ -17,10 +17,12 @@ def main(arguments: list[str]) -> int:
 
     with hydra_session(options.config_dir) as composer:
         variant = compose_variant(composer, options.algorithm, algorithm_params(options))
-    faults = 0
-    for check, fault, reached in check_variant(variant):
+    faults, shown = 0, set[str | None]()
+    for check, fault, reached, traceback in check_variant(variant):
         if fault:
             say(f"FAILED  {check}: {fault}", result=True)
+            say_lines(None if traceback in shown else traceback, indent=" " * 8, result=True)
+            shown.add(traceback)
         else:
             say(f"ok      {check}" if reached else f"skipped {check}: fix the faults above first.", result=True)
         faults += fault is not None

@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from harness.analysis.caveats import claim_notes, code_notes
@@ -19,7 +20,8 @@ from harness.workflows.sweep.plan import Plan
 _READ = [*RUN_KEY, "seeded", "status", "graph_hash", "diameter_limit", "lower_bounds", "sweep", "details"]
 _VARIANT = ["algorithm_name", "params", "target", "code"]
 _TIMING = ["time_limit", "wall_seconds", "cpu_seconds", "cpu_model"]
-_MEDIANS = {"Q": "g", "S": ".3f", "H": ".3f", "hypervolume": ".4f", "gap": ".3f", "wall_seconds": ".2f"}
+_OF_FRONTS = ["Q", "S", "H", "hypervolume"]
+_MEDIANS = {"Q": "g", "S": ".3f", "H": ".3f", "hypervolume": ".4f", "cost": ".8g", "gap": ".3f", "wall_seconds": ".2f"}
 
 
 def print_closing_table(path: Path, plan: Plan) -> None:
@@ -27,18 +29,21 @@ def print_closing_table(path: Path, plan: Plan) -> None:
     study = StoredStudy([path], _READ + _VARIANT + _TIMING)
     for warning in timing_warnings(study.runs):
         say(f"warning: {warning}")
-    study.narrow(study.runs["graph_hash"].isin(plan.graphs.keys()))
-    measurements = Measurements(study)
+    measurements = Measurements(study.subset(study.runs["graph_hash"].isin(plan.graphs.keys())))
     runs = measurements.indicators(["hypervolume", "gap", "reached"])
     for note in (*claim_notes(measurements.runs), *code_notes(measurements.runs)):
         say(f"warning: {note}")
     runs = runs.assign(
         runs=1, proven=(runs["status"] == Status.OPTIMAL) & measurements.runs["believed"], gap=comparable_gap(runs)
     )
-    cells = runs.groupby(["instance", "budget", "algorithm"])
+    costs = measurements.fronts.costs_within(np.array([np.inf]))[runs.index, 0]
+    cells = runs.assign(cost=np.where(runs["bound"].notna(), costs, np.nan)).groupby(
+        ["instance", "budget", "algorithm"]
+    )
     table = cells[["runs", "failed", "proven"]].sum().join(cells[list(_MEDIANS)].median()).reset_index()
-    table = table.sort_values(["hypervolume", "gap"], ascending=[False, True])
-    table["gap"] = table["gap"].where(table["gap"] < math.inf)
+    table = table.sort_values(["hypervolume", "gap"], ascending=[False, True]).replace(math.inf, np.nan)
+    has_fronts = runs["bound"].isna().any()
+    table = table.drop(columns=[*_OF_FRONTS * (not has_fronts), *["cost"] * bool(runs["bound"].isna().all())])
     records = table.to_dict("records")
     records.sort(key=lambda row: (natural_order(row["instance"]), natural_order(row["budget"])))
     rows = [
@@ -48,7 +53,7 @@ def print_closing_table(path: Path, plan: Plan) -> None:
     print_table(
         list(table.rename(columns={"gap": "gap %", "wall_seconds": "seconds"})), rows, text_columns=3, spaced=True
     )
-    kinds = Counter(reference.kind for reference in measurements.references.values())
-    advice = "Compare by hypervolume or gap: Q, S and H scale each front by its own extremes."
-    say(f"Medians over seeds. {advice}", result=True)
+    kinds = Counter(group.reference.kind for group in measurements.groups())
+    advice = " Compare by hypervolume or gap: Q, S and H scale each front by its own extremes."
+    say(f"Medians over seeds.{advice * bool(has_fronts)}", result=True)
     say(f"Gaps are to reference fronts: {', '.join(f'{n} {kind}' for kind, n in kinds.most_common())}.", result=True)

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from harness.cli.arguments import Parser
+from harness.cli.arguments import Parser, load_studies
 from harness.terminal import say
 
 
@@ -16,9 +16,7 @@ def main(arguments: list[str]) -> int:
     )
     options = parser.parse_args(arguments)
 
-    from harness.api.study import load
-
-    study = load(*options.studies, pool_budgets=options.pool_budgets)
+    study = load_studies(options)
     for kind in [options.format] if options.format else ["moocore", "jmetal"]:
         for note in study.export(kind, folder := (options.output or options.studies[0] / "export") / kind):
             say(f"note: {note}.")

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from harness.cli.arguments import Parser
+from harness.cli.arguments import Parser, load_studies
 from harness.terminal import say
 
 
@@ -15,9 +15,7 @@ def main(arguments: list[str]) -> int:
     parser.add_argument("--rope", type=float, help="differences up to this count as equivalent in the Bayesian test")
     options = parser.parse_args(arguments)
 
-    from harness.api.study import load
-
-    study = load(*options.studies, pool_budgets=options.pool_budgets)
+    study = load_studies(options)
     page = study.report(options.output, options.indicator, rope=options.rope)
     for budget, _, sentences in study.verdict(options.indicator, rope=options.rope).itertuples(index=False):
         say(f"{budget}: {sentences[0]}", result=True)

@@ -5,13 +5,17 @@ from pathlib import Path
 
 from harness.cli.arguments import Parser, algorithm_params, load_argument
 from harness.runs.status import FAILED
-from harness.terminal import say
+from harness.terminal import say, say_lines
+from instances import InputError
 
 
 def main(arguments: list[str]) -> int:
     """Run `treefront solve`, and return its exit status."""
     options = _parser().parse_args(arguments)
+    if options.pdb and options.workers != 1:
+        raise InputError("--pdb debugs a run in this process, so it cannot go with --workers.")
 
+    from harness.cli.debugging import debug
     from harness.cli.front_table import print_front
     from harness.cli.solve_progress import shown_progress
     from harness.runs.execution import INTERRUPTED
@@ -37,9 +41,18 @@ def main(arguments: list[str]) -> int:
     graph = load_argument(options)
     for path in outputs:
         check_fits(path, graph)
+    errors: list[BaseException] = []
     with shown_progress(graph) as watcher:
         result = solve_graph(
-            graph, options.algorithm, params, budget, options.seed, options.config_dir, options.workers, watcher
+            graph,
+            options.algorithm,
+            params,
+            budget,
+            options.seed,
+            options.config_dir,
+            options.workers,
+            watcher,
+            errors.append,
         )
     print_front(graph, result, every_point=options.all or not sys.stdout.isatty())
     for path in outputs:
@@ -51,7 +64,10 @@ def main(arguments: list[str]) -> int:
     if result.outcome.error == INTERRUPTED:
         raise KeyboardInterrupt
     if result.outcome.status in FAILED:
+        say_lines(result.outcome.traceback)
         say(f"treefront: the run failed: {result.outcome.error}")
+        if options.pdb and errors:
+            debug(errors[0])
         return 1
     return 0
 
@@ -68,6 +84,7 @@ def _parser() -> Parser:
     add("--diameter", type=int, metavar="D", help="only the cheapest tree of at most this diameter")
     add("--workers", type=int, default=1, metavar="N", help="cores for anneal or exact, through a local Ray")
     add("--all", action="store_true", help="print every point on a terminal too, as files and pipes get them")
+    add("--pdb", action="store_true", help="if the algorithm raises an exception, debug it in the failing frame")
     parser.add_algorithm_options()
     add(
         "--output",

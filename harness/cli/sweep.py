@@ -40,6 +40,7 @@ def main(arguments: list[str]) -> int:
         print_closing_table(swept.settings.study, swept.plan)
         if failed := sum(swept.statuses[status] for status in FAILED):
             say(f"{failed:,} runs failed. They are stored with their cause, and the same command tries them again.")
+            say(f"To see one: {shlex.join(['treefront', 'show', str(swept.settings.study), str(swept.failed_run)])}")
             any_failed = True
         say(f"Study: {swept.settings.study}", result=True)
     return 1 if any_failed else 0

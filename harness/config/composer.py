@@ -90,9 +90,8 @@ class Composer:
         return self.loader.repository.group_exists(key)
 
     def plugin_folders(self) -> list[Path]:
-        """The folders in which a `_target_` is looked for, before the installed packages."""
-        beside_config = [] if self.config_dir is None else [self.config_dir, self.config_dir.resolve().parent]
-        return [*beside_config, Path.cwd()]
+        """The `plugin_folders` of its config folder."""
+        return plugin_folders(self.config_dir)
 
     def options(self, group: str) -> list[str]:
         """The names of a group's configs."""
@@ -107,6 +106,11 @@ class Composer:
             for file in folder.rglob("*.yaml")
         }
         return dict(sorted(found.items()))
+
+
+def plugin_folders(config_dir: Path | None) -> list[Path]:
+    """The folders in which a `_target_` is looked for, before the installed packages."""
+    return [*([] if config_dir is None else [config_dir, config_dir.resolve().parent]), Path.cwd()]
 
 
 @contextmanager

@@ -12,10 +12,11 @@ from instances.options import ReadOptions
 
 
 class Loaded(NamedTuple):
-    """A graph of a job, with the budgets of its runs."""
+    """A graph of a job, with the budgets and diameter limits of its runs."""
 
     graph: Graph
     budgets: list[Budget]
+    limits: list[int | None]
 
 
 def load_graphs(jobs: Sequence[Job]) -> list[list[Loaded]]:
@@ -33,6 +34,10 @@ def load_graphs(jobs: Sequence[Job]) -> list[list[Loaded]]:
             loaded.append(loaded[-1])
         else:
             loaded.append(
-                [Loaded(each, group.budgets) for group in job.groups for each in load(*group[:2], job.reading)]
+                [
+                    Loaded(each, group.budgets, group.limits)
+                    for group in job.groups
+                    for each in load(group.instance, group.name, job.reading)
+                ]
             )
     return loaded

@@ -11,7 +11,10 @@ from harness.config.groups import InstanceGroup, group_instances
 from harness.config.keys import GRID_KEYS, SETTING_KEYS
 from harness.config.resolution import Resolution
 from harness.config.settings import Settings, settings_from
-from harness.runs.variant import Variant, VariantMaker
+from harness.config.unused import is_read
+from harness.runs.variant import Variant
+from harness.runs.variant_maker import VariantMaker
+from instances import InputError
 from instances.options import ReadOptions
 
 _GROUP_KEYS = [key for key in GRID_KEYS if key != "seed"]
@@ -50,6 +53,10 @@ def jobs_of(
     parameters, options = resolution.keys_under("algorithm"), resolution.keys_under("read")
     names, variant_keys = [key.removeprefix("algorithm.") for key in parameters], [*parameters, "front"]
     last: dict[str, Any] = {}
+    # A config may have had a key of its own called diameter, for a parameter to read.
+    readers = [key for key in parameters if is_read("diameter", repr(resolution.as_written(key)))]
+    for key in readers if "algorithm.diameter" not in readers else ():
+        warn(f"{key} reads diameter, so that is taken for its value and not for the problem's limit.")
 
     def changed(keys: Sequence[str]) -> bool:
         return not last or any(map(operator.is_not, map(values.get, keys), map(last.get, keys)))
@@ -59,11 +66,13 @@ def jobs_of(
             settings = settings_from(values, environment, resolution.as_written("study"))
         if changed(_GROUP_KEYS):
             grid = {key: values[key] for key in _GROUP_KEYS}
-            groups = group_instances(grid, own_limits="time_limit" not in overridden)
+            groups = group_instances(grid | ({"diameter": [None]} if readers else {}), overridden)
+            if "algorithm.diameter" in overridden and any(group.limits != [None] for group in groups):
+                raise InputError("give the limit as diameter or as algorithm.diameter, and not as both.")
         if changed(options):
             reading = ReadOptions(**{key.removeprefix("read."): values[key] for key in options})
         if changed(variant_keys):
-            given = {name: values[key] for name, key in zip(names, parameters, strict=True)}
+            given = maker.preset | {name: values[key] for name, key in zip(names, parameters, strict=True)}
             variant, earlier = maker.make(given), None
             require_front(front := values["front"])
             if front and "front" not in variant.config():

@@ -11,7 +11,9 @@ from instances.errors import InputError, suggestion
 CONF = ROOT / "conf"
 SECTIONS = ("ray", "read")
 BUDGET_KEYS = ("time_limit", "max_generations", "max_evaluations")
-GRID_KEYS = ("instance", "seed", *BUDGET_KEYS, "time_scale")  # in a config, a list or a sweep stands for each value
+# In a config, a list or a sweep stands for each value.
+GRID_KEYS = ("instance", "diameter", "seed", *BUDGET_KEYS, "time_scale")
+ENTRY_KEYS = ("graph", "name", "diameter", "time_limit")  # of an entry of `instance`
 SETTING_KEYS = ("study", "memory_limit", "rerun", "dry_run", "ray.address", "ray.workers")
 
 

@@ -15,18 +15,20 @@ from typing import Any, NamedTuple
 from omegaconf import OmegaConf
 
 from harness.config.composer import Composer, Composition
+from harness.config.entries import AlgorithmEntry
 from harness.config.jobs import Job, jobs_of
 from harness.config.keys import SECTIONS, SETTING_KEYS, default_values, foreign_sweeper
 from harness.config.overrides import Choices, last_of_each, parse_override
 from harness.config.resolution import Resolution
 from harness.config.settings import Settings
 from harness.config.unused import hidden_files, is_read, unused_hydra_keys, unused_keys
-from harness.runs.variant import Variant, VariantMaker
+from harness.runs.variant import Variant
 from harness.terminal import say
 from instances import InputError
 from instances.process import changed_environment, collector_paused
 
 _OWN_POOL = ("hydra/launcher", "hydra.launcher", "hydra.sweep", "hydra.run")
+_STAND_IN = "rgh"  # the config that Hydra composes for an object; it sets no parameter
 
 
 class Sweep(NamedTuple):
@@ -44,7 +46,8 @@ def expand_multirun(
 ) -> list[Sweep]:
     """The sweeps that some overrides ask for.
 
-    `values` are further overrides, given as Python objects. Warns of whatever has no effect.
+    `values` are further overrides, given as Python objects. Those of `algorithm` may be `AlgorithmEntry`s. Warns of
+    whatever has no effect.
 
     `presets_left_out` are keys of `hydra.sweeper.params` that the caller sees to.
     """
@@ -54,18 +57,26 @@ def expand_multirun(
         if key.startswith(_OWN_POOL):
             raise InputError(f"{key} has no effect: a sweep runs on its own pool. See ray.workers and study.")
     typed = [parse_override(argument, composer.loader) for argument in arguments]
-    typed += [Choices(key, each, len(each) != 1) for key, each in (values or {}).items()]
+    values = dict(values or {})
+    has_entries = any(isinstance(each, AlgorithmEntry) for each in values.get("algorithm", []))
+    entries = values.pop("algorithm") if has_entries else [None]
+    typed += [Choices(key, each, len(each) != 1) for key, each in values.items()]
     expansion, sweeps = _Expansion(composer, presets_left_out), defaultdict[Settings, list[Job]](list)
     with collector_paused():
-        for settings, same in groupby(expansion.jobs(typed), itemgetter(0)):
+        for settings, same in groupby(
+            (job for entry in entries for job in expansion.jobs(typed, entry)), itemgetter(0)
+        ):
             sweeps[settings] += (job for _, job in same)
     for warning in expansion.warnings:
         say(f"warning: {warning}")
     return [Sweep(*each) for each in sweeps.items()]
 
 
-def compose_variant(composer: Composer, name: str, params: Mapping[str, Any]) -> Variant:
-    """The variant of one algorithm's config with some parameters changed, outside a sweep."""
+def compose_variant(composer: Composer, algorithm: Any, params: Mapping[str, Any]) -> Variant:
+    """The variant of an algorithm's config, or of an object, with some parameters changed, outside a sweep."""
+    if (entry := AlgorithmEntry(algorithm)).is_object:
+        return entry.maker(composer).make(params)
+    name: str = algorithm
     if not re.fullmatch(r"[\w./-]+", name, re.ASCII):
         raise InputError(f'unknown algorithm "{name}". Choose from: {", ".join(composer.options("algorithm"))}.')
     composition = composer.compose([f"algorithm='{name}'"])
@@ -77,7 +88,7 @@ def compose_variant(composer: Composer, name: str, params: Mapping[str, Any]) ->
     config = composition.config
     resolution = Resolution(config, {f"algorithm.{key}": [value] for key, value in params.items()}, config)
     given = {key.removeprefix("algorithm."): resolution.only(key) for key in resolution.keys_under("algorithm")}
-    return VariantMaker(name, composer.plugin_folders()).make(given)
+    return entry.maker(composer).make(given)
 
 
 class _Expansion:
@@ -88,7 +99,9 @@ class _Expansion:
         self._usual = composer.compose([], ours=True).config
         self.warnings: dict[str, None] = {}
 
-    def jobs(self, typed: list[Choices]) -> Iterator[tuple[Settings, Job]]:
+    def jobs(self, typed: list[Choices], entry: AlgorithmEntry | None) -> Iterator[tuple[Settings, Job]]:
+        if entry:
+            typed = [*typed, Choices("algorithm", [_STAND_IN if entry.is_object else entry.algorithm])]
         typed = self._tidied(typed)
         experiments = next((each for each in typed if each.key == "experiment" and each.swept), None)
         # Hydra would drop the sweeper params of swept experiments. Here each is as if it had been run alone.
@@ -100,7 +113,7 @@ class _Expansion:
                 self._warn("each experiment brings its own hydra.sweeper.params, which stock Hydra would leave out.")
             for composition, values in self._compositions(overrides):
                 self._check_params(composition, params)
-                yield from self._jobs(composition, values, overrides)
+                yield from self._jobs(composition, values, overrides, entry)
 
     def _warn(self, *warnings: str) -> None:
         self.warnings |= dict.fromkeys(warnings)
@@ -186,11 +199,21 @@ class _Expansion:
                 )
 
     def _jobs(
-        self, composition: Composition, values: dict[str, list[Any]], overrides: list[Choices]
+        self,
+        composition: Composition,
+        values: dict[str, list[Any]],
+        overrides: list[Choices],
+        entry: AlgorithmEntry | None,
     ) -> Iterator[tuple[Settings, Job]]:
         config, name = composition.config, composition.config.hydra.runtime.choices.get("algorithm")
         if not isinstance(name, str) or "algorithm" not in config:
             raise InputError("no algorithm is chosen. Write algorithm=NAME.")
+        if entry and entry.is_object:
+            config.algorithm = {
+                key: value
+                for key, value in config.algorithm.items_ex(resolve=False)
+                if key != "_target_" and value is not None
+            }
         resolution = Resolution(config, values, self._usual)
         for each in overrides:
             if each.element == f"+{each.key}" and each.key in values and resolution.written.get(each.key) is not None:
@@ -200,7 +223,7 @@ class _Expansion:
         environment = {key: str(value) for key, value in resolution.only("hydra.job.env_set").items()}
         if environment:
             self._warn(f"hydra.job.env_set gives every run {', '.join(environment)}, which is no part of a run's id.")
-        maker, overridden = VariantMaker(name, self._composer.plugin_folders()), {each.key for each in overrides}
+        maker, overridden = (entry or AlgorithmEntry(name)).maker(self._composer), {each.key for each in overrides}
         with changed_environment(environment):
             yield from jobs_of(resolution, maker, environment, overridden, self._warn)
 

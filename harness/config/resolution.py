@@ -67,7 +67,7 @@ class Resolution:
 
     def as_written(self, key: str) -> Any:
         """The value of a key, with its interpolations unresolved."""
-        return self._chosen.get(key, self.written[key])
+        return self._chosen.get(key, self._choices.get(key, self.written.get(key)))
 
     def texts(self) -> str:
         """All that the config and its overrides say, with the interpolations unresolved."""

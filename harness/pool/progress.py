@@ -11,10 +11,10 @@ from harness.pool.display import SECONDS_BETWEEN_LOOKS, ProgressDisplay
 from harness.pool.status import PoolStatus
 from harness.runs.result import Result
 from harness.runs.status import FAILED
-from harness.terminal import say
+from harness.terminal import say, say_lines
 
 _SECONDS_BETWEEN_LINES = 60.0
-_FAILURES_SHOWN = 200
+_FAILURES_SHOWN, _TRACEBACKS_SHOWN = 200, 3
 _RUNS_TO_KNOW_OVERHEAD = 100  # for each worker; before that it is mostly their start
 _SECONDS_STUCK = 10.0
 
@@ -30,6 +30,8 @@ class RunProgress(ProgressDisplay):
         self._limits_left, self._limits_done, self._limited_seconds = float(limited.sum()), 0.0, 0.0
         self._unlimited, self._unlimited_done, self._unlimited_seconds = self._total - len(limited), 0, 0.0
         self._worker_seconds = 0.0
+        self._tracebacks: set[str] = set()
+        self.failed_run: str | None = None  # the id of the first
         self._last_moving = self._began
 
     def update(self, results: list[Result], pool_status: Callable[[], PoolStatus]) -> None:
@@ -58,8 +60,17 @@ class RunProgress(ProgressDisplay):
             self._limited_seconds += outcome.wall_seconds or 0.0
         if outcome.status in FAILED and self._failed() <= _FAILURES_SHOWN:
             say(f"{outcome.status}: {run.variant.label} on {run.instance}, seed {run.seed}: {outcome.error}")
+            self.failed_run = self.failed_run or run.id
+            self._show_if_new(outcome.traceback)
             if self._failed() == _FAILURES_SHOWN:
                 say("further failures are only counted; runs.parquet has their causes")
+
+    def _show_if_new(self, traceback: str | None) -> None:
+        """Tracebacks that differ only in their last line are of one fault."""
+        frames = (traceback or "").rpartition("\n")[0]
+        if frames and frames not in self._tracebacks and len(self._tracebacks) < _TRACEBACKS_SHOWN:
+            self._tracebacks.add(frames)
+            say_lines(traceback, indent="    ")
 
     def _failed(self) -> int:
         return sum(self.statuses[status] for status in FAILED)

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from harness.report.drawing import map_positions
-from harness.report.front_figures import reference_name
-from harness.report.instance_runs import InstanceRuns
+from harness.report.figures.drawing import map_positions
+from harness.report.figures.instance_runs import InstanceRuns
+from harness.report.figures.of_fronts import reference_name
 
 _MOST_DRAWN_VERTICES = 20_000
 

@@ -13,40 +13,28 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from algorithms.front import Point
 from harness.pool.cluster.cpus import usable_cpus
-from harness.report import front_figures, indicator_figures
-from harness.report.drawing import front_with_trees, spread_over
-from harness.report.instance_runs import InstanceRuns
-from harness.report.rendering import rendered
-from harness.report.style import nothing_to_show, shown
+from harness.report.figures.canvas import PageCanvas
+from harness.report.figures.instance_runs import InstanceRuns
+from harness.report.figures.kinds import OF_ONE_INSTANCE
+from harness.report.figures.saving import rendered
 
-FIGURES: dict[str, Callable[..., Figure]] = {
-    "fronts": front_figures.fronts,
-    "gap": front_figures.gap_by_diameter,
-    "attainment": front_figures.attainment,
-    "attainment-difference": front_figures.attainment_differences,
-    "time": indicator_figures.quality_over_time,
-    "boxes": indicator_figures.box_plots,
-    "generations": front_figures.generations,
-    "population": front_figures.population,
-}
+# The page shows the first two, and links to all.
+_OF_FRONTS = ("gap", "time", "fronts", "attainment", "attainment-difference", "boxes", "generations")
+_OF_ONE_TREE = ("time", "time-to-target", "boxes")
 
 
 class Section(NamedTuple):
-    """What the report shows of one instance under one budget."""
+    """What the report shows of one problem under one budget."""
 
     cell: InstanceRuns
     trees: dict[str, pd.DataFrame]  # the rows of `fronts` of each median run, by run
 
 
-def trees_figure(cell: InstanceRuns, algorithm: str, rows: pd.DataFrame | None) -> Figure:
-    """A figure of one run's front with some of its trees, from its rows of `fronts`."""
-    if rows is None or rows.empty:
-        return nothing_to_show("This run has no tree.")
-    front = [Point(*point) for point in rows[list(Point._fields)].itertuples(index=False)]
-    graph = cell.measurements.study.graph(cell.instance)
-    return front_with_trees(graph, front, spread_over(front, 4), f"{cell.title}: {shown(algorithm)}")
+def page_figure(draw: Callable[..., Figure], *arguments: object, **choices: object) -> dict[str, bytes]:
+    """The files of a figure for the page, by suffix."""
+    with (canvas := PageCanvas()).style():
+        return rendered(draw(canvas, *arguments, **choices))
 
 
 _forked_sections: Sequence[Section] = ()
@@ -54,11 +42,13 @@ _forked_sections: Sequence[Section] = ()
 
 def _render_section(number: int) -> dict[str, dict[str, bytes]]:
     cell, trees = _forked_sections[number]
-    leader = cell.known(None)
+    kinds = list(_OF_ONE_TREE if cell.comparison.limits else _OF_FRONTS)
     medians = np.array([cell.median_run(name) for name in cell.members])
-    left_out = "" if cell.measurements.steps(medians)["members"].notna().any() else "population"
-    files = {kind: rendered(draw(cell)) for kind, draw in FIGURES.items() if kind != left_out}
-    return files | {"trees": rendered(trees_figure(cell, leader, trees.get(cell.median_run_id(leader))))}
+    if not cell.comparison.limits and cell.measurements.steps(medians)["members"].notna().any():
+        kinds.append("population")
+    rows = trees.get(cell.median_run_id(cell.known(None)), pd.DataFrame(columns=["diameter"]))
+    files = {kind: page_figure(OF_ONE_INSTANCE[kind], cell) for kind in kinds}
+    return files | {"trees": page_figure(OF_ONE_INSTANCE["trees"], cell, rows=rows)}
 
 
 def _collect_seldom() -> None:
@@ -77,7 +67,7 @@ def rendering(sections: Sequence[Section]) -> Iterator[Iterator[dict[str, dict[s
             yield map(_render_section, numbers)
             return
         # This loads the traces and the font, which the forks then share.
-        rendered(front_figures.generations(sections[0].cell))
+        page_figure(OF_ONE_INSTANCE["time"], sections[0].cell)
         # Forked, because the measurements are large, and a spawned process would run the caller's script again.
         pool = ProcessPoolExecutor(min(usable_cpus(), 8), multiprocessing.get_context("fork"), _collect_seldom)
         try:

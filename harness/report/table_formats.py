@@ -19,6 +19,7 @@ _LATEX = {
     '"': r"\texttt{\char34}",
     "`": r"\texttt{\char18}",
     "†": r"$\dagger$",
+    "…": r"\ldots{}",
     "≤": r"$\leq$",
     "∞": r"$\infty$",
     "≈": r"$\approx$",
@@ -48,6 +49,13 @@ class ReportTable:
     rows: list[list[Entry]]
     data: pd.DataFrame  # unrounded, for CSV
     text_columns: int = 1
+    groups: tuple[tuple[str, int], ...] = ()  # a row above the header: each heading with the columns that it spans
+
+    @property
+    def full_header(self) -> list[str]:
+        """The header in one row."""
+        above = [name for name, columns in self.groups for _ in range(columns)] or [""] * len(self.header)
+        return [f"{name} {heading}".strip() for name, heading in zip(above, self.header, strict=True)]
 
 
 def number(value: Any, form: str = ".4f") -> str:
@@ -63,26 +71,41 @@ def markdown(table: ReportTable) -> str:
         return f"**{text}**" if entry.best else text
 
     rule = [":--" if place < table.text_columns else "--:" for place in range(len(table.header))]
-    lines = [[cell(Entry(heading)) for heading in table.header], rule, *([*map(cell, row)] for row in table.rows)]
+    lines = [[cell(Entry(heading)) for heading in table.full_header], rule, *([*map(cell, row)] for row in table.rows)]
     return f"{cell(Entry(table.caption))}\n\n" + "".join(f"| {' | '.join(line)} |\n" for line in lines)
 
 
 def latex(table: ReportTable) -> str:
     """A `tabular` for booktabs, with the caption as a comment, to `\\input` into a table of the paper's own."""
+    return f"% {latex_text(table.caption)}\n{tabular(table)}"
+
+
+def tabular(table: ReportTable) -> str:
+    """The rows of a table as a `tabular` for booktabs."""
 
     def line(entries: list[Entry]) -> str:
-        cells = (f"\\textbf{{{_latex_text(each.text)}}}" if each.best else _latex_text(each.text) for each in entries)
+        cells = (f"\\textbf{{{latex_text(each.text)}}}" if each.best else latex_text(each.text) for each in entries)
         return " & ".join(cells) + " \\\\\n"
 
     alignment = "l" * table.text_columns + "r" * (len(table.header) - table.text_columns)
     return (
-        f"% {_latex_text(table.caption)}\n\\begin{{tabular}}{{{alignment}}}\n\\toprule\n"
+        f"\\begin{{tabular}}{{{alignment}}}\n\\toprule\n{_group_headings(table)}"
         f"{line([Entry(heading) for heading in table.header])}\\midrule\n{''.join(map(line, table.rows))}"
         "\\bottomrule\n\\end{tabular}\n"
     )
 
 
-def _latex_text(text: str) -> str:
+def _group_headings(table: ReportTable) -> str:
+    cells, rules, last = [], "", 0
+    for name, columns in table.groups:
+        cells.append(f"\\multicolumn{{{columns}}}{{c}}{{{latex_text(name)}}}")
+        rules += f"\\cmidrule(lr){{{last + 1}-{last + columns}}}" * bool(name)
+        last += columns
+    return f"{' & '.join(cells)} \\\\\n{rules}\n" if cells else ""
+
+
+def latex_text(text: str) -> str:
+    """A text as LaTeX that sets it as it is."""
     characters = (
         _LATEX.get(each) or (each if _PLAIN_LATEX.match(each) else f"U+{ord(each):04X}")
         for each in printable(text).replace("--", "-\0-")

@@ -1,5 +1,6 @@
 """The tables of a comparison."""
 
+from collections.abc import Collection
 from typing import Any
 
 import pandas as pd
@@ -16,8 +17,9 @@ def _interval(low: float, high: float) -> str:
 
 
 def comparison_tables(comparison: Comparison) -> list[ReportTable]:
-    """All tables of one comparison."""
-    return [ranking(comparison), pairs(comparison), by_instance(comparison), thesis_layout(comparison)]
+    """The tables of one comparison. The thesis's describe the shape of a front, which a single tree lacks."""
+    of_fronts = [] if comparison.limits else [thesis_layout(comparison)]
+    return [ranking(comparison), pairs(comparison), by_instance(comparison), *of_fronts]
 
 
 def ranking(comparison: Comparison) -> ReportTable:
@@ -31,7 +33,7 @@ def ranking(comparison: Comparison) -> ReportTable:
         rows.append([Entry(row["algorithm"]), rank, mean, *map(Entry, rest)])
     caption = (
         f"Ranking by {title}, {comparison.budget}: means over {len(comparison.blocks)} instances of the medians over "
-        "seeds. The gap is over the diameters reached."
+        f"seeds.{' The gap is over the diameters reached.' * (not comparison.limits)}"
     )
     if test := comparison.friedman:
         caption += f" Friedman's test: chi-squared = {test.chi_squared:.3g}, p ≤ {test.p:.2g}."
@@ -78,24 +80,28 @@ def pairs(comparison: Comparison) -> ReportTable:
     return ReportTable("pairs", caption, header, rows, comparison.pairs, text_columns=2)
 
 
+def worse_marks(comparison: Comparison, case: str, leaders: Collection[str]) -> dict[str, str]:
+    """The mark of each algorithm that one of the leaders beats on a case: by a test, or as both are deterministic."""
+    marks: dict[str, str] = {}
+    for test in comparison.decided_tests.get(case, []):
+        if test.better in leaders:
+            loser = test.second if test.better == test.first else test.first
+            marks[loser] = " *" if test.test != "none" or marks.get(loser) == " *" else " †"
+    return marks
+
+
 def by_instance(comparison: Comparison) -> ReportTable:
-    """The table of medians by instance and algorithm, with significance marks."""
-    medians, tests = comparison.medians, comparison.instance_tests.dropna(subset="better")
+    """The table of medians by case and algorithm, with significance marks."""
+    medians = comparison.medians
     names = [name for name in comparison.ranking["algorithm"] if name in medians]
-    beats = {
-        (test.instance, test.better, test.second if test.better == test.first else test.first): test.test
-        for test in tests.itertuples()
-    }
     rows, records = [], []
-    for instance in sorted(medians.index, key=natural_order):
-        scores = medians.loc[instance, names]
-        best, row = scores.index[scores == scores.max()], [Entry(instance)]
+    for case in sorted(medians.index, key=natural_order):
+        scores = medians.loc[case, names]
+        best = scores.index[scores == scores.max()]
+        marks, row = worse_marks(comparison, case, best), [Entry(case)]
         for name, score in scores.items():
-            tests_lost = {beats.get((instance, leader, name)) for leader in best} - {None}
-            worse = bool(tests_lost - {"none"})
-            mark = " *" if worse else " †" if tests_lost else ""
-            row.append(Entry(number(comparison.sign * score) + mark, name in best))
-            records.append((instance, name, comparison.sign * score, name in best, worse))
+            row.append(Entry(number(comparison.sign * score) + marks.get(name, ""), name in best))
+            records.append((case, name, comparison.sign * score, name in best, marks.get(name) == " *"))
         rows.append(row)
     caption = (
         f"Median {INDICATORS[comparison.indicator].title}, {comparison.budget}. Bold: the best. *: significantly worse "

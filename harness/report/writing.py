@@ -2,6 +2,7 @@
 
 import base64
 import json
+from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -10,19 +11,23 @@ import jinja2
 import pandas as pd
 
 from harness.analysis.comparison import Comparison
+from harness.analysis.cost_table import flagged_sentences, published_table
 from harness.analysis.fairness import timing_warnings
 from harness.analysis.measurements import RULE_FOR_FAILURES, Measurements
 from harness.analysis.proofs import proof_table
 from harness.analysis.verdict import verdict
 from harness.files import csv_bytes
 from harness.ordering import natural_order
-from harness.report import indicator_figures, tables
+from harness.report import tables
 from harness.report.chart_data import chart_data
+from harness.report.citations import bibliography
+from harness.report.cost_layout import latex_pages, wide_costs
+from harness.report.figures.instance_runs import InstanceRuns
+from harness.report.figures.kinds import ACROSS_INSTANCES
+from harness.report.figures.of_indicators import swept_parameters
 from harness.report.folder import Folder, budget_folder, file_name
-from harness.report.instance_runs import InstanceRuns
 from harness.report.proof_summary import proof_summary
-from harness.report.rendering import rendered
-from harness.report.sections import Section, rendering
+from harness.report.sections import Section, page_figure, rendering
 from harness.report.table_formats import ReportTable, latex, markdown, number
 from harness.runs.status import FAILED
 from instances.best_known import read_best_known
@@ -31,6 +36,8 @@ _MOST_EMBEDDED = 100  # sections with figures in the page; the rest load theirs 
 _CHART_BYTES = 10_000_000
 _MOST_LISTED = 200
 _MEDIANS = ["hypervolume", "igd_plus", "gap", "reached", "optimal", "wall_seconds"]
+_PUBLISHED_COLUMNS = ["instance", "diameter", "algorithm", "best", "mean", "sd", "reference"]
+_MOST_PARAMETER_FIGURES = 6
 
 
 def write_report(
@@ -62,7 +69,11 @@ def _write_page(
         "failures": failures,
     }.items():
         folder.write(f"tables/{name}.csv", csv_bytes(data))
-    _write_table(folder, "tables", tables.across_budgets(indicators))
+    if len(of_fronts := indicators[indicators["bound"].isna()]):
+        _write_table(folder, "tables", tables.across_budgets(of_fronts))
+    overviews = [_overview(folder, measurements, comparison) for comparison in comparisons]
+    published = _published(folder, measurements, overviews)
+    folder.write("references.bib", bibliography(study.runs, comparisons, set(published["algorithm"])))
     if (proofs := proof_summary(proof_table(study))).rows:
         _write_table(folder, "tables", proofs)
 
@@ -77,9 +88,10 @@ def _write_page(
         title=", ".join(path.resolve().name for path in study.paths),
         runs=indicators,
         proofs=proofs,
-        warnings=timing_warnings(study.runs),
-        overviews=[_overview(folder, comparison, measurements.algorithms) for comparison in comparisons],
-        references=references["reference"].value_counts().to_dict(),
+        warnings=[*timing_warnings(study.runs), *flagged_sentences(published)],
+        overviews=overviews,
+        published=published[~published["is_shown"]][_PUBLISHED_COLUMNS].astype(object).fillna("–"),
+        references=Counter(group.reference.kind for group in measurements.groups()),
         records=records,
         sections=list(sections),
         rule=RULE_FOR_FAILURES,
@@ -92,7 +104,8 @@ def _write_page(
 
 
 def _write_table(folder: Folder, place: str, table: ReportTable) -> None:
-    for suffix, content in (("csv", csv_bytes(table.data)), ("md", markdown(table)), ("tex", latex(table))):
+    as_latex = latex_pages(table) if table.groups else latex(table)
+    for suffix, content in (("csv", csv_bytes(table.data)), ("md", markdown(table)), ("tex", as_latex)):
         folder.write(f"{place}/{table.name}.{suffix}", content)
 
 
@@ -103,31 +116,51 @@ def _write_figure(folder: Folder, stem: str, files: dict[str, bytes], *, embedde
     return {"stem": stem, "source": source}
 
 
-def _overview(folder: Folder, comparison: Comparison, algorithms: list[str]) -> dict[str, Any]:
+def _published(folder: Folder, measurements: Measurements, overviews: list[dict[str, Any]]) -> pd.DataFrame:
+    """Writes the published costs, and returns them with whether a table of costs shows each."""
+    shown = [each["tables"]["costs"].data for each in overviews if "costs" in each["tables"]]
+    rows = [
+        *(data[data["published"]].assign(is_shown=True) for data in shown),
+        published_table(measurements).assign(is_shown=False),
+    ]
+    published = pd.concat([each for each in rows if len(each)] or rows[-1:]).drop_duplicates(
+        ["instance", "diameter", "algorithm"]
+    )
+    if len(published):
+        folder.write("tables/published.csv", csv_bytes(published.drop(columns="is_shown")))
+    return published
+
+
+def _overview(folder: Folder, measurements: Measurements, comparison: Comparison) -> dict[str, Any]:
     place, made = budget_folder(comparison.budget), tables.comparison_tables(comparison)
+    made += [wide_costs(measurements, comparison)] if comparison.limits else []
     for table in made:
         _write_table(folder, f"tables/{place}", table)
     folder.write(f"tables/{place}/instance-tests.csv", csv_bytes(comparison.instance_tests))
     figures = {
-        "critical-difference": indicator_figures.critical_difference(comparison),
-        "profiles": indicator_figures.performance_profiles(comparison, algorithms),
+        kind: page_figure(draw, measurements, comparison)
+        for kind, draw in ACROSS_INSTANCES.items()
+        if kind != "parameter"
     }
+    for name in list(swept_parameters(measurements, comparison))[:_MOST_PARAMETER_FIGURES]:
+        figures[f"parameter-{file_name(name)}"] = page_figure(
+            ACROSS_INSTANCES["parameter"], measurements, comparison, name
+        )
     return {
         "budget": comparison.budget,
         "sentences": verdict(comparison).sentences,
         "tables": {table.name: table for table in made},
         "table_folder": f"tables/{place}",
-        "figures": {
-            kind: _write_figure(folder, f"figures/{place}/{kind}", rendered(each)) for kind, each in figures.items()
-        },
+        "figures": {kind: _write_figure(folder, f"figures/{place}/{kind}", each) for kind, each in figures.items()},
     }
 
 
 def _sections(measurements: Measurements, comparisons: list[Comparison]) -> list[Section]:
     cells = [
-        InstanceRuns(measurements, comparison, instance)
+        InstanceRuns(measurements, part, instance)
         for comparison in comparisons
-        for instance in sorted(comparison.runs["instance"].unique(), key=natural_order)
+        for part in list(map(comparison.at_limit, comparison.limits)) or [comparison]
+        for instance in sorted(part.runs["instance"].unique(), key=natural_order)
     ]
     chosen = [[cell.median_run_id(name) for name in cell.members] for cell in cells]
     rows = measurements.study.rows("fronts", run_ids=[run_id for each in chosen for run_id in each])

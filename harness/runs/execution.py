@@ -1,9 +1,7 @@
 """Running an algorithm, and recovering a run that was killed."""
 
-import traceback
 from collections.abc import Callable
 from dataclasses import replace
-from pathlib import Path
 from typing import cast
 
 from numba.core.event import install_listener
@@ -11,12 +9,13 @@ from numba.core.event import install_listener
 from algorithms import Algorithm, Budget
 from algorithms.protocol import Traits
 from harness.runs.clock import COMPILER_EVENT, Clock
+from harness.runs.failures import describe, traceback_text
 from harness.runs.journal import Journal, Reporter
 from harness.runs.outcome import Outcome
 from harness.runs.recorder import Recorder
 from harness.runs.run import RunTask
 from harness.runs.status import FAILED, Status
-from instances import Graph, InputError
+from instances import Graph
 
 INTERRUPTED = "interrupted"
 
@@ -29,12 +28,14 @@ def execute(
     *,
     journal: Reporter | None = None,
     on_clock: Callable[[bool, float], None] = lambda running, seconds: None,
+    on_error: Callable[[BaseException], None] = lambda error: None,
     raising: tuple[type[BaseException], ...] = (KeyboardInterrupt,),
     as_task: bool = False,
 ) -> Outcome:
     """Make a run in this process.
 
-    A failure of the algorithm becomes the outcome's status, unless it is one of `raising`.
+    A failure of the algorithm becomes the outcome's status, unless it is one of `raising`. `on_error` gets its
+    exception.
     """
     graph.adjacency  # noqa: B018 (loading is not on the run's clock)
     if prepare := Traits.of(algorithm).prepare:
@@ -48,10 +49,10 @@ def execute(
         raise
     except KeyboardInterrupt:
         return recorder.outcome(Status.ERROR, INTERRUPTED)
-    except MemoryError as error:
-        return recorder.outcome(Status.OUT_OF_MEMORY, describe(error))
     except (Exception, SystemExit) as error:
-        return recorder.outcome(Status.ERROR, describe(error))
+        on_error(error)
+        status = Status.OUT_OF_MEMORY if isinstance(error, MemoryError) else Status.ERROR
+        return replace(recorder.outcome(status, describe(error)), traceback=traceback_text(error))
     outcome = recorder.outcome()
     return replace(outcome, product=product) if as_task and outcome.status not in FAILED else outcome
 
@@ -62,11 +63,3 @@ def recover(graph: Graph, budget: Budget, journal: Journal, status: Status, erro
     for report in journal.reports():
         recorder.apply(report)
     return replace(recorder.outcome(status, error), wall_seconds=seconds, cpu_seconds=None)
-
-
-def describe(error: BaseException) -> str:
-    """An error in one line: its cause, and where it was raised."""
-    if isinstance(error, InputError):
-        return str(error)
-    frame = traceback.extract_tb(error.__traceback__)[-1]
-    return " ".join(f"{type(error).__name__}: {error} ({Path(frame.filename).name}, line {frame.lineno})".split())

@@ -32,6 +32,8 @@ class Outcome:
 
     status: Status
     error: str | None = None
+    traceback: str | None = None
+    output: str | None = None  # what it printed, in a sweep
     front: list[Point] = field(default_factory=list)
     trace: np.ndarray = field(default_factory=lambda: np.empty(0, STEP))
     lower_bounds: list[float] = field(default_factory=list)  # by diameter, from 0

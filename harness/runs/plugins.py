@@ -1,28 +1,32 @@
-"""Algorithm classes in the user's own folder: finding their source, and importing it on any machine."""
+"""The user's own code: finding its source, and loading it on any machine."""
 
 import ast
 import hashlib
 import importlib
 import os
 import sys
+import sysconfig
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from types import ModuleType
+from typing import Any
 
+from harness.runs.pickled_code import PickledCode, is_importable
 from harness.runs.plugin_imports import IMPORTER
 from harness.runs.provenance import PACKAGES, ROOT
+from instances import InputError
 from instances.files import cache_folder, drafted
 
 
 @dataclass(frozen=True)
 class Plugin:
-    """A module and all that it imports from the same folder. It travels to the workers with each run."""
+    """Some modules, and all that they import from the same folder. It travels to the workers with each run."""
 
     folder: str
-    module: str
     sources: tuple[tuple[str, bytes], ...]  # by path within the folder
+    pickled: tuple[PickledCode, ...] = ()  # code that is in no module
 
     @classmethod
     def find(cls, module: str, folders: Sequence[Path]) -> "Plugin | None":
@@ -33,22 +37,58 @@ class Plugin:
             if module.partition(".")[0] in PACKAGES and (folder == ROOT or not own_file.is_file()):
                 continue
             if files := list(_files_of(folder, module.split("."))):
-                return cls(str(folder), module, _with_imports(folder, files))
+                return cls(str(folder), _with_imports(folder, files))
         return None
+
+    @classmethod
+    def of(cls, code: Any) -> "Plugin | None":
+        """The plug-in that has a class or function; None if that is ours or installed."""
+        if is_importable(code) and "." not in code.__qualname__:
+            return cls._of_module(code.__module__)
+        pickled = PickledCode.of(code)
+        return cls.joined([*map(cls._of_module, pickled.imports), cls(str(Path.cwd()), (), (pickled,))])
+
+    @classmethod
+    def joined(cls, plugins: Sequence["Plugin | None"]) -> "Plugin | None":
+        """One plug-in with the code of several."""
+        if not (found := [each for each in plugins if each]):
+            return None
+        sources = dict(sorted(source for each in found for source in each.sources))
+        for name in (name for each in found for name, source in each.sources if sources[name] != source):
+            raise InputError(f"two different files of this algorithm are called {name}. Rename one.")
+        pickled = {code.fingerprint: code for each in found for code in each.pickled}
+        return cls(found[0].folder, tuple(sources.items()), tuple(pickled.values()))
+
+    @classmethod
+    def _of_module(cls, name: str) -> "Plugin | None":
+        file = getattr(sys.modules.get(name), "__file__", None)
+        if not file or is_installed(path := Path(file).resolve()):
+            return None
+        return cls.find(name, path.parents[name.count(".") + (path.name == "__init__.py") :][:1])
 
     @cached_property
     def digest(self) -> str:
-        """A hash of its sources."""
-        return hashlib.sha256(repr(self.sources).encode()).hexdigest()[:12]
+        """A hash of its code."""
+        described = repr(self.sources) + "".join(code.fingerprint for code in self.pickled)
+        return hashlib.sha256(described.encode()).hexdigest()[:12]
 
-    def load(self) -> ModuleType:
-        """Import the module, and make the imports in it find this version of their files."""
+    def resolve(self, target: str) -> Any:
+        """The class or function of a dotted name."""
+        self.activate()
+        for code in self.pickled:
+            if code.target == target:
+                return code.load()
+        module, _, name = target.rpartition(".")
+        return getattr(self._load(module), name)
+
+    def _load(self, module_name: str) -> ModuleType:
+        """Import a module, and make the imports in it find this version of their files."""
         folder = self.activate()
-        path = folder / f"{self.module}.py"
+        path = folder / f"{module_name}.py"
         if path.name not in dict(self.sources):
-            return importlib.import_module(self.module)
+            return importlib.import_module(module_name)
         # Under a name of its own, since a file may be called algorithms.py or random.py, or may have been edited.
-        name = f"treefront_plugin_{self.digest}_{self.module}"
+        name = f"treefront_plugin_{self.digest}_{module_name}"
         if name not in sys.modules:
             module = sys.modules[name] = ModuleType(name)
             module.__file__ = str(path)
@@ -76,6 +116,13 @@ class Plugin:
                 with drafted(path) as draft:
                     draft.write_bytes(source)
         return copy
+
+
+def is_installed(file: Path) -> bool:
+    """Whether a file belongs to Python's own library or to an installed package."""
+    return bool({"site-packages", "dist-packages"} & set(file.parts)) or file.is_relative_to(
+        sysconfig.get_path("stdlib")
+    )
 
 
 def _holds(path: Path, source: bytes) -> bool:

@@ -12,7 +12,7 @@ import numpy as np
 from algorithms import Budget
 from algorithms.front import Front
 from algorithms.kernels.trees import InvalidTreeError, Tree, score
-from algorithms.protocol import Offer
+from algorithms.protocol import Offer, Score
 from harness.runs.clock import Clock
 from harness.runs.journal import Report, Reporter
 from harness.runs.offers import as_parents
@@ -46,6 +46,7 @@ class Recorder:
         self._checked: tuple[int, int] | None = None
         self._details: dict[str, float | str | None] = {}
         self._fault: str | None = None
+        self._limit_is_fixed = False
         self.evaluations = self.generations = 0
 
     @property
@@ -53,11 +54,13 @@ class Recorder:
         """The seconds on the run's clock."""
         return self._clock.seconds
 
-    def offer(self, parent: Offer) -> None:
+    def offer(self, parent: Offer) -> Score:
         """See `Sink.offer`."""
         seconds = self.seconds
         self._note_offer(seconds)
-        self._record(seconds, "offer", self._checking(score, self._graph, self._parents(parent)))
+        tree = self._checking(score, self._graph, self._parents(parent))
+        self._record(seconds, "offer", tree)
+        return Score(tree.diameter, tree.cost)
 
     def population(self, parents: Iterable[Offer]) -> None:
         """See `Sink.population`."""
@@ -99,7 +102,13 @@ class Recorder:
 
     def restrict(self, diameter: int) -> None:
         """See `Sink.restrict`."""
-        self._record(self.seconds, "restrict", operator.index(diameter))
+        if not self._limit_is_fixed:
+            self._record(self.seconds, "restrict", operator.index(diameter))
+
+    def fix_limit(self, diameter: int) -> None:
+        """Restrict the run to the limit of its problem, which the algorithm cannot change."""
+        self.restrict(diameter)
+        self._limit_is_fixed = True
 
     def note(self, name: str, value: float | str | None) -> None:
         """See `Sink.note`."""

@@ -1,4 +1,4 @@
-"""Parts of format 1 in the columns of format 2."""
+"""Parts of earlier formats in the columns of the present one."""
 
 import json
 from collections import defaultdict
@@ -31,9 +31,15 @@ _ALGORITHMS = {
 _UNITS = {f"algorithms.{target}": units for target, *units in _ALGORITHMS.values()}
 
 
-def from_format_1(study: Path, table: str, rows: pa.Table) -> pa.Table:
-    """Rows of format 1, with the columns of format 2 worked out."""
-    added = _run_columns(study, rows) if table == "runs" else _trace_columns(rows) if table == "traces" else {}
+def migrated(study: Path, table: str, rows: pa.Table) -> pa.Table:
+    """Rows of an earlier format, with the columns that later formats have added."""
+    added: dict[str, pa.Array] = {}
+    if table == "traces" and "members" not in rows.column_names:
+        added |= _trace_columns(rows)
+    if table == "runs" and "target" not in rows.column_names:
+        added |= _run_columns(study, rows)
+    if table == "runs" and "output" not in rows.column_names:
+        added |= dict.fromkeys(["traceback", "output"], pa.nulls(len(rows), pa.string()))
     for name, column in added.items():
         rows = rows.append_column(name, column)
     return rows

@@ -1,13 +1,15 @@
 """In a study a graph or a variant has one name, and a name means one graph or variant."""
 
 import hashlib
+import json
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from harness.runs.variant import Variant, version_of
+from harness.runs.variant import Variant, identity_without_limit, version_of, without_limit
+from harness.runs.variant_maker import label_with
 from harness.study.contents import Contents, StoredVariant
-from instances import Graph
+from instances import Graph, InputError
 
 
 def named_graphs(graphs: Iterable[Graph], stored: Contents, notes: list[str]) -> dict[str, Graph]:
@@ -29,6 +31,28 @@ def named_graphs(graphs: Iterable[Graph], stored: Contents, notes: list[str]) ->
     return named
 
 
+def with_distinct_labels(variants: Sequence[Variant]) -> list[Variant]:
+    """The same, where those that were given one label have the parameters in which they differ added to it."""
+    sharing, given = defaultdict[str, list[Variant]](list), dict[tuple[str, str], str]()
+    for variant in variants:
+        if variant.is_named:
+            sharing[variant.label].append(variant)
+            if (other := given.setdefault((variant.identity, variant.target), variant.label)) != variant.label:
+                raise InputError(f"{other} and {variant.label} are the same algorithm with the same parameters.")
+    differing = {}
+    for label, same in sharing.items():
+        if len(names := dict.fromkeys(variant.name for variant in same)) > 1:
+            raise InputError(f'{" and ".join(names)} cannot share the label "{label}".')
+        params = [json.loads(variant.params) for variant in same]
+        differing[label] = [key for key in params[0] if any(each.get(key) != params[0][key] for each in params)]
+    return [
+        replace(each, label=label_with(each.label, {key: each.config().get(key) for key in differing[each.label]}))
+        if each.is_named
+        else each
+        for each in variants
+    ]
+
+
 def told_apart(variants: Sequence[Variant], stored: Contents) -> list[Variant]:
     """The same, where those that differ in nothing but their class have that in their labels.
 
@@ -45,6 +69,7 @@ def told_apart(variants: Sequence[Variant], stored: Contents) -> list[Variant]:
             first = next(iter(classes[variant.identity]))
             rest = variant.label.removeprefix(variant.name).removeprefix("(")
             label = f"{variant.name}(_target_={variant.target}{f', {rest}' if rest else ')'}"
+            label = variant.label if variant.is_named else label
             variant = replace(variant if variant.target == first else variant.told_apart(), label=label)
         distinct.append(variant)
     return distinct
@@ -54,20 +79,30 @@ class Labels:
     """Hands out labels beside those of the variants that a study keeps."""
 
     def __init__(self, kept: Iterable[StoredVariant], notes: list[str]) -> None:
-        self._labels = {(each.identity, version_of(each.code)): each.label for each in kept}
+        self._labels = {_label_key(each): each.label for each in kept}
         self._owners = {label: identity for (identity, _), label in self._labels.items()}
         self._notes = notes
 
     def labelled(self, variant: Variant) -> Variant:
         """The variant with the label that it has, or is to have, in the study."""
-        key, label = (variant.identity, version_of(variant.code)), variant.label
+        key, label = _label_key(variant), variant.label
+        identity = key[0]
         if key not in self._labels:
-            if self._owners.get(label, variant.identity) != variant.identity:  # its class's defaults have changed
-                label += "~" + hashlib.sha256(variant.identity.encode()).hexdigest()[:6]
+            if self._owners.get(label, identity) != identity:  # its class's defaults have changed
+                label += "~" + hashlib.sha256(identity.encode()).hexdigest()[:6]
                 self._notes.append(f"the study has {variant.label} with other parameters; new runs are {label}.")
             if label in self._owners:
                 older = label
                 label = next(f"{label}~{k}" for k in range(2, 10**9) if f"{label}~{k}" not in self._owners)
                 self._notes.append(f"the study has {older} from other code; new runs are {label}.")
-            self._labels[key], self._owners[label] = label, variant.identity
+            self._labels[key], self._owners[label] = label, identity
+        elif variant.is_named and not self._labels[key].startswith(label):
+            note = f"the study has {label} under the label {self._labels[key]}, which stays. A report can rename it."
+            self._notes += [note] * (note not in self._notes)
         return variant if self._labels[key] == variant.label else replace(variant, label=self._labels[key])
+
+
+def _label_key(variant: StoredVariant | Variant) -> tuple[str, str]:
+    """What a label stands for. One that names no diameter limit serves for all limits."""
+    names_limit = without_limit(variant.label) != variant.label
+    return variant.identity if names_limit else identity_without_limit(variant.identity), version_of(variant.code)

@@ -11,9 +11,9 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from harness.study.graphs import graph_from_row
-from harness.study.migration import from_format_1
+from harness.study.migration import migrated
 from harness.study.schema import REQUIRED, SCHEMAS, DamagedTableError, part_path, stored_parts
-from harness.study.transaction import in_progress
+from harness.study.transaction import in_progress, opened
 from instances import Graph
 from instances.files import retry_if_stale
 
@@ -26,10 +26,10 @@ def read_part(study: Path, table: str, part: int, columns: Sequence[str] | None 
     def read() -> pa.Table:
         if not path.exists():
             return schema.empty_table().select(names)
-        with pq.ParquetFile(path.absolute()) as file:  # PyArrow would take a relative at12:30 for a URI
+        with opened(study, path) as stream, pq.ParquetFile(stream) as file:
             is_current = set(names) <= set(file.schema_arrow.names)
             rows = file.read(names if is_current else None, use_threads=False)
-        return rows if is_current else from_format_1(study, table, rows).select(names)
+        return rows if is_current else migrated(study, table, rows).select(names)
 
     try:
         rows = retry_if_stale(read).cast(schema.empty_table().select(names).schema)

@@ -60,6 +60,8 @@ def _run_row(result: Result, sweep: int) -> dict[str, Any]:
         | {
             "status": str(outcome.status),
             "error": outcome.error and encodable(outcome.error),
+            "traceback": outcome.traceback and encodable(outcome.traceback),
+            "output": outcome.output,
             "wall_seconds": outcome.wall_seconds,
             "cpu_seconds": outcome.cpu_seconds,
             "evaluations": outcome.evaluations,

@@ -8,8 +8,9 @@ import pyarrow.parquet as pq
 from instances import InputError
 from instances.files import retry_if_stale
 
-FORMAT_VERSION = 2
-TUNED_HERE = "tuned_on_this_graph"  # a key of `details`
+FORMAT_VERSION = 3
+RUN_TABLES = ("fronts", "traces", "runs")  # in the order of writing: a row in `runs` appears when the rest is there
+TUNED_HERE, UNTIMED = "tuned_on_this_graph", "untimed"  # keys of `details`
 _VERSION_KEY = b"treefront.format"
 
 
@@ -53,6 +54,8 @@ _COLUMNS = {
         "target": pa.string(),
         "evaluation_unit": pa.string(),
         "generation_unit": pa.string(),
+        "traceback": pa.string(),
+        "output": pa.string(),
     },
     "fronts": _RUN_KEY
     | {

@@ -1,18 +1,26 @@
 """One or more studies as DataFrames."""
 
-from collections.abc import Collection, Iterator, Sequence
+import copy
+import json
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
+from typing import Any, Self
 
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 import yaml
 
+from algorithms.parameters import require_count
 from harness.runs.status import FAILED
-from harness.runs.variant import identity_of, version_of
+from harness.runs.variant import without_limit
+from harness.study.identities import algorithm_keys, diameter_limits, unique_names
+from harness.study.proofs import PROVER
+from harness.study.published import read_published
 from harness.study.reader import read_graphs, read_part, read_table
 from harness.study.schema import SCHEMAS, check_format, stored_parts
+from harness.study.selection import as_list, matching, unknown_name
 from instances import Graph, InputError
 from instances.errors import suggestion
 from instances.tolerance import Tolerance
@@ -21,7 +29,8 @@ from instances.tolerance import Tolerance
 class StoredStudy:
     """The tables of one or more studies.
 
-    `runs` is read at once. The other tables are read when asked for, and hold the rows of those runs only.
+    `runs` and `published` are read at once. The other tables are read when asked for, and hold the rows of those runs
+    only. `labels` has each run's algorithm without a diameter limit, which is how the analysis names it.
 
     Of a run that is in several studies the last copy counts, unless it failed and another did not. Runs of different
     code are different runs. A graph keeps its first name, and a name, label or run id that two things share gets a
@@ -37,32 +46,127 @@ class StoredStudy:
         runs = pd.concat(
             [read_table(path, "runs", columns).assign(study=str(path)) for path in self.paths], ignore_index=True
         )
-        variants = _variant_keys(runs)
-        same_run = (
-            runs[["graph_hash", "seed", "budget"]].assign(variant=variants) if len(self.paths) > 1 else runs[["run_id"]]
-        )
+        keys, limits = algorithm_keys(runs), diameter_limits(runs).fillna(-1)
+        same_run = runs[["graph_hash", "seed", "budget"]].assign(key=keys, limit=limits)
+        same_run = same_run if len(self.paths) > 1 else runs[["run_id"]]
         failed_first = runs["status"].isin(FAILED).eq(False).argsort(kind="stable")
         runs = runs[~same_run.iloc[failed_first].duplicated(keep="last").sort_index()]
-        # Within a study, the code that came first keeps the label.
-        by_age = runs.assign(place=runs["study"].map({str(path): k for k, path in enumerate(self.paths)}))
-        by_age = by_age.sort_values(["place", "sweep"], kind="stable")
-        runs = runs.assign(algorithm=_unique_names(variants[by_age.index], by_age["algorithm"])).reset_index(drop=True)
-        self._stored_ids = runs["run_id"]
+        runs, labels = self._labelled(runs, keys, limits)
+        self.labels: pd.Series = labels.reset_index(drop=True)
+        self.runs: pd.DataFrame = runs.reset_index(drop=True)
+        self._stored_ids = self.runs["run_id"]
+        published = pd.concat(map(read_published, self.paths), ignore_index=True)
+        self.published: pd.DataFrame = published.drop_duplicates(["graph_hash", "diameter", "algorithm"], keep="last")
+        self.limits: list[int] | None = None  # at which whole fronts are read
+        self._is_selection = False
         if len(self.paths) > 1:
-            runs["instance"] = _unique_names(runs["graph_hash"], runs["instance"])
-            copy = runs.groupby("run_id").cumcount()
-            runs["run_id"] = runs["run_id"].where(copy == 0, runs["run_id"] + "~" + (copy + 1).astype(str))
-        self.runs: pd.DataFrame = runs
+            self._tell_apart()
 
-    def narrow(self, wanted: pd.Series) -> None:
-        """Forget the other runs."""
-        self.runs, self._stored_ids = (each[wanted].reset_index(drop=True) for each in (self.runs, self._stored_ids))
+    def _labelled(self, runs: pd.DataFrame, keys: pd.Series, limits: pd.Series) -> tuple[pd.DataFrame, pd.Series]:
+        """The runs with unique labels, and those labels without limits. The code that came first keeps a label."""
+        by_age = runs.assign(place=runs["study"].map({str(path): k for k, path in enumerate(self.paths)}))
+        stored = by_age.sort_values(["place", "sweep"], kind="stable")["algorithm"]
+        plain = stored.map({label: without_limit(label) for label in stored.unique()})
+        labelled = pd.DataFrame({"key": keys[stored.index], "limit": limits[stored.index].where(plain != stored, -1)})
+        runs = runs.assign(algorithm=unique_names(labelled.groupby(["key", "limit"]).ngroup(), stored))
+        return runs, unique_names(labelled["key"], plain)[runs.index]
+
+    def _tell_apart(self) -> None:
+        graphs = pd.concat(
+            [each[["graph_hash", "instance"]] for each in (self.runs, self.published)], ignore_index=True
+        )
+        names = dict(zip(graphs["graph_hash"], unique_names(graphs["graph_hash"], graphs["instance"]), strict=True))
+        self.published = self.published.assign(instance=self.published["graph_hash"].map(names))
+        ids, copies = self.runs["run_id"], self.runs.groupby("run_id").cumcount()
+        self.runs = self.runs.assign(
+            instance=self.runs["graph_hash"].map(names),
+            run_id=ids.where(copies == 0, ids + "~" + (copies + 1).astype(str)),
+        )
+
+    def select(self, *, algorithm: Any = None, instance: Any = None, budget: Any = None, diameter: Any = None) -> Self:
+        """The study with only some of its runs, as if it had never held the others.
+
+        Each argument is a name or a list of names, which may be globs. `diameter` keeps the runs with those limits, and
+        reads whole fronts at them.
+        """
+        kept, published = self.chosen(algorithm=algorithm, instance=instance)
+        kept &= matching(self.runs, {"budget": budget})
+        limits = self.limits
+        if diameter is not None:
+            for limit in (limits := as_list(diameter)):
+                require_count("diameter", limit, least=0)
+            limits, own = sorted(set(map(int, limits))), diameter_limits(self.runs)
+            kept &= own.isna() | own.isin(limits) | (self.runs["target"] == PROVER)
+            published &= self.published["diameter"].isin(limits)
+        if not kept.any() and not published.any():
+            raise InputError("no run of the study fits all of this selection.")
+        selection = self.subset(kept)
+        selection.published, selection.limits = self.published[published], limits
+        return selection
+
+    def chosen(self, **wanted: Any) -> tuple[pd.Series, pd.Series]:
+        """Which runs, and which published costs, have the wanted names in these columns."""
+        described = [self.runs.assign(label=self.labels), self.published.assign(label=self.published["algorithm"])]
+        found = matching(pd.concat(described, ignore_index=True), wanted).to_numpy()
+        return pd.Series(found[: len(self.runs)]), pd.Series(found[len(self.runs) :], self.published.index)
+
+    def subset(self, kept: pd.Series) -> Self:
+        """The study with only the runs for which this is true."""
+        subset = self._copy()
+        subset.runs, subset.labels, subset._stored_ids = (
+            each[kept].reset_index(drop=True) for each in (self.runs, self.labels, self._stored_ids)
+        )
+        subset._is_selection = True
+        return subset
+
+    def rename(self, names: Mapping[str, str]) -> Self:
+        """The study with other names for some of its algorithms or instances. Nothing stored changes."""
+        algorithms = {*self.labels, *self.published["algorithm"]}
+        instances = {*self.runs["instance"], *self.published["instance"]}
+        for old, new in names.items():
+            if old not in algorithms | instances:
+                raise unknown_name("algorithm or instance", old, algorithms | instances)
+            if not isinstance(new, str) or not new.strip():
+                raise InputError(f"the new name of {old} must be some text, got {new!r}")
+        for known in (algorithms, instances):
+            shown = pd.Series([names.get(name, name) for name in known], dtype=str)
+            for name in shown[shown.duplicated()]:
+                raise InputError(f'two different things would be called "{name}", and their runs would be mixed.')
+
+        def renamed(column: pd.Series) -> pd.Series:
+            return column.map(names).fillna(column).astype(str)
+
+        study = self._copy()
+        study.labels = renamed(self.labels)
+        algorithm = study.labels.where(study.labels != self.labels, self.runs["algorithm"])
+        study.runs = self.runs.assign(algorithm=algorithm, instance=renamed(self.runs["instance"]))
+        study.published = self.published.assign(
+            **{key: renamed(self.published[key]) for key in ("algorithm", "instance")}
+        )
+        return study
+
+    def _copy(self) -> Self:
+        """A copy without anything that was worked out from the runs."""
+        study = copy.copy(self)
+        for name in list(vars(study)):
+            if isinstance(getattr(type(study), name, None), cached_property):
+                delattr(study, name)
+        return study
+
+    def parameters(self) -> pd.DataFrame:
+        """A row for each run, with a column for each parameter. It is null where an algorithm lacks that parameter."""
+        runs, texts = self.runs[["run_id", "instance", "algorithm", "budget", "seed"]], self.runs["params"].unique()
+        values = pd.json_normalize([json.loads(text) for text in texts]).drop(columns="_target_", errors="ignore")
+        values = values.set_axis(texts).reindex(self.runs["params"]).reset_index(drop=True)
+        return runs.join(values.rename(columns={name: f"algorithm.{name}" for name in runs}))
 
     @cached_property
     def fronts(self) -> pd.DataFrame:
-        """A row for each tree of each run's front."""
-        rows, names = self.rows("fronts"), self.runs.set_index("run_id")
-        return rows.assign(**{column: rows["run_id"].map(names[column]) for column in ("instance", "algorithm")})
+        """A row for each tree of each run's front, with the run's `diameter_limit`."""
+        rows, runs = self.rows("fronts"), self.runs.set_index("run_id")
+        return rows.assign(
+            **{key: rows["run_id"].map(runs[key]) for key in ("instance", "algorithm", "diameter_limit")}
+        )
 
     @cached_property
     def traces(self) -> pd.DataFrame:
@@ -90,7 +194,8 @@ class StoredStudy:
         """A row for each graph, with its name, hash, source and size."""
         columns = ["graph_hash", "source", "vertices", "edges"]
         facts = pd.concat([read_table(path, "instances", columns) for path in self.paths]).drop_duplicates("graph_hash")
-        return self.runs[["instance", "graph_hash"]].drop_duplicates().merge(facts)
+        named = pd.concat([each[["instance", "graph_hash"]] for each in (self.runs, self.published)])
+        return named.drop_duplicates().merge(facts)
 
     def graph(self, instance: str) -> Graph:
         """The stored graph of an instance."""
@@ -108,8 +213,12 @@ class StoredStudy:
         return dict(pair for path in reversed(self.paths) for pair in read_graphs(path))
 
     def commands(self) -> list[str]:
-        """The commands that made the study, oldest first."""
-        files = (file for path in self.paths for file in sorted((path / "sweeps").glob("*.yaml")))
+        """The commands that made the study, oldest first. A selection has only those that made its runs."""
+        files = [file for path in self.paths for file in sorted((path / "sweeps").glob("*.yaml"))]
+        if self._is_selection:
+            sweeps = self.runs[["study", "sweep"]].drop_duplicates().itertuples(index=False)
+            own = {Path(study, "sweeps", f"{sweep:04}.yaml") for study, sweep in sweeps}
+            files = [file for file in files if file in own]
         return list(dict.fromkeys(str(yaml.safe_load(file.read_bytes())["command"]) for file in files))
 
 
@@ -123,31 +232,3 @@ def _in_chunks(study: Path, table: str, columns: list[str], least: int) -> Itera
             parts, count = [], 0
     if parts:
         yield pa.concat_tables(parts)
-
-
-def _variant_keys(runs: pd.DataFrame) -> pd.Series:
-    """A number for each run, equal where the algorithm, its parameters, its class and its code's version are."""
-    described = runs[["algorithm_name", "params", "target", "code"]].fillna({"target": ""})
-    kinds = described.drop_duplicates()
-    kinds = kinds.assign(
-        identity=[identity_of(name, params, with_class=False) for name, params in kinds.iloc[:, :2].to_numpy()],
-        version=kinds["code"].map(version_of),
-    )
-    # Format 1 does not always tell the class.
-    known = kinds["target"].where(kinds["target"] != "")
-    kinds["target"] = known.fillna(known.groupby([kinds["identity"], kinds["version"]]).transform("first")).fillna("")
-    kind_of_run = described.groupby(list(described), sort=False).ngroup().to_numpy()
-    keys = pd.Series(kinds.groupby(["identity", "target", "version"]).ngroup().to_numpy()[kind_of_run], runs.index)
-    # The same run from two builds of Treefront is a comparison of those builds.
-    pairs = pd.DataFrame({"key": keys, "run_id": runs["run_id"], "code": runs["code"]}).drop_duplicates()
-    rebuilt = keys.isin(pairs["key"][pairs.duplicated(["key", "run_id"])])
-    return pd.DataFrame({"key": keys, "code": runs["code"].where(rebuilt, "")}).groupby(["key", "code"]).ngroup()
-
-
-def _unique_names(things: pd.Series, names: pd.Series) -> pd.Series:
-    chosen: dict[str, str] = {}
-    taken: set[str] = set()
-    for thing, name in zip(things[~things.duplicated()], names[~things.duplicated()], strict=True):
-        chosen[thing] = next(each for k in range(1, len(taken) + 2) if (each := name + f"~{k}" * (k > 1)) not in taken)
-        taken.add(chosen[thing])
-    return things.map(chosen)

@@ -11,13 +11,12 @@ from harness.study.known_trees import known_trees
 from harness.study.proofs import PROVER
 from harness.study.reader import read_graphs, read_run_part
 from harness.study.run_checks import StoredRun, run_faults
-from harness.study.schema import SCHEMAS, DamagedTableError, check_format, part_path, stored_parts
+from harness.study.schema import RUN_TABLES, SCHEMAS, DamagedTableError, check_format, part_path, stored_parts
 from harness.study.transaction import in_progress
 from instances import Graph, InputError
 from instances.building import rebuilt
 from instances.tolerance import Tolerance
 
-_RUN_TABLES = ("runs", "fronts", "traces")
 _ByDiameter = dict[int, tuple[float, str]]  # a cost, and whose it is
 
 
@@ -72,7 +71,7 @@ def _table_faults(study: Path) -> Iterator[str]:
         except DamagedTableError as error:
             yield str(error)
     for table in SCHEMAS:
-        together = _RUN_TABLES if table in _RUN_TABLES else [table]
+        together = RUN_TABLES if table in RUN_TABLES else [table]
         last = max((part for each in together for part in parts[each]), default=0)
         absent = [part_path(study, table, part) for part in range(last + 1) if part not in parts[table]]
         # A running sweep puts the files of a new part in place one after the other.

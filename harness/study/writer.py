@@ -20,14 +20,16 @@ from filelock import FileLock, Timeout
 
 from harness.errors import SweepError
 from harness.runs.result import Result
+from harness.runs.variant import Variant
 from harness.study import transaction
 from harness.study.graphs import graph_table
+from harness.study.plugin_sources import plugin_files
 from harness.study.reader import read_part
 from harness.study.rows import result_tables
-from harness.study.schema import FORMAT_VERSION, SCHEMAS, check_format, part_format, part_path, stored_parts
+from harness.study.schema import FORMAT_VERSION, RUN_TABLES, SCHEMAS, check_format, part_format, part_path, stored_parts
+from harness.study.transaction import File
 from instances import Graph, InputError
 
-_RUN_TABLES = ("fronts", "traces", "runs")  # a row in `runs` appears last, when the rest is there
 _PART_BYTES = 4 << 20
 _PART_RUNS = 4000
 _MOST_WAITING = 1000
@@ -51,8 +53,8 @@ class StudyWriter:
             self._lock.acquire()
             transaction.finish_or_discard(self.path)
             if not any((self.path / f"{table}.parquet").exists() for table in SCHEMAS):
-                tables = ("instances", *_RUN_TABLES)
-                self._commit((part_path(self.path, table, 0), SCHEMAS[table].empty_table()) for table in tables)
+                tables = ("instances", *RUN_TABLES)
+                self.commit((part_path(self.path, table, 0), SCHEMAS[table].empty_table()) for table in tables)
             check_format(self.path)
         except Timeout:
             raise InputError(self._in_use()) from None
@@ -86,26 +88,27 @@ class StudyWriter:
             f"If it has ended, delete {lock} and repeat the command."
         )
 
-    def begin_sweep(self, config: str, new_graphs: Sequence[Graph]) -> None:
-        """Store a sweep's composed config, and the graphs that the study does not have yet."""
+    def begin_sweep(
+        self, config: str, new_graphs: Sequence[Graph], variants: Iterable[Variant] = (), more: Iterable[File] = ()
+    ) -> None:
+        """Store a sweep's composed config, the graphs and plug-ins that the study lacks, and any `more` files."""
         earlier = [int(path.stem) for path in (self.path / "sweeps").glob("*.yaml") if path.stem.isdecimal()]
         self.sweep = max(earlier, default=0) + 1
         record = f"format: {FORMAT_VERSION}\n{config}"
-        files: list[tuple[Path, pa.Table | str]] = [(self.path / "sweeps" / f"{self.sweep:04}.yaml", record)]
+        files: list[File] = [(self.path / "sweeps" / f"{self.sweep:04}.yaml", record)]
+        files += [*plugin_files(self.path, variants), *more]
         if new_graphs:
             part = self._open_part(("instances",))
             tables = [read_part(self.path, "instances", part), *map(graph_table, new_graphs)]
             files.append((part_path(self.path, "instances", part), pa.concat_tables(tables)))
-        self._commit(files)
-        self._migrate()
+        self.commit(files)
+        self.migrate()
 
-    def _migrate(self) -> None:
-        """Rewrites older parts before any run is added, so that pandas finds the same columns in all of them."""
+    def migrate(self) -> None:
+        """Rewrite the parts of older formats, so that pandas finds the same columns in all of them."""
         for part in stored_parts(self.path, "runs"):
             if part_format(part_path(self.path, "runs", part)) < FORMAT_VERSION:
-                self._commit(
-                    (part_path(self.path, each, part), read_part(self.path, each, part)) for each in _RUN_TABLES
-                )
+                self.commit((part_path(self.path, each, part), read_part(self.path, each, part)) for each in RUN_TABLES)
 
     def add(self, result: Result, replaces_in: int | None = None) -> None:
         """Queue a result for the next write.
@@ -131,13 +134,13 @@ class StudyWriter:
         started = time.monotonic()
         with self._writing():
             transaction.finish_or_discard(self.path)
-            last = self._open_part(_RUN_TABLES)
+            last = self._open_part(RUN_TABLES)
         # A write that fails late may still take effect, so a second attempt has to go to the same part.
         self._waiting = [(result, last if part is None else part) for result, part in self._waiting]
         by_part = defaultdict(list)
         for result, part in self._waiting:
             by_part[part or 0].append(result)
-        self._commit(file for part, results in by_part.items() for file in self._merged(part, results))
+        self.commit(file for part, results in by_part.items() for file in self._merged(part, results))
         self._waiting.clear()
         now = time.monotonic()
         # One slow write, such as the first, must not leave the next results unsaved for long.
@@ -146,7 +149,7 @@ class StudyWriter:
 
     def _merged(self, part: int, results: list[Result]) -> Iterator[tuple[Path, pa.Table]]:
         new = result_tables(results, self.sweep)
-        for table in _RUN_TABLES:
+        for table in RUN_TABLES:
             old = read_part(self.path, table, part)
             kept = old.filter(pc.invert(pc.is_in(old["run_id"], new["runs"]["run_id"].combine_chunks())))
             yield part_path(self.path, table, part), pa.concat_tables([kept, new[table]])
@@ -157,7 +160,8 @@ class StudyWriter:
         size = sum(path.stat().st_size for path in paths)
         return last + (size >= _PART_BYTES or pq.read_metadata(paths[-1].absolute()).num_rows >= _PART_RUNS)
 
-    def _commit(self, files: Iterable[tuple[Path, pa.Table | str]]) -> None:
+    def commit(self, files: Iterable[File]) -> None:
+        """Write some files of the study, all or none."""
         with self._writing():
             transaction.commit(self.path, files)
 

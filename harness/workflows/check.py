@@ -32,6 +32,7 @@ class CheckResult(NamedTuple):
     check: str
     fault: str | None
     reached: bool = True  # false if an earlier fault kept it from being tried
+    traceback: str | None = None
 
 
 def _graphs() -> dict[str, Graph]:
@@ -57,7 +58,9 @@ def check_variant(variant: Variant) -> Iterator[CheckResult]:
         outcomes = []
         for name, graph in _graphs().items():
             outcomes.append(attempt(graph, Budget(seconds=_SECONDS)))
-            yield CheckResult(f"valid trees and bounds on {name}", _fault(graph, outcomes[-1]))
+            yield CheckResult(
+                f"valid trees and bounds on {name}", _fault(graph, outcomes[-1]), traceback=outcomes[-1].traceback
+            )
         slowest = max(outcome.wall_seconds or 0.0 for outcome in outcomes)
         late = f"took {slowest:.2f} s of {_SECONDS} s. Return once budget.spent(sink)."
         is_late = slowest > _SECONDS + _LATENESS

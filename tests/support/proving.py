@@ -19,7 +19,7 @@ from harness.pool import remote_task
 from harness.runs.execution import execute
 from harness.runs.result import Provenance, Result
 from harness.runs.run import new_run
-from harness.runs.variant import VariantMaker
+from harness.runs.variant_maker import VariantMaker
 from harness.study.proofs import certificate_paths
 from harness.workflows.prove import checkpoint
 from harness.workflows.prove.proof import Proof

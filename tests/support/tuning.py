@@ -14,7 +14,7 @@ DEFAULTS = {"x": 0.2, "steps": 5, "kind": "a"}
 
 def new_tuner(runs, seed=0, graphs=15, space=SPACE, stored=(), check=lambda settings: None):
     space = {name: distribution_of(f"{name}={text}") for name, text in space.items()}
-    design = lay_out({f"g{k}": [Budget(seconds=1)] for k in range(graphs)}, [0], runs, None, seed)
+    design = lay_out({f"g{k}": [(Budget(seconds=1), None)] for k in range(graphs)}, [0], runs, None, seed)
     race = Race(space, design, check, seed, point_of(space, DEFAULTS), stored)
     return Tuner(race, design, {name: DEFAULTS.get(name) for name in space})
 

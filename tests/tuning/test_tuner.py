@@ -93,7 +93,7 @@ def test_a_resumed_race_keeps_its_candidates_and_its_budget(stop):
 
 @given(st.integers(1, 40), st.integers(1, 3), st.integers(150, 5000), st.booleans())
 def test_a_design_keeps_to_its_runs(graph_count, budget_count, runs, seeded):
-    budgets = {f"g{k}": [Budget(seconds=each + 1) for each in range(budget_count)] for k in range(graph_count)}
+    budgets = {f"g{k}": [(Budget(seconds=each + 1), None) for each in range(budget_count)] for k in range(graph_count)}
     design = lay_out(budgets, [7] if seeded else None, runs, None, 0)
     assert design.race_runs + 2 * len(design.test) == runs and design.rungs == sorted(set(design.rungs))
     assert len(set(design.race)) == design.rungs[-1] <= design.race_runs and not set(design.race) & set(design.test)

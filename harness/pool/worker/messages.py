@@ -32,6 +32,7 @@ class KilledRun(NamedTuple):
     error: str
     seconds: float
     started: float
+    output: str | None
 
 
 class NeedGraph(NamedTuple):

@@ -4,6 +4,7 @@ import gc
 import os
 import pickle
 import time
+import warnings
 from dataclasses import replace
 from functools import cache
 from logging.handlers import BufferingHandler
@@ -12,7 +13,9 @@ from multiprocessing.connection import Connection
 import psutil
 
 from harness.pool.worker.messages import ClockChanged, KilledRun, NeedGraph
-from harness.runs.execution import describe, execute, recover
+from harness.pool.worker.output import kept_output
+from harness.runs.execution import execute, recover
+from harness.runs.failures import describe, traceback_text
 from harness.runs.journal import Journal
 from harness.runs.outcome import Outcome
 from harness.runs.provenance import machine
@@ -23,6 +26,7 @@ from harness.runs.variant import Variant
 from instances import Graph
 
 _CACHED_EDGES = 10_000_000  # about 200 MB
+_STANDARD_OUTPUT = 1
 
 
 class Runner:
@@ -58,21 +62,23 @@ class Runner:
                 run.variant.plugin.activate()  # for the imports that it makes only when it runs
             algorithm = run.task or _built(run.variant)
         except Exception as error:
-            return Outcome(status=Status.ERROR, error=describe(error))
-        outcome = execute(
-            graph,
-            algorithm,
-            run.budget,
-            run.seed,
-            journal=self._journal,
-            on_clock=self._tell_clock,
-            as_task=bool(run.task),
-        )
+            return Outcome(status=Status.ERROR, error=describe(error), traceback=traceback_text(error))
+        with warnings.catch_warnings():  # so that each run shows its warnings, and not only the first
+            outcome = execute(
+                graph,
+                algorithm,
+                run.budget,
+                run.seed,
+                journal=self._journal,
+                on_clock=self._tell_clock,
+                as_task=bool(run.task),
+            )
         gc.collect()  # now, not on the next run's clock
-        return outcome
+        return replace(outcome, output=kept_output(_STANDARD_OUTPUT))
 
     def _recover(self, run: Run, graph: Graph, killed: KilledRun) -> Outcome:
-        return recover(graph, run.budget, self._journal, killed.status, killed.error, killed.seconds)
+        outcome = recover(graph, run.budget, self._journal, killed.status, killed.error, killed.seconds)
+        return replace(outcome, output=killed.output)
 
     def _tell_clock(self, running: bool, seconds: float) -> None:
         if running:

@@ -12,6 +12,7 @@ from pathlib import Path
 import psutil
 
 from harness.pool.worker.messages import RunnerSetup
+from harness.pool.worker.output import kept_output
 
 LAUNCHER = Path(__file__).with_name("launch.py")
 _ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "NUMBA", "NUMEXPR")}
@@ -27,7 +28,7 @@ class RunnerProcess:
         environment = {**os.environ, **_ONE_THREAD, **setup.environment}
         descriptors = (far_end.fileno(), journal, watched)
         self._popen = subprocess.Popen(
-            [sys.executable, "-P", LAUNCHER, *map(str, descriptors)],
+            [sys.executable, "-P", "-u", LAUNCHER, *map(str, descriptors)],
             pass_fds=descriptors,
             stdin=subprocess.DEVNULL,
             stdout=self._output,
@@ -49,6 +50,10 @@ class RunnerProcess:
     def forget_output(self) -> None:
         """Drop what the process has printed so far."""
         self._output.truncate(0)
+
+    def output(self) -> str | None:
+        """What the process has printed since then."""
+        return kept_output(self._output.fileno())
 
     def resident_bytes(self) -> int:
         """Its memory, with that of the processes that it started. Only every tenth call looks for new ones."""

@@ -87,10 +87,10 @@ class Supervisor:
             answer = Status.ERROR, f"{_exit_cause(code)}{last_words and ': '}{last_words}"
         if isinstance(answer, bytes):
             return answer, False
-        seconds = usage.seconds()
+        seconds, output = usage.seconds(), self._runner.output()
         self._runner.kill()
         self._runner = RunnerProcess(self._setup, self._journal.fileno())
-        return KilledRun(*answer, seconds, usage.started), killed_by_others
+        return KilledRun(*answer, seconds, usage.started, output), killed_by_others
 
     def _watch(
         self, order: RunRequest, killed: KilledRun | None, fetch_graph: Callable[[], bytes], usage: _Usage

@@ -68,17 +68,18 @@ def read_requests(composer: Composer, arguments: Sequence[str], values: Mapping[
         raise InputError("time_limit takes one value. Repeat the command to give the proofs more.")
     require_positive("time_limit", limits[0], optional=True)
     if "experiment" in given:
-        say("note: of an experiment, prove takes the instances, the study and the other settings, but no budget.")
-    own = ("diameter", "time_limit")
-    rest = [argument for argument, each in zip(arguments, typed, strict=True) if each.key not in own]
-    added = {key: each for key, each in values.items() if key not in own}
+        say("note: of an experiment, prove takes the instances with their limits, and the settings, but no budget.")
+    rest = [argument for argument, each in zip(arguments, typed, strict=True) if each.key != "time_limit"]
+    added = {key: each for key, each in values.items() if key != "time_limit"}
     added.update(algorithm=["exact"], front=[None])
-    added |= {"algorithm.diameter": given["diameter"]} if "diameter" in given else {}
     requests = []
     for settings, jobs in expand_multirun(composer, rest, added):
         loaded = zip(jobs, load_graphs(jobs), strict=True)
         wanted = [
-            WantedProof(Problem(graph, job.variant.max_diameter)) for job, graphs in loaded for graph, _ in graphs
+            WantedProof(Problem(graph, job.variant.with_limit(limit).max_diameter))
+            for job, graphs in loaded
+            for graph, _, own_limits in graphs
+            for limit in own_limits
         ]
         for graph in (each.problem.graph for each in wanted if each.problem.graph.n > MOST_VERTICES):
             raise InputError(

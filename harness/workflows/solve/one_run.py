@@ -1,7 +1,7 @@
 """One graph and one algorithm, in this process or on a pool."""
 
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -23,22 +23,28 @@ from instances import Graph, InputError
 
 def solve_graph(
     graph: Graph,
-    algorithm: str,
+    algorithm: Any,
     params: Mapping[str, Any],
     budget: Budget,
     seed: int,
     config_dir: Path | None,
     workers: int = 1,
     watcher: Reporter | None = None,
+    on_error: Callable[[BaseException], None] = lambda error: None,
 ) -> Result:
-    """Make one run of an algorithm by name. Ctrl-C ends it as an `error` that keeps its trees."""
+    """Make one run of an algorithm, which is a name or an object. `on_error` gets the exception that ends it, if any.
+
+    Ctrl-C ends it as an `error` that keeps its trees.
+    """
     require_count("seed", seed, least=0)
     require_count("--workers", workers)
     with hydra_session(config_dir) as composer:
         variant = compose_variant(composer, algorithm, params)
     run, started = new_run(graph.name, graph.content_hash, variant, budget, seed), time.time()
     if workers == 1:
-        outcome = execute(graph, variant.build(), budget, run.seed, journal=watcher, raising=(InputError,))
+        outcome = execute(
+            graph, variant.build(), budget, run.seed, journal=watcher, on_error=on_error, raising=(InputError,)
+        )
     else:
         outcome = execute_on_workers(graph, run, workers, watcher)
     if outcome.status == Status.INFEASIBLE and (shortest := least_diameter_tree(graph)):

@@ -20,6 +20,7 @@ from instances import Graph, InputError
 from instances.arrays import FloatArray
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 PLOT_SUFFIXES = (".png", ".pdf", ".svg")
@@ -57,21 +58,37 @@ def write_output(path: Path, graph: Graph, result: Result) -> None:
         _WRITERS[_kind(path)](draft, graph, result)
 
 
-def front_figure(graph: Graph, result: Result, diameters: Sequence[int]) -> "Figure":
+def front_figure(
+    graph: Graph,
+    result: Result,
+    diameters: Sequence[int],
+    ax: "Axes | None" = None,
+    size: tuple[float, float] | None = None,
+) -> "Figure":
     """A figure of the front, with the best tree within each of `diameters`, or else four along it."""
-    from harness.report.drawing import front_with_trees, spread_over
-    from harness.report.style import nothing_to_show, shown
+    from harness.report.figures.canvas import Canvas
+    from harness.report.figures.drawing import draw_front, front_with_trees, spread_over
+    from harness.report.figures.style import shown
 
-    if not (front := result.outcome.front):
-        return nothing_to_show("No tree was found.")
-    places = sorted({max(0, sum(point.diameter <= diameter for point in front) - 1) for diameter in diameters})
-    chosen = [front[place] for place in places] or spread_over(front, 4)
-    return front_with_trees(graph, front, chosen, f"{shown(graph.name)}: {shown(result.run.variant.label)}")
+    canvas, front = Canvas(ax, size), result.outcome.front
+    if len(diameters) > 1 and not canvas.has_room_for_panels:
+        raise InputError("there is room for only one tree here. Give one diameter.")
+    title = f"{shown(graph.name)}: {shown(result.run.variant.label)}"
+    with canvas.style():
+        if not front:
+            return canvas.nothing_to_show("No tree was found.")
+        if len(front) > 1 and not diameters and not canvas.has_room_for_panels:
+            draw_front(axes := canvas.axes(title, "diameter", "cost"), front)
+            return canvas.finish(axes)
+        places = sorted({max(0, sum(point.diameter <= diameter for point in front) - 1) for diameter in diameters})
+        return front_with_trees(
+            canvas, graph, front, [front[place] for place in places] or spread_over(front, 4), title
+        )
 
 
 def write_plot(path: Path, graph: Graph, result: Result, diameters: Sequence[int]) -> None:
     """Write the `front_figure` to a file."""
-    from harness.report.style import save
+    from harness.report.figures.saving import save
 
     with replacing(path) as draft:
         save(front_figure(graph, result, diameters), draft)

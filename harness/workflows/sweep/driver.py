@@ -27,6 +27,7 @@ class SweepResult:
     settings: Settings
     plan: Plan
     statuses: Counter[str] = field(default_factory=Counter)  # of the runs made now
+    failed_run: str | None = None  # the id of one
 
 
 def run_sweeps(sweeps: Sequence[Sweep], command: str) -> Iterator[SweepResult]:
@@ -50,8 +51,9 @@ def _run_sweep(jobs: Sequence[Job], loaded: list[list[Loaded]], settings: Settin
             return SweepResult(settings, plan)
         new_graphs = [graph for graph_hash, graph in plan.graphs.items() if graph_hash not in stored.graph_names]
         with opened_pool(Backlog(plan), settings, len(plan.missing)) as pool:
-            writer.begin_sweep(sweep_record(command, settings, jobs), new_graphs)
-            return SweepResult(settings, plan, _run_missing(plan, writer, pool))
+            writer.begin_sweep(sweep_record(command, settings, jobs), new_graphs, [job.variant for job in jobs])
+            progress = _run_missing(plan, writer, pool)
+            return SweepResult(settings, plan, progress.statuses, progress.failed_run)
 
 
 def _announce(plan: Plan) -> None:
@@ -65,7 +67,7 @@ def _announce(plan: Plan) -> None:
     say(f"{planned:,} runs planned, {planned - missing:,} already done, {missing:,} to run. {cost}{rest}.", result=True)
 
 
-def _run_missing(plan: Plan, writer: StudyWriter, pool: Pool) -> Counter[str]:
+def _run_missing(plan: Plan, writer: StudyWriter, pool: Pool) -> RunProgress:
     earlier_parts = plan.parts_to_replace()
     heartbeat = HeartbeatWriter(writer.path, writer.sweep, plan.missing_by_label())
     with polling(pool) as polls, RunProgress(plan.time_limits()) as progress, heartbeat:
@@ -78,4 +80,4 @@ def _run_missing(plan: Plan, writer: StudyWriter, pool: Pool) -> Counter[str]:
                 heartbeat.beat(progress.line, progress.workers)
         finally:
             writer.flush()
-    return progress.statuses
+    return progress

@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import repeat
+from itertools import product, repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +15,7 @@ from harness.config.jobs import Job
 from harness.runs.run import Run, new_run, run_ids
 from harness.runs.variant import Variant
 from harness.study.contents import Contents
-from harness.study.naming import Labels, named_graphs, told_apart
+from harness.study.naming import Labels, named_graphs, told_apart, with_distinct_labels
 from instances import Graph
 from instances.process import collector_paused
 
@@ -67,14 +67,14 @@ class Plan:
 def make_plan(jobs: Sequence[Job], loaded: list[list[Loaded]], stored: Contents, *, rerun: bool) -> Plan:
     """The plan for some jobs and their graphs, given what the study holds."""
     notes: list[str] = []
-    graphs = named_graphs((graph for each in loaded for graph, _ in each), stored, notes)
+    graphs = named_graphs((graph for each in loaded for graph, *_ in each), stored, notes)
     cells: list[SeedGroup] = []
 
     def rows() -> Iterator[tuple[str, int, int, int]]:
-        variants = told_apart(_as_begun(jobs, stored, notes), stored)
-        for job, variant, own_graphs in zip(jobs, variants, loaded, strict=True):
-            for graph, budgets in own_graphs:
-                for budget in budgets:
+        for job, by_limit, own_graphs in zip(jobs, _variants(jobs, stored, notes), loaded, strict=True):
+            for graph, budgets, limits in own_graphs:
+                for budget, limit in product(budgets, limits):
+                    variant = by_limit[limit]
                     repeated = job.repeat_timed and budget.seconds and not variant.seeded
                     used = replace(variant, seeded=True) if repeated else variant
                     cells.append(SeedGroup(graphs[graph.content_hash].name, graph.content_hash, used, budget))
@@ -93,6 +93,15 @@ def make_plan(jobs: Sequence[Job], loaded: list[list[Loaded]], stored: Contents,
         if (variant := labels.labelled(cells[number].variant)) is not cells[number].variant:
             cells[number] = cells[number]._replace(variant=variant)
     return Plan(graphs, cells, asked["id"].copy(), missing, notes)
+
+
+def _variants(jobs: Sequence[Job], stored: Contents, notes: list[str]) -> list[dict[int | None, Variant]]:
+    """The variant of each job under each of its diameter limits."""
+    limits = [dict.fromkeys(limit for group in job.groups for limit in group.limits) for job in jobs]
+    labelled = with_distinct_labels(_as_begun(jobs, stored, notes))
+    limited = [variant.with_limit(limit) for variant, own in zip(labelled, limits, strict=True) for limit in own]
+    distinct = iter(told_apart(limited, stored))
+    return [{limit: next(distinct) for limit in own} for own in limits]
 
 
 def _as_begun(jobs: Sequence[Job], stored: Contents, notes: list[str]) -> list[Variant]:

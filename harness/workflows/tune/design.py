@@ -22,6 +22,7 @@ class Block(NamedTuple):
     graph: str
     budget: Budget
     seed: int
+    max_diameter: int | None = None
 
 
 class Design(NamedTuple):
@@ -36,11 +37,16 @@ class Design(NamedTuple):
 
 
 def lay_out(
-    budgets: Mapping[str, Sequence[Budget]], seeds: Sequence[int] | None, runs: int, holdout: float | None, seed: int
+    budgets: Mapping[str, Sequence[tuple[Budget, int | None]]],
+    seeds: Sequence[int] | None,
+    runs: int,
+    holdout: float | None,
+    seed: int,
 ) -> Design:
     """The design for a tuning of so many runs.
 
-    `budgets` are by graph. The `seeds` come first, and more follow; None for an algorithm that uses none.
+    `budgets` are by graph, each with a diameter limit. The `seeds` come first, and more follow; None for an
+    algorithm that uses none.
     """
     generator = np.random.default_rng(seed)
     graphs = generator.permutation(sorted(budgets)).tolist()
@@ -48,7 +54,7 @@ def lay_out(
     held_out, tuned_on = graphs[:held], graphs[held:]
 
     def blocks(chosen: list[str], rounds: int, skipped: int = 0) -> list[Block]:
-        """A round has each graph under each of its budgets, and begins with each graph once."""
+        """A round has each graph under each of its budgets and limits, and begins with each graph once."""
         own = islice(chain(seeds, count(max(seeds) + 1)), skipped, skipped + rounds) if seeds else [0]
         turns = range(max(len(budgets[graph]) for graph in chosen))
         cells = [
@@ -57,7 +63,7 @@ def lay_out(
             for place, graph in enumerate(chosen)
             if turn < len(budgets[graph])
         ]
-        return [Block(*cell, each) for each in own for cell in cells]
+        return [Block(graph, budget, each, limit) for each in own for graph, (budget, limit) in cells]
 
     tested = held_out or tuned_on
     per_round = len(blocks(tested, 1))

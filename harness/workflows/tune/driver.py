@@ -5,6 +5,7 @@ import json
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -54,7 +55,9 @@ def run_tuning(request: TuningRequest, command: str) -> Tuning | None:
             if trials.unfinished:
                 with opened_pool(trials, settings, request.runs) as pool:
                     new_graphs = [graph for key, graph in graphs.items() if key not in stored.graph_names]
-                    writer.begin_sweep(sweep_record(command, settings, [request.job]), new_graphs)
+                    writer.begin_sweep(
+                        sweep_record(command, settings, [request.job]), new_graphs, [request.job.variant]
+                    )
                     _work(request, tuner, trials, writer, pool, folder)
             _save(tuner, folder)
             if refusals := tuner.race.refusals:
@@ -63,16 +66,16 @@ def run_tuning(request: TuningRequest, command: str) -> Tuning | None:
 
 
 def _design(request: TuningRequest, loaded: list[Loaded]) -> Design:
-    job, budgets = request.job, defaultdict[str, list[Budget]](list)
-    for graph, own in loaded:
-        budgets[graph.content_hash] = list(dict.fromkeys([*budgets[graph.content_hash], *own]))
-    timed = job.repeat_timed and all(budget.seconds for each in budgets.values() for budget in each)
+    job, budgets = request.job, defaultdict[str, list[tuple[Budget, int | None]]](list)
+    for graph, own, limits in loaded:
+        budgets[graph.content_hash] = list(dict.fromkeys([*budgets[graph.content_hash], *product(own, limits)]))
+    timed = job.repeat_timed and all(budget.seconds for each in budgets.values() for budget, _ in each)
     seeds = list(dict.fromkeys(job.seeds)) if job.variant.seeded or timed else None
     return lay_out(budgets, seeds, request.runs, request.holdout, request.seed)
 
 
 def _named(loaded: list[Loaded], stored: Contents) -> dict[str, Graph]:
-    graphs = named_graphs((graph for graph, _ in loaded), stored, notes := list[str]())
+    graphs = named_graphs((graph for graph, *_ in loaded), stored, notes := list[str]())
     for note in notes:
         say(f"note: {note}")
     return graphs
@@ -93,6 +96,7 @@ def _identity(request: TuningRequest, design: Design) -> str:
     """The same for a repeated command."""
     variant = request.job.variant
     described = repr((variant.identity, variant.target, version_of(variant.code), request.space, design, request.seed))
+    described = described.replace(", max_diameter=None", "")  # as in tunings from before a block had a limit
     return hashlib.sha256(described.encode()).hexdigest()[:12]
 
 

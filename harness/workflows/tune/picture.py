@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from optuna.distributions import BaseDistribution, CategoricalDistribution
 
-from harness.report.style import house_style, shown
+from harness.report.figures.style import house_style, shown
 from harness.workflows.tune.race import Race
 from harness.workflows.tune.space import Space
 from harness.workflows.tune.tuner import Tuner

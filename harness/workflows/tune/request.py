@@ -11,12 +11,15 @@ import numpy as np
 
 from algorithms.parameters import require_count
 from harness.config.composer import Composer
+from harness.config.entries import AlgorithmEntry
 from harness.config.jobs import Job
 from harness.config.multirun import Sweep, expand_multirun, sweeper_params
 from harness.config.overrides import parse_override
 from harness.config.ray_job import lasting
 from harness.config.settings import Settings
-from harness.runs.variant import Variant, VariantMaker
+from harness.runs.variant import Variant
+from harness.runs.variant_maker import VariantMaker
+from harness.terminal import say
 from harness.workflows.tune.space import Space, applied, choice_of, distribution_of, drawn, settings_at
 from instances.errors import InputError, suggestion
 
@@ -69,10 +72,14 @@ def read_request(composer: Composer, arguments: Sequence[str], values: Mapping[s
             "nothing to tune. Give parameters their ranges, as in algorithm.NAME='interval(0,1)', 'range(20,200)' or "
             f"a,b,c. {job.variant.name} has: {', '.join(names) or 'none'}."
         )
+    (given,) = values.get("algorithm", [None])
+    entry = AlgorithmEntry(given.algorithm if isinstance(given, AlgorithmEntry) else job.variant.name)
+    if job.variant.is_named:
+        say("warning: a label has no effect in a tuning, whose candidates are labelled by their parameters.")
     request = TuningRequest(
         settings=settings,
         job=job,
-        maker=VariantMaker(job.variant.name, composer.plugin_folders()),
+        maker=entry.maker(composer),
         space=space,
         **_checked(_OWN_KEYS | own),
     )
@@ -90,7 +97,8 @@ def _name(key: str) -> str | None:
 
 def _preset_space(composer: Composer, arguments: Sequence[str], values: Mapping[str, list[Any]]) -> Space:
     """From the `hydra.sweeper.params` of the chosen files."""
-    given = [*arguments, *(f"{key}={each[0]}" for key, each in values.items() if len(each) == 1 and "." not in key)]
+    texts = {key: each[0] for key, each in values.items() if len(each) == 1 and isinstance(each[0], str)}
+    given = [*arguments, *(f"{key}={text}" for key, text in texts.items())]
     files = [each.lstrip("+") for each in given if each.lstrip("+").startswith(("experiment=", "algorithm="))]
     params = sweeper_params(composer.compose([each for each in files if not parse_override(each).swept], partly=True))
     return _divided([f"{key}={value}" for key, value in params.items()], {}, {})[2]

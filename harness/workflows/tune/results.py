@@ -13,8 +13,8 @@ import yaml
 
 from harness.config.keys import CONF
 from harness.files import csv_bytes, replacing
+from harness.report.figures.saving import save
 from harness.report.folder import file_name
-from harness.report.style import save
 from harness.runs.variant import TUNED_ON, graph_mark
 from harness.terminal import printable, say
 from harness.workflows.tune.importance import importances

@@ -30,8 +30,8 @@ class TrialQueue:
     def __init__(self, request: TuningRequest, tuner: Tuner, graphs: Mapping[str, Graph], stored: Contents) -> None:
         self.graphs, self.notes = graphs, list[str]()
         self._request, self._tuner, self._stored = request, tuner, stored
-        self._labels, max_diameter = Labels(stored.variants, self.notes), request.job.variant.max_diameter
-        self._loss_function = cache(lambda graph_hash: LossFunction(graphs[graph_hash], max_diameter))
+        self._labels = Labels(stored.variants, self.notes)
+        self._loss_functions = cache(lambda graph_hash, max_diameter: LossFunction(graphs[graph_hash], max_diameter))
         self._stored_front = cache(lambda: _front_reader(request.settings.study))
         self._waiting, self._out = deque[Run](), dict[str, list[TrialRun]]()
         self.parts: dict[str, int] = {}  # where the earlier attempts at runs are stored
@@ -64,24 +64,27 @@ class TrialQueue:
         """Give a run's loss to the tuner. As in a report, a run that ended in an error has no tree."""
         points = np.frombuffer((result.packed or pack(result.outcome)).points, POINT)
         points = points[:0] if result.outcome.status == Status.ERROR else points
-        loss = self._loss_function(result.run.graph_hash).loss(np.column_stack([points["diameter"], points["cost"]]))
+        loss = self._loss(result.run, np.column_stack([points["diameter"], points["cost"]]))
         for trial_run in self._out.pop(result.run.id):
             self._tuner.record(trial_run, loss)
+
+    def _loss(self, run: Run, front: np.ndarray) -> float:
+        return self._loss_functions(run.graph_hash, run.variant.max_diameter).loss(front)
 
     def _line_up(self, count: int) -> None:
         while len(self._waiting) < count and (trial_run := self._tuner.next_trial_run()):
             if (run := self._run_of(trial_run)).id in self._out:
                 self._out[run.id].append(trial_run)
             elif self._is_stored(run):
-                self._tuner.record(trial_run, self._loss_function(run.graph_hash).loss(self._stored_front()(run.id)))
+                self._tuner.record(trial_run, self._loss(run, self._stored_front()(run.id)))
                 self.reused += 1
             else:
                 self._out[run.id] = [trial_run]
                 self._waiting.append(run)
 
     def _run_of(self, trial_run: TrialRun) -> Run:
-        (variant,) = told_apart([self._request.variant(trial_run.settings)], self._stored)
-        (graph_hash, budget, seed) = trial_run.block
+        graph_hash, budget, seed, max_diameter = trial_run.block
+        (variant,) = told_apart([self._request.variant(trial_run.settings).with_limit(max_diameter)], self._stored)
         variant = replace(variant, seeded=True) if self._request.job.repeat_timed and budget.seconds else variant
         return new_run(self.graphs[graph_hash].name, graph_hash, self._labels.labelled(variant), budget, seed)
 

@@ -10,7 +10,9 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import breadth_first_order
 
 from algorithms.front import Point
-from harness.report.style import axes_at, finish, house_style, shown
+from harness.report.figures.canvas import Canvas, axes_at
+from harness.report.figures.saving import DisplayedFigure
+from harness.report.figures.style import literal, series_styles, shown
 from instances import Graph
 from instances.arrays import FloatArray, IntArray
 
@@ -61,14 +63,19 @@ def draw_tree(axes: Axes, graph: Graph, parent: IntArray, title: str) -> None:
         points = _radial_positions(order, above)
     gaps = np.full((graph.n - 1, 2), np.nan)  # one broken line is drawn far sooner than a line for each edge
     edges = np.stack([points[order[1:]], points[above[order[1:]]], gaps], axis=1).reshape(-1, 2)
-    axes.plot(*edges.T, color="#0072B2", linewidth=1.0 if graph.n < 300 else 0.5, solid_capstyle="butt")
+    axes.plot(*edges.T, color=_colours()[0], linewidth=1.0 if graph.n < 300 else 0.5, solid_capstyle="butt")
     axes.plot(*points.T, "o", color="#222222", markersize=min(3.5, 20 / math.sqrt(graph.n)), markeredgewidth=0)
-    axes.plot(*points[order[0]], "s", color="#D55E00", markersize=5)
+    axes.plot(*points[order[0]], "s", color=_colours()[1], markersize=5)
     for v in range(graph.n if graph.n <= _MOST_LABELS and graph.labels else 0):
         axes.annotate(
-            shown(graph.label(v), 18), tuple(points[v]), (0, 3), textcoords="offset points", fontsize=6, ha="center"
+            literal(shown(graph.label(v), 18)),
+            tuple(points[v]),
+            (0, 3),
+            textcoords="offset points",
+            fontsize=6,
+            ha="center",
         )
-    axes.set_title(title, y=1.0)
+    axes.set_title(literal(title), y=1.0, parse_math=False)
     axes.set_aspect("equal", adjustable="datalim")
     axes.set_axis_off()
 
@@ -79,31 +86,37 @@ def spread_over(front: Sequence[Point], count: int) -> list[Point]:
     return [front[place] for place in places]
 
 
-@house_style()
-def front_with_trees(graph: Graph, front: Sequence[Point], chosen: Sequence[Point], title: str) -> Figure:
-    """A figure of a front, with drawings of the chosen trees."""
-    if len(front) == 1:
-        figure = Figure((_LONE_TREE_INCHES,) * 2, layout="constrained")
-        draw_tree(figure.subplots(), graph, front[0].parent, f"{title}\n{_caption(front[0])}")
-        return figure
+def front_with_trees(
+    canvas: Canvas, graph: Graph, front: Sequence[Point], chosen: Sequence[Point], title: str
+) -> Figure:
+    """A figure of a front, with drawings of the chosen trees. Without room for all that, it has the middle one."""
+    if len(front) == 1 or not canvas.has_room_for_panels:
+        point, size = chosen[(len(chosen) - 1) // 2], (_LONE_TREE_INCHES, _LONE_TREE_INCHES)
+        axes = (Canvas(size=size) if canvas.has_room_for_panels else canvas).axes("", "", "")
+        draw_tree(axes, graph, point.parent, f"{title}\n{_caption(point)}")
+        return canvas.finish(axes)
     columns = min(len(chosen), 4)
     rows = math.ceil(len(chosen) / columns)
-    figure = Figure((width := max(_TREE_INCHES * columns, 6), 2.8 + _TREE_INCHES * rows))
+    figure = DisplayedFigure((width := max(_TREE_INCHES * columns, 6), 2.8 + _TREE_INCHES * rows))
     axes = axes_at(figure, (0.75, _TREE_INCHES * rows + 0.55, width - 0.9, 1.9), "diameter", "cost")
-    axes.set_title(title, y=1.0)
-    axes.step([point.diameter for point in front], [point.cost for point in front], "o-", where="post", color="#0072B2")
-    axes.plot(
-        [point.diameter for point in chosen],
-        [point.cost for point in chosen],
-        "o",
-        color="#D55E00",
-        markersize=9,
-        fillstyle="none",
-    )
+    axes.set_title(literal(title), y=1.0)
+    draw_front(axes, front)
+    marked = np.array([point[:2] for point in chosen]).T
+    axes.plot(*marked, "o", color=_colours()[1], markersize=9, fillstyle="none")
     for place, point in enumerate(chosen):
         corner = width / columns * (place % columns) + 0.1, _TREE_INCHES * (rows - 1 - place // columns) + 0.05
         draw_tree(axes_at(figure, (*corner, width / columns - 0.2, 2.55)), graph, point.parent, _caption(point))
-    return finish(axes)
+    return canvas.finish(axes)
+
+
+def draw_front(axes: Axes, front: Sequence[Point]) -> None:
+    """Draw the steps of a front."""
+    axes.step(*np.array([point[:2] for point in front]).T, "o-", where="post", color=_colours()[0])
+
+
+def _colours() -> list[str]:
+    """Of the edges, and of what is marked."""
+    return [style["color"] for style in series_styles(["edges", "marks"]).values()]
 
 
 def _caption(point: Point) -> str:

@@ -4,22 +4,26 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.collections import PathCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.path import Path
 
+from algorithms.front import Point
 from algorithms.milestones import MILESTONES
 from harness.analysis.attainment import attainment_difference, attainment_surface
 from harness.analysis.history import population_at
 from harness.analysis.indicators import gaps
-from harness.report.instance_runs import InstanceRuns
-from harness.report.style import axes_at, finish, house_style, new_axes, nothing_to_show, series_styles, shown
+from harness.report.figures.canvas import Canvas
+from harness.report.figures.drawing import front_with_trees, spread_over
+from harness.report.figures.instance_runs import InstanceRuns
+from harness.report.figures.style import series_styles, shown
 from instances import InputError
 from instances.arrays import FloatArray
 
-_SHADES = ("0.82", "0.62", "0.4", "0.15")
+_SHADES = (0.25, 0.5, 0.75, 1.0)  # the opacity for a lead in up to that share of the runs
 
 
 def reference_name(cell: InstanceRuns) -> str:
@@ -43,23 +47,19 @@ def _few_markers(count: int) -> int:
     return 1 + count // 25
 
 
-@house_style()
-def fronts(cell: InstanceRuns) -> Figure:
+def fronts(canvas: Canvas, cell: InstanceRuns) -> Figure:
     """A figure of the front of each algorithm's median run."""
-    axes = new_axes(f"{cell.title}: median runs", "diameter", "cost", [reference_name(cell), *cell.members])
+    axes = canvas.axes(f"{cell.title}: median runs", "diameter", "cost", [reference_name(cell), *cell.members])
     entries = [_reference_line(axes, cell)]
     for name in cell.members:
         style: dict[str, Any] = cell.styles[name] | {"linestyle": "", "fillstyle": "none"}
         entries.append((axes.plot(*cell.measurements.fronts[cell.median_run(name)].T, **style)[0], name))
-    return finish(axes, entries)
+    return canvas.finish(axes, entries)
 
 
-@house_style()
-def gap_by_diameter(cell: InstanceRuns) -> Figure:
+def gap_by_diameter(canvas: Canvas, cell: InstanceRuns) -> Figure:
     """A figure of each algorithm's gap at each diameter, with median and quartiles."""
-    axes = new_axes(
-        f"{cell.title}: median and quartiles", "diameter", f"% over the {reference_name(cell)}", list(cell.members)
-    )
+    axes = canvas.axes(f"{cell.title}: median and quartiles", "diameter", "cost gap, %", list(cell.members))
     entries, diameters = [], cell.reference.points[:, 0]
     for name in cell.members:
         each = gaps(cell.fronts(name), cell.reference)
@@ -67,14 +67,13 @@ def gap_by_diameter(cell: InstanceRuns) -> Figure:
         axes.fill_between(diameters, low, high, color=cell.styles[name]["color"], alpha=0.15, linewidth=0)
         style: dict[str, Any] = cell.styles[name] | {"fillstyle": "none", "markevery": _few_markers(len(diameters))}
         entries.append((axes.plot(diameters, middle, **style)[0], name))
-    return finish(axes, entries)
+    return canvas.finish(axes, entries)
 
 
-@house_style()
-def attainment(cell: InstanceRuns) -> Figure:
+def attainment(canvas: Canvas, cell: InstanceRuns) -> Figure:
     """A figure of each algorithm's best, median and worst attainment surface."""
-    axes = new_axes(
-        f"{cell.title}: attained by all, half and any of the runs",
+    axes = canvas.axes(
+        f"{cell.title}: best, median and worst attainment",
         "diameter",
         "cost",
         [reference_name(cell), *cell.members],
@@ -88,50 +87,45 @@ def attainment(cell: InstanceRuns) -> Figure:
             cell.diameters, middle, where="post", fillstyle="none", markevery=_few_markers(len(middle)), **style
         )
         entries.append((line, name))
-    return finish(axes, entries)
+    return canvas.finish(axes, entries)
 
 
-@house_style()
-def attainment_differences(cell: InstanceRuns, first: str | None = None, second: str | None = None) -> Figure:
+def attainment_differences(
+    canvas: Canvas, cell: InstanceRuns, first: str | None = None, second: str | None = None
+) -> Figure:
     """A figure of where one algorithm attains more than another, by default of the two best ranked."""
     names = cell.known(first, 0), cell.known(second, 1)
     costs = [cell.fronts(name).costs_within(cell.diameters) for name in names]
     cells = attainment_difference(*costs)
     if not len(cells):
         both = f"{shown(names[0], 20)} and {shown(names[1], 20)} attain the same points."
-        return nothing_to_show("There is only one algorithm." if names[0] == names[1] else both)
+        return canvas.nothing_to_show("There is only one algorithm." if names[0] == names[1] else both)
     finite = np.concatenate(costs)[np.isfinite(np.concatenate(costs))]
     top = finite.max() + 0.05 * (np.ptp(finite) or 1)
-    figure = Figure((8.2, 3.3))
-    panels = (
-        axes_at(figure, (0.75, 0.5, 2.95, 2.2), "diameter", "cost"),
-        axes_at(figure, (3.95, 0.5, 2.95, 2.2), "diameter"),
-    )
-    panels[1].sharey(panels[0])
-    panels[1].tick_params(labelleft=False)
-    figure.suptitle(f"{cell.title}: where more runs attain a point", x=0.09, ha="left", size=10)
-    for axes, name, sign in zip(panels, names, (1, -1), strict=True):
+    labels = [f"{shown(name, 30)} ahead" for name in names]
+    axes = canvas.axes(f"{cell.title}: darker for a larger lead", "diameter", "cost", [reference_name(cell), *labels])
+    entries = [_reference_line(axes, cell)]
+    for name, label, sign in zip(names, labels, (1, -1), strict=True):
         column, low, high, lead = cells[sign * cells[:, 3] > 0].T
         left, high = cell.diameters[column.astype(int)], np.minimum(high, top)
         corners = np.stack(
             [np.column_stack(pair) for pair in ((left, low), (left + 1, low), (left + 1, high), (left, high))], axis=1
         )
-        steps = (abs(lead) * 4 - 1e-9).astype(int)
+        steps, colour = (abs(lead) * len(_SHADES) - 1e-9).astype(int), cell.styles[name]["color"]
         for step in np.unique(steps):  # one path for a shade is drawn far sooner than its rectangles
             shape = Path.make_compound_path_from_polys(corners[steps == step])
-            axes.add_collection(PathCollection([shape], facecolors=_SHADES[step], linewidths=0), autolim=False)
+            shade = PathCollection([shape], facecolors=colour, alpha=_SHADES[step], linewidths=0)
+            axes.add_collection(shade, autolim=False)
         axes.update_datalim(corners.reshape(-1, 2))
-        _reference_line(axes, cell)
-        axes.set_xlim(cell.diameters[0] - 0.5, cell.diameters[-1] + 1)
-        axes.set_title(f"in favour of {shown(name, 32)}", size=9, y=1.0)
-        finish(axes)
-    legend = [Patch(color=shade, label=f"up to {25 * step}%") for step, shade in enumerate(_SHADES, 1)]
-    panels[1].legend(handles=legend, title="difference", loc="upper left", bbox_to_anchor=(1.01, 1))
-    return figure
+        entries.append((Patch(color=colour), label))
+    axes.autoscale_view()
+    axes.set_xlim(cell.diameters[0] - 0.5, cell.diameters[-1] + 1)
+    return canvas.finish(axes, entries)
 
 
-@house_style()
-def generations(cell: InstanceRuns, algorithm: str | None = None, at: Sequence[int] | None = None) -> Figure:
+def generations(
+    canvas: Canvas, cell: InstanceRuns, algorithm: str | None = None, at: Sequence[int] | None = None
+) -> Figure:
     """A figure of the median run's front as it grew; by default of the algorithm with the most generations."""
     made = cell.measurements.runs["generations"]
     name = cell.known(algorithm) if algorithm else max(cell.members, key=lambda each: made.iloc[cell.median_run(each)])
@@ -142,15 +136,16 @@ def generations(cell: InstanceRuns, algorithm: str | None = None, at: Sequence[i
         f"generation {moment:,.0f}" + f", up to {late:,.0f} behind" * bool(late)
         for moment, late in zip(moments, lag, strict=True)
     ]
-    axes = new_axes(f"{cell.title}: {shown(name, 30)}", "diameter", "cost", [reference_name(cell), *labels])
+    axes = canvas.axes(f"{cell.title}: {shown(name, 30)}", "diameter", "cost", [reference_name(cell), *labels])
     entries = [_reference_line(axes, cell)]
     for place, (label, style) in enumerate(series_styles(labels).items()):
         entries.append((axes.plot(*snapshots[place].T, fillstyle="none", **style)[0], label))
-    return finish(axes, entries)
+    return canvas.finish(axes, entries)
 
 
-@house_style()
-def population(cell: InstanceRuns, algorithm: str | None = None, at: Sequence[int] | None = None) -> Figure:
+def population(
+    canvas: Canvas, cell: InstanceRuns, algorithm: str | None = None, at: Sequence[int] | None = None
+) -> Figure:
     """A figure of the median run's population, as in the thesis's Figures 10 to 12.
 
     By default it shows the first, the middle and the last generation. A marker's area grows with the members at its
@@ -164,7 +159,7 @@ def population(cell: InstanceRuns, algorithm: str | None = None, at: Sequence[in
     last = traces[name]["generations"].max()
     each = (population_at(traces[name], "generations", moment) for moment in at or (1, last / 2, last))
     populations = {f"generation {members['generations'].iloc[0]:,}": members for members in each if len(members)}
-    axes = new_axes(f"{cell.title}: {shown(name, 30)}", "diameter", "cost", [reference_name(cell), *populations])
+    axes = canvas.axes(f"{cell.title}: {shown(name, 30)}", "diameter", "cost", [reference_name(cell), *populations])
     entries = [_reference_line(axes, cell)]
     for label, style in series_styles(list(populations)).items():
         members = populations[label]
@@ -172,9 +167,22 @@ def population(cell: InstanceRuns, algorithm: str | None = None, at: Sequence[in
         entries.append(
             (axes.scatter(members["diameter"], members["cost"], 14 * np.sqrt(members["members"]), **look), label)
         )
-    return finish(axes, entries)
+    return canvas.finish(axes, entries)
 
 
 def _round_generations(wanted: FloatArray) -> list[int]:
     """Milestones, at which a trace is exact, and the last as it is."""
     return [*MILESTONES[np.searchsorted(MILESTONES, wanted[:-1], "right") - 1].tolist(), round(wanted[-1])]
+
+
+def trees(canvas: Canvas, cell: InstanceRuns, algorithm: str | None = None, rows: pd.DataFrame | None = None) -> Figure:
+    """A figure of the median run's front with some of its trees. `rows` are those of `fronts`, if they are at hand."""
+    name, study = cell.known(algorithm), cell.measurements.study
+    rows = study.rows("fronts", run_ids=[cell.median_run_id(name)]) if rows is None else rows
+    rows = rows[rows["diameter"].isin(cell.measurements.fronts[cell.median_run(name)][:, 0])]
+    if rows.empty:
+        return canvas.nothing_to_show("This run has no tree.")
+    front = [Point(*point) for point in rows[list(Point._fields)].itertuples(index=False)]
+    return front_with_trees(
+        canvas, study.graph(cell.instance), front, spread_over(front, 4), f"{cell.title}: {shown(name)}"
+    )

@@ -1,5 +1,6 @@
-"""The runs on one instance under one budget, as the figures need them."""
+"""The runs on one problem under one budget, as the figures need them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -11,28 +12,31 @@ from harness.analysis.comparison import Comparison
 from harness.analysis.fronts import Fronts
 from harness.analysis.measurements import Measurements
 from harness.analysis.reference import Reference
-from harness.report.style import series_styles, shown
+from harness.report.figures.style import series_styles, shown
 from instances import InputError
 from instances.arrays import FloatArray, IntArray
 
 
 @dataclass(frozen=True)
 class InstanceRuns:
-    """The runs on one instance under one budget."""
+    """The runs on one instance under one budget. The comparison has one diameter limit, or none."""
 
     measurements: Measurements
     comparison: Comparison
     instance: str
+    algorithms: Sequence[str] | None = None  # those to show, in this order; by default all, in that of the ranking
 
     @cached_property
     def runs(self) -> pd.DataFrame:
         """Rows of the indicators, indexed by their places in the measurements."""
-        return self.comparison.runs[self.comparison.runs["instance"] == self.instance]
+        runs = self.comparison.of(self.algorithms).runs
+        return runs[runs["instance"] == self.instance]
 
     @cached_property
     def members(self) -> dict[str, IntArray]:
-        """The places of the runs by algorithm, in the order of the ranking."""
-        order = [name for name in self.comparison.ranking["algorithm"] if (self.runs["algorithm"] == name).any()]
+        """The places of the runs by algorithm."""
+        order = self.algorithms or self.comparison.ranking["algorithm"]
+        order = [name for name in order if (self.runs["algorithm"] == name).any()]
         return {name: self.runs.index[self.runs["algorithm"] == name].to_numpy() for name in order}
 
     @cached_property

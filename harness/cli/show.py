@@ -1,0 +1,49 @@
+"""Show a stored run: what was asked, what it found, its traceback, and what it printed."""
+
+from pathlib import Path
+
+from harness.cli.arguments import Parser
+from harness.terminal import print_table, say, say_lines
+
+_SHOWN = "run_id instance algorithm seed budget diameter_limit status error wall_seconds evaluations generations"
+_PROVENANCE = "params details target code host started"
+
+
+def main(arguments: list[str]) -> int:
+    """Run `treefront show`, and return its exit status."""
+    parser = Parser("show", __doc__)
+    parser.add_argument("study", type=Path, help="the folder of a study")
+    parser.add_argument("run_id", nargs="?", help="its id or the beginning of that; without it, failed runs are listed")
+    options = parser.parse_args(arguments)
+    if options.run_id is None:
+        _list_failures(options.study)
+        return 0
+
+    from harness.study.one_run import find_run
+    from harness.study.plugin_sources import plugin_folder
+
+    row, front = find_run(options.study, options.run_id).run
+    facts = {name: row[name] for name in f"{_SHOWN} {_PROVENANCE}".split()}
+    for name, value in (facts | {"source": plugin_folder(options.study, row["code"])}).items():
+        if value is not None:
+            say(f"{name:<16}{value}", result=True)
+    if front:
+        print_table(["diameter", "cost"], [[str(each["diameter"]), repr(each["cost"])] for each in front], spaced=True)
+    for title, text in (("It printed:", row["output"]), ("It failed here:", row["traceback"])):
+        if text:
+            say(title, result=True)
+            say_lines(text, indent="    ", result=True)
+    return 0
+
+
+def _list_failures(study: Path) -> None:
+    from harness.runs.status import FAILED
+    from harness.study.reader import read_table
+    from harness.study.schema import check_format
+
+    check_format(study)
+    runs = read_table(study, "runs", columns := ["run_id", "algorithm", "instance", "seed", "status", "error"])
+    failed = runs[runs["status"].isin(FAILED)]
+    if len(failed):
+        print_table(columns, failed.fillna("").astype(str).to_numpy().tolist(), text_columns=len(columns))
+    say(f"{len(failed):,} of {len(runs):,} runs failed.", result=True)

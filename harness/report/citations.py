@@ -1,0 +1,45 @@
+"""The BibTeX entries of the methods that a report uses."""
+
+import re
+from pathlib import Path
+
+import pandas as pd
+
+from harness.analysis.comparison import Comparison
+from harness.runs.variant import is_ours
+
+# By the last part of the `target` of each of our algorithms. The keys are those of references.bib.
+SOURCES = {
+    "Anneal": "gruber2006",
+    "Brkga": "goncalves2011 deb2002 lima2012",
+    "Exact": "gouveia2011 wong1984",
+    "Flow": "gouveia2003 lima2012",
+    "Lbsa": "lbsa2026",
+    "LevelEa": "gruber2006",
+    "Memetic": "deb2002 lima2012 gruber2006",
+    "Moea": "saha2011 lima2012",
+    "Mtz": "santos2004",
+    "Nsga2": "deb2002 lima2012 raidl2003edgesets",
+    "Ott": "lima2012",
+    "PymooMethod": "pymoo raidl2003edgesets",
+    "Rgh": "raidl2003greedy",
+    "TwoPhase": "lima2012 gouveia2003 santos2004",
+    "TwoPhaseBfs": "lima2012 santos2004",
+    "prove": "gouveia2011 wong1984",
+}
+_HEADER = (
+    "% The sources of the methods in this report. Treefront's authors could open only lima2012,\n"
+    "% so check each entry against its source before you cite it.\n\n"
+)
+
+
+def bibliography(runs: pd.DataFrame, comparisons: list[Comparison], published: set[str]) -> str:
+    """The text of references.bib for a study's runs, its comparisons, and the labels of its published costs."""
+    targets = runs["target"].dropna().unique()
+    used = ["treefront", *(SOURCES.get(target.rpartition(".")[2], "") for target in targets if is_ours(target, ""))]
+    used += ["lima2012 zitzler2003" for each in comparisons if not each.limits]
+    used += ["holm1979 vargha2000 benavoli2014" for each in comparisons if len(each.ranking) > 1]
+    used += ["gruber2006"] * ("Gruber et al. 2006" in published)
+    keys = set(" ".join(used).split())
+    entries = re.split(r"\n(?=@)", Path(__file__).with_name("references.bib").read_text())
+    return _HEADER + "\n".join(entry for entry in entries if re.split("[{,]", entry)[1] in keys)

@@ -1,0 +1,1 @@
+"""The figures of a study, for its report and for a paper."""

@@ -1,0 +1,135 @@
+"""Classes and functions that no worker could import, such as those of a notebook cell. They travel as pickles."""
+
+import hashlib
+import linecache
+import pickle
+import re
+import sys
+from collections.abc import Iterator
+from types import CellType, CodeType, FunctionType, ModuleType
+from typing import Any, NamedTuple
+
+from instances import InputError
+
+# What Python adds to a class, and what differs between two runs of the same cell.
+_INCIDENTAL = re.compile(
+    r"__(dict|weakref|doc|annotat\w+|firstlineno|static_attributes|slotnames|dataclass_\w+)__|_abc_impl"
+)
+_WRAPPED = ("py_func", "fget", "__func__", "func", "__wrapped__")  # of Numba, properties, methods and caches
+# By fingerprint. Unpickling a class in the process that defined it would overwrite the original's methods.
+_LOADED: dict[str, Any] = {}
+
+
+class PickledCode(NamedTuple):
+    """A class or function, with the globals that it uses."""
+
+    target: str
+    fingerprint: str  # the same whenever the same code is defined again, which the pickle is not
+    payload: bytes
+    cells: tuple[tuple[str, str], ...]  # the text that defined it, by file name, for readers and tracebacks
+    imports: tuple[str, ...]  # the modules that it refers to
+
+    @classmethod
+    def of(cls, code: Any) -> "PickledCode":
+        """Pickle a class or a function."""
+        import cloudpickle
+
+        target, walk = f"{code.__module__}.{code.__qualname__}", _Walk()
+        fingerprint = hashlib.sha256("\n".join(walk.describe(code)).encode(errors="backslashreplace")).hexdigest()
+        try:
+            payload = cloudpickle.dumps(code)
+        except Exception as error:
+            raise InputError(f"{target} uses something that cannot be sent to a worker: {error}") from error
+        _LOADED[fingerprint] = code
+        cells = tuple((file, text) for file in sorted(walk.files) if (text := "".join(linecache.getlines(file))))
+        return cls(target, fingerprint, payload, cells, tuple(sorted(walk.modules)))
+
+    def load(self) -> Any:
+        """The class or function."""
+        if self.fingerprint not in _LOADED:
+            for file, text in self.cells:
+                linecache.cache[file] = len(text), None, text.splitlines(keepends=True), file
+            _LOADED[self.fingerprint] = pickle.loads(self.payload)
+        return _LOADED[self.fingerprint]
+
+
+def is_importable(code: Any) -> bool:
+    """Whether another process gets this class or function by importing its module."""
+    found = sys.modules.get(code.__module__) if code.__module__ != "__main__" else None
+    for name in code.__qualname__.split("."):
+        found = getattr(found, name, None)
+    return found is code
+
+
+class _Walk:
+    """Describes code and all that it refers to, without file names, line numbers or addresses."""
+
+    def __init__(self) -> None:
+        self.files, self.modules = set[str](), set[str]()
+        self._open: list[int] = []  # the objects that are being described, since code may refer to itself
+
+    def describe(self, value: Any) -> Iterator[str]:
+        if value is None or type(value) in (bool, int, float, complex, str):
+            yield repr(value)
+        elif isinstance(value, bytes):
+            yield hashlib.sha256(value).hexdigest()
+        elif id(value) in self._open:
+            yield f"enclosing {self._open.index(id(value))}"
+        else:
+            self._open.append(id(value))
+            yield f"{type(value).__name__}("
+            for part in self._parts(value):
+                yield from self.describe(part)
+            yield ")"
+            self._open.pop()
+
+    def _parts(self, value: Any) -> list[Any]:
+        if isinstance(value, ModuleType):
+            self.modules.add(value.__name__)
+            return [value.__name__]
+        if isinstance(value, type | FunctionType) and is_importable(value):
+            self.modules.add(value.__module__)
+            return [value.__module__, value.__qualname__]
+        if isinstance(value, type):
+            own = {name: each for name, each in vars(value).items() if not _INCIDENTAL.fullmatch(name)}
+            return [value.__qualname__, value.__bases__, own]
+        if isinstance(value, FunctionType):
+            return self._function_parts(value)
+        if isinstance(value, CodeType):
+            return [value.co_code, value.co_consts, value.co_names, value.co_varnames]
+        if type(value) in (tuple, list):
+            return list(value)
+        if type(value) is dict:
+            return list(value.items())
+        if type(value) in (set, frozenset):
+            return sorted("".join(self.describe(each)) for each in value)
+        return _state(value)
+
+    def _function_parts(self, function: FunctionType) -> list[Any]:
+        used = {name: function.__globals__[name] for name in _names(function.__code__) if name in function.__globals__}
+        if function.__globals__.get("__name__") in (function.__module__, None):  # not a library's wrapper
+            self.files.add(function.__code__.co_filename)
+        return [function.__code__, function.__defaults__, function.__kwdefaults__, function.__closure__, used]
+
+
+def _names(code: CodeType) -> list[str]:
+    inner = (name for each in code.co_consts if isinstance(each, CodeType) for name in _names(each))
+    return sorted({*code.co_names, *inner})
+
+
+def _state(value: Any) -> list[Any]:
+    """The function that an object wraps, or else what pickling would keep of it."""
+    try:
+        if isinstance(value, CellType):
+            return [value.cell_contents]
+        for name in _WRAPPED:
+            if isinstance(wrapped := getattr(value, name, None), FunctionType):
+                return [wrapped, *(getattr(value, bound, None) for bound in ("__self__", "args", "keywords"))]
+        reduced = value.__reduce_ex__(4)
+    except Exception:  # if cloudpickle cannot handle it either, that says why
+        return []
+    return (
+        [reduced]
+        if isinstance(reduced, str)
+        else [list(each) if isinstance(each, Iterator) else each for each in reduced]
+    )

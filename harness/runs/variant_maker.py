@@ -1,0 +1,160 @@
+"""From an algorithm's config, or from an object, to a `Variant`."""
+
+import dataclasses
+import hashlib
+import inspect
+import json
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from algorithms.parameters import require_count
+from algorithms.protocol import Traits
+from harness.runs.algorithm_class import built, parameter_fields, require_algorithm_class, resolve_class
+from harness.runs.plugins import Plugin
+from harness.runs.provenance import source_hash
+from harness.runs.variant import TUNED_ON, Variant, identity_of_values, is_ours, sorted_json
+from instances.errors import InputError, suggestion
+
+
+class _Class(NamedTuple):
+    """A loaded algorithm class, with what is the same for all its variants."""
+
+    kind: type
+    plugin: Plugin | None
+    code: str
+    defaults: dict[str, Any]
+    shown: list[str]  # the parameters that a label may name
+
+
+class VariantMaker:
+    """Makes the variants of one algorithm. Each class is looked for in `folders`, loaded and hashed only once."""
+
+    def __init__(
+        self, name: str, folders: Sequence[Path] = (), label: str | None = None, plugin: Plugin | None = None
+    ) -> None:
+        """A `plugin` takes the place of what the folders hold."""
+        self._name, self._folders, self._label, self._plugin = name, folders, label, plugin
+        self._classes: dict[str, _Class] = {}
+        self.preset: dict[str, Any] = {}  # what a config need not say, because an object has
+
+    def take_object(self, algorithm: object, target: str | None = None) -> None:
+        """Start from the class and parameters of an object. `target` is the name of its class in our configs."""
+        kind = type(algorithm)
+        target = target or f"{kind.__module__}.{kind.__qualname__}"
+        require_algorithm_class(self._name, target, kind)
+        self._classes[target] = _loaded_class(kind, Plugin.of(kind))
+        self.preset = {"_target_": target} | {
+            each.name: getattr(algorithm, each.name) for each in parameter_fields(kind)
+        }
+
+    def make(self, config: Mapping[str, Any]) -> Variant:
+        """The variant of an `algorithm` node. It builds the algorithm once, so that bad parameters fail here.
+
+        Any algorithm takes `label` and `diameter`, even if its class has no such parameters.
+        """
+        given, name = self.preset | dict(config), self._name
+        target, tuned_on = given.pop("_target_", None), str(given.pop(TUNED_ON, None) or "")
+        found = self._class(target)
+        label = None if "label" in found.defaults else given.pop("label", None)
+        label = _checked_label(label if self._label is None else self._label)
+        limit = {}
+        if "diameter" not in found.defaults and (max_diameter := given.pop("diameter", None)) is not None:
+            require_count("diameter", max_diameter, least=0)
+            limit = {"diameter": int(max_diameter)}
+        values = _all_values(name, found, given)
+        params = _as_json(name, values | limit)
+        is_nested = "[" in params or params.count("{") > 1  # then the class gets copies, as on a worker
+        traits = Traits.of(built(name, found.kind, json.loads(sorted_json(values)) if is_nested else values))
+        changed = {key: values[key] for key in found.shown if values[key] != found.defaults[key]}
+        return Variant(
+            name=name,
+            target=target,
+            params=params,
+            identity=identity_of_values(name, values | limit),
+            label=label or label_with(name, changed | limit),
+            plugin=found.plugin,
+            seeded=bool(traits.seeded),
+            code="+".join([found.code, *map(_file_hash, traits.program_files)]),
+            evaluation_unit=traits.evaluation_unit,
+            generation_unit=traits.generation_unit,
+            tuned_on=frozenset(tuned_on.split()),
+            is_named=label is not None,
+        )
+
+    def _class(self, target: Any) -> _Class:
+        if not isinstance(target, str) or "." not in target.strip("."):
+            raise InputError(
+                f"algorithm {self._name}: its config needs a _target_ that names the class, as module.Class."
+            )
+        if target not in self._classes:
+            plugin = self._plugin or Plugin.find(target.rpartition(".")[0], self._folders)
+            self._classes[target] = _loaded_class(resolve_class(self._name, target, plugin), plugin)
+        return self._classes[target]
+
+
+def label_with(name: str, values: Mapping[str, Any]) -> str:
+    """A name with some parameters, such as `nsga2(population=50)`."""
+    return f"{name}({', '.join(f'{key}={_shown(values[key])}' for key in sorted(values))})" if values else name
+
+
+def _checked_label(label: Any) -> str | None:
+    if label is not None and (isinstance(label, list | dict) or not str(label).strip()):
+        raise InputError(f"an algorithm's label must be some text, got {label!r}")
+    return None if label is None else str(label)
+
+
+def _loaded_class(kind: type, plugin: Plugin | None) -> _Class:
+    code = source_hash("algorithms", "harness/runs")
+    if plugin:
+        code += f"+{plugin.digest}"
+    elif not is_ours(f"{kind.__module__}.", code):
+        code += f"+{_file_hash(inspect.getfile(kind))}"
+    elif revision := Traits.of(kind).revision:
+        code += f".r{revision}"
+    fields = parameter_fields(kind)
+    defaults = {field.name: _plain(_default(field)) for field in fields}
+    return _Class(kind, plugin, code, defaults, [field.name for field in fields if field.repr])
+
+
+def _all_values(name: str, found: _Class, given: dict[str, Any]) -> dict[str, Any]:
+    defaults = found.defaults
+    for key in given.keys() - defaults.keys():
+        raise InputError(
+            f'algorithm {name} has no parameter "{key}".{suggestion(key, defaults)} '
+            f"It has: {', '.join(defaults) or 'none'}."
+        )
+    values = defaults | {key: _plain(value) for key, value in given.items()}
+    for key, value in values.items():
+        if value is dataclasses.MISSING:
+            raise InputError(f'algorithm {name} needs a value for its parameter "{key}".')
+    return values
+
+
+def _as_json(name: str, values: dict[str, Any]) -> str:
+    try:
+        return sorted_json(values)
+    except TypeError as error:
+        raise InputError(f"algorithm {name}: parameters must be numbers, text or lists of them. {error}.") from None
+
+
+def _file_hash(file: str | Path) -> str:
+    return hashlib.sha256(Path(file).read_bytes()).hexdigest()[:12]
+
+
+def _default(field: dataclasses.Field[Any]) -> Any:
+    return field.default if field.default_factory is dataclasses.MISSING else field.default_factory()
+
+
+def _plain(value: Any) -> Any:
+    """1.0 and 1 are the same parameter, and so are a tuple and a list."""
+    value = value.item() if isinstance(value, np.generic) else value
+    if isinstance(value, (list, tuple)):
+        return [_plain(item) for item in value]
+    return int(value) if isinstance(value, float) and value.is_integer() and abs(value) < 2**53 else value
+
+
+def _shown(value: Any) -> str:
+    return str(value) if type(value) is int or (isinstance(value, str) and value.isidentifier()) else sorted_json(value)

@@ -1,0 +1,98 @@
+"""An import from start to end: read, check, store."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+import pandas as pd
+import yaml
+
+from harness.runs.result import Result
+from harness.runs.variant import IMPORTED, without_limit
+from harness.study.contents import Contents, read_contents
+from harness.study.naming import named_graphs
+from harness.study.published import published_file, read_published
+from harness.study.reader import read_graphs
+from harness.study.selection import unknown_name
+from harness.study.writer import StudyWriter
+from harness.workflows.importing.costs import published_rows
+from harness.workflows.importing.results_file import ResultsFile
+from harness.workflows.importing.trees import imported_runs
+from instances import Graph, InputError, load_instance
+from instances.catalogue import CATALOGUE
+from instances.generators import generate, is_generator_name
+from instances.options import ReadOptions
+
+
+class ImportRequest(NamedTuple):
+    """What `treefront import` is asked to do."""
+
+    study: Path
+    path: Path
+    algorithm: str
+    time_limit: float | None = None
+    whole_fronts: bool = False
+    reading: ReadOptions = ReadOptions()
+
+
+class Imported(NamedTuple):
+    """What an import adds to a study, with the notes for its user."""
+
+    results: list[Result]
+    published: pd.DataFrame
+    new_graphs: list[Graph]
+    notes: list[str]
+
+
+def import_results(request: ImportRequest, command: str) -> Imported:
+    """Add a file's results to a study, all or none. The study is made if there is none."""
+    if not request.algorithm.strip():
+        raise InputError("--algorithm needs a name.")
+    if not request.study.exists():
+        _checked(request)  # so that a bad file leaves no empty study
+    with StudyWriter(request.study) as writer:
+        imported = _checked(request)
+        published = pd.concat([read_published(request.study), imported.published])
+        files = [published_file(request.study, published)] if len(imported.published) else []
+        writer.begin_sweep(yaml.safe_dump({"command": command}), imported.new_graphs, more=files)
+        for result in imported.results:
+            writer.add(result)
+    return imported
+
+
+def _checked(request: ImportRequest) -> Imported:
+    file, contents = ResultsFile(request.path, request.reading), read_contents(request.study)
+    published, name = read_published(request.study), request.algorithm
+    if any(without_limit(each.label) == name and each.target != IMPORTED for each in contents.variants):
+        raise InputError(f"the study has runs of its own that are called {name}. Choose another --algorithm.")
+    graphs = _graphs(file, request.study, contents)
+    new_graphs = [graph for graph in dict.fromkeys(graphs) if graph.content_hash not in contents.graph_names]
+    if "parent" in file or "edges" in file:
+        runs = imported_runs(file, graphs, name, request.time_limit, whole_fronts=request.whole_fronts)
+        stored_ids = set(contents.runs["id"].tolist())
+        for row in (row for row, result in runs.items() if result.run.id.encode() in stored_ids):
+            raise file.error(row, f"the study has this run of {name} already. Drop it first.")
+        return Imported(list(runs.values()), published[:0], new_graphs, file.source.notes)
+    if "best" not in file and "mean" not in file:
+        raise file.header_error('it needs trees in a column "parent" or "edges", or costs in "best" or "mean".')
+    if request.time_limit or request.whole_fronts:
+        raise InputError("--time-limit and --fronts are for trees, and this file has only costs.")
+    return Imported([], published_rows(file, graphs, name, published), new_graphs, file.source.notes)
+
+
+def _graphs(file: ResultsFile, study: Path, contents: Contents) -> list[Graph]:
+    """The graph of each row. A name is never taken for a path, so that no file makes us open another."""
+    names = file.texts("instance")
+    stored = {graph.name: graph for _, graph in read_graphs(study)}
+    others = {}
+    for row, name in enumerate(names):
+        if name not in stored and name not in others:
+            if name not in CATALOGUE and not is_generator_name(name):
+                raise file.error(row, str(unknown_name("instance", name, stored)))
+            try:
+                others[name] = load_instance(f"catalogue:{name}") if name in CATALOGUE else generate(name)
+            except InputError as error:
+                raise file.error(row, str(error)) from None
+    named = named_graphs(others.values(), contents, notes := list[str]())
+    file.source.notes += [note.removesuffix(".") for note in notes]
+    by_hash = named | {graph.content_hash: graph for graph in stored.values() if others}
+    return [stored.get(name) or by_hash[others[name].content_hash] for name in names]

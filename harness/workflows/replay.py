@@ -1,0 +1,133 @@
+"""Repeating a stored run in this process, and comparing the trees."""
+
+import json
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from algorithms import Budget
+from algorithms.kernels.trees import Tree
+from harness.runs.execution import execute
+from harness.runs.journal import Report
+from harness.runs.outcome import Outcome
+from harness.runs.plugins import Plugin
+from harness.runs.status import Status
+from harness.runs.variant import IMPORTED, Variant, is_ours, version_of
+from harness.runs.variant_maker import VariantMaker
+from harness.study.one_run import FoundRun
+from harness.study.plugin_sources import plugin_folder, read_plugin
+from harness.study.proofs import PROVER
+from harness.study.reader import read_graphs
+from instances import InputError
+from instances.tolerance import least_equal
+
+
+class Replay(NamedTuple):
+    """The result of a replay."""
+
+    budget: Budget
+    outcome: Outcome
+    missing: list[dict[str, Any]]  # the stored trees that it did not find
+    further: list[Tree]  # its trees that beat the stored front
+    by_clock: bool  # the stored run was stopped by the clock, and so in the middle of a step
+
+    @property
+    def agrees(self) -> bool:
+        """Whether it found the same trees. It may complete the step that the clock had cut off."""
+        return not self.missing and (self.by_clock or not self.further)
+
+
+def variant_to_replay(study: Path, row: dict[str, Any], folders: Sequence[Path], *, stored_code: bool) -> Variant:
+    """The variant of a stored run.
+
+    Without `stored_code`, the study can name only our own solvers, or a plug-in in the user's `folders`.
+    """
+    target, params, name = row["target"], json.loads(row["params"]), row["algorithm_name"]
+    if target in (PROVER, IMPORTED, None):
+        causes = {PROVER: "it is a proof, which verify --certificates checks", IMPORTED: "it was imported"}
+        raise InputError(f"this run cannot be replayed: {causes.get(target, 'the study does not name its class')}.")
+    config, folder = params | {"_target_": target}, plugin_folder(study, row["code"])
+    if stored_code:
+        return VariantMaker(name, folders, plugin=read_plugin(folder) if folder else None).make(config)
+    names_more_code = "command" in params or any("'_target_'" in repr(value) for value in params.values())
+    is_at_hand = Plugin.find(target.rpartition(".")[0], folders) or is_ours(target, "")
+    if names_more_code or not is_at_hand:
+        where = f"The study has its source in {folder}." if folder else "Treefront show prints what it names."
+        raise InputError(
+            f"this run needs code that is not ours: {target}. {where} If you trust that, give --run-stored-code. "
+            "For your own copy of a plug-in, give --config-dir."
+        )
+    return VariantMaker(name, folders).make(config)
+
+
+def code_note(variant: Variant, row: dict[str, Any]) -> str | None:
+    """A sentence that says so, if the variant is not the code that made the run."""
+    if version_of(variant.code) == version_of(row["code"]):
+        return None
+    return f"the run was made by the code {row['code']}, and this is {variant.code}."
+
+
+def replay(study: Path, found: FoundRun, variant: Variant, on_error: Callable[[BaseException], None]) -> Replay:
+    """Repeat a run up to its stored counts."""
+    (row, front), trace = found
+    graph = next((graph for key, graph in read_graphs(study) if key == row["graph_hash"]), None)
+    if graph is None:
+        raise InputError(f"{study} lacks the graph of this run.")
+    by_clock = row["status"] == Status.TIMEOUT or (row["wall_seconds"] or 0) >= (row["time_limit"] or np.inf)
+    by_clock &= row["status"] != Status.ERROR
+    seen = _TreeLog()
+
+    def attempt(budget: Budget) -> Outcome:
+        return execute(graph, variant.build(), budget, row["seed"], journal=seen, on_error=on_error)
+
+    outcome = attempt(budget := _budget(row, trace if by_clock else None))
+    # The clock may have cut off the offers of the last step. A tree that one of those replaces needs an earlier stop.
+    tried = {budget}
+    while by_clock and (missing := seen.lacking(front)):
+        if (earlier := _budget(row, trace.merge(pd.DataFrame(missing)[["diameter", "cost"]]))) in tried:
+            break
+        tried.add(earlier)
+        attempt(earlier)
+    further = [
+        Tree(*point[:3])
+        for point in outcome.front
+        if not any(each["diameter"] <= point.diameter and point.cost >= least_equal(each["cost"]) for each in front)
+    ]
+    return Replay(budget, outcome, seen.lacking(front), further, by_clock)
+
+
+def _budget(row: dict[str, Any], steps: pd.DataFrame | None) -> Budget:
+    """The counts that the `steps` of a trace took, or without those all that the run took.
+
+    A run that counts nothing has only its time limit to go by.
+    """
+    counts = {"evaluations": row["max_evaluations"], "generations": row["max_generations"]}
+    counted = next((name for name in counts if row[name]), None)
+    if row["time_limit"] is None or counted is None:
+        return Budget(seconds=row["time_limit"], **counts)
+    needed = row[counted] + 1 if steps is None else int(steps[counted].to_numpy().max(initial=1))
+    return Budget(**counts | {counted: min(needed, counts[counted] or needed)})
+
+
+class _TreeLog:
+    """A `Reporter` that keeps every tree that was on a run's front."""
+
+    def __init__(self) -> None:
+        self._trees: set[int] = set()
+
+    def append(self, report: Report) -> None:
+        if report.kind in ("offer", "population"):
+            trees = report.arguments[0] if report.kind == "population" else report.arguments
+            self._trees |= {_edge_hash(tree.parent) for tree in trees}
+
+    def lacking(self, front: list[dict[str, Any]]) -> list[dict[str, Any]]:
+        return [point for point in front if _edge_hash(np.array(point["parent"])) not in self._trees]
+
+
+def _edge_hash(parent: np.ndarray) -> int:
+    """The same for any root."""
+    below = np.flatnonzero(parent >= 0)
+    return hash(np.sort(np.minimum(below, parent[below]) * len(parent) + np.maximum(below, parent[below])).tobytes())
