@@ -1,7 +1,7 @@
 """The indicators of all runs of a study. No tree is loaded for them."""
 
 from collections.abc import Iterator, Sequence
-from functools import cached_property
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -76,10 +76,14 @@ class Measurements:
         if pool_budgets and (problems["budget"].nunique() > 1).any():
             raise InputError("budgets can be pooled only if each instance has a single one.")
         plain = runs["budget"].where(np.full(len(runs), not pool_budgets), "each instance's budget")
-        suffix = runs["bound"].map({limit: budget_label("", [limit]) for limit in runs["bound"].dropna().unique()})
-        self.runs = runs.assign(
-            own_budget=runs["budget"], plain_budget=plain, budget=plain + suffix.fillna("").astype(str)
+        suffix = (
+            runs["bound"]
+            .map(cache(lambda limit: budget_label("", [limit])), "ignore")
+            .astype("string")
+            .fillna("")
+            .astype(str)
         )
+        self.runs = runs.assign(own_budget=runs["budget"], plain_budget=plain, budget=plain + suffix)
 
         self.reported = reported.select(self._stored_places)
         counted = (runs["status"] != Status.ERROR).to_numpy()[self.reported.owner]

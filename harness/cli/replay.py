@@ -40,7 +40,10 @@ def main(arguments: list[str]) -> int:
             debug(errors[0])
         return 1
     if result.agrees:
-        say(f"The trees agree: the replay found all {len(front):,} stored ones, edge for edge.", result=True)
+        say(
+            f"The trees agree: the replay found {len(front):,} of {len(front):,} stored trees, edge for edge.",
+            result=True,
+        )
         if result.further:
             say(f"It also ended the step that the time limit cut off, with {len(result.further)} more.", result=True)
         return 0

@@ -167,7 +167,9 @@ class _Expansion:
         return for_hydra, values
 
     def _chooses_group(self, override: Choices) -> bool:
-        return self._composer.is_group(override.key.partition("@")[0]) and not isinstance(override.values[0], dict)
+        """A study in a folder called study, within the config folder, is no config group."""
+        key = override.key.partition("@")[0]
+        return key != "study" and self._composer.is_group(key) and not isinstance(override.values[0], dict)
 
     def _compositions(self, overrides: list[Choices]) -> Iterator[tuple[Composition, dict[str, list[Any]]]]:
         for_hydra, values = self._divided(overrides)

@@ -18,10 +18,10 @@ from harness.report.tables import worse_marks
 _HEADINGS = {"best": "best", "mean": "mean", "sd": "sd", "at_reference": "hit", "seconds_to_best": "time"}
 _PROBLEM_HEADINGS = ["instance", "D", "reference"]
 _DIGITS = 5  # that a cost has at least
-_ROWS_ON_A_PAGE, _LETTERS_ACROSS_A_PAGE = 45, 118  # in \footnotesize, with a letter and a half between two columns
+_ROWS_ON_A_PAGE, _LETTERS_ACROSS_A_PAGE = 45, 114  # in \footnotesize, with a letter and a half between two columns
 _FLOAT = r"""\begin{table*}[tp]
-\caption{CAPTION}
-\centering\footnotesize\setlength{\tabcolsep}{3pt}
+\caption{CAPTION}\smallskip
+\centering\footnotesize\setlength{\tabcolsep}{3.5pt}
 \sbox0{%
 TABULAR}%
 \ifdim\wd0>\linewidth\ifdefined\resizebox\sbox0{\resizebox{\linewidth}{!}{\usebox0}}\fi\fi
@@ -57,8 +57,12 @@ def _row(
     least = {"best": ours["best"].min(), "mean": means.min()}
     marks = worse_marks(comparison, case, means.index[means == means.min()])
     is_optimum = first["reference_kind"] in ("proven", "certified")
-    reference = number(first["reference"], form) + "?" * (pd.notna(first["reference"]) and not is_optimum)
-    entries = [Entry(first["instance"]), Entry(str(first["diameter"])), Entry(reference)]
+    doubt = "?" * (pd.notna(first["reference"]) and not is_optimum)
+    entries = [
+        Entry(first["instance"]),
+        Entry(str(first["diameter"])),
+        Entry(number(first["reference"], form) + doubt, mark=doubt),
+    ]
     by_column = {(each.algorithm, each.published): each for each in problem.itertuples()}
     for (name, published), keys in columns.items():
         if (cell := by_column.get((name, published))) is None:
@@ -86,7 +90,7 @@ def _run_entries(cell: Any, form: str, least: dict[str, float], mark: str) -> li
     partly = f" ({cell.with_tree}/{cell.runs})" * bool(cell.with_tree < cell.runs)
     return [
         Entry(number(cell.best, form), is_least("best")),
-        Entry(number(cell.mean, form) + partly + mark, is_least("mean") and not partly),
+        Entry(number(cell.mean, form) + partly + mark, is_least("mean") and not partly, mark),
         Entry(number(cell.sd, form)),
         Entry(number(_share_shown(cell.at_reference), ".0%")),
         Entry("<0.01" if cell.seconds_to_best < 0.005 else number(cell.seconds_to_best, ".2f")),
@@ -101,7 +105,7 @@ def _share_shown(share: float) -> float:
 def _published_entry(cell: Any, key: str) -> Entry:
     value = getattr(cell, key)
     flag = " !" * bool(cell.below_bound and key == ("best" if pd.notna(cell.best) else "mean"))
-    return Entry("–" if pd.isna(value) else format(value, f".{min(printed_decimals(value), 6)}f") + flag)
+    return Entry("–" if pd.isna(value) else format(value, f".{min(printed_decimals(value), 6)}f") + flag, mark=flag)
 
 
 def _caption(comparison: Comparison, data: pd.DataFrame, rows: list[list[Entry]]) -> str:

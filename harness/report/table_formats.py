@@ -37,6 +37,7 @@ class Entry(NamedTuple):
 
     text: str
     best: bool = False
+    mark: str = ""  # the end of the text, which LaTeX sets outside the column so that the digits line up
 
 
 @dataclass(frozen=True)
@@ -84,8 +85,7 @@ def tabular(table: ReportTable) -> str:
     """The rows of a table as a `tabular` for booktabs."""
 
     def line(entries: list[Entry]) -> str:
-        cells = (f"\\textbf{{{latex_text(each.text)}}}" if each.best else latex_text(each.text) for each in entries)
-        return " & ".join(cells) + " \\\\\n"
+        return " & ".join(map(_latex_cell, entries)) + " \\\\\n"
 
     alignment = "l" * table.text_columns + "r" * (len(table.header) - table.text_columns)
     return (
@@ -93,6 +93,12 @@ def tabular(table: ReportTable) -> str:
         f"{line([Entry(heading) for heading in table.header])}\\midrule\n{''.join(map(line, table.rows))}"
         "\\bottomrule\n\\end{tabular}\n"
     )
+
+
+def _latex_cell(entry: Entry) -> str:
+    text = latex_text(entry.text.removesuffix(entry.mark))
+    mark = f"\\rlap{{{latex_text(entry.mark.strip())}}}" if entry.mark else ""
+    return f"\\textbf{{{text}}}{mark}" if entry.best else text + mark
 
 
 def _group_headings(table: ReportTable) -> str:

@@ -145,7 +145,10 @@ def _file_hash(file: str | Path) -> str:
 
 
 def _default(field: dataclasses.Field[Any]) -> Any:
-    return field.default if field.default_factory is dataclasses.MISSING else field.default_factory()
+    """A class that was pickled has copies of `MISSING`."""
+    if callable(field.default_factory):
+        return field.default_factory()
+    return dataclasses.MISSING if isinstance(field.default, type(dataclasses.MISSING)) else field.default
 
 
 def _plain(value: Any) -> Any:

@@ -134,7 +134,7 @@ class StoredStudy:
                 raise InputError(f'two different things would be called "{name}", and their runs would be mixed.')
 
         def renamed(column: pd.Series) -> pd.Series:
-            return column.map(names).fillna(column).astype(str)
+            return column.map({name: names.get(name, name) for name in column.unique()}).astype(str)
 
         study = self._copy()
         study.labels = renamed(self.labels)

@@ -105,7 +105,7 @@ def _budget(row: dict[str, Any], steps: pd.DataFrame | None) -> Budget:
     A run that counts nothing has only its time limit to go by.
     """
     counts = {"evaluations": row["max_evaluations"], "generations": row["max_generations"]}
-    counted = next((name for name in counts if row[name]), None)
+    counted = next((name for name in counts if row[name]), "evaluations" if row["evaluation_unit"] else None)
     if row["time_limit"] is None or counted is None:
         return Budget(seconds=row["time_limit"], **counts)
     needed = row[counted] + 1 if steps is None else int(steps[counted].to_numpy().max(initial=1))

@@ -40,6 +40,10 @@ FLAGS = {
     "prove": "--config-dir",
     "tune": "--config-dir",
     "status": "--help",
+    "drop": "--algorithm --instance --status --code --budget --yes --undo --purge",
+    "import": "--algorithm --time-limit --fronts --decimal --encoding",
+    "replay": "--run-stored-code --config-dir --pdb",
+    "show": "--help",
 }
 KEYS = (
     "instance algorithm experiment seed time_limit max_generations max_evaluations time_scale memory_limit study rerun "

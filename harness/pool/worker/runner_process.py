@@ -49,7 +49,7 @@ class RunnerProcess:
 
     def forget_output(self) -> None:
         """Drop what the process has printed so far."""
-        self._output.truncate(0)
+        self._output.truncate(self._output.seek(0))  # the process shares this position
 
     def output(self) -> str | None:
         """What the process has printed since then."""

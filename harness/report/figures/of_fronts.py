@@ -104,14 +104,14 @@ def attainment_differences(
     top = finite.max() + 0.05 * (np.ptp(finite) or 1)
     labels = [f"{shown(name, 30)} ahead" for name in names]
     axes = canvas.axes(f"{cell.title}: darker for a larger lead", "diameter", "cost", [reference_name(cell), *labels])
-    entries = [_reference_line(axes, cell)]
-    for name, label, sign in zip(names, labels, (1, -1), strict=True):
+    entries, colours = [_reference_line(axes, cell)], series_styles(labels)
+    for label, sign in zip(labels, (1, -1), strict=True):
         column, low, high, lead = cells[sign * cells[:, 3] > 0].T
         left, high = cell.diameters[column.astype(int)], np.minimum(high, top)
         corners = np.stack(
             [np.column_stack(pair) for pair in ((left, low), (left + 1, low), (left + 1, high), (left, high))], axis=1
         )
-        steps, colour = (abs(lead) * len(_SHADES) - 1e-9).astype(int), cell.styles[name]["color"]
+        steps, colour = (abs(lead) * len(_SHADES) - 1e-9).astype(int), colours[label]["color"]
         for step in np.unique(steps):  # one path for a shade is drawn far sooner than its rectangles
             shape = Path.make_compound_path_from_polys(corners[steps == step])
             shade = PathCollection([shape], facecolors=colour, alpha=_SHADES[step], linewidths=0)

@@ -18,6 +18,7 @@ from harness.runs.variant_maker import label_with
 from instances import InputError
 
 _NO_BLOCKS = "This needs two algorithms with runs on the same instances."
+_MOST_VALUE_TICKS = 6
 _LOGARITHMIC_RANGE = 20  # the ratio of a parameter's values from which its axis is logarithmic
 
 
@@ -32,15 +33,18 @@ def axis_title(comparison: Comparison) -> str:
 
 def box_plots(canvas: Canvas, cell: InstanceRuns) -> Figure:
     """A figure of each algorithm's indicator over its runs."""
-    samples, labels = [], []
+    samples, labels, counts = [], [], set(map(len, cell.members.values()))
     for name, members in reversed(cell.members.items()):
         values = cell.runs[cell.comparison.indicator].loc[members].to_numpy()
         samples.append(values[np.isfinite(values)])
         lost = f", {len(values) - len(samples[-1])} without a tree" * (len(samples[-1]) < len(values))
-        labels.append(f"{shown(name, 30)}\n{len(values)} run{'s' * (len(values) > 1)}{lost}")
+        labels.append(
+            shown(name, 30) + f"\n{len(values)} run{'s' * (len(values) > 1)}{lost}" * bool(lost or len(counts) > 1)
+        )
     better = "higher" if cell.comparison.sign > 0 else "lower"
     rows = [max(label.split("\n"), key=len) for label in labels]
-    axes = canvas.axes(cell.title, f"{axis_title(cell.comparison)} ({better} is better)", "", rows=rows)
+    title = cell.title + f", {max(counts)} runs" * (len(counts) == 1 and max(counts) > 1)
+    axes = canvas.axes(title, f"{axis_title(cell.comparison)} ({better} is better)", "", rows=rows)
     axes.boxplot(samples, orientation="horizontal", widths=0.55, medianprops={"color": "black", "linewidth": 2})
     axes.set_yticks(range(1, len(labels) + 1), list(map(literal, labels)), parse_math=False)
     axes.locator_params(axis="x", nbins=4)
@@ -56,7 +60,7 @@ def critical_difference(canvas: Canvas, measurements: Measurements, comparison: 
     bars = _bars(comparison, names)
     rows = [f"{shown(name, 30)} ({rank:.2f})" for name, rank in zip(names, ranks, strict=True)]
     title = f"{len(comparison.blocks)} instances, {comparison.budget}"
-    axes = canvas.axes(title, "mean rank; bars join those not told apart", "", rows=rows)
+    axes = canvas.axes(title, "mean rank", "", rows=rows)
     foot = count - 0.4
     for place, rank in enumerate(ranks):
         axes.plot([0, rank, rank], [place, place, foot + 0.4 * len(bars)], color="0.45", linewidth=0.7)
@@ -170,6 +174,8 @@ def _places(axes: Any, values: list[Any]) -> dict[str, float]:
             axes.set_xscale("log")
             axes.xaxis.set_major_formatter("{x:g}")
             axes.minorticks_off()
+        if len(set(values)) <= _MOST_VALUE_TICKS:
+            axes.set_xticks(sorted(set(values)))
         return {repr(value): value for value in values}
     texts = {repr(value): value if isinstance(value, str) else json.dumps(value) for value in values}
     order = sorted(texts, key=lambda key: natural_order(texts[key]))

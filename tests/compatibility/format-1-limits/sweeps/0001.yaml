@@ -1,0 +1,67 @@
+command: treefront sweep instance=euclidean-n9-s1,random-n9-s1 algorithm=rgh,ott algorithm.diameter=3,4 seed=0,1 max_evaluations=5 ray.workers=1 study=study
+settings:
+  study: study
+  memory_limit: null
+  rerun: false
+  dry_run: false
+  address: null
+  workers: 1
+jobs:
+- algorithm:
+    _target_: algorithms.constructive.Rgh
+    diameter: 3
+  instance: &id001
+  - euclidean-n9-s1
+  - random-n9-s1
+  seed: &id002
+  - 0
+  - 1
+  time_limit: &id003
+  - null
+  max_generations: &id004
+  - null
+  max_evaluations: &id005
+  - 5
+  time_scale: &id006
+  - 1
+  read: &id007 {}
+- algorithm:
+    _target_: algorithms.constructive.Rgh
+    diameter: 4
+  instance: *id001
+  seed: *id002
+  time_limit: *id003
+  max_generations: *id004
+  max_evaluations: *id005
+  time_scale: *id006
+  read: *id007
+- algorithm:
+    _target_: algorithms.constructive.Ott
+    diameter: 3
+    every_start: false
+  instance: &id008
+  - euclidean-n9-s1
+  - random-n9-s1
+  seed: &id009
+  - 0
+  - 1
+  time_limit: &id010
+  - null
+  max_generations: &id011
+  - null
+  max_evaluations: &id012
+  - 5
+  time_scale: &id013
+  - 1
+  read: &id014 {}
+- algorithm:
+    _target_: algorithms.constructive.Ott
+    diameter: 4
+    every_start: false
+  instance: *id008
+  seed: *id009
+  time_limit: *id010
+  max_generations: *id011
+  max_evaluations: *id012
+  time_scale: *id013
+  read: *id014
