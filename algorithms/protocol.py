@@ -67,6 +67,9 @@ class Traits(NamedTuple):
     revision: int = 0  # for ours: raised by each release that changes the trees that it finds
     program_files: Sequence[Any] = ()  # paths of files that decide what it does, and so enter its runs' `code`
     prepare: Callable[[Graph], object] | None = None  # called before the run's clock starts
+    code_params: Sequence[str] = ()  # the parameters that may be the user's own functions or classes
+    # A class method that maps all the ways to write the same parameters to one, which enters a run's id.
+    canonical_params: Callable[[dict[str, Any]], dict[str, Any]] | None = None
 
     @classmethod
     def of(cls, algorithm: object) -> "Traits":

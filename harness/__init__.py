@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from harness.api.encodings import measure_encoding
     from harness.api.proving import prove
     from harness.api.solution import Solution, solve
     from harness.api.study import Study, load
@@ -19,7 +20,19 @@ if TYPE_CHECKING:
     from harness.workflows.tune.results import Tuning
     from instances import InputError
 
-__all__ = ["InputError", "Solution", "Study", "SweepError", "Tuning", "load", "prove", "solve", "sweep", "tune"]
+__all__ = [
+    "InputError",
+    "Solution",
+    "Study",
+    "SweepError",
+    "Tuning",
+    "load",
+    "measure_encoding",
+    "prove",
+    "solve",
+    "sweep",
+    "tune",
+]
 
 _HOMES = {
     "InputError": "instances",
@@ -28,6 +41,7 @@ _HOMES = {
     "SweepError": "harness.errors",
     "Tuning": "harness.workflows.tune.results",
     "load": "harness.api.study",
+    "measure_encoding": "harness.api.encodings",
     "prove": "harness.api.proving",
     "solve": "harness.api.solution",
     "sweep": "harness.api.sweeping",

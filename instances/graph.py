@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from instances.arrays import FloatArray, IntArray
 from instances.metrics import METRICS
@@ -88,6 +89,18 @@ class Graph:
             return self.ends, self.costs
         ends = np.column_stack(np.triu_indices(self.n, 1)).astype(np.int32)
         return ends, np.concatenate(list(self._upper_rows()))
+
+    def edge_costs(self, ends: ArrayLike) -> FloatArray:
+        """The costs of some edges, given as rows (u, v). A pair that is no edge costs infinity."""
+        u, v = np.sort(np.asarray(ends, np.int64).reshape(-1, 2), axis=1).T
+        if self.ends is None or self.costs is None:
+            return self.adjacency.cost.reshape(self.n, self.n)[u, v]
+        places = np.minimum(np.searchsorted(self._edge_keys, keys := u * self.n + v), self.m - 1)
+        return np.where(self._edge_keys[places] == keys, self.costs[places], np.inf)
+
+    @cached_property
+    def _edge_keys(self) -> IntArray:
+        return self.edges()[0].astype(np.int64) @ [self.n, 1]
 
     @cached_property
     def content_hash(self) -> str:

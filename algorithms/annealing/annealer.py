@@ -8,11 +8,11 @@ from collections.abc import Callable, Generator, Iterator
 import numpy as np
 
 from algorithms.annealing.cooling import cool, start_state
-from algorithms.annealing.neighbours import Neighbours
 from algorithms.annealing.recombination import LevelPopulation, has_member, recombine, with_member
 from algorithms.annealing.schedule import Schedule
 from algorithms.annealing.state import BEST, EVERYWHERE, new_state
 from algorithms.incumbents import Incumbents
+from algorithms.kernels.neighbours import Neighbours
 from algorithms.kernels.random import random_stream
 from algorithms.kernels.trees import Tree, link_costs, longest_path, score
 from instances import Graph

@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from algorithms.annealing.backbones import Backbone, Hubs, breadth_first_backbone
-from algorithms.annealing.neighbours import Neighbours
 from algorithms.incumbents import Incumbents
 from algorithms.kernels.compiled import inner, kernel, signed, unsigned
+from algorithms.kernels.neighbours import Neighbours
 from algorithms.kernels.tournament import Tournament, clear, new_tournament, set_key
 from algorithms.kernels.trees import longest_path
 from instances import Graph

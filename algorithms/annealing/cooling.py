@@ -4,10 +4,10 @@ import numpy as np
 
 from algorithms.annealing.edge_moves import move_edges, shift_centre
 from algorithms.annealing.level_moves import move_levels
-from algorithms.annealing.neighbours import Neighbours
 from algorithms.annealing.state import BEST, State, hang_from_levels, mark_changed, measure, relink
 from algorithms.kernels.compiled import inner, kernel, signed, unsigned
 from algorithms.kernels.levels import breadth_first
+from algorithms.kernels.neighbours import Neighbours
 from algorithms.kernels.random import below
 from instances.arrays import IntArray
 from instances.graph import Adjacency

@@ -5,9 +5,9 @@ This is what a loose limit needs, where long chains would have to change all the
 
 import numpy as np
 
-from algorithms.annealing.neighbours import Neighbours, near_arc
 from algorithms.annealing.state import THRESHOLDS, State, bridge_cost, drawn_vertex, note_cost, relink
 from algorithms.kernels.compiled import inner, kernel, signed, unsigned
+from algorithms.kernels.neighbours import Neighbours, near_arc
 from algorithms.kernels.random import random_bits
 from instances.arrays import IntArray
 from instances.graph import Adjacency

@@ -6,7 +6,6 @@ what a tight limit needs. It touches only the vertex, its children and its near 
 
 import numpy as np
 
-from algorithms.annealing.neighbours import Neighbours, near_arc
 from algorithms.annealing.state import (
     THRESHOLDS,
     State,
@@ -18,6 +17,7 @@ from algorithms.annealing.state import (
     relink,
 )
 from algorithms.kernels.compiled import flag, inner, kernel, signed, unsigned
+from algorithms.kernels.neighbours import Neighbours, near_arc
 from algorithms.kernels.random import random_bits
 from instances.arrays import IntArray
 from instances.graph import Adjacency

@@ -8,9 +8,9 @@ from functools import partial
 from algorithms.annealing.annealer import Annealer
 from algorithms.annealing.construction import Builder
 from algorithms.annealing.limit_schedule import LimitSchedule
-from algorithms.annealing.neighbours import sort_neighbours
 from algorithms.annealing.recombination import LevelPopulation, no_population
 from algorithms.annealing.schedule import Schedule
+from algorithms.kernels.neighbours import sort_neighbours
 from algorithms.kernels.stars import best_star
 from algorithms.opening import Opening
 from instances.arrays import IntArray

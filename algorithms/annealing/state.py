@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from algorithms.annealing.neighbours import Neighbours
 from algorithms.kernels.adjacency import edge_cost
 from algorithms.kernels.compiled import flag, inner, kernel, signed, unsigned
+from algorithms.kernels.neighbours import Neighbours
 from instances.arrays import FloatArray, IntArray
 from instances.graph import Adjacency
 

@@ -15,9 +15,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from algorithms.annealing.neighbours import Neighbours, sort_neighbours
 from algorithms.branch_and_bound.subproblem import Subproblem
 from algorithms.kernels.compiled import kernel, signed, unsigned
+from algorithms.kernels.neighbours import Neighbours, sort_neighbours
 from algorithms.layered.ascent import OUTSIDE, Ascent, continue_ascent, new_ascent, raised_cuts, start_ascent
 from algorithms.layered.cuts import Cuts
 from algorithms.layered.layers import LayeredGraph

@@ -6,7 +6,8 @@ import numpy as np
 
 from algorithms.kernels.adjacency import head
 from algorithms.kernels.archive import Archive, keep_if_better
-from algorithms.kernels.compiled import flag, inner, kernel, signed
+from algorithms.kernels.compiled import flag, inner, kernel, signed, unsigned
+from algorithms.kernels.neighbours import Neighbours
 from algorithms.kernels.random import below
 from algorithms.kernels.tournament import Tournament, clear, new_tournament, set_key
 from instances.arrays import FloatArray, IntArray
@@ -48,7 +49,7 @@ def grow(graph: Adjacency, tree: Growth, max_diameter: int, root: int, by_cost: 
     for v in range(graph.n):
         tree.eccentricity[v], tree.link_cost[v] = -1, np.inf
     tree.parent[root], tree.eccentricity[root], tree.order[0] = -1, 0, root
-    newest, diameter, cost = root, 0, 0.0
+    newest, diameter, cost = root, signed(0), 0.0
     for size in range(1, graph.n):
         if tree.eccentricity[newest] < max_diameter:
             _offer_links(graph, tree, newest, by_cost)
@@ -56,13 +57,70 @@ def grow(graph: Adjacency, tree: Growth, max_diameter: int, root: int, by_cost: 
         if newest < 0:
             return diameter, np.inf
         cost += tree.link_cost[newest]
-        tree.order[size] = newest
-        tree.eccentricity[newest] = tree.eccentricity[tree.parent[newest]] + 1
-        # Other eccentricities change only when the newest leaf ends a longer path than any before.
-        if tree.eccentricity[newest] > diameter:
-            diameter += 1
-            _stretch(tree, size)
+        diameter = _attach(tree, newest, size, diameter)
     return diameter, cost
+
+
+@kernel
+def grow_in_order(graph: Adjacency, near: Neighbours, tree: Growth, order: IntArray, max_diameter: int) -> None:
+    """What `grow` does by priority in a complete graph, where the vertices can join in any order. Ties may differ.
+
+    A vertex looks through the open ones while those are few, and otherwise through its nearest neighbours. That takes
+    O(n²) at worst. In a random order it takes O(n^1.5), and O(n) for each edge of the diameter.
+    """
+    opened = tree.queue.winner  # the open vertices
+    for v in range(graph.n):
+        tree.eccentricity[v] = max_diameter  # so that one test tells an open vertex
+    tree.parent[order[0]], tree.eccentricity[order[0]], tree.order[0], opened[0] = -1, 0, order[0], order[0]
+    diameter, count = signed(0), signed(1)
+    for size in range(1, graph.n):
+        v, before = signed(order[size]), diameter
+        tree.parent[v] = _nearest_open(graph, near, tree, v, opened[:count], max_diameter)
+        diameter = _attach(tree, v, size, diameter)
+        opened[count], count = v, count + (tree.eccentricity[v] < max_diameter)
+        if before < diameter == max_diameter:  # until then no vertex is closed, and after that no more are
+            count = 0
+            for w in tree.order[:size]:
+                opened[count], count = w, count + (tree.eccentricity[w] < max_diameter)
+
+
+@inner
+def _nearest_open(graph: Adjacency, near: Neighbours, tree: Growth, v: int, opened: IntArray, max_diameter: int) -> int:
+    if len(opened) ** 2 > 2 * graph.n:
+        for arc in range(near.start[unsigned(v)], near.start[unsigned(v + 1)]):
+            if tree.eccentricity[near.head[arc]] < max_diameter:
+                return signed(near.head[arc])
+    row, nearest, least = graph.cost[v * graph.stride :], opened[0], np.inf
+    for other in opened:
+        cost = row[unsigned(other)]
+        nearest, least = other if cost < least else nearest, min(cost, least)
+    return signed(nearest)
+
+
+@inner
+def _attach(tree: Growth, leaf: int, size: int, diameter: int) -> int:
+    """Add a leaf whose parent is set to a tree of `size` vertices, and return the new diameter."""
+    tree.order[size] = leaf
+    tree.eccentricity[leaf] = tree.eccentricity[tree.parent[leaf]] + 1
+    # Other eccentricities change only when the newest leaf ends a longer path than any before.
+    if tree.eccentricity[leaf] <= diameter:
+        return diameter
+    _stretch(tree, size)
+    return diameter + 1
+
+
+@kernel
+def grow_loosening(graph: Adjacency, tree: Growth, max_diameter: int, root: int) -> tuple[int, float, bool]:
+    """Grow a tree by priority. Returns its diameter and cost, and whether the limit had to be loosened.
+
+    That happens at a dead end, which only a sparse graph has, and is repeated until there is a tree.
+    """
+    limit = max_diameter
+    while True:
+        diameter, cost = grow(graph, tree, limit, root, flag(False))
+        if cost < np.inf:
+            return diameter, cost, limit > max_diameter
+        limit += 1 + limit // 4
 
 
 @kernel

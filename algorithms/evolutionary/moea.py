@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from algorithms.budget import Budget
 from algorithms.evolutionary.evolution import run_evolution
-from algorithms.evolutionary.generations import EvolutionSettings
 from algorithms.evolutionary.population_method import PopulationMethod
+from algorithms.evolutionary.settings import EvolutionSettings
 from algorithms.parameters import require_choice, require_count, require_flag, require_probability
 from algorithms.protocol import Sink
 from instances import Graph
@@ -46,6 +46,6 @@ class Moea(PopulationMethod):
             crowd=bool(self.crowding),
             shared_first=True,
             delete_rate=float(self.edge_delete_rate),
-            replace_rate=float(self.edge_replace_rate),
+            mutation_rate=float(self.edge_replace_rate),
         )
-        run_evolution(graph, settings, budget, seed, sink, self.front, self.histogram_patience)
+        run_evolution(graph, settings, budget, seed, sink, self.front, patience=self.histogram_patience)

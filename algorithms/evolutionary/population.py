@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from algorithms.evolutionary.survival import Ranking
+from algorithms.kernels.archive import Archive, keep_if_better
 from algorithms.kernels.compiled import inner, kernel, unsigned
 from algorithms.kernels.trees import move_root
 from instances.arrays import FloatArray, IntArray
@@ -31,6 +33,13 @@ def settle(trees: Population, row: int) -> float:
     """Root a row's tree at vertex 0 and return its cost."""
     move_root(trees.parent[row], trees.link_cost[row], 0)
     return _total(trees.link_cost[row])
+
+
+@inner
+def enter(trees: Population, ranking: Ranking, archive: Archive, slot: int, longest: int, number: int) -> bool:
+    """Record the objectives of the tree in a slot, and return whether it improved the archive."""
+    ranking.diameter[slot], ranking.cost[slot] = longest, settle(trees, slot)
+    return keep_if_better(archive, trees.parent[slot], longest, ranking.cost[slot], number)
 
 
 @inner

@@ -2,9 +2,7 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
-from algorithms.constructive.growth import Growth, grow
+from algorithms.constructive.growth import Growth, grow_loosening
 from algorithms.evolutionary.survival import Ranking, select_survivors
 from algorithms.kernels.archive import Archive, keep_if_better
 from algorithms.kernels.compiled import flag, kernel, signed
@@ -66,18 +64,11 @@ def evolve_keys(
 
 @kernel
 def decode(graph: Adjacency, settings: KeySettings, keys: FloatArray, growth: Growth) -> tuple[int, float]:
-    """Grow the tree of some keys, and return its diameter and cost.
-
-    At a dead end, which only a sparse graph has, the limit is loosened until there is a tree.
-    """
+    """Grow the tree of some keys, and return its diameter and cost."""
     root = signed(0)
     for v in range(graph.n):
         growth.priority[v] = keys[v]
         if keys[v] < keys[root]:
             root = v
     max_diameter = settings.least_limit + signed(keys[graph.n] * settings.limits)
-    while True:
-        diameter, cost = grow(graph, growth, max_diameter, root, flag(False))
-        if cost < np.inf:
-            return diameter, cost
-        max_diameter += 1 + max_diameter // 4
+    return grow_loosening(graph, growth, max_diameter, root)[:2]

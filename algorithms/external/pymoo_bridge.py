@@ -1,4 +1,4 @@
-"""A problem, a crossover and a mutation in pymoo's terms. An individual is a parent array rooted at vertex 0."""
+"""A problem, a crossover and a mutation in pymoo's terms."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -14,18 +14,19 @@ from pymoo.core.problem import Problem as PymooProblem
 from pymoo.core.termination import NoTermination
 
 from algorithms.budget import Budget
-from algorithms.evolutionary.operators import new_scratch, random_tree, replace_edge_greedily
-from algorithms.evolutionary.population import new_population, settle
+from algorithms.encodings.encoding import single
+from algorithms.encodings.variation import Variation
 from algorithms.evolutionary.population_reporter import PopulationReporter
-from algorithms.evolutionary.recombination import new_union, span, unite, write_child
 from algorithms.external.pymoo_method import PymooMethod
 from algorithms.kernels.random import random_stream
-from algorithms.kernels.trees import Tree, link_costs, order_from_root, score
+from algorithms.kernels.trees import Tree, score
 from algorithms.opening import open_problem
 from algorithms.protocol import Sink
 from instances import Graph
 from instances.arrays import IntArray
 from instances.problem import Problem
+
+_CHILD = 2  # its row; the parents have the two before
 
 
 def _moead(pop_size: int, **operators: Any) -> MOEAD:
@@ -45,87 +46,88 @@ class _BudgetSpentError(Exception):
 
 
 class _Operators:
-    """The compiled operators of `nsga2`, on one tree at a time."""
+    """An encoding and its operators, on one genotype at a time. pymoo keeps each genotype as a flat row."""
 
-    def __init__(self, graph: Graph, seed: int, check_budget: Callable[[], None]) -> None:
-        self._graph, self._check_budget = graph.adjacency, check_budget
-        self._trees, self._union = new_population(2, graph.n), new_union(graph.n)
-        self._work = new_scratch(self._graph)
-        self._union.stream[:] = random_stream(seed)
-        self._child = self._trees.parent[2], self._trees.link_cost[2]
+    def __init__(self, variation: Variation, seed: int, check_budget: Callable[[], None]) -> None:
+        self._variation, self.encoding, self._check_budget = variation, variation.encoding, check_budget
+        self._genotypes, self._parents = self.encoding.new_genotypes(3), np.empty((3, self.encoding.graph.n), np.int32)
+        self._rows = self._genotypes.reshape(3, -1)
+        self._batch = single(_CHILD, 0, 1, random_stream(seed))
 
-    def rooted(self, parent: IntArray | None = None) -> IntArray:
-        """A copy of the given tree, or of the last one made."""
+    def encoded(self, parent: IntArray) -> np.ndarray:
+        self._genotypes[_CHILD] = self.encoding.encode(parent)
+        return self._child()
+
+    def random(self) -> np.ndarray:
+        self.encoding.randomise(self._genotypes, self._batch)
+        return self._child()
+
+    def recombined(self, mother: np.ndarray, father: np.ndarray) -> np.ndarray:
+        self._rows[:_CHILD] = mother, father
+        self._variation.cross(self._genotypes, self._batch)
+        return self._child()
+
+    def mutated(self, genotype: np.ndarray) -> np.ndarray:
+        self._rows[_CHILD] = genotype
+        self._variation.mutate(self._genotypes, self._batch)
+        return self._child()
+
+    def decoded(self, genotype: np.ndarray) -> tuple[Tree, np.ndarray]:
+        """Its tree, and the genotype as a repair leaves it."""
+        self._rows[_CHILD] = genotype
+        self.encoding.decode(self._genotypes, self._batch, self._parents)
+        return score(self.encoding.graph, self._parents[_CHILD]), self._child()
+
+    def _child(self) -> np.ndarray:
         self._check_budget()
-        if parent is not None:
-            self._trees.parent[2] = parent
-        settle(self._trees, 2)
-        return self._trees.parent[2].copy()
-
-    def random(self) -> IntArray:
-        random_tree(self._graph, *self._child, self._work, self._union.stream)
-        return self.rooted()
-
-    def recombined(self, mother: IntArray, father: IntArray) -> IntArray:
-        self._trees.parent[:2] = mother, father
-        unite(self._trees.parent[0], self._trees.parent[1], self._union)
-        span(self._union)
-        write_child(self._trees, 0, 1, 2, self._union, self._work.order)
-        return self.rooted()
-
-    def mutated(self, parent: IntArray) -> IntArray:
-        self._trees.parent[2] = parent
-        link_costs(self._graph, *self._child)
-        order_from_root(self._child[0], self._work.order, self._work.marked)
-        replace_edge_greedily(self._graph, *self._child, self._work, self._union.stream)
-        return self.rooted()
+        return self._rows[_CHILD].copy()
 
 
 class _Trees(PymooProblem):
     """The problem as pymoo sees it. Objectives are scaled by the two ends of the front, since MOEA/D adds them up."""
 
-    def __init__(
-        self, graph: Graph, extremes: tuple[Tree, Tree], sink: Sink, check_budget: Callable[[], None], offering: bool
-    ) -> None:
-        super().__init__(n_var=graph.n, n_obj=2, vtype=int)
-        self._graph, self._sink, self._check_budget = graph, sink, check_budget
+    def __init__(self, operators: _Operators, extremes: tuple[Tree, Tree], sink: Sink, offering: bool) -> None:
+        super().__init__(n_var=operators.encoding.new_genotypes(1).size, n_obj=2)
+        self._operators, self._sink = operators, sink
         ends = np.array([tree[:2] for tree in extremes])
         self._ideal, self._span = ends.min(axis=0), np.where(np.ptp(ends, axis=0) > 0, np.ptp(ends, axis=0), 1)
-        self._least = np.full(graph.n, np.inf if offering else -np.inf)
+        self._least = np.full(operators.encoding.graph.n, np.inf if offering else -np.inf)
 
-    def _evaluate(self, parents: IntArray, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
-        points = []
-        for parent in parents.astype(np.int32):
-            self._check_budget()
-            diameter, cost, _ = score(self._graph, parent)
-            if cost < self._least[diameter]:
-                self._least[diameter] = cost
-                self._sink.offer(parent)
+    def _evaluate(self, genotypes: np.ndarray, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
+        trees, repaired = [], []
+        for tree, genotype in map(self._operators.decoded, genotypes):
+            if tree.cost < self._least[tree.diameter]:
+                self._least[tree.diameter] = tree.cost
+                self._sink.offer(tree.parent)
             self._sink.count(evaluations=1)
-            points.append((diameter, cost))
-        out["F"] = (np.array(points) - self._ideal) / self._span
+            trees.append(tree)
+            repaired.append(genotype)
+        out["F"] = (np.array([tree[:2] for tree in trees]) - self._ideal) / self._span
+        out["parent"] = np.array([tree.parent for tree in trees])
+        if self._operators.encoding.repairs[0]:
+            out["X"] = np.array(repaired)
 
 
-class _Union(Crossover):
-    """The crossover: PrimRST on the union of two parents."""
+class _Crossover(Crossover):
+    """The encoding's crossover."""
 
     def __init__(self, operators: _Operators) -> None:
         super().__init__(n_parents=2, n_offsprings=1, prob=1.0)
         self._operators = operators
 
-    def _do(self, problem: PymooProblem, parents: IntArray, *args: Any, **kwargs: Any) -> IntArray:
+    def _do(self, problem: PymooProblem, parents: np.ndarray, *args: Any, **kwargs: Any) -> np.ndarray:
         return np.array([[self._operators.recombined(*pair) for pair in zip(*parents, strict=True)]])
 
 
-class _Replacement(Mutation):
-    """The mutation: greedy replacement of an edge."""
+class _Mutation(Mutation):
+    """The encoding's mutation."""
 
     def __init__(self, operators: _Operators, rate: float) -> None:
         super().__init__(prob=float(rate))
         self._operators = operators
 
-    def _do(self, problem: PymooProblem, parents: IntArray, *args: Any, **kwargs: Any) -> IntArray:
-        return np.array([self._operators.mutated(parent) for parent in parents])
+    def _do(self, problem: PymooProblem, genotypes: np.ndarray, *args: Any, **kwargs: Any) -> np.ndarray:
+        return np.array([self._operators.mutated(genotype) for genotype in genotypes])
 
 
 def run(chosen: PymooMethod, graph: Graph, budget: Budget, seed: int, sink: Sink) -> None:
@@ -147,17 +149,20 @@ def run(chosen: PymooMethod, graph: Graph, budget: Budget, seed: int, sink: Sink
         reporter.report(size)
     if graph.m == graph.n - 1:
         return  # the graph is its only tree
-    operators = _Operators(graph, seed, check_budget)
+    operators = _Operators(chosen.variation(graph, opening.incumbents.limits, seed), seed, check_budget)
     with suppress(_BudgetSpentError), np.errstate(all="ignore"):  # pymoo divides by the range of equal objectives
-        start = [*(operators.rooted(tree.parent) for tree in extremes), *(operators.random() for _ in range(size - 2))]
-        variation = {"crossover": _Union(operators), "mutation": _Replacement(operators, chosen.mutation_rate)}
+        start = [operators.encoded(tree.parent) for tree in extremes if operators.encoding.can_encode]
+        start += [operators.random() for _ in range(size - len(start))]
+        variation = {"crossover": _Crossover(operators), "mutation": _Mutation(operators, chosen.mutation_rate)}
         algorithm = METHODS[chosen.method](pop_size=size, sampling=np.array(start), **variation)
-        algorithm.setup(_Trees(graph, extremes, sink, check_budget, archived), termination=NoTermination(), seed=seed)
+        algorithm.setup(_Trees(operators, extremes, sink, archived), termination=NoTermination(), seed=seed)
         while True:
             algorithm.next()
             sink.count(generations=max(0, sink.evaluations // size - 1) - sink.generations)
             if reporter:
-                members = [each.X for each in algorithm.pop]
+                members = list(algorithm.pop.get("parent").astype(np.int32))
                 reporter.report_if_due(size)
     if reporter:
         reporter.report(size)
+    if operators.encoding.repairs[0]:
+        sink.note("repaired_trees", operators.encoding.repairs[0])

@@ -4,7 +4,7 @@ import importlib
 from dataclasses import dataclass, field
 
 from algorithms.budget import Budget
-from algorithms.evolutionary.population_method import PopulationMethod
+from algorithms.evolutionary.encoded_method import EncodedMethod
 from algorithms.parameters import require_choice, require_count, require_probability
 from algorithms.protocol import Sink
 from instances import Graph, InputError
@@ -13,8 +13,8 @@ _BRIDGE = "algorithms.external.pymoo_bridge"
 
 
 @dataclass(frozen=True, kw_only=True)
-class PymooMethod(PopulationMethod):
-    """One of pymoo's algorithms, with the start, crossover and mutation of `nsga2`."""
+class PymooMethod(EncodedMethod):
+    """One of pymoo's algorithms, with the start, encodings and operators of `nsga2`."""
 
     method: str = field(repr=False)
     population: int = 100

@@ -9,6 +9,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.extending import overload
 
 from instances.kernel_cache import cached
 
@@ -31,3 +32,16 @@ def kernel(function: Function) -> Function:
 def inner(function: Function) -> Function:
     """Compile a function into the kernels that call it. Python cannot call it."""
     return cast(Function, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
+def compiled_as(implementation: Callable[..., Any]) -> Callable[[Function], Function]:
+    """A decorator for a Python function, in whose place kernels call another kernel with the same arguments."""
+
+    def register(function: Function) -> Function:
+        def call(*arguments: Any) -> Any:
+            return implementation(*arguments)
+
+        overload(function, jit_options=_OPTIONS | {"forceinline": True}, strict=False)(lambda *arguments: call)
+        return function
+
+    return register

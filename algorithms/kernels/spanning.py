@@ -48,7 +48,7 @@ def _kruskal(ends: IntArray, by_cost: IntArray, leader: IntArray, taken: BoolArr
     """Whether the edges `by_cost` span the graph."""
     missing = len(leader) - 1
     for place in range(len(by_cost)):
-        u, v = _find(leader, ends[by_cost[place], 0]), _find(leader, ends[by_cost[place], 1])
+        u, v = find_leader(leader, ends[by_cost[place], 0]), find_leader(leader, ends[by_cost[place], 1])
         if u != v:
             leader[u], taken[place] = v, True
             missing -= 1
@@ -58,7 +58,8 @@ def _kruskal(ends: IntArray, by_cost: IntArray, leader: IntArray, taken: BoolArr
 
 
 @inner
-def _find(leader: IntArray, v: int) -> int:
+def find_leader(leader: IntArray, v: int) -> int:
+    """The representative of a vertex's set in a union-find structure."""
     while leader[v] != v:
         leader[v] = leader[leader[v]]
         v = leader[v]

@@ -65,12 +65,13 @@ def _fault(parent: IntArray) -> str:
 def tree_from_edges(n: int, ends: ArrayLike) -> IntArray:
     """The parent array of n - 1 edges that form a tree."""
     parent = np.full(n, -1, np.int32)
-    _peel_leaves(np.array(ends, np.int64).reshape(-1, 2), parent, np.zeros(n, np.int64), np.zeros(n, np.int64))
+    peel_leaves(np.array(ends, np.int64).reshape(-1, 2), parent, np.zeros(n, np.int64), np.zeros(n, np.int64))
     return parent
 
 
 @kernel
-def _peel_leaves(ends: IntArray, parent: IntArray, degree: IntArray, neighbours_xor: IntArray) -> None:
+def peel_leaves(ends: IntArray, parent: IntArray, degree: IntArray, neighbours_xor: IntArray) -> None:
+    """Write the parents of a tree that is rooted at vertex 0, in O(n). The last two arrays must be all zero."""
     for edge in range(len(ends)):
         for side in range(2):
             degree[ends[edge, side]] += 1
@@ -135,6 +136,17 @@ def move_root(parent: IntArray, costs: FloatArray, root: int) -> None:
         above, above_cost = parent[v], costs[v]
         parent[v], costs[v] = child, cost
         v, child, cost = above, v, above_cost
+
+
+def rooted_at(parent: IntArray, root: int) -> IntArray:
+    """A copy of a tree with another root."""
+    _move_root(copy := parent.astype(np.int32), np.empty(len(parent)), root)
+    return copy
+
+
+@kernel
+def _move_root(parent: IntArray, spare: FloatArray, root: int) -> None:
+    move_root(parent, spare, root)
 
 
 def longest_path(parent: IntArray) -> IntArray:

@@ -5,12 +5,12 @@ from typing import ClassVar
 
 from algorithms.annealing.revision import MOVES_REVISION
 from algorithms.budget import Budget
-from algorithms.evolutionary.evolution import run_evolution
+from algorithms.encodings.variation import keeps_trees
 from algorithms.evolutionary.nsga2 import Nsga2
 from algorithms.parameters import require_count
 from algorithms.protocol import Sink
 from algorithms.rivals.local_search import LocalSearch
-from instances import Graph
+from instances import Graph, InputError
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,10 +28,12 @@ class Memetic(Nsga2):
     def __post_init__(self) -> None:
         super().__post_init__()
         require_count("moves_per_vertex", self.moves_per_vertex)
+        if not keeps_trees(self.encoding):
+            raise InputError(
+                "the local search writes its trees back into genotypes, which this encoding cannot do. Choose one "
+                "other than permutation, or give your own a method `encode`."
+            )
 
     def solve(self, graph: Graph, budget: Budget, seed: int, sink: Sink) -> None:
         """Evolve a population of improved trees until the budget is spent."""
-        search = LocalSearch(graph, self.moves_per_vertex, seed, budget.timer(sink))
-        run_evolution(
-            graph, self.settings(graph)._replace(selects=False), budget, seed, sink, self.front, improver=search
-        )
+        self.evolve(graph, budget, seed, sink, LocalSearch(graph, self.moves_per_vertex, seed, budget.timer(sink)))

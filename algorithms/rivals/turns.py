@@ -7,10 +7,10 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from algorithms.annealing.neighbours import Neighbours, sort_neighbours
 from algorithms.budget import Budget
 from algorithms.kernels.compiled import inner, signed
 from algorithms.kernels.levels import breadth_first
+from algorithms.kernels.neighbours import Neighbours, sort_neighbours
 from algorithms.kernels.random import below, random_stream
 from algorithms.kernels.trees import longest_path
 from algorithms.opening import open_problem

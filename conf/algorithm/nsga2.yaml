@@ -2,5 +2,8 @@ _target_: algorithms.evolutionary.Nsga2
 population: null # null for one member a vertex
 ranking: count # count: the number of dominating members, as in the thesis; peel: Deb's fronts
 crowding: true
-mutation_rate: 0.0 # greedy edge replacement; the thesis has none
+mutation_rate: null # the share of children that are mutated; null is 0, or 0.5 with another encoding or a mutation
 front: null # population: the front of the last population, as the thesis measures it, and not of all trees made
+encoding: null # predecessors, edge_set, prufer, dandelion, network_keys, permutation, levels, or MODULE.CLASS
+crossover: null # one that fits the encoding, or MODULE.FUNCTION; null for its usual one
+mutation: null # the same

@@ -8,6 +8,7 @@ import yaml
 from harness.config.composer import Composer
 from harness.config.keys import CONF
 from harness.runs.algorithm_class import parameter_fields
+from harness.runs.plugins import Plugin
 from harness.runs.variant_maker import VariantMaker
 from instances import InputError
 
@@ -23,14 +24,14 @@ class AlgorithmEntry(NamedTuple):
         """Whether it has no config."""
         return not isinstance(self.algorithm, str)
 
-    def maker(self, composer: Composer) -> VariantMaker:
+    def maker(self, composer: Composer, plugin: Plugin | None = None) -> VariantMaker:
         """The maker of its variants. One of our own objects has the name, and so the run ids, of its config."""
         if not self.is_object:
-            return VariantMaker(self.algorithm, composer.plugin_folders(), self.label)
+            return VariantMaker(self.algorithm, composer.plugin_folders(), self.label, plugin)
         if isinstance(self.algorithm, type):
             raise InputError(f"give an algorithm and not its class: write {self.algorithm.__name__}().")
         name, target = _our_config(self.algorithm) or (type(self.algorithm).__name__, None)
-        maker = VariantMaker(name, composer.plugin_folders(), self.label)
+        maker = VariantMaker(name, composer.plugin_folders(), self.label, plugin)
         maker.take_object(self.algorithm, target)
         return maker
 

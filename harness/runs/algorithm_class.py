@@ -1,23 +1,20 @@
 """Loading the class of an algorithm, and making an instance of it."""
 
 import dataclasses
-import importlib
 from typing import Any
 
-from algorithms.protocol import Algorithm
-from harness.runs.failures import describe
+from algorithms.protocol import Algorithm, Traits
+from harness.runs.code_params import as_code, resolve
 from harness.runs.plugins import Plugin
 from instances import InputError
 
 
 def resolve_class(name: str, target: str, plugin: Plugin | None) -> type:
     """The class that a `_target_` names, from its plug-in or else from the installed packages."""
-    module, _, attribute = target.rpartition(".")
     try:
-        kind = plugin.resolve(target) if plugin else getattr(importlib.import_module(module), attribute)
-    except Exception as error:
-        cause = describe(error) if plugin else f"{type(error).__name__}: {error}"
-        raise InputError(f"algorithm {name}: cannot load {target}: {cause}") from error
+        kind = resolve(target, plugin)
+    except InputError as error:
+        raise InputError(f"algorithm {name}: {error}") from error.__cause__
     require_algorithm_class(name, target, kind)
     return kind
 
@@ -40,13 +37,18 @@ def has_parameter(kind: type, name: str) -> bool:
     return any(field.name == name for field in parameter_fields(kind))
 
 
-def built(name: str, kind: type, params: dict[str, Any]) -> Algorithm:
-    """An instance of a class. A parameter that has a `_target_` is instantiated as in Hydra."""
+def built(name: str, kind: type, params: dict[str, Any], plugin: Plugin | None) -> Algorithm:
+    """An instance of a class.
+
+    Its `code_params` come from the plug-in. Any other parameter that has a `_target_` is instantiated as in Hydra.
+    """
     try:
+        code = {key: as_code(params[key], plugin) for key in Traits.of(kind).code_params if key in params}
+        params = {key: value for key, value in params.items() if key not in code}
         if "'_target_'" in repr(params):
             from hydra.utils import instantiate  # a worker starts sooner without Hydra
 
             params = instantiate(params, _convert_="all")
-        return kind(**params)
+        return kind(**params, **code)
     except Exception as error:
         raise InputError(f"algorithm {name}: {error}") from error

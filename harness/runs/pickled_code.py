@@ -36,6 +36,8 @@ class PickledCode(NamedTuple):
 
         target, walk = f"{code.__module__}.{code.__qualname__}", _Walk()
         fingerprint = hashlib.sha256("\n".join(walk.describe(code)).encode(errors="backslashreplace")).hexdigest()
+        if "<" in target and not isinstance(code, type):  # lambdas and closures share their names
+            target += f"@{fingerprint[:8]}"
         try:
             payload = cloudpickle.dumps(code)
         except Exception as error:

@@ -53,6 +53,8 @@ class Plugin:
         """One plug-in with the code of several."""
         if not (found := [each for each in plugins if each]):
             return None
+        if all(each is found[0] for each in found):
+            return found[0]
         sources = dict(sorted(source for each in found for source in each.sources))
         for name in (name for each in found for name, source in each.sources if sources[name] != source):
             raise InputError(f"two different files of this algorithm are called {name}. Rename one.")
@@ -71,6 +73,13 @@ class Plugin:
         """A hash of its code."""
         described = repr(self.sources) + "".join(code.fingerprint for code in self.pickled)
         return hashlib.sha256(described.encode()).hexdigest()[:12]
+
+    def has(self, target: str) -> bool:
+        """Whether the code of a dotted name is in this plug-in."""
+        stem, names = target.rpartition(".")[0].replace(".", "/"), {name for name, _ in self.sources}
+        return any(code.target == target for code in self.pickled) or bool(
+            {f"{stem}.py", f"{stem}/__init__.py"} & names
+        )
 
     def resolve(self, target: str) -> Any:
         """The class or function of a dotted name."""

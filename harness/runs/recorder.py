@@ -11,11 +11,11 @@ import numpy as np
 
 from algorithms import Budget
 from algorithms.front import Front
+from algorithms.kernels.offers import as_parents
 from algorithms.kernels.trees import InvalidTreeError, Tree, score
 from algorithms.protocol import Offer, Score
 from harness.runs.clock import Clock
 from harness.runs.journal import Report, Reporter
-from harness.runs.offers import as_parents
 from harness.runs.outcome import LATER_TREES_IGNORED, Outcome
 from harness.runs.status import Status
 from harness.runs.trace import Trace

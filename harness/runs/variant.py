@@ -35,10 +35,15 @@ class Variant:
     generation_unit: str | None = None
     tuned_on: frozenset[str] = frozenset()
     is_named: bool = False  # its user chose the label
+    as_given: str | None = None  # the parameters as JSON, if their canonical form in `params` differs
 
     def config(self) -> dict[str, Any]:
         """Its `algorithm` node, as Hydra would have it."""
         return {"_target_": self.target, **json.loads(self.params)}
+
+    def given_config(self) -> dict[str, Any]:
+        """The same as it was written, with null for a parameter whose value follows from the others."""
+        return self.config() | json.loads(self.as_given or "{}")
 
     @property
     def max_diameter(self) -> int | None:
@@ -65,8 +70,8 @@ class Variant:
         kind = resolve_class(self.name, self.target, self.plugin)
         if "diameter" in params and not has_parameter(kind, "diameter"):
             max_diameter = params.pop("diameter")
-            return ReadAtLimit(built(self.name, kind, params), max_diameter)
-        return built(self.name, kind, params)
+            return ReadAtLimit(built(self.name, kind, params, self.plugin), max_diameter)
+        return built(self.name, kind, params, self.plugin)
 
 
 def diameter_limit_in(params: str) -> int | None:

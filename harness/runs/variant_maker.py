@@ -4,6 +4,7 @@ import dataclasses
 import hashlib
 import inspect
 import json
+import sys
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -13,6 +14,7 @@ import numpy as np
 from algorithms.parameters import require_count
 from algorithms.protocol import Traits
 from harness.runs.algorithm_class import built, parameter_fields, require_algorithm_class, resolve_class
+from harness.runs.code_params import as_stored, resolve, target_in
 from harness.runs.plugins import Plugin
 from harness.runs.provenance import source_hash
 from harness.runs.variant import TUNED_ON, Variant, identity_of_values, is_ours, sorted_json
@@ -24,9 +26,21 @@ class _Class(NamedTuple):
 
     kind: type
     plugin: Plugin | None
-    code: str
+    code: str  # without the plug-in's hash
     defaults: dict[str, Any]
     shown: list[str]  # the parameters that a label may name
+    traits: Traits
+
+    def canonical(self, values: dict[str, Any]) -> dict[str, Any]:
+        return self.traits.canonical_params(values) if self.traits.canonical_params else values
+
+
+class _CodeParam(NamedTuple):
+    """The value of a parameter that may be code, with the plug-in or the hash of the installed file that has it."""
+
+    value: Any
+    plugin: Plugin | None = None
+    file_hash: str | None = None
 
 
 class VariantMaker:
@@ -35,9 +49,10 @@ class VariantMaker:
     def __init__(
         self, name: str, folders: Sequence[Path] = (), label: str | None = None, plugin: Plugin | None = None
     ) -> None:
-        """A `plugin` takes the place of what the folders hold."""
+        """What a `plugin` has is taken from there, and not from the folders."""
         self._name, self._folders, self._label, self._plugin = name, folders, label, plugin
         self._classes: dict[str, _Class] = {}
+        self._found: dict[str, Plugin | None] = {}  # by target
         self.preset: dict[str, Any] = {}  # what a config need not say, because an object has
 
     def take_object(self, algorithm: object, target: str | None = None) -> None:
@@ -64,20 +79,24 @@ class VariantMaker:
         if "diameter" not in found.defaults and (max_diameter := given.pop("diameter", None)) is not None:
             require_count("diameter", max_diameter, least=0)
             limit = {"diameter": int(max_diameter)}
-        values = _all_values(name, found, given)
+        parts = {key: self._code_param(given.get(key, found.defaults[key])) for key in found.traits.code_params}
+        written = _all_values(name, found, given | {key: part.value for key, part in parts.items()})
+        values = found.canonical(written)
+        plugin = Plugin.joined([found.plugin, *(part.plugin for part in parts.values())])
         params = _as_json(name, values | limit)
         is_nested = "[" in params or params.count("{") > 1  # then the class gets copies, as on a worker
-        traits = Traits.of(built(name, found.kind, json.loads(sorted_json(values)) if is_nested else values))
-        changed = {key: values[key] for key in found.shown if values[key] != found.defaults[key]}
+        traits = Traits.of(built(name, found.kind, json.loads(sorted_json(values)) if is_nested else values, plugin))
+        hashes = [*([plugin.digest] if plugin else []), *(part.file_hash for part in parts.values() if part.file_hash)]
         return Variant(
             name=name,
             target=target,
             params=params,
+            as_given=None if values == written else sorted_json(written),
             identity=identity_of_values(name, values | limit),
-            label=label or label_with(name, changed | limit),
-            plugin=found.plugin,
+            label=label or label_with(name, _changed(found, written) | limit),
+            plugin=plugin,
             seeded=bool(traits.seeded),
-            code="+".join([found.code, *map(_file_hash, traits.program_files)]),
+            code="+".join([found.code, *hashes, *map(_file_hash, traits.program_files)]),
             evaluation_unit=traits.evaluation_unit,
             generation_unit=traits.generation_unit,
             tuned_on=frozenset(tuned_on.split()),
@@ -90,9 +109,23 @@ class VariantMaker:
                 f"algorithm {self._name}: its config needs a _target_ that names the class, as module.Class."
             )
         if target not in self._classes:
-            plugin = self._plugin or Plugin.find(target.rpartition(".")[0], self._folders)
+            plugin = self._find(target)
             self._classes[target] = _loaded_class(resolve_class(self._name, target, plugin), plugin)
         return self._classes[target]
+
+    def _code_param(self, given: Any) -> _CodeParam:
+        value, plugin = as_stored(given)
+        if not (target := target_in(value)):
+            return _CodeParam(value)
+        if plugin := plugin or self._find(target):
+            return _CodeParam(value, plugin)
+        return _CodeParam(value, file_hash=_file_hash(inspect.getfile(sys.modules[resolve(target, None).__module__])))
+
+    def _find(self, target: str) -> Plugin | None:
+        if target not in self._found:
+            has_it = self._plugin and self._plugin.has(target)
+            self._found[target] = self._plugin if has_it else Plugin.find(target.rpartition(".")[0], self._folders)
+        return self._found[target]
 
 
 def label_with(name: str, values: Mapping[str, Any]) -> str:
@@ -108,15 +141,21 @@ def _checked_label(label: Any) -> str | None:
 
 def _loaded_class(kind: type, plugin: Plugin | None) -> _Class:
     code = source_hash("algorithms", "harness/runs")
-    if plugin:
-        code += f"+{plugin.digest}"
-    elif not is_ours(f"{kind.__module__}.", code):
+    traits = Traits.of(kind)
+    if not plugin and not is_ours(f"{kind.__module__}.", code):
         code += f"+{_file_hash(inspect.getfile(kind))}"
-    elif revision := Traits.of(kind).revision:
-        code += f".r{revision}"
+    elif not plugin and traits.revision:
+        code += f".r{traits.revision}"
     fields = parameter_fields(kind)
     defaults = {field.name: _plain(_default(field)) for field in fields}
-    return _Class(kind, plugin, code, defaults, [field.name for field in fields if field.repr])
+    return _Class(kind, plugin, code, defaults, [field.name for field in fields if field.repr], traits)
+
+
+def _changed(found: _Class, written: dict[str, Any]) -> dict[str, Any]:
+    """The parameters that a label names: those whose default would give another algorithm."""
+    differing = [key for key in found.shown if written[key] != found.defaults[key]]
+    values = found.canonical(written)
+    return {key: written[key] for key in differing if found.canonical(written | {key: found.defaults[key]}) != values}
 
 
 def _all_values(name: str, found: _Class, given: dict[str, Any]) -> dict[str, Any]:
@@ -153,6 +192,8 @@ def _default(field: dataclasses.Field[Any]) -> Any:
 
 def _plain(value: Any) -> Any:
     """1.0 and 1 are the same parameter, and so are a tuple and a list."""
+    if isinstance(value, dict) and "_target_" in value:
+        return {key: each.item() if isinstance(each, np.generic) else each for key, each in value.items()}
     value = value.item() if isinstance(value, np.generic) else value
     if isinstance(value, (list, tuple)):
         return [_plain(item) for item in value]

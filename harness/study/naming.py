@@ -63,6 +63,10 @@ def told_apart(variants: Sequence[Variant], stored: Contents) -> list[Variant]:
     for variant in known:
         if variant.target:
             classes[variant.identity][variant.target] = None
+    codes: dict[tuple[str, str], str] = {}
+    for variant in variants:
+        if codes.setdefault((variant.identity, variant.target), variant.code) != variant.code:
+            raise InputError(f"two versions of {variant.label} have the same names and parameters. Rename one's code.")
     distinct = []
     for variant in variants:
         if len(classes[variant.identity]) > 1:

@@ -9,7 +9,9 @@ import numpy as np
 import pandas as pd
 
 from algorithms import Budget
+from algorithms.evolutionary.encoded_method import EncodedMethod
 from algorithms.kernels.trees import Tree
+from harness.runs.code_params import target_in
 from harness.runs.execution import execute
 from harness.runs.journal import Report
 from harness.runs.outcome import Outcome
@@ -52,13 +54,18 @@ def variant_to_replay(study: Path, row: dict[str, Any], folders: Sequence[Path],
     config, folder = params | {"_target_": target}, plugin_folder(study, row["code"])
     if stored_code:
         return VariantMaker(name, folders, plugin=read_plugin(folder) if folder else None).make(config)
-    names_more_code = "command" in params or any("'_target_'" in repr(value) for value in params.values())
-    is_at_hand = Plugin.find(target.rpartition(".")[0], folders) or is_ours(target, "")
-    if names_more_code or not is_at_hand:
+    named = [target, *filter(None, (target_in(params.get(key)) for key in EncodedMethod.code_params))]
+    foreign = [
+        each
+        for each in named
+        if not Plugin.find(each.rpartition(".")[0], folders) and not (each == target and is_ours(target, ""))
+    ]
+    others = {key: value for key, value in params.items() if key not in EncodedMethod.code_params}
+    if foreign or "command" in params or any("'_target_'" in repr(value) for value in others.values()):
         where = f"The study has its source in {folder}." if folder else "Treefront show prints what it names."
         raise InputError(
-            f"this run needs code that is not ours: {target}. {where} If you trust that, give --run-stored-code. "
-            "For your own copy of a plug-in, give --config-dir."
+            f"this run needs code that is not ours: {', '.join(foreign) or target}. {where} "
+            "If you trust that, give --run-stored-code. For your own copy of a plug-in, give --config-dir."
         )
     return VariantMaker(name, folders).make(config)
 

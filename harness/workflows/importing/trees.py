@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from algorithms import Budget
+from algorithms.kernels.offers import as_parents
 from algorithms.kernels.trees import InvalidTreeError, Tree, score
 from harness.runs.clock import Clock
 from harness.runs.journal import Report
-from harness.runs.offers import as_parents
 from harness.runs.outcome import Outcome
 from harness.runs.recorder import Recorder
 from harness.runs.result import Provenance, Result

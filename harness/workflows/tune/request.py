@@ -43,7 +43,7 @@ class TuningRequest:
 
     def variant(self, settings: Mapping[str, Any]) -> Variant:
         """The algorithm with some settings of the tuned parameters."""
-        return self.maker.make(applied(self.job.variant.config(), settings))
+        return self.maker.make(applied(self.job.variant.given_config(), settings))
 
 
 def read_request(composer: Composer, arguments: Sequence[str], values: Mapping[str, list[Any]]) -> TuningRequest:
@@ -79,7 +79,7 @@ def read_request(composer: Composer, arguments: Sequence[str], values: Mapping[s
     request = TuningRequest(
         settings=settings,
         job=job,
-        maker=entry.maker(composer),
+        maker=entry.maker(composer, job.variant.plugin),
         space=space,
         **_checked(_OWN_KEYS | own),
     )

@@ -114,7 +114,7 @@ def _candidates(tuner: Tuner) -> pd.DataFrame:
 
 def _config(request: TuningRequest, tuner: Tuner, verdict: FinalTest) -> str:
     variant, design = request.job.variant, tuner.design
-    config = applied(variant.config(), tuner.best if verdict.better else {})
+    config = applied(variant.given_config(), tuner.best if verdict.better else {})
     if marks := {*variant.tuned_on, *map(graph_mark, design.tuned_on if verdict.better else [])}:
         config[TUNED_ON] = " ".join(sorted(marks))
     budgets = "; ".join(dict.fromkeys(str(block.budget) for block in design.race))

@@ -1,7 +1,7 @@
 """Each vertex's neighbours, cheapest first."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -51,6 +51,11 @@ def sort_neighbours(graph: Graph, stop: Callable[[], bool], most: int | None = N
             return None
         _sort_rows(adjacency, near, first, min(first + rows, n), items, spare, np.empty(n))
     return near
+
+
+def all_neighbours(graph: Graph, most: int | None = None) -> Neighbours:
+    """The same, without looking at the clock."""
+    return cast(Neighbours, sort_neighbours(graph, lambda: False, most))
 
 
 @kernel

@@ -1,0 +1,26 @@
+"""The settings of the generation loop."""
+
+from typing import NamedTuple
+
+from algorithms.kernels.compiled import inner
+from algorithms.kernels.random import below
+from instances.arrays import IntArray
+
+
+class EvolutionSettings(NamedTuple):
+    """The settings of the generation loop, which hold all in which `nsga2` and `moea` differ."""
+
+    size: int
+    children: int
+    peel: bool
+    crowd: bool
+    shared_first: bool
+    delete_rate: float  # needs `shared_first`
+    mutation_rate: float
+
+
+@inner
+def draw_parents(settings: EvolutionSettings, members: IntArray, stream: IntArray) -> tuple[int, int]:
+    """The slots of two different members, drawn uniformly."""
+    first, second = below(stream, settings.size), below(stream, settings.size - 1)
+    return members[first], members[second + (second >= first)]
