@@ -12,7 +12,7 @@ from algorithms.evolutionary.generations import Breeder, evolve
 from algorithms.evolutionary.genotype_breeder import GenotypeBreeder
 from algorithms.evolutionary.population import Population, new_population, settle
 from algorithms.evolutionary.population_reporter import PopulationReporter
-from algorithms.evolutionary.settings import EvolutionSettings
+from algorithms.evolutionary.state import Evolution, EvolutionSettings
 from algorithms.evolutionary.survival import Ranking, new_ranking
 from algorithms.evolutionary.union_breeder import new_union_breeder
 from algorithms.kernels.archive import LONGEST_SLICE, Archive, new_archive, report
@@ -44,22 +44,13 @@ class _ImprovingBreeder:
     breeder: Breeder
     improver: Improver
 
-    def breed(
-        self,
-        settings: EvolutionSettings,
-        trees: Population,
-        ranking: Ranking,
-        archive: Archive,
-        stream: IntArray,
-        slots: IntArray,
-        done: int,
-    ) -> int:
-        closed, before = archive._replace(cost=np.full(1, -np.inf)), int(archive.logged[0])  # it takes no tree
-        self.breeder.breed(settings, trees, ranking, closed, stream, slots, done)
-        self.improver(trees, ranking, slots, archive, done)
+    def breed(self, run: Evolution, slots: IntArray, done: int) -> int:
+        closed, before = run.archive._replace(cost=np.full(1, -np.inf)), int(run.archive.logged[0])  # it takes no tree
+        self.breeder.breed(run._replace(archive=closed), slots, done)
+        self.improver(run.trees, run.ranking, slots, run.archive, done)
         if isinstance(self.breeder, GenotypeBreeder):
-            self.breeder.adopt(trees, slots)
-        return int(archive.logged[0]) - before
+            self.breeder.adopt(run.trees, slots)
+        return int(run.archive.logged[0]) - before
 
 
 def check_population_fits(graph: Graph, slots: int, genotype_bytes: int = 0) -> None:
@@ -98,8 +89,9 @@ def run_evolution(
         genotypes = GenotypeBreeder(variation, slots)
     breeder: Breeder = genotypes or new_union_breeder(graph.adjacency)
     breeder = _ImprovingBreeder(breeder, improver) if improver else breeder
-    population, ranking, stream = new_population(slots, n), new_ranking(slots, n), random_stream(seed)
+    population, ranking = new_population(slots, n), new_ranking(slots, n)
     archive = new_archive(n, opening.cheapest.diameter)
+    run = Evolution(settings, population, ranking, archive, random_stream(seed))
     reporter = None
     if front == "population":
         reporter = PopulationReporter(
@@ -133,7 +125,7 @@ def run_evolution(
             count = min(count, settings.size + last_generation * settings.children - done)
         if reporter:
             count = max(1, min(count, settings.size + reporter.milestone * settings.children - done))
-        improved += evolve(breeder, settings, population, ranking, archive, stream, done, count)
+        improved += evolve(breeder, run, done, count)
         finished = max(0, done + count - settings.size) // settings.children
         sink.count(evaluations=count, generations=finished - generations)
         if reporter:

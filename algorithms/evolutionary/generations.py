@@ -4,13 +4,11 @@ It is written once. For the thesis's operators it is compiled as a whole. With a
 calls that breeder's kernels, or the user's functions, once for each generation.
 """
 
-from typing import Any, Protocol
+from typing import Protocol
 
-from algorithms.evolutionary.population import Population
-from algorithms.evolutionary.settings import EvolutionSettings
-from algorithms.evolutionary.survival import Ranking, select_survivors
+from algorithms.evolutionary.state import Evolution
+from algorithms.evolutionary.survival import select_survivors
 from algorithms.evolutionary.union_breeder import UnionBreeder, breed_by_union
-from algorithms.kernels.archive import Archive
 from algorithms.kernels.compiled import compiled_as, kernel
 from instances.arrays import IntArray
 
@@ -18,16 +16,7 @@ from instances.arrays import IntArray
 class Breeder(Protocol):
     """A maker of the members of a population."""
 
-    def breed(
-        self,
-        settings: EvolutionSettings,
-        trees: Population,
-        ranking: Ranking,
-        archive: Archive,
-        stream: IntArray,
-        slots: IntArray,
-        done: int,
-    ) -> int:
+    def breed(self, run: Evolution, slots: IntArray, done: int) -> int:
         """Fill some slots of one generation with trees that follow `done` others, and enter them.
 
         They are random in the first population, and children after that. Returns how many improved the archive. How a
@@ -35,35 +24,26 @@ class Breeder(Protocol):
         """
 
 
-def evolve(breeder: Breeder, *arguments: Any) -> int:
-    """Run `_generations` with these arguments, compiled if the breeder allows that."""
-    return (_compiled_generations if isinstance(breeder, UnionBreeder) else _generations)(breeder, *arguments)
+def evolve(breeder: Breeder, run: Evolution, done: int, count: int) -> int:
+    """Make trees number `done` to `done + count - 1` of a run, and return how many improved the archive."""
+    return (_compiled_generations if isinstance(breeder, UnionBreeder) else _generations)(breeder, run, done, count)
 
 
 @compiled_as(breed_by_union)
-def _breed(breeder: Breeder, *arguments: Any) -> int:
-    return breeder.breed(*arguments)
+def _breed(breeder: Breeder, run: Evolution, slots: IntArray, done: int) -> int:
+    return breeder.breed(run, slots, done)
 
 
-def _generations(
-    breeder: Breeder,
-    settings: EvolutionSettings,
-    trees: Population,
-    ranking: Ranking,
-    archive: Archive,
-    stream: IntArray,
-    done: int,
-    count: int,
-) -> int:
-    """Make trees number `done` to `done + count - 1` of the run, and return how many improved the archive."""
+def _generations(breeder: Breeder, run: Evolution, done: int, count: int) -> int:
+    settings, ranking = run.settings, run.ranking
     improved, last, size = 0, done + count, settings.size
     while done < last:
         first = done if done < size else size + (done - size) % settings.children
         end = min(first + last - done, size if done < size else len(ranking.members))
-        improved += _breed(breeder, settings, trees, ranking, archive, stream, ranking.members[first:end], done)
+        improved += _breed(breeder, run, ranking.members[first:end], done)
         done += end - first
         if end == len(ranking.members):
-            select_survivors(ranking, size, settings.peel, settings.crowd, stream)
+            select_survivors(ranking, size, settings.peel, settings.crowd, run.stream)
     return improved
 
 

@@ -5,7 +5,7 @@ import numpy as np
 from algorithms.encodings.encoding import Batch, new_batch
 from algorithms.encodings.variation import Variation
 from algorithms.evolutionary.population import Population, enter
-from algorithms.evolutionary.settings import EvolutionSettings, draw_parents
+from algorithms.evolutionary.state import Evolution, EvolutionSettings, draw_parents
 from algorithms.evolutionary.survival import Ranking
 from algorithms.kernels.archive import Archive
 from algorithms.kernels.compiled import kernel
@@ -23,17 +23,9 @@ class GenotypeBreeder:
         self._genotypes = self.encoding.new_genotypes(slots)
         self._scratch = np.empty((2, self.encoding.graph.n), np.int32)
 
-    def breed(
-        self,
-        settings: EvolutionSettings,
-        trees: Population,
-        ranking: Ranking,
-        archive: Archive,
-        stream: IntArray,
-        slots: IntArray,
-        done: int,
-    ) -> int:
+    def breed(self, run: Evolution, slots: IntArray, done: int) -> int:
         """See `Breeder.breed`."""
+        settings, trees, ranking, archive, stream = run
         batch, is_mutant = new_batch(slots), np.empty(len(slots), np.bool_)
         _plan(settings, ranking.members, batch, is_mutant, stream)
         if done < settings.size:

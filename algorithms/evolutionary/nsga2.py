@@ -6,7 +6,7 @@ from typing import Any
 from algorithms.budget import Budget
 from algorithms.evolutionary.encoded_method import EncodedMethod
 from algorithms.evolutionary.evolution import Improver, run_evolution
-from algorithms.evolutionary.settings import EvolutionSettings
+from algorithms.evolutionary.state import EvolutionSettings
 from algorithms.parameters import require_choice, require_count, require_flag, require_probability
 from algorithms.protocol import Sink
 from instances import Graph

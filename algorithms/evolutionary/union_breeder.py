@@ -17,9 +17,8 @@ from algorithms.evolutionary.recombination import (
     unite,
     write_child,
 )
-from algorithms.evolutionary.settings import EvolutionSettings, draw_parents
+from algorithms.evolutionary.state import Evolution, EvolutionSettings, draw_parents
 from algorithms.evolutionary.survival import Ranking
-from algorithms.kernels.archive import Archive
 from algorithms.kernels.compiled import inner, kernel, signed
 from algorithms.kernels.random import below, random_bits, uniform
 from algorithms.kernels.trees import diameter
@@ -36,18 +35,9 @@ class UnionBreeder(NamedTuple):
     unions: Unions
     work: Scratch
 
-    def breed(
-        self,
-        settings: EvolutionSettings,
-        trees: Population,
-        ranking: Ranking,
-        archive: Archive,
-        stream: IntArray,
-        slots: IntArray,
-        done: int,
-    ) -> int:
+    def breed(self, run: Evolution, slots: IntArray, done: int) -> int:
         """See `Breeder.breed`."""
-        return breed_by_union(self, settings, trees, ranking, archive, stream, slots, done)
+        return breed_by_union(self, run, slots, done)
 
 
 def new_union_breeder(graph: Adjacency) -> UnionBreeder:
@@ -56,18 +46,9 @@ def new_union_breeder(graph: Adjacency) -> UnionBreeder:
 
 
 @kernel
-def breed_by_union(
-    breeder: UnionBreeder,
-    settings: EvolutionSettings,
-    trees: Population,
-    ranking: Ranking,
-    archive: Archive,
-    stream: IntArray,
-    slots: IntArray,
-    done: int,
-) -> int:
+def breed_by_union(breeder: UnionBreeder, run: Evolution, slots: IntArray, done: int) -> int:
     """See `Breeder.breed`. Each child has a random stream of its own, so it is the same alone or as one of three."""
-    graph, unions, work = breeder
+    (graph, unions, work), (settings, trees, ranking, archive, stream) = breeder, run
     improved, ready = 0, signed(0)
     for place in range(len(slots)):
         slot, number = slots[place], done + place

@@ -134,6 +134,17 @@ class Measurements:
         table = table.join(thesis_indicators(self.fronts)).join(pd.DataFrame(values, columns=list(names)))
         return table[~self._proofs]
 
+    def with_stored_labels(self, table: pd.DataFrame) -> pd.DataFrame:
+        """A table of runs in which those that had their limit as a parameter have it in their label, as in `runs`."""
+        runs = self.study.runs
+        stored = runs[runs["algorithm"] != self.study.labels].set_index("run_id")["algorithm"]
+        is_stored = table["run_id"].isin(stored.index)
+        return (
+            table.assign(algorithm=table["algorithm"].mask(is_stored, table["run_id"][is_stored].map(stored)))
+            if len(stored)
+            else table
+        )
+
     def gaps(self) -> pd.DataFrame:
         """A row for each run and reference diameter, with its gap."""
         pieces = []

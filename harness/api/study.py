@@ -74,11 +74,11 @@ class Study(StoredStudy):
 
     def indicators(self) -> pd.DataFrame:
         """A row of indicators for each run, except those of `prove`."""
-        return self._indicators.reset_index(drop=True)
+        return self._measurements.with_stored_labels(self._indicators).reset_index(drop=True)
 
     def gaps(self) -> pd.DataFrame:
         """A row for each run and reference diameter: its cost over the reference's, in percent."""
-        return self._measurements.gaps()
+        return self._measurements.with_stored_labels(self._measurements.gaps())
 
     def over_time(
         self,
@@ -91,7 +91,8 @@ class Study(StoredStudy):
 
         `lag` is 0 where the row is exactly that of a run stopped then. Otherwise it may be that much older.
         """
-        return self._measurements.over_time([indicators] if isinstance(indicators, str) else indicators, along, at)
+        names = [indicators] if isinstance(indicators, str) else indicators
+        return self._measurements.with_stored_labels(self._measurements.over_time(names, along, at))
 
     def references(self) -> pd.DataFrame:
         """A row for each instance: how far its reference front is proven or certified, and the scaling."""
@@ -103,7 +104,7 @@ class Study(StoredStudy):
 
     def records(self) -> pd.DataFrame:
         """The trees that beat a best known value."""
-        return tables.record_table(self._measurements)
+        return self._measurements.with_stored_labels(tables.record_table(self._measurements))
 
     def ranking(self, indicator: str = "hypervolume") -> pd.DataFrame:
         """A row for each budget and algorithm, with its mean rank and its mean indicator, the best first."""

@@ -74,6 +74,9 @@ def jobs_of(
         if changed(variant_keys):
             given = maker.preset | {name: values[key] for name, key in zip(names, parameters, strict=True)}
             variant, earlier = maker.make(given), None
+            for code in variant.plugin.pickled if variant.plugin else ():
+                if code.obstacle:
+                    raise InputError(code.obstacle)
             require_front(front := values["front"])
             if front and "front" not in variant.config():
                 warn(f"front has no effect on {variant.name}, which has no population.")

@@ -1,5 +1,6 @@
 """The BibTeX entries of the methods that a report uses."""
 
+import json
 import re
 from pathlib import Path
 
@@ -27,6 +28,13 @@ SOURCES = {
     "TwoPhaseBfs": "lima2012 santos2004",
     "prove": "gouveia2011 wong1984",
 }
+_OF_ENCODINGS = {
+    "prufer": "gottlieb",
+    "dandelion": "paulden2006",
+    "network_keys": "rothlauf2002",
+    "permutation": "julstrom2003 raidl2003greedy",
+    "levels": "gruber2006",
+}
 _HEADER = (
     "% The sources of the methods in this report. Treefront's authors could open only lima2012,\n"
     "% so check each entry against its source before you cite it.\n\n"
@@ -37,6 +45,8 @@ def bibliography(runs: pd.DataFrame, comparisons: list[Comparison], published: s
     """The text of references.bib for a study's runs, its comparisons, and the labels of its published costs."""
     targets = runs["target"].dropna().unique()
     used = ["treefront", *(SOURCES.get(target.rpartition(".")[2], "") for target in targets if is_ours(target, ""))]
+    encodings = {str(json.loads(params).get("encoding")) for params in runs["params"].unique()}
+    used += [_OF_ENCODINGS.get(name, "") for name in encodings]
     used += ["lima2012 zitzler2003" for each in comparisons if not each.limits]
     used += ["holm1979 vargha2000 benavoli2014" for each in comparisons if len(each.ranking) > 1]
     used += ["gruber2006"] * ("Gruber et al. 2006" in published)

@@ -5,11 +5,10 @@ import linecache
 import pickle
 import re
 import sys
+import uuid
 from collections.abc import Iterator
 from types import CellType, CodeType, FunctionType, ModuleType
 from typing import Any, NamedTuple
-
-from instances import InputError
 
 # What Python adds to a class, and what differs between two runs of the same cell.
 _INCIDENTAL = re.compile(
@@ -28,23 +27,28 @@ class PickledCode(NamedTuple):
     payload: bytes
     cells: tuple[tuple[str, str], ...]  # the text that defined it, by file name, for readers and tracebacks
     imports: tuple[str, ...]  # the modules that it refers to
+    obstacle: str | None = None  # why it has no payload
 
     @classmethod
     def of(cls, code: Any) -> "PickledCode":
         """Pickle a class or a function."""
         import cloudpickle
 
-        target, walk = f"{code.__module__}.{code.__qualname__}", _Walk()
-        fingerprint = hashlib.sha256("\n".join(walk.describe(code)).encode(errors="backslashreplace")).hexdigest()
-        if "<" in target and not isinstance(code, type):  # lambdas and closures share their names
-            target += f"@{fingerprint[:8]}"
+        target, walk, payload, obstacle = f"{code.__module__}.{code.__qualname__}", _Walk(), b"", None
         try:
             payload = cloudpickle.dumps(code)
-        except Exception as error:
-            raise InputError(f"{target} uses something that cannot be sent to a worker: {error}") from error
+        except Exception as error:  # `solve` needs no pickle
+            obstacle = f"{target} uses something that cannot be sent to a worker: {error}"
+        try:
+            described = "\n".join(walk.describe(code)).encode(errors="backslashreplace")
+        except RecursionError:
+            described = payload or uuid.uuid4().bytes  # new code every time, which is the safe side
+        fingerprint = hashlib.sha256(described).hexdigest()
+        if "<" in target and not isinstance(code, type):  # lambdas and closures share their names
+            target += f"@{fingerprint[:8]}"
         _LOADED[fingerprint] = code
         cells = tuple((file, text) for file in sorted(walk.files) if (text := "".join(linecache.getlines(file))))
-        return cls(target, fingerprint, payload, cells, tuple(sorted(walk.modules)))
+        return cls(target, fingerprint, payload, cells, tuple(sorted(walk.modules)), obstacle)
 
     def load(self) -> Any:
         """The class or function."""
@@ -68,22 +72,22 @@ class _Walk:
 
     def __init__(self) -> None:
         self.files, self.modules = set[str](), set[str]()
-        self._open: list[int] = []  # the objects that are being described, since code may refer to itself
+        self._met: dict[int, tuple[int, Any]] = {}  # by id: a number, and the object, so that its id stays its own
 
     def describe(self, value: Any) -> Iterator[str]:
         if value is None or type(value) in (bool, int, float, complex, str):
             yield repr(value)
         elif isinstance(value, bytes):
             yield hashlib.sha256(value).hexdigest()
-        elif id(value) in self._open:
-            yield f"enclosing {self._open.index(id(value))}"
+        elif id(value) in self._met:
+            yield f"object {self._met[id(value)][0]}"
         else:
-            self._open.append(id(value))
+            if not isinstance(value, tuple | frozenset | CodeType):  # Python may or may not share equal constants
+                self._met[id(value)] = len(self._met), value
             yield f"{type(value).__name__}("
             for part in self._parts(value):
                 yield from self.describe(part)
             yield ")"
-            self._open.pop()
 
     def _parts(self, value: Any) -> list[Any]:
         if isinstance(value, ModuleType):

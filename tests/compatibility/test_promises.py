@@ -52,7 +52,7 @@ KEYS = (
 PARAMETERS = {
     "anneal": "diameter restart_rate restart_heat reheat final_heat",
     "exact": "diameter solver heuristic first_stage",
-    "nsga2": "population ranking crowding mutation_rate front",
+    "nsga2": "population ranking crowding mutation_rate front encoding crossover mutation",
     "moea": "population children ranking edge_replace_rate edge_delete_rate histogram_patience crowding front",
     "brkga": "population elite_share mutant_share elite_bias ranking front",
     "sms_emoa": "method population mutation_rate front",

@@ -130,6 +130,14 @@ def test_editing_a_cell_makes_new_code_and_running_it_again_does_not(tmp_path):
     assert "def hub(seed)" in (tmp_path / "study/plugins" / done.stdout.strip() / "0.txt").read_text()
 
 
+def test_a_global_that_cannot_be_pickled_stops_only_a_sweep(tmp_path):
+    web = "import threading\nWEB = [[threading.Lock()] for _ in range(40)]\n[each.extend(WEB) for each in WEB]\n"
+    mine = run_cell(web + CELL.format(offset=0, step="len(WEB)"))["Mine"]()
+    assert harness.solve("random-n6-s1", mine).front["diameter"].tolist() == [2]
+    with pytest.raises(harness.InputError, match="cannot be sent to a worker"):
+        harness.sweep(algorithm=mine, study=tmp_path / "study")
+
+
 def test_our_own_objects_are_the_runs_of_their_configs(tmp_path):
     keys = {"instance": "random-n6-s1", "max_evaluations": 9, "study": tmp_path / "study"}
     with inline_pool():

@@ -141,6 +141,8 @@ def test_old_studies_with_the_parameter_enter_the_table_and_the_pooled_tests(nam
     path = shutil.copytree(FIXTURES / name, tmp_path / "study")
     study = harness.load(path)
     assert study.runs["algorithm"].equals(pd.read_parquet(path / "runs.parquet")["algorithm"])
+    for table in (study.indicators(), study.gaps(), study.over_time("gap")):
+        assert set(table["algorithm"]) == set(study.runs["algorithm"])
     assert_same_table(study.table(), table_by_pandas(path))
     (pair,) = study.pairs().itertuples()
     assert {pair.first, pair.second} == {"rgh", "ott"} and pair.wins + pair.ties + pair.losses == 2

@@ -29,7 +29,7 @@ def examples(tmp_path, monkeypatch):
 
 
 def test_the_usual_names_are_the_default_and_give_its_stored_runs(tmp_path, command):
-    shutil.copytree(ROOT / "tests/compatibility/format-2", tmp_path / "study")
+    shutil.copytree(ROOT / "tests/compatibility/format-1", tmp_path / "study")
     (first_command,) = harness.load("study").commands()
     keys = [word for word in first_command.split()[1:] if not word.startswith("algorithm")]
     names = "algorithm.encoding=predecessors", "algorithm.crossover=prim_rst", "algorithm.mutation_rate=0"
@@ -133,6 +133,17 @@ def test_a_bad_genotype_fails_the_run_and_names_the_operator(encoding):
 def test_so_does_a_mutation_that_returns_nothing():
     with pytest.raises(RuntimeError, match=r"the mutation forget returned a bad genotype: .* got None"):
         harness.solve(GRAPH, "nsga2", encoding="network_keys", mutation=forget, max_evaluations=100)
+
+
+def test_only_the_operators_in_use_are_compiled():
+    program = """
+import sys, treefront
+treefront.solve("euclidean-n9-s1", "nsga2", encoding="prufer", max_evaluations=50)
+from algorithms.encodings import cayley_codes as codes, strings
+kernels = codes._decode_prufer, strings.cross_uniformly, codes._decode_dandelion, strings._cross_at_two_points
+print([len(each.signatures) for each in kernels], "algorithms.encodings.levels" in sys.modules)
+"""
+    assert subprocess.check_output([sys.executable, "-c", program], text=True) == "[1, 1, 0, 0] False\n"
 
 
 def test_a_slow_operator_keeps_the_time_limit():

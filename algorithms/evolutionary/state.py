@@ -1,7 +1,10 @@
-"""The settings of the generation loop."""
+"""The settings and the state of the generation loop."""
 
 from typing import NamedTuple
 
+from algorithms.evolutionary.population import Population
+from algorithms.evolutionary.survival import Ranking
+from algorithms.kernels.archive import Archive
 from algorithms.kernels.compiled import inner
 from algorithms.kernels.random import below
 from instances.arrays import IntArray
@@ -17,6 +20,16 @@ class EvolutionSettings(NamedTuple):
     shared_first: bool
     delete_rate: float  # needs `shared_first`
     mutation_rate: float
+
+
+class Evolution(NamedTuple):
+    """All that a run of the generation loop reads and changes."""
+
+    settings: EvolutionSettings
+    trees: Population
+    ranking: Ranking
+    archive: Archive
+    stream: IntArray
 
 
 @inner
