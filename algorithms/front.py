@@ -17,7 +17,7 @@ class Point(NamedTuple):
 
     diameter: int
     cost: float
-    parent: IntArray
+    parent: IntArray  # -1 at every root of the graph
     lower_bound: float | None
     proven: bool
 
@@ -26,7 +26,7 @@ class Front:
     """The non-dominated trees and the best lower bounds that a run has found."""
 
     def __init__(self, graph: Graph) -> None:
-        self._longest = graph.n - 1
+        self._graph, self._longest = graph, graph.n - 1
         self.tolerance = Tolerance(lambda: graph)
         self.trees: list[Tree] = []  # by rising diameter and falling cost
         self._bounds: list[tuple[int, float]] = []  # the same
@@ -70,7 +70,8 @@ class Front:
     def points(self) -> list[Point]:
         """The trees with their lower bounds. With a diameter limit, only the cheapest."""
         points, refuted = [], self.contradiction()
-        for diameter, cost, parent in self._wanted_trees():
+        for diameter, cost, joined in self._wanted_trees():
+            parent = self._graph.rules.forest(joined)
             if (lower := self.lower_at(diameter)) == -math.inf or refuted:
                 points.append(Point(diameter, cost, parent, None, False))
             else:
@@ -101,9 +102,8 @@ class Front:
         """Whether its trees are optimal, and no other point can lie before, between or after them."""
         if not self.trees or any(self.gaps()):
             return False
-        # A spanning tree of n ≥ 3 vertices has a diameter of 2 or more, which needs no proof.
         least = self.trees[0].diameter
-        return self.diameter_limit is not None or least <= 2 or self.lower_at(least - 1) == math.inf
+        return self.diameter_limit is not None or is_star(self._graph, least) or self.lower_at(least - 1) == math.inf
 
     def gaps(self) -> list[float]:
         """The `step_gaps` of its points."""
@@ -131,6 +131,11 @@ class Front:
 
     def _wanted_trees(self) -> list[Tree]:
         return self.trees if self.diameter_limit is None else self.trees[-1:]
+
+
+def is_star(graph: Graph, diameter: int) -> bool:
+    """Whether a tree of this diameter is so short that no other can be shorter, which needs no proof."""
+    return diameter <= (2 if graph.root is None else 1)
 
 
 def step_gaps(

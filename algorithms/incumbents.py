@@ -1,11 +1,12 @@
 """The incumbent and the lower bound of each diameter limit, as an algorithm keeps them while it searches."""
 
+import math
 from typing import Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from algorithms.kernels.trees import Tree, score
+from algorithms.kernels.trees import MissingLinkError, Tree, score
 from instances import Graph
 
 
@@ -45,13 +46,20 @@ class Incumbents:
         """The incumbent of one of `limits`."""
         return self.trees[max_diameter]
 
+    def cost_to_beat(self, max_diameter: int) -> float:
+        """The cost of a limit's incumbent. Below `limits` any tree will do."""
+        return self.best(max_diameter).cost if max_diameter >= self.limits[0] else self._graph.cost_ceiling
+
     def proven(self, max_diameter: int) -> bool:
         """Whether the incumbent of a limit is optimal."""
         return bool(self._lower[max_diameter] >= self.trees[max_diameter].cost)
 
     def offer(self, parent: ArrayLike) -> None:
-        """Score a tree, and make it the incumbent of each limit that it improves."""
-        tree = score(self._graph, parent)
+        """Score a tree, and make it the incumbent of each limit that it improves, unless it lacks a kept link."""
+        try:
+            tree = score(self._graph, parent)
+        except MissingLinkError:
+            return
         first = max(tree.diameter, self.limits[0])
         if improved := tree.diameter < self.limits[0]:
             self.trees[:first] = [tree] * first
@@ -74,8 +82,11 @@ class Incumbents:
         """Take the incumbent of a limit as proven, and report the lower bound that proves it, if one is given.
 
         That bound may lie a tolerance below the tree's cost, and so may the optimum.
+        Below `limits` it proves that there is no tree.
         """
-        if not self.proven(max_diameter):
+        if max_diameter < self.limits[0]:
+            self._sink.bound(max_diameter, math.inf)
+        elif not self.proven(max_diameter):
             self._lower[: max_diameter + 1] = np.maximum(self._lower[: max_diameter + 1], self.best(max_diameter).cost)
             if lower is not None:
                 self._sink.bound(max_diameter, lower)

@@ -7,7 +7,7 @@ from itertools import islice
 from numpy.typing import ArrayLike
 
 from algorithms.incumbents import Incumbents, Receiver
-from algorithms.kernels.least_diameter import shorter_trees
+from algorithms.kernels.least_diameter import least_possible, shorter_trees
 from algorithms.kernels.spanning import minimum_spanning_tree
 from instances.problem import Problem
 
@@ -18,12 +18,26 @@ class Opening:
     """The ends of a problem's front, with incumbents that start from them.
 
     On a large sparse graph the search for the least diameter is long. `shortening` has the steps that are left of it.
+    With kept links it may end above `least_possible`, and the solver has to go on looking.
     """
 
     def __init__(self, problem: Problem, sink: Receiver) -> None:
         self.cheapest = self.shortest = minimum_spanning_tree(problem.graph)
         self.incumbents = Incumbents(problem.graph, self.cheapest, sink)
+        self.least_possible = least_possible(problem.graph) if problem.graph.has_kept_links else None
         self.shortening = self._shorten(problem, sink)
+        for parent in problem.start:
+            self.incumbents.offer(parent)
+
+    @property
+    def least(self) -> int:
+        """The diameter below which there is no tree, once `shortening` has ended."""
+        return self.shortest.diameter if self.least_possible is None else self.least_possible
+
+    @property
+    def may_be_shorter(self) -> bool:
+        """Whether kept links leave it open that some tree is shorter than all incumbents."""
+        return self.least_possible is not None and self.least_possible < self.incumbents.limits[0]
 
     def _shorten(self, problem: Problem, sink: Receiver) -> Iterator[None]:
         for tree in shorter_trees(problem.graph):
@@ -31,8 +45,8 @@ class Opening:
                 self.shortest = tree
                 self.incumbents.offer(tree.parent)
             yield
-        if self.shortest.diameter:
-            sink.bound(self.shortest.diameter - 1, math.inf)
+        if self.least:
+            sink.bound(self.least - 1, math.inf)
 
 
 class _Discard:
@@ -58,7 +72,9 @@ def open_problem(
             return None
     while max_diameter < opening.incumbents.limits[0]:
         if next(opening.shortening, True):
-            sink.bound(opening.shortest.diameter - 1, math.inf)
+            if max_diameter >= opening.least:
+                break
+            sink.bound(opening.least - 1, math.inf)
             return None
         if out_of_time():
             return None

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from algorithms.budget import Budget, Progress
 from algorithms.parameters import require_count
 from instances import Graph
-from instances.arrays import FloatArray
+from instances.arrays import FloatArray, IntArray
 from instances.problem import Problem
 
 Offer = ArrayLike | Iterable[tuple[int, int]]  # each vertex's parent, -1 at the root; or the tree's edges
@@ -65,6 +65,7 @@ class Traits(NamedTuple):
     evaluation_unit: str | None = None  # what it counts as one, such as "a tree"
     generation_unit: str | None = None
     revision: int = 0  # for ours: raised by each release that changes the trees that it finds
+    obeys_rules: bool = False  # it knows roots and kept links, and so needs no reduction
     program_files: Sequence[Any] = ()  # paths of files that decide what it does, and so enter its runs' `code`
     prepare: Callable[[Graph], object] | None = None  # called before the run's clock starts
     code_params: Sequence[str] = ()  # the parameters that may be the user's own functions or classes
@@ -86,11 +87,11 @@ class ProblemSolver:
     def __post_init__(self) -> None:
         require_count("diameter", self.diameter, least=0, optional=True)
 
-    def solve(self, graph: Graph, budget: Budget, seed: int, sink: Sink) -> None:
-        """Solve the problem that the graph and the parameters state."""
+    def solve(self, graph: Graph, budget: Budget, seed: int, sink: Sink, start: tuple[IntArray, ...] = ()) -> None:
+        """Solve the problem that the graph and the parameters state, from the trees in `start` if it can."""
         if self.diameter is not None:
             sink.restrict(self.diameter)
-        self.solve_problem(Problem(graph, self.diameter), budget, seed, sink)
+        self.solve_problem(Problem(graph, self.diameter, start), budget, seed, sink)
 
     @abstractmethod
     def solve_problem(self, problem: Problem, budget: Budget, seed: int, sink: Sink) -> None:

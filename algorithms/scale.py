@@ -37,6 +37,19 @@ class Scale:
         exponent = _TINY_EXPONENT if span < 2.0**-_TINY_EXPONENT else 0
         return cls(shift, _TREE_COST / math.ldexp(span, exponent), graph.n - 1, False, upper, exact_up_to, exponent)
 
+    @property
+    def premium(self) -> float:
+        """What a tree pays for each kept link that it lacks: so much that it cannot beat `upper`.
+
+        It is a power of two, so that a certificate has it exactly.
+        """
+        return math.ldexp(1.0, math.frexp(self.upper - self.edges * self.shift)[1])
+
+    @property
+    def scaled_premium(self) -> float:
+        """The `premium` in scaled costs."""
+        return self._scaled(self.premium)
+
     def of_edges(self, costs: FloatArray) -> FloatArray:
         """The scaled costs of some edges."""
         return self._scaled(costs - self.shift)

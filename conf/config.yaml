@@ -3,9 +3,10 @@ defaults:
   - algorithm: nsga2
   - experiment: null
 
-# These seven also take a list or a sweep (a,b or range(10)). Every combination is a run.
+# These eight also take a list or a sweep (a,b or range(10)). Every combination is a run.
 instance: euclidean-n50-s1 # path, path@K, catalogue name, generator name or glob
 diameter: null # only the cheapest tree within this limit; null for the whole front
+hops: null # the same for a problem with roots
 seed: 0
 time_limit: null # seconds; 5 if no budget at all is given
 max_generations: null
@@ -13,6 +14,14 @@ max_evaluations: null
 time_scale: 1 # multiplies every time limit
 front: null # population sets algorithm.front for each algorithm that has it
 repeat_timed: false # under a time limit, also run an algorithm that uses no seed once for each seed
+
+# Roots and link rules; see docs/planning.md. In a list the roots count together, and a,b sweeps over them.
+root: null # a site, a list of sites, or COLUMN=VALUE
+keep: null # a file or a list of pairs: links that must be in the tree
+existing: null # the same: links that cost nothing
+forbid: null # the same: links that may not be used
+max_link: null # no new link is longer
+unreachable: null # drop goes on without the sites that are out of reach
 
 memory_limit: null # for each run, such as 2GB or 500MB
 study: outputs/${now:%Y-%m-%d_%H-%M-%S} # a folder; name an existing study to resume or extend it
@@ -39,6 +48,8 @@ read: # for files that do not say it themselves; see treefront info --help
   nodes: null
   component: null
   remarks: null
+  crs: null
+  unpriced: null
 
 hydra:
   job:

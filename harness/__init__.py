@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from harness.api.encodings import measure_encoding
     from harness.api.proving import prove
-    from harness.api.solution import Solution, solve
+    from harness.api.solution import Solution, score, solve
     from harness.api.study import Study, load
     from harness.api.sweeping import sweep
     from harness.api.tuning import tune
@@ -29,6 +29,7 @@ __all__ = [
     "load",
     "measure_encoding",
     "prove",
+    "score",
     "solve",
     "sweep",
     "tune",
@@ -43,6 +44,7 @@ _HOMES = {
     "load": "harness.api.study",
     "measure_encoding": "harness.api.encodings",
     "prove": "harness.api.proving",
+    "score": "harness.api.solution",
     "solve": "harness.api.solution",
     "sweep": "harness.api.sweeping",
     "tune": "harness.api.tuning",

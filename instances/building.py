@@ -18,9 +18,18 @@ LARGEST_NUMBER = 1e100
 
 
 def from_edges(
-    n: int, ends: ArrayLike, costs: ArrayLike, *, name: str = "graph", labels: Sequence[str] | None = None
+    n: int,
+    ends: ArrayLike,
+    costs: ArrayLike,
+    *,
+    name: str = "graph",
+    labels: Sequence[str] | None = None,
+    connected: bool = True,
 ) -> Graph:
-    """A graph from rows (u, v) of vertices 0..n-1. Drops self-loops and keeps the cheapest parallel edge."""
+    """A graph from rows (u, v) of vertices 0..n-1. Drops self-loops and keeps the cheapest parallel edge.
+
+    It need not be `connected` if rules are yet to be applied, since roots and existing links may join its parts.
+    """
     pairs = np.asarray(ends, dtype=np.int64).reshape(-1, 2)
     values = np.asarray(costs, dtype=np.float64).ravel() + 0.0  # adding zero turns -0.0 into 0.0
     check_sparse_size(name, n, len(pairs))
@@ -34,7 +43,8 @@ def from_edges(
         raise InputError(f"{name}: edge {graph.label(u)}-{graph.label(v)} {cost_complaint(values[bad])}")
 
     pairs, values, notes = _simplify(n, pairs, values)
-    _check_connected(graph, pairs)
+    if connected:
+        _check_connected(graph, pairs)
     complete = len(pairs) == n * (n - 1) // 2
     return replace(graph, ends=None if complete else pairs, costs=values, notes=notes)
 
@@ -129,6 +139,8 @@ def _check_connected(graph: Graph, pairs: IntArray) -> None:
 
 def rebuilt(graph: Graph) -> Graph:
     """The same graph through the checks above, for one that comes from a file of ours."""
+    if not graph.rules.fit(graph.n):
+        raise InputError(f"{graph.name}: its rules name vertices that it does not have.")
     if graph.costs is None:
         if graph.coordinates is None or graph.metric not in METRICS:
             raise InputError(f"{graph.name}: it has neither costs nor positions with a known metric.")

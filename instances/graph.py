@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Iterator
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -11,6 +11,8 @@ from numpy.typing import ArrayLike
 
 from instances.arrays import FloatArray, IntArray
 from instances.metrics import METRICS
+from instances.origin import Origin
+from instances.rules.rules import NO_RULES, Rules
 
 
 class Adjacency(NamedTuple):
@@ -34,7 +36,7 @@ class Graph:
 
     Make one with `instances.building`, which checks all that. A sparse graph lists its `ends` (u < v, sorted)
     and `costs`. A complete graph has no `ends`; its costs are the upper triangle row by row, or else follow
-    from `coordinates` by `metric`.
+    from `coordinates` by `metric`. `instances.rules.applying` gives it roots and link rules.
     """
 
     name: str
@@ -47,6 +49,8 @@ class Graph:
     source: str = ""
     reading: str = ""  # how its file was read, in a line
     notes: tuple[str, ...] = ()
+    rules: Rules = NO_RULES
+    origin: Origin = field(default_factory=Origin)
 
     def __post_init__(self) -> None:
         # Trees are rescored against these arrays, so an algorithm must not be able to change them by accident.
@@ -55,11 +59,11 @@ class Graph:
                 array.setflags(write=False)
 
     def __getstate__(self) -> dict[str, Any]:
-        """The fields without the caches, which are far larger."""
-        return {field.name: getattr(self, field.name) for field in fields(self)}
+        """The fields without the caches and the origin, which are far larger."""
+        return {each.name: getattr(self, each.name) for each in fields(self) if each.name != "origin"}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        self.__dict__.update(state)
+        self.__dict__.update(state, origin=Origin())
         self.__post_init__()
 
     def __repr__(self) -> str:
@@ -75,6 +79,41 @@ class Graph:
         """The number of edges."""
         return self.n * (self.n - 1) // 2 if self.ends is None else len(self.ends)
 
+    @property
+    def root(self) -> int | None:
+        """The vertex that stands for all its roots, if it has any."""
+        return int(self.rules.roots[0]) if len(self.rules.roots) else None
+
+    @property
+    def has_kept_links(self) -> bool:
+        """Whether some links must be in every tree."""
+        return len(self.rules.kept) > 0
+
+    @property
+    def objective(self) -> str:
+        """The name of the second objective."""
+        return "diameter" if self.root is None else "hops"
+
+    @cached_property
+    def cost_ceiling(self) -> float:
+        """A cost that no tree comes near: twice that of n - 1 of the dearest edges."""
+        costs = self.adjacency.cost
+        return 2 * (self.n - 1) * float(costs.max(initial=0.0, where=costs < np.inf)) or 1.0
+
+    @property
+    def discounted(self) -> "Graph":
+        """The graph to search in, if some links are kept: one in which they cost the `cost_ceiling` less.
+
+        Any tree with all of them is then cheaper than any without. It has no rules, and some costs below 0.
+        """
+        return self._discounted if self.has_kept_links else self
+
+    @cached_property
+    def _discounted(self) -> "Graph":
+        costs = self.all_costs()
+        costs[self.edge_places(self.rules.kept)] -= self.cost_ceiling
+        return replace(self, costs=costs, rules=NO_RULES)
+
     def remarks(self) -> list[str]:
         """What its user should be told, in a line each."""
         return [f"{self.name}: {note}." for note in (*[f"read as {self.reading}"] * bool(self.reading), *self.notes)]
@@ -88,28 +127,45 @@ class Graph:
         if self.ends is not None and self.costs is not None:
             return self.ends, self.costs
         ends = np.column_stack(np.triu_indices(self.n, 1)).astype(np.int32)
-        return ends, np.concatenate(list(self._upper_rows()))
+        return ends, self.all_costs()
 
     def edge_costs(self, ends: ArrayLike) -> FloatArray:
         """The costs of some edges, given as rows (u, v). A pair that is no edge costs infinity."""
-        u, v = np.sort(np.asarray(ends, np.int64).reshape(-1, 2), axis=1).T
-        if self.ends is None or self.costs is None:
-            return self.adjacency.cost.reshape(self.n, self.n)[u, v]
-        places = np.minimum(np.searchsorted(self._edge_keys, keys := u * self.n + v), self.m - 1)
-        return np.where(self._edge_keys[places] == keys, self.costs[places], np.inf)
+        pairs = np.asarray(ends, np.int64).reshape(-1, 2)
+        if self.costs is None:
+            assert self.coordinates is not None and self.metric is not None
+            u, v = np.sort(pairs, axis=1).T
+            return np.where(u != v, METRICS[self.metric](self.coordinates[u], self.coordinates[v]), np.inf)
+        places, costs = self.edge_places(pairs), np.full(len(pairs), np.inf)
+        costs[places >= 0] = self.costs[places[places >= 0]]
+        return costs
+
+    def edge_places(self, ends: IntArray) -> IntArray:
+        """The place of each row (u, v) among `edges()`, or -1 if it is no edge."""
+        u, v = np.sort(ends.astype(np.int64), axis=1).T
+        if self.ends is None:
+            return np.where(u != v, u * (2 * self.n - u - 1) // 2 + v - u - 1, -1)
+        places = np.searchsorted(self._edge_keys, keys := u * self.n + v)
+        return np.where(self._edge_keys[places] == keys, places, -1)
+
+    def all_costs(self) -> FloatArray:
+        """A copy of the costs of `edges()`."""
+        return np.concatenate(list(self.upper_rows())) if self.costs is None else self.costs.copy()
 
     @cached_property
     def _edge_keys(self) -> IntArray:
-        return self.edges()[0].astype(np.int64) @ [self.n, 1]
+        """Ascending, and with a last one above them all."""
+        return np.append(self.edges()[0].astype(np.int64) @ [self.n, 1], self.n**2)
 
     @cached_property
     def content_hash(self) -> str:
-        """A hash of the numbered edges and their costs alone: not of names, format or order in a file."""
+        """A hash of the numbered edges, their costs and the rules alone: not of names, format or order in a file."""
         digest = hashlib.sha256(f"{self.n} {self.m} ".encode())
         if self.ends is not None:
             digest.update(self.ends.astype("<i4").tobytes())
-        for costs in self._upper_rows() if self.costs is None else [self.costs]:
+        for costs in self.upper_rows() if self.costs is None else [self.costs]:
             digest.update(np.ascontiguousarray(costs, dtype="<f8").data)
+        digest.update(self.rules.identity())
         return digest.hexdigest()[:32]
 
     @cached_property
@@ -123,14 +179,14 @@ class Graph:
             adjacency = Adjacency(n, 0, start, heads[order], np.tile(self.costs, 2)[order])
         else:
             matrix = np.full((n, n), np.inf)
-            for v, costs in enumerate(self._upper_rows()):
+            for v, costs in enumerate(self.upper_rows()):
                 matrix[v, v + 1 :] = matrix[v + 1 :, v] = costs
             adjacency = Adjacency(n, n, np.arange(n + 1) * n, np.arange(n, dtype=np.int32), matrix.ravel())
         for array in (adjacency.start, adjacency.neighbour, adjacency.cost):
             array.setflags(write=False)
         return adjacency
 
-    def _upper_rows(self) -> Iterator[FloatArray]:
+    def upper_rows(self) -> Iterator[FloatArray]:
         """For each vertex of a complete graph, the costs to the later ones."""
         first = 0
         for v in range(self.n):

@@ -3,6 +3,7 @@
 from instances.errors import InputError
 
 MAX_COMPLETE_VERTICES = 10_000
+MAX_CANDIDATE_SITES = 250_000  # whose candidate links stay below the limit on edges
 MAX_SPARSE_VERTICES = 1_000_000
 MAX_SPARSE_EDGES = 5_000_000
 MAX_FILE_BYTES = 500_000_000

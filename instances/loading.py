@@ -20,24 +20,31 @@ _CATALOGUE_ONLY = "catalogue:"
 def load_instance(instance: Any, **options: Any) -> Graph:
     """The graph of a catalogue name, a generator name, a path, or `path@K` for a file's K-th graph; or of a
     NetworkX graph, a NumPy or SciPy matrix, or a DataFrame. `options` are those of `ReadOptions`.
+    """
+    return load_graph(instance, ReadOptions(**options))
+
+
+def load_graph(instance: Any, reading: ReadOptions, *, connected: bool = True) -> Graph:
+    """The same. Unless it has to be `connected`, a graph in several parts is not refused.
 
     Readers are imported only here: workers, which are sent their graphs, start sooner without them.
     """
-    reading = ReadOptions(**options)
     if isinstance(instance, Graph):
         return instance
     if isinstance(instance, str | os.PathLike):
-        return _load_named(os.fspath(instance), reading)
+        return _load_named(os.fspath(instance), reading, connected)
 
     from instances.readers.objects import object_graph
     from instances.readers.source import Source
 
-    return replace(object_graph(Source("graph", reading), instance), source=type(instance).__name__)
+    return replace(
+        object_graph(Source("graph", reading, connected=connected), instance), source=type(instance).__name__
+    )
 
 
 def expand_instances(pattern: str) -> list[str]:
     """The catalogue names or the files that a glob matches. Anything but a glob stands for itself."""
-    path, position = _split_position(pattern)
+    path, position = split_position(pattern)
     if not re.search(r"[*?\[]", pattern) or _exists(path):
         return [pattern]
     prefix = _CATALOGUE_ONLY if pattern.startswith(_CATALOGUE_ONLY) else ""
@@ -51,8 +58,8 @@ def expand_instances(pattern: str) -> list[str]:
     return names or [file if position is None else f"{file}@{position}" for file in files]
 
 
-def _load_named(instance: str, options: ReadOptions) -> Graph:
-    path, position = _split_position(instance)
+def _load_named(instance: str, options: ReadOptions, connected: bool) -> Graph:
+    path, position = split_position(instance)
     if (entry := CATALOGUE.get(name := instance.removeprefix(_CATALOGUE_ONLY))) is not None:
         if path.is_file():
             raise _ambiguous(instance)
@@ -60,12 +67,14 @@ def _load_named(instance: str, options: ReadOptions) -> Graph:
 
         needed = dict(word.split("=") for word in entry.source.reading.split())
         own = ReadOptions(component=options.component, **needed)  # the caller's other options are for their own files
-        graph = _read(find(entry.source) or download(entry.source), entry.position, own)
+        graph = _read(find(entry.source) or download(entry.source), entry.position, own, connected)
         return replace(graph, name=name, source=entry.source.file, reading="")
     if _exists(path):
         stem = Path(path.name.removesuffix(".gz")).stem.encode(errors="backslashreplace").decode()
         return replace(
-            _read(path, position, options), name=stem if position is None else f"{stem}-{position}", source=instance
+            _read(path, position, options, connected),
+            name=stem if position is None else f"{stem}-{position}",
+            source=instance,
         )
     if is_generator_name(instance):
         return replace(generate(instance), source="generated")
@@ -74,11 +83,11 @@ def _load_named(instance: str, options: ReadOptions) -> Graph:
     )
 
 
-def _read(path: Path, position: int | None, options: ReadOptions) -> Graph:
+def _read(path: Path, position: int | None, options: ReadOptions, connected: bool) -> Graph:
     from instances.readers.files import file_graph
     from instances.readers.source import Source
 
-    return file_graph(Source(str(path), options, position), path)
+    return file_graph(Source(str(path), options, position, connected=connected), path)
 
 
 def _ambiguous(instance: str) -> InputError:
@@ -87,7 +96,8 @@ def _ambiguous(instance: str) -> InputError:
     )
 
 
-def _split_position(instance: str) -> tuple[Path, int | None]:
+def split_position(instance: str) -> tuple[Path, int | None]:
+    """The path in `path@K`, and K if there is one."""
     whole = _home_expanded(instance)
     match = re.fullmatch(r"(.+)@([0-9]{1,9})", instance)
     if match and not _exists(whole):

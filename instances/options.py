@@ -6,11 +6,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any
 
+from instances.advice import form
 from instances.errors import InputError
 
 FORMATS = (
     *("edges", "matrix", "points", "adjacency", "edge-list", "estein", "capmst", "tsplib", "stp", "dimacs", "gml"),
     *("graphml", "gexf", "json", "matrix-market", "pajek", "sndlib", "tntp", "minizinc", "solomon", "networkx"),
+    *("kml", "gpx"),
 )
 
 
@@ -31,15 +33,17 @@ class ReadOptions:
     header: str | None = _option("whether a table's first full row names its columns", "yes", "no")
     zeros: str | None = _option("off a matrix's diagonal: no edge (like empty cells), or free edges", "missing", "cost")
     asymmetric: str | None = _option("which of a matrix's two entries an edge costs", "min", "max", "mean")
-    unplaced: str | None = _option("what to do with vertices that have no position", "drop")
+    unplaced: str | None = _option("drop vertices without a position, or keep 0,0 as a real one", "drop", "keep")
     decimal: str | None = _option("the decimal mark", "point", "comma")
     encoding: str | None = _option("of a text file that is not Unicode, such as cp1250")
     positions: str | None = _option("whether x and y are in a plane, or longitude and latitude", "plane", "degrees")
-    coordinates: str | None = _option("the columns with a point's position, as X:Y or X:Y:Z")
+    coordinates: str | None = _option("the columns with a point's position, as X:Y or X:Y:Z, or one with both")
     name: str | None = _option("the column or attribute that names the vertices")
     nodes: str | None = _option("a file with the names and positions of the vertices in a table of links")
     component: str | None = _option("what to keep of a disconnected graph", "largest")
     remarks: str | None = _option("whether a row that starts with # is a remark", "yes", "no")
+    crs: str | None = _option("the coordinate reference system of the positions, such as EPSG:3857")
+    unpriced: str | None = _option("what to do with links whose cost is empty", "drop")
 
     def __post_init__(self) -> None:
         for option in fields(self):
@@ -54,12 +58,16 @@ class ReadOptions:
 def way_out(name: str, *values: str) -> str:
     """The sentence with which a message names the option that settles it."""
     flags = " or ".join(f"--{name} {shlex.quote(value)}" for value in values)
+    if form.get() == "keyword":
+        return f"Use read={ ({name: values[0]})!r} (on the command line, {flags})."
     return f"Use {flags} (in a sweep, {_as_key(name, values[0])})."
 
 
 def as_options(options: Mapping[str, str]) -> str:
     """Some options as text: as flags and as keys, ready to be pasted into a command."""
     flags = " ".join(f"--{name} {shlex.quote(value)}" for name, value in options.items())
+    if form.get() == "keyword":
+        return f"read={dict(options)!r} (on the command line, {flags})"
     return f"{flags} (in a sweep, {' '.join(_as_key(name, value) for name, value in options.items())})"
 
 

@@ -24,6 +24,7 @@ SLOW_FILES = [
     "test_every_algorithm",
     "test_prove_command",
     "test_failures",
+    "test_rules",
     "test_hosts",
     "test_tune_command",
     "test_cluster",

@@ -21,6 +21,7 @@ class Anneal(Schedule, ProblemSolver):
     """
 
     revision: ClassVar[int] = 5 + MOVES_REVISION
+    obeys_rules: ClassVar[bool] = True
     evaluation_unit: ClassVar[str] = "a move"
     generation_unit: ClassVar[str] = "a round of annealings"
 

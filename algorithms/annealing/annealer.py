@@ -4,6 +4,7 @@ import math
 import random
 from collections import deque
 from collections.abc import Callable, Generator, Iterator
+from functools import partial
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from algorithms.kernels.random import random_stream
 from algorithms.kernels.trees import Tree, link_costs, longest_path, score
 from instances import Graph
 from instances.arrays import IntArray
+from instances.problem import max_depth
 
 _MOVES_PER_SLICE = 20_000  # about two milliseconds
 _MOVES_PER_VERTEX_AND_PASS = 14
@@ -41,10 +43,15 @@ class Annealer:
         seed: int,
         count: Callable[[int], None],
     ) -> None:
+        """`near` has the costs of the discounted graph."""
         self._count = count
-        self._graph, self.near, self._incumbents, self._schedule = graph, near, incumbents, schedule
-        self._state, self._stream, self._random = new_state(graph.n), random_stream(seed), random.Random(seed).random
-        first, last = near.start[:-1], near.start[1:] - 1
+        self._graph, self.near, self._incumbents, self._schedule = graph.discounted, near, incumbents, schedule
+        self._root, self._depth, kept = graph.root, partial(max_depth, graph), graph.rules.kept
+        discount = len(kept) * graph.cost_ceiling if len(kept) else 0.0
+        self._state = new_state(graph.n, is_rooted=graph.root is not None, discount=discount)
+        self._stream, self._random = random_stream(seed), random.Random(seed).random
+        last = near.start[1:] - 1
+        first = np.minimum(near.start[:-1] + np.bincount(kept.ravel(), minlength=graph.n), last)  # after the kept ones
         self.nearest = near.cost[first]
         self._to_second = near.cost[np.minimum(first + 1, last)] - self.nearest
 
@@ -55,7 +62,7 @@ class Annealer:
 
     def is_tight(self, max_diameter: int) -> bool:
         """Whether it allows at most one level more than the least. There the centre decides most of the cost."""
-        return max_diameter // 2 <= self._incumbents.limits[0] // 2 + 1
+        return self._depth(max_diameter) <= self._depth(self._incumbents.limits[0]) + 1
 
     def anneal(self, max_diameter: int, moves: int, restart: bool, allowed: Callable[[int], int]) -> Iterator[int]:
         """Anneal one limit for about so many moves, from another centre if it is to `restart`.
@@ -66,11 +73,12 @@ class Annealer:
         attempts = min(moves // (_ATTEMPT_MOVES_PER_VERTEX * n), _MOST_ATTEMPTS)
         if restart and tight and attempts < _TIGHT_ATTEMPTS:
             attempts, moves = _TIGHT_ATTEMPTS, max(moves, _TIGHT_ATTEMPTS * 2 * _MOVES_PER_VERTEX_AND_PASS * n)
-        if restart and attempts > 1 and (tight or not self._graph.complete):
+        is_reached = max_diameter >= self._incumbents.limits[0]  # only then is there sure to be a centre for it
+        if restart and attempts > 1 and is_reached and (tight or not (self._graph.complete or self._state.is_rooted)):
             yield from self._try_centres(max_diameter, attempts, moves // attempts, allowed)
             restart = False
-        else:
-            self._start(max_diameter, restart)
+        elif not self._start(max_diameter, restart):
+            return
         temperature = schedule.restart_heat if restart else schedule.reheat * 1.6 ** (2 * self._random() - 1)
         yield from self._cool(max_diameter, moves, temperature, allowed)
 
@@ -104,14 +112,16 @@ class Annealer:
         """
         graph, state, scratch = self._graph, self._state, np.empty((2, self._graph.n), np.uint32)
         for parent in (state.best_parent.copy(), self._incumbents.best(max_diameter).parent):
-            if not has_member(population, score(graph, parent).cost):
+            if not has_member(population, score(graph, parent).cost + state.discount):
                 self._start_at(parent, max_diameter)
                 population = with_member(population, state)
         temperature = self._schedule.final_heat * self._temperature_unit(self._incumbents.best(max_diameter))
         while moves > 0 and len(population.cost) > 1:
             record, most = self._incumbents.best(max_diameter).cost * (1 - 1e-11), allowed(1 << 60)
             arrays = graph.adjacency, self.near, state, population, scratch
-            made = recombine(*arrays, max_diameter // 2, temperature, record, _MOVES_PER_SLICE, most, self._stream)
+            made = recombine(
+                *arrays, self._depth(max_diameter), temperature, record, _MOVES_PER_SLICE, most, self._stream
+            )
             self._count(made)
             if self.found < record:
                 self._incumbents.offer(state.best_parent)
@@ -122,7 +132,9 @@ class Annealer:
     def _start_at(self, parent: IntArray, max_diameter: int) -> bool:
         """From a tree as it is, but for what lies too deep. Always succeeds if nothing does."""
         self._state.centre[:] = self._centre(parent, max_diameter, elsewhere=False)
-        return start_state(self._graph.adjacency, self.near, self._state, parent, max_diameter // 2, max_diameter // 2)
+        return start_state(
+            self._graph.adjacency, self.near, self._state, parent, self._depth(max_diameter), self._depth(max_diameter)
+        )
 
     def _try_centres(
         self, max_diameter: int, attempts: int, moves: int, allowed: Callable[[int], int]
@@ -157,14 +169,14 @@ class Annealer:
 
     def _move(self, max_diameter: int, temperature: float, decay: float, per_pass: int, moves: int) -> float:
         arrays = self._graph.adjacency, self.near, self._state, EVERYWHERE
-        temperature = cool(*arrays, max_diameter // 2, temperature, decay, per_pass, moves, self._stream)
+        temperature = cool(*arrays, self._depth(max_diameter), temperature, decay, per_pass, moves, self._stream)
         self._count(moves)
         return temperature
 
     def _below(self, count: int) -> int:
         return int(self._random() * count)
 
-    def _start(self, max_diameter: int, restart: bool) -> None:
+    def _start(self, max_diameter: int, restart: bool) -> bool:
         """From the best tree of a limit within 2. On a sparse graph its centre may not do; the limit's own does."""
         limits = self._incumbents.limits
         for attempts_left in range(_START_ATTEMPTS, -1, -1):
@@ -173,14 +185,17 @@ class Annealer:
             )
             source = self._incumbents.best(nearby)
             if self._start_from(source, max_diameter, elsewhere=restart and attempts_left > 0):
-                return
+                return True
+        return False
 
     def _start_from(self, source: Tree, max_diameter: int, *, elsewhere: bool) -> bool:
         """Always succeeds around the centre of a tree that keeps the limit."""
-        self._state.centre[:], hops = self._centre(source.parent, max_diameter, elsewhere), max_diameter // 2
+        self._state.centre[:], hops = self._centre(source.parent, max_diameter, elsewhere), self._depth(max_diameter)
         return start_state(self._graph.adjacency, self.near, self._state, source.parent, hops, 1 + self._below(hops))
 
     def _centre(self, parent: IntArray, max_diameter: int, elsewhere: bool) -> tuple[int, int]:
+        if self._root is not None:
+            return self._root, self._root
         path = longest_path(parent)[:: 1 - 2 * self._below(2)]
         u, v = int(path[len(path) // 2]), int(path[len(path) // 2 - 1])
         if elsewhere and self.is_tight(max_diameter) and self._below(2):
@@ -196,6 +211,6 @@ class Annealer:
         """The typical extra cost of a second-best link. It follows the unit of cost, and ignores a constant in it."""
         links = np.empty(self._graph.n)
         link_costs(self._graph.adjacency, tree.parent, links)
-        excesses = np.sort(np.maximum(links - self.nearest, 0) + self._to_second)
+        excesses = np.sort(np.maximum(links - self.nearest, 0) * (self.nearest >= 0) + self._to_second)
         typical = math.fsum(np.minimum(excesses, excesses[len(excesses) * 19 // 20 - 1]).data) / len(excesses)
         return typical or float(excesses[-1]) or tree.cost / len(excesses)

@@ -6,8 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from algorithms.kernels.compiled import kernel, signed, unsigned
-from algorithms.kernels.levels import breadth_first
+from algorithms.kernels.forests import shape_of
+from algorithms.kernels.levels import breadth_first, hang_by_level
 from algorithms.kernels.random import below, random_stream
+from algorithms.kernels.trees import link_costs
 from instances.arrays import FloatArray, IntArray
 from instances.graph import Adjacency, Graph
 
@@ -47,6 +49,17 @@ def _merge_paths(graph: Adjacency, backbone: Backbone, carried: IntArray) -> Non
         if best >= 0:
             backbone.parent[v], backbone.link[v] = best, least
             carried[best] += carried[v] + 1
+
+
+def backbone_by_degree(graph: Graph, centre: int, levels: int) -> Backbone:
+    """A backbone for a sparse graph whose centre is linked to all. The vertices with the most edges are its hubs."""
+    n, degree = graph.n, np.diff(graph.adjacency.start)
+    order = np.lexsort((-degree, np.arange(n) != centre)).astype(np.int32)
+    level, parent = np.empty((2, n), np.int32)
+    level[order] = np.searchsorted([1, *np.maximum(_hub_counts(n, levels, 1), 1), n], np.arange(n), "right")
+    hang_by_level(graph.adjacency, level, centre, centre, parent)
+    link_costs(graph.adjacency, parent, links := np.empty(n))
+    return Backbone(parent, links, shape_of(parent).depth, order)
 
 
 class Hubs:

@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from algorithms.annealing.backbones import Backbone, Hubs, breadth_first_backbone
+from algorithms.annealing.backbones import Backbone, Hubs, backbone_by_degree, breadth_first_backbone
+from algorithms.front import is_star
 from algorithms.incumbents import Incumbents
 from algorithms.kernels.compiled import inner, kernel, signed, unsigned
 from algorithms.kernels.neighbours import Neighbours
@@ -19,6 +20,8 @@ from algorithms.kernels.tournament import Tournament, clear, new_tournament, set
 from algorithms.kernels.trees import longest_path
 from instances import Graph
 from instances.arrays import FloatArray, IntArray
+from instances.limits import MAX_COMPLETE_VERTICES
+from instances.problem import has_central_edge, max_depth
 
 _NEAREST = 8  # edges tried from each vertex of a complete graph
 # Depth penalties are in mean edges of the minimum spanning tree, spread over the depth that the limit allows.
@@ -50,6 +53,9 @@ class Builder:
 
     def __init__(self, graph: Graph, incumbents: Incumbents) -> None:
         self._graph, self._incumbents = graph, incumbents
+        # Such a graph is a complete one that has lost some edges to the rules, or has only candidate links.
+        stands_for_complete = graph.root is not None or graph.n > MAX_COMPLETE_VERTICES
+        self._has_hubs = graph.complete or (stands_for_complete and is_star(graph, incumbents.limits[0]))
         limit, depth, parent = np.empty((3, graph.n), np.int32)
         self._growth = _Growth(limit, depth, parent, new_tournament(graph.n))
         self._hubs: Hubs | None = None
@@ -57,8 +63,8 @@ class Builder:
 
     def offer_backbones(self) -> Iterator[None]:
         """Offer the bare backbones of a complete graph, which need no lists of neighbours. Yields after each."""
-        for levels in range(2, self._most_levels() + 1 if self._graph.complete else 0):
-            if plan := self._plan(2 * levels):
+        for levels in range(2, self._most_levels() + 1 if self._has_hubs else 0):
+            if plan := self._plan(2 * levels if self._graph.root is None else levels):
                 self._incumbents.offer(plan.backbone.parent)
             yield
 
@@ -69,39 +75,38 @@ class Builder:
         """Construct and offer one or two trees within a limit. Yields after each."""
         if (plan := self._plan(max_diameter)) is None:
             return
-        graph, hops, radius = self._graph, max_diameter // 2, int(plan.backbone.depth.max())
+        graph, hops, radius = self._graph, max_depth(self._graph, max_diameter), int(plan.backbone.depth.max())
         unit = self._incumbents.best(self._incumbents.limits[-1]).cost / graph.n / hops
-        for with_hubs in (True, False) if graph.complete else (hops < 2 * radius,):
+        for with_hubs in (True, False) if self._has_hubs else (hops < 2 * radius,):
             sparse_penalty = radius / 2 * min(1.0, _LOOSE * radius / hops) ** 2
             depth_penalty = (
-                _PENALTY_WITH_HUBS if with_hubs else _PENALTY_IF_COMPLETE if graph.complete else sparse_penalty
+                _PENALTY_WITH_HUBS if with_hubs else _PENALTY_IF_COMPLETE if self._has_hubs else sparse_penalty
             )
             _grow(
-                near, _NEAREST if graph.complete else graph.n, plan, self._growth, hops, depth_penalty * unit, with_hubs
+                near, _NEAREST if self._has_hubs else graph.n, plan, self._growth, hops, depth_penalty * unit, with_hubs
             )
             self._incumbents.offer(self._growth.parent)
             yield
 
     def _plan(self, max_diameter: int) -> _Plan | None:
         graph, shortest = self._graph, self._incumbents.best(self._incumbents.limits[0])
-        key = (
-            (min(max_diameter // 2, self._most_levels()), 1 + max_diameter % 2)
-            if graph.complete
-            else (shortest.diameter, max_diameter % 2)
-        )
+        depth, odd = max_depth(graph, max_diameter), int(has_central_edge(graph, max_diameter))
+        key = (min(depth, self._most_levels()), 1 + odd) if self._has_hubs else (shortest.diameter, odd)
         if key not in self._plans:
-            path = longest_path(shortest.parent).tolist()
+            path = longest_path(shortest.parent).tolist() if graph.root is None else [graph.root]
             middle = len(path) // 2
             if graph.complete:
                 self._hubs = self._hubs or Hubs(graph, path[middle])
                 backbone = self._hubs.backbone(*key)
+            elif self._has_hubs:
+                backbone = backbone_by_degree(graph, path[middle], key[0])
             else:
-                backbone = breadth_first_backbone(graph, (path[middle], path[middle - max_diameter % 2]))
+                backbone = breadth_first_backbone(graph, (path[middle], path[middle - odd]))
                 self._plans = {each: plan for each, plan in self._plans.items() if each[0] == key[0]}
             height, links, size = np.zeros(graph.n, np.int32), np.full((2, graph.n), -1, np.int32), np.ones(graph.n)
             _measure_backbone(plan := _Plan(backbone, height, size, *links))
             self._plans[key] = plan._replace(urgency=((1 - np.log(size) / math.log(graph.n)) ** 2).round(9))
-        return self._plans[key] if self._plans[key].backbone.depth.max() <= max_diameter // 2 else None
+        return self._plans[key] if self._plans[key].backbone.depth.max() <= depth else None
 
 
 @kernel

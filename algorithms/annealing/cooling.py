@@ -107,7 +107,8 @@ def cool(
         move_edges(near, state, region, hops, temperature, count - level_moves, stream)
         if count < per_pass:
             break  # the budget's end: a longer run makes the same moves first
-        shift_centre(graph, state, hops, below(stream, 2))
+        if not state.is_rooted:
+            shift_centre(graph, state, hops, below(stream, 2))
         measure(state)
         _fit_levels(state, hops)
         hang_from_levels(graph, near, state, hops)

@@ -51,6 +51,8 @@ def move_levels(
             if other_level == level:
                 continue
             low, high = min(level, other_level), max(level, other_level)
+            if low == 0 and state.is_rooted:
+                continue
             sinking, rising = (v, other) if level > other_level else (other, v)
         else:
             step = 1 if kind >= _SWAPS + _JUMPS else 1 + ((draw >> 1) * hops >> 9)

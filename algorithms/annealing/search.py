@@ -10,8 +10,9 @@ from algorithms.annealing.construction import Builder
 from algorithms.annealing.limit_schedule import LimitSchedule
 from algorithms.annealing.recombination import LevelPopulation, no_population
 from algorithms.annealing.schedule import Schedule
+from algorithms.front import is_star
 from algorithms.kernels.neighbours import sort_neighbours
-from algorithms.kernels.stars import best_star
+from algorithms.kernels.stars import best_star, has_closed_form
 from algorithms.opening import Opening
 from instances.arrays import IntArray
 from instances.problem import Problem
@@ -49,6 +50,7 @@ class Search:
     ) -> None:
         """`allowed` cuts a number of moves down to what the budget has left."""
         self._graph, self._incumbents = problem.graph, opening.incumbents
+        self._opening, self._max_diameter = opening, problem.max_diameter
         self._wanted = partial(opening.incumbents.wanted, problem.max_diameter)
         self._shortening = opening.shortening if problem.max_diameter is None else iter(())
         self._schedule, self._seed, self._out_of_time, self._allowed = schedule, seed, out_of_time, allowed
@@ -66,16 +68,23 @@ class Search:
         """
         wanted, shortening = self._wanted, self._shortening
         graph, incumbents, limit_schedule = self._graph, self._incumbents, LimitSchedule(self._incumbents)
-        if all(map(incumbents.proven, wanted())):
+        if self._is_done():
             yield from (0 for _ in shortening)
-        if all(map(incumbents.proven, wanted())):
+        if self._is_done():
             return
-        builder, whole_front = Builder(graph, incumbents), len(wanted()) > 1
+        builder, whole_front = Builder(graph, incumbents), self._max_diameter is None and len(wanted()) > 1
         for _ in builder.offer_backbones() if graph.n > _SMALL_GRAPH else ():
             count(1)
             yield 0
         annealer = self._annealer(count)
-        while annealer and not all(map(incumbents.proven, wanted())):
+        while annealer and not self._is_done():
+            if self._wants_shorter():
+                count(1)
+                yield from self._seek_shorter(annealer)
+                if self._max_diameter is not None:
+                    self.rounds += 1
+                    yield 0
+                    continue
             if whole_front and graph.n > _SMALL_GRAPH and self.rounds == 0:
                 yield from annealer.shorten_cheapest(self._allowed)
             tolerance = _FIRST_TOLERANCE * min(1.0, graph.n / _SIZE_OF_FULL_TOLERANCE) / 2 ** min(self.rounds, 60)
@@ -84,7 +93,7 @@ class Search:
                 wanted(), tolerance if graph.n > _SMALL_GRAPH else 0.0, spread=spread
             ):
                 next(shortening, None)
-                if max_diameter > 2 and not incumbents.proven(max_diameter):
+                if not is_star(graph, max_diameter) and not incumbents.proven(max_diameter):
                     for _ in builder.build(max_diameter, annealer.near):
                         count(1)
                         yield 0
@@ -108,17 +117,31 @@ class Search:
         if self._polisher:
             self._polisher.polish(parent, max_diameter)
 
+    def _is_done(self) -> bool:
+        return not self._wants_shorter() and all(map(self._incumbents.proven, self._wanted()))
+
+    def _wants_shorter(self) -> bool:
+        """Whether kept links have left a wanted limit without a tree, although it may have one."""
+        return self._opening.may_be_shorter and (self._max_diameter or 0) < self._incumbents.limits[0]
+
+    def _seek_shorter(self, annealer: Annealer) -> Iterator[int]:
+        """Anneal the limit below the shortest tree's. It starts without some kept links, and may win them back."""
+        max_diameter = self._incumbents.limits[0] - 1
+        moves, _ = self._length(max_diameter)
+        self._moves[max_diameter] += moves
+        yield from annealer.anneal(max_diameter, moves, self.rounds % 2 == 1, self._allowed)
+
     def _annealer(self, count: Callable[[int], None]) -> Annealer | None:
         """A new annealer; None if the time is up before its lists of neighbours are sorted."""
         graph = self._graph
-        near = sort_neighbours(graph, self._out_of_time, max(_LEAST_NEIGHBOURS, _LISTED_ARCS // graph.n))
+        near = sort_neighbours(graph.discounted, self._out_of_time, max(_LEAST_NEIGHBOURS, _LISTED_ARCS // graph.n))
         return near and Annealer(graph, near, self._incumbents, self._schedule, self._seed, count)
 
     def _improve(self, annealer: Annealer, max_diameter: int) -> Iterator[int]:
         graph, incumbents = self._graph, self._incumbents
         moves, recombining = self._length(max_diameter)
         self._moves[max_diameter] += moves * (1 + _RECOMBINATION_MOVES * recombining)
-        if max_diameter == 2 or (max_diameter == 3 and graph.n * graph.m <= 200 * moves):
+        if has_closed_form(graph, max_diameter) and (is_star(graph, max_diameter) or graph.n * graph.m <= 200 * moves):
             if star := best_star(graph, max_diameter, self._out_of_time):
                 incumbents.offer(star.parent)
                 incumbents.raise_lower(max_diameter, star.cost)

@@ -49,9 +49,11 @@ class State(NamedTuple):
     next_on_level: IntArray
     previous_on_level: IntArray
     sinking: IntArray  # the vertex whose lower level is being tried, and which is not yet in that ring
+    is_rooted: bool  # the centre is given, and no move may change it
+    discount: float  # that the graph gives on all kept links together, and that `cost` adds again
 
 
-def new_state(n: int) -> State:
+def new_state(n: int, *, is_rooted: bool = False, discount: float = 0.0) -> State:
     """An uninitialised state for a graph of n vertices."""
 
     def integers() -> IntArray:
@@ -80,6 +82,8 @@ def new_state(n: int) -> State:
         next_on_level=np.empty(2 * n + 1, np.int32),
         previous_on_level=np.empty(2 * n + 1, np.int32),
         sinking=np.zeros(1, np.int64),
+        is_rooted=is_rooted,
+        discount=discount,
     )
 
 
@@ -212,5 +216,5 @@ def hang_from_levels(graph: Adjacency, near: Neighbours, state: State, hops: int
                 relink(state, v, above, cost)
             total += state.link[v]
             state.longest_link[state.level[v]] = max(state.longest_link[state.level[v]], state.link[v])
-    state.cost[NOW] = total
+    state.cost[NOW] = total + state.discount
     note_cost(state, 0.0)

@@ -2,7 +2,8 @@
 
 The root's arcs to the copies at depth 0 are too dear ever to be reached. A tree with the centre c has to enter each cut
 that does not hold c's copy there. So the raises that a cut had before that copy joined it, summed over the vertices,
-bound the trees around c. For a central edge a cut counts until either end has joined.
+bound the trees around c. For a central edge a cut counts until either end has joined. A graph's root is the only
+centre, so the arc to its copy is free, and a cut stops growing there.
 
 The reduced cost of most arcs never comes near zero. So the dear arcs into a node are replaced by one from the root,
 which is no dearer than any of them. That is a relaxation, and where such an arc is used up, the next ascent gets more
@@ -17,7 +18,7 @@ import numpy as np
 
 from algorithms.branch_and_bound.subproblem import Subproblem
 from algorithms.kernels.compiled import kernel, signed, unsigned
-from algorithms.kernels.neighbours import Neighbours, sort_neighbours
+from algorithms.kernels.neighbours import Neighbours, sort_arcs
 from algorithms.layered.ascent import OUTSIDE, Ascent, continue_ascent, new_ascent, raised_cuts, start_ascent
 from algorithms.layered.cuts import Cuts
 from algorithms.layered.layers import LayeredGraph
@@ -47,12 +48,14 @@ def bound_all_centres(subproblem: Subproblem) -> Generator[None, None, CentreBou
     """Bound every centre; None if the graph is too large. Publishes the least bound as it rises, and yields after each
     step.
     """
-    graph, depths = subproblem.graph, subproblem.max_diameter // 2 + 1
-    n, lower, near = graph.n, np.zeros(len(subproblem.centres()[1])), sort_neighbours(graph, lambda: False)
+    n, depths = subproblem.graph.n, subproblem.depths
+    lower, near = np.zeros(len(subproblem.centres()[1])), sort_arcs(subproblem.arcs, lambda: False)
     assert near is not None
     cap = np.tile(near.cost[np.minimum(near.start[:-1] + _FIRST_ARCS, near.start[1:] - 1)] + 1, (depths, 1))
-    dearest, never = near.cost[near.start[1:] - 1], 1000 * n * (abs(subproblem.target) + 1)
+    dearest, never = near.cost[near.start[1:] - 1], 1000 * n * (abs(subproblem.target) + 1 + subproblem.premium)
     cap[:2] = never  # the centre's own edges are the longest, and all stay
+    if subproblem.root is not None:
+        cap[0, subproblem.root] = 0.0
     cuts = None
     while layers := _lay_out(near, cap := np.where(cap > dearest, never, cap)):
         cuts = yield from _ascend_until_stuck(subproblem, layers, lower)
@@ -66,9 +69,8 @@ def bound_all_centres(subproblem: Subproblem) -> Generator[None, None, CentreBou
 
 def all_arcs(subproblem: Subproblem) -> LayeredGraph:
     """The whole layered graph of a subproblem, with no arcs from the root."""
-    n = subproblem.graph.n
-    depths = subproblem.max_diameter // 2 + 1
-    near = sort_neighbours(subproblem.graph, lambda: False)
+    n, depths = subproblem.graph.n, subproblem.depths
+    near = sort_arcs(subproblem.arcs, lambda: False)
     assert near is not None
     above = np.arange(depths - 1, dtype=np.uint32)[:, None]
     arcs, cost = (depths - 1) * len(near.head), np.tile(near.cost, depths - 1)
@@ -144,7 +146,7 @@ def _bound_centres(before: FloatArray, ends: IntArray, centre_cost: FloatArray, 
     """Returns the centre with the least bound. A bound only rises, so one that is well above that is passed over."""
     weakest, least = signed(0), np.inf
     for centre in range(len(centre_cost)):
-        if reached[centre] < 1.02 * least:
+        if reached[centre] < 1.02 * least or least < 0:
             first, second, total = before[ends[centre, 0]], before[ends[centre, 1]], centre_cost[centre]
             for v in range(len(first)):
                 total += min(first[unsigned(v)], second[unsigned(v)])

@@ -11,9 +11,11 @@ from algorithms.branch_and_bound.subproblem import can_lay_out
 from algorithms.coordination.annealing import LONGEST_TURN, AnnealingCoordinator, Listener
 from algorithms.coordination.tasks import Task, TaskResult
 from algorithms.front import Front
+from algorithms.kernels.least_diameter import least_possible
+from algorithms.kernels.stars import has_closed_form
 from algorithms.scale import Scale
 from instances import Graph
-from instances.problem import Problem
+from instances.problem import Problem, max_depth
 
 _OPENING_SHARE, _LONGEST_OPENING = 0.3, 60.0  # of the time limit, and in seconds
 _LEAST_SHARED_MOVES = 200_000  # of a turn of the opening, if there are several lanes
@@ -49,7 +51,7 @@ class Coordinator(AnnealingCoordinator):
     """Anneals first, for incumbents. Then it hands out the open node with the largest gap, whatever its limit.
 
     A tree of the front has to be the cheapest up to the next tree's diameter, so only the last limit before each tree
-    needs a proof.
+    needs a proof. With kept links so may the limit before the first tree, to show that it has none.
     """
 
     def __init__(
@@ -78,6 +80,7 @@ class Coordinator(AnnealingCoordinator):
         self._has_ends = False  # a task has found the two ends of the front
         self._annealing_credit = 0.0
         self._tasks_to_go = 0  # in this generation
+        self._least_possible = least_possible(problem.graph) if problem.graph.has_kept_links else math.inf
 
     @property
     def ready(self) -> int:
@@ -88,7 +91,8 @@ class Coordinator(AnnealingCoordinator):
     def too_large(self) -> list[int]:
         """The unproven limits whose layered graph would not fit into memory."""
         graph = self.problem.graph
-        needs_layers = (limit for limit in self.unproven if limit > 3 or self._store.keeps_certificates)
+        certifies = self._store.keeps_certificates
+        needs_layers = (limit for limit in self.unproven if certifies or not has_closed_form(graph, limit))
         return [limit for limit in needs_layers if limit in self._too_large or not can_lay_out(graph, limit)]
 
     def next_task(self) -> Task | None:
@@ -133,6 +137,9 @@ class Coordinator(AnnealingCoordinator):
         trees, max_diameter = self.front.trees, self.problem.max_diameter
         steps = [(longer.diameter - 1, tree.cost) for tree, longer in pairwise(trees)]
         steps = steps if max_diameter is None else [(max_diameter, tree.cost) for tree in trees[-1:]]
+        treeless = trees[0].diameter - 1 if trees and max_diameter is None else None if trees else max_diameter
+        if treeless is not None and treeless >= self._least_possible:
+            steps.append((treeless, self._cost_to_beat(treeless)))
         self.unproven = {limit: cost for limit, cost in steps if not self._is_settled(limit, cost)}
         taken = self._failed | self._nodes_out()
         workable = self.unproven.keys() - self.held - set(self.too_large) if self._has_ends else ()
@@ -143,7 +150,7 @@ class Coordinator(AnnealingCoordinator):
     def reached(self, max_diameter: int) -> float:
         """The scaled lower bound that the search of a limit has shown so far."""
         search = self.searches[max_diameter]
-        return min([search.scale.target(self.front.cost_at(max_diameter)), *search.open_nodes.values()])
+        return min([search.scale.target(self._cost_to_beat(max_diameter)), *search.open_nodes.values()])
 
     def discard(self, max_diameter: int) -> None:
         """Forget all work on a limit."""
@@ -151,10 +158,14 @@ class Coordinator(AnnealingCoordinator):
         self.closed.pop(max_diameter, None)
         self._store.discard(max_diameter)
 
+    def _cost_to_beat(self, limit: int) -> float:
+        cost, graph = self.front.cost_at(limit), self.problem.graph
+        return graph.cost_ceiling if cost == math.inf and graph.has_kept_links else cost
+
     def _node_task(self, max_diameter: int, path: str) -> Task:
         search, best = self.searches.get(max_diameter), self.front.best_within(max_diameter)
         others = [lower for other, lower in search.open_nodes.items() if other != path] if search else []
-        cells = self.problem.graph.n**2 * (max_diameter // 2 + 1)
+        cells = self.problem.graph.n**2 * (max_depth(self.problem.graph, max_diameter) + 1)
         task = NodeTask(
             number=self.effort.tasks + 1,
             seconds=max(self._pace.task_seconds, cells / _CELLS_PER_SECOND),
@@ -185,11 +196,10 @@ class Coordinator(AnnealingCoordinator):
                 open_nodes |= {} if node.state is None else {node.path: node.lower}
 
     def _prune(self, limit: int, search: SearchTree) -> None:
-        scale, upper = search.scale, self.front.cost_at(limit)
-        # A certificate's numbers also have to be fine enough for the tolerance.
-        if scale.too_coarse_for(upper) or (
-            self._store.keeps_certificates and not scale.whole and upper < scale.upper / 2
-        ):
+        scale, upper = search.scale, self._cost_to_beat(limit)
+        # A certificate's numbers also have to be fine enough for the tolerance, and a premium not far too high.
+        is_sensitive = (self._store.keeps_certificates and not scale.whole) or self.problem.graph.has_kept_links
+        if scale.too_coarse_for(upper) or (is_sensitive and upper < scale.upper / 2):
             self.discard(limit)
             return
         target = scale.target(upper)
@@ -201,7 +211,7 @@ class Coordinator(AnnealingCoordinator):
         else:
             self._store.conclude(limit, scale, target)
             self.discard(limit)
-            self.closed[limit] = scale.bound_at_target(upper)
+            self.closed[limit] = scale.bound_at_target(upper) if self.front.best_within(limit) else math.inf
 
     def _is_settled(self, limit: int, cost: float) -> bool:
         """Whether a limit needs no more work. For a certificate, only a search or the minimum spanning tree counts."""

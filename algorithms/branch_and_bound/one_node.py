@@ -40,7 +40,7 @@ class NodeSolver(NamedTuple):
         centres = Centres(bounds.ends, bounds.cost, bounds.lower * (not self.writer), np.zeros(len(bounds.cost)))
         centres = centres.chosen(centres.lower < subproblem.target)
         # On a small graph, ascents of its own rule out most centres sooner than branching would.
-        if not self.writer and len(centres.ends) * subproblem.max_diameter * subproblem.graph.m <= _MOST_SCREENED_ARCS:
+        if not self.writer and len(centres.ends) * subproblem.size <= _MOST_SCREENED_ARCS:
             for place in np.argsort(centres.lower, kind="stable"):
                 if centres.lower[place] < subproblem.target:
                     reached = bound_by_ascents(subproblem, _centre_at(centres, place))
@@ -89,7 +89,9 @@ class NodeSolver(NamedTuple):
             arcs, (layers, _) = len(node.primal), _around_the_centre(node)
             ascent, distance = new_ascent(layers), np.empty(len(layers.start) - 1)
             # Beyond the target, so that the multipliers may be rounded.
-            lower = centre.cost + ascend(layers, ascent, 1.01 * subproblem.target + 1, np.inf, weight)
+            lower = centre.cost + ascend(
+                layers, ascent, 1.01 * subproblem.target + 1 - min(centre.cost, 0), np.inf, weight
+            )
             if lower < subproblem.target and drop_arcs(trimmed(layers), np.inf, distance):
                 subproblem.offer_copies(centre, distance <= 0)
             node.reduce(cuts := raised_cuts(layers, ascent), subproblem.target, self.writer)

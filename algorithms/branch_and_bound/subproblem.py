@@ -13,6 +13,8 @@ from algorithms.layered.layers import LayeredGraph, build_layers, drop_arcs, new
 from algorithms.scale import Scale
 from instances import Graph
 from instances.arrays import BoolArray, FloatArray, IntArray
+from instances.graph import Adjacency
+from instances.problem import has_central_edge, max_depth
 from instances.tolerance import PROOF_TOLERANCE
 
 # Past these a limit's layered graph would not fit in about a gigabyte, and it is left to annealing.
@@ -21,7 +23,7 @@ _MOST_EDGES, _MOST_ARCS, _MOST_SET_ENTRIES = 1_000_000, 15_000_000, 30_000_000
 
 def can_lay_out(graph: Graph, max_diameter: int) -> bool:
     """Whether the dual ascent for a limit fits into memory."""
-    return graph.m <= _MOST_EDGES and graph.n**2 * (max_diameter // 2 + 1) <= _MOST_SET_ENTRIES
+    return graph.m <= _MOST_EDGES and graph.n**2 * (max_depth(graph, max_diameter) + 1) <= _MOST_SET_ENTRIES
 
 
 class Centre(NamedTuple):
@@ -29,11 +31,15 @@ class Centre(NamedTuple):
 
     first: int
     second: int  # the same vertex again for an even limit
-    cost: float = 0.0  # of the central edge, scaled
+    cost: float = 0.0  # of the central edge, scaled, less the premiums that every tree pays
 
 
 class Subproblem:
-    """One diameter limit of a graph, with only the edges that a tree cheaper than the incumbent could have."""
+    """One diameter limit of a graph, with only the edges that a tree cheaper than the incumbent could have.
+
+    Kept links are priced into the arcs. Every other arc into an end of one costs a premium more, and the centre's cost
+    takes off what a tree with all kept links pays that way. So such a tree has its own cost, and any other is too dear.
+    """
 
     def __init__(
         self,
@@ -46,8 +52,10 @@ class Subproblem:
         self._full_graph = graph
         self._incumbents = incumbents
         self.max_diameter = max_diameter
+        self.root, self.depths = graph.root, max_depth(graph, max_diameter) + 1
         self.seconds_left = seconds_left
         self.scale = scale or Scale.fit(graph, self.upper)
+        self.premium = self.scale.scaled_premium if graph.has_kept_links else 0.0
 
     @cached_property
     def graph(self) -> Graph:
@@ -56,20 +64,46 @@ class Subproblem:
         return Graph(name=self._full_graph.name, n=self._full_graph.n, ends=ends, costs=self.scale.of_edges(costs))
 
     @cached_property
+    def arcs(self) -> Adjacency:
+        """The arcs of the useful edges. A vertex's row has the costs of those into it, premiums included."""
+        arcs = self.graph.adjacency
+        if not self.premium:
+            return arcs
+        heads = np.repeat(np.arange(arcs.n), np.diff(arcs.start))
+        pays = self._has_kept_link[heads] & ~self._is_kept(np.column_stack([heads, arcs.neighbour]))
+        (costs := arcs.cost + self.premium * pays).setflags(write=False)
+        return arcs._replace(cost=costs)
+
+    @cached_property
+    def _has_kept_link(self) -> BoolArray:
+        return np.isin(np.arange(self._full_graph.n), self._full_graph.rules.kept)
+
+    def _is_kept(self, ends: IntArray) -> BoolArray:
+        graph = self._full_graph
+        return np.isin(graph.edge_places(ends), graph.edge_places(graph.rules.kept))
+
+    @cached_property
     def _useful(self) -> tuple[IntArray, FloatArray]:
         cheapest, (ends, costs) = self._incumbents.best(self._incumbents.limits[-1]), self._full_graph.edges()
-        useful = cheapest.cost + edge_surcharges(self._full_graph, cheapest) <= self.upper * (1 + PROOF_TOLERANCE)
+        useful = cheapest.cost + edge_surcharges(self._full_graph.discounted, cheapest) <= self.upper * (
+            1 + PROOF_TOLERANCE
+        )
         return ends[useful], costs[useful]
 
     @property
     def can_branch(self) -> bool:
         """Whether its whole layered graph fits into memory."""
-        return self.max_diameter * self.graph.m <= _MOST_ARCS
+        return self.size <= _MOST_ARCS
+
+    @property
+    def size(self) -> int:
+        """About how many arcs its layered graph has."""
+        return self.max_diameter * self.graph.m * (1 if self.root is None else 2)
 
     @property
     def upper(self) -> float:
         """The incumbent's cost."""
-        return self._incumbents.best(self.max_diameter).cost
+        return self._incumbents.cost_to_beat(self.max_diameter)
 
     @property
     def target(self) -> float:
@@ -77,15 +111,22 @@ class Subproblem:
         return self.scale.target(self.upper)
 
     def centres(self) -> tuple[IntArray, FloatArray]:
-        """The two ends of each possible centre, and what its own edge costs."""
-        if self.max_diameter % 2:
-            return np.array(self.graph.edges()[0]), np.array(self.graph.edges()[1])
-        return np.repeat(np.arange(self.graph.n, dtype=np.int32), 2).reshape(-1, 2), np.zeros(self.graph.n)
+        """The two ends of each possible centre, and its `Centre.cost`."""
+        if has_central_edge(self._full_graph, self.max_diameter):
+            ends, costs = map(np.array, self.graph.edges())
+        else:
+            vertices = np.arange(self.graph.n, dtype=np.int32) if self.root is None else np.full(1, self.root, np.int32)
+            ends, costs = np.repeat(vertices, 2).reshape(-1, 2), np.zeros(len(vertices))
+        if self.premium:
+            first, second = self._has_kept_link[ends.T].astype(int)
+            entered = self._has_kept_link.sum() - first - second * (ends[:, 0] != ends[:, 1])
+            costs -= self.premium * (entered - len(self._full_graph.rules.kept) + self._is_kept(ends))
+        return ends, costs
 
     def lay_out(self, centre: Centre) -> LayeredGraph | None:
         """The layered graph around one centre; None if no tree has that centre."""
-        layers = new_layers(self.graph.n, self.max_diameter // 2 + 1, 2 * self.graph.m + 1)
-        return layers if build_layers(self.graph.adjacency, *centre[:2], layers, np.empty(self.graph.n)) else None
+        layers = new_layers(self.graph.n, self.depths, 2 * self.graph.m + 1)
+        return layers if build_layers(self.arcs, *centre[:2], layers, np.empty(self.graph.n)) else None
 
     def reduce(self, layers: LayeredGraph, lower: float) -> FloatArray | None:
         """Eliminate arcs by their reduced costs, given the bound `lower`.
@@ -104,7 +145,7 @@ class Subproblem:
         """Offers and returns the cheapest tree in which each vertex hangs from a less deep one, if there is any."""
         level, parent = depths.astype(np.int32), np.empty(self._full_graph.n, np.int32)
         level[[centre.first, centre.second]] = 0
-        hang_by_level(self._full_graph.adjacency, level, *centre[:2], parent)
+        hang_by_level(self._full_graph.discounted.adjacency, level, *centre[:2], parent)
         if np.count_nonzero(parent < 0) > 1:
             return None
         self._incumbents.offer(parent)

@@ -114,7 +114,7 @@ class AnnealingCoordinator:
         return [task for task, _ in self._running.values() if isinstance(task, AnnealingTask)]
 
     def _free_lanes(self) -> list[int]:
-        if self._annealing_ended or self.out_of_time or self.front.all_proven():
+        if self._annealing_ended or self.out_of_time or self.front.all_proven() or self.front.infeasible():
             return []
         return sorted(set(range(self._lanes)).difference(turn.lane for turn in self._turns()))
 

@@ -5,15 +5,19 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from algorithms.kernels.compiled import kernel
+from algorithms.kernels.kept_links import kept_groups, least_depth, shallow_tree
 from algorithms.kernels.levels import breadth_first, hang_by_level
 from algorithms.kernels.stars import best_star
-from algorithms.kernels.trees import Tree, score
+from algorithms.kernels.trees import Tree, longest_path, score
 from instances import Graph
 from instances.arrays import IntArray
 
 
 def least_diameter_tree(graph: Graph, stop: Callable[[], bool] = lambda: False) -> Tree | None:
-    """A spanning tree of least diameter. None if `stop` says so first."""
+    """A spanning tree of least diameter, or of fewest hops from the root. None if `stop` says so first.
+
+    With kept links it is only the shortest that was found, and `least_possible` is a lower bound.
+    """
     best = None
     for tree in shorter_trees(graph):
         if not graph.complete and stop():
@@ -29,6 +33,9 @@ def shorter_trees(graph: Graph) -> Iterator[Tree | None]:
     search of their own: the distance to the vertex farthest from one centre bounds the depth of all the rest from
     below, and only centres that could still win are kept.
     """
+    if graph.root is not None or graph.has_kept_links:
+        yield _shortest_under_rules(graph)
+        return
     if graph.complete:
         yield best_star(graph, 2)
         return
@@ -47,6 +54,29 @@ def shorter_trees(graph: Graph) -> Iterator[Tree | None]:
         breadth_first(adjacency, farthest, farthest, depth, queue)
         left = _drop_centres(centres, floor, left, depth, least)
         yield tree
+
+
+def least_possible(graph: Graph) -> int:
+    """A lower bound on the second objective. Without kept links some tree attains it."""
+    groups = kept_groups(graph)
+    if graph.root is not None:
+        return least_depth(graph, groups, graph.root)
+    shortest = least_diameter_tree(graph.discounted)
+    assert shortest is not None
+    return max(shortest.diameter, int(groups.eccentricity.max()))
+
+
+def _shortest_under_rules(graph: Graph) -> Tree:
+    """Without a root, the centres that are tried are that of the graph and that of the longest kept path."""
+    groups = kept_groups(graph)
+    if graph.root is not None:
+        return shallow_tree(graph, groups, graph.root)
+    shortest = least_diameter_tree(graph.discounted)
+    assert shortest is not None
+    path = longest_path(shortest.parent)
+    longest = np.flatnonzero(groups.group == groups.group[groups.eccentricity.argmax()])
+    centres = path[len(path) // 2], longest[groups.eccentricity[longest].argmin()]
+    return min((shallow_tree(graph, groups, int(centre)) for centre in centres), key=lambda tree: tree[:2])
 
 
 @kernel

@@ -41,10 +41,15 @@ def near_arc(near: Neighbours, v: int, draw: int, anywhere: bool) -> int:
 
 def sort_neighbours(graph: Graph, stop: Callable[[], bool], most: int | None = None) -> Neighbours | None:
     """The lists of neighbours, or None if `stop` says so first. In a complete graph, `most` limits their length."""
-    n, adjacency = graph.n, graph.adjacency
+    return sort_arcs(graph.adjacency, stop, most)
+
+
+def sort_arcs(adjacency: Adjacency, stop: Callable[[], bool], most: int | None = None) -> Neighbours | None:
+    """The same for an adjacency, in which the two directions of an edge may differ in cost."""
+    n, complete = adjacency.n, adjacency.stride > 0
     width = min(n - 1, most or n, _MOST_ARCS // n)
-    start = (np.arange(n + 1) * width if graph.complete else adjacency.start).astype(np.uint32)
-    near = Neighbours(start, np.empty(start[-1], np.uint32), np.empty(start[-1]), graph.complete and width < n - 1)
+    start = (np.arange(n + 1) * width if complete else adjacency.start).astype(np.uint32)
+    near = Neighbours(start, np.empty(start[-1], np.uint32), np.empty(start[-1]), complete and width < n - 1)
     rows, (items, spare) = max(1, n * _ARCS_PER_SLICE // len(adjacency.cost)), np.empty((2, n), np.int64)
     for first in range(0, n, rows):
         if stop():

@@ -9,7 +9,9 @@ from instances.graph import Adjacency, Graph
 
 
 def minimum_spanning_tree(graph: Graph) -> Tree:
-    """A minimum spanning tree. Where costs tie there are several, and this one need not have the least diameter."""
+    """A minimum spanning tree with the kept links. Where costs tie, it need not be the one of least diameter."""
+    if graph.has_kept_links:
+        return score(graph, minimum_spanning_tree(graph.discounted).parent)
     n = graph.n
     if graph.complete:
         parent = np.full(n, -1, np.int32)

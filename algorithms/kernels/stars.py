@@ -9,18 +9,24 @@ from algorithms.kernels.compiled import kernel
 from algorithms.kernels.trees import Tree, score
 from instances.arrays import IntArray
 from instances.graph import Adjacency, Graph
+from instances.problem import max_depth
 
 _STEPS_PER_SLICE = 1_000_000
+
+
+def has_closed_form(graph: Graph, limit: int) -> bool:
+    """Whether `best_star` is the cheapest tree within a limit."""
+    return max_depth(graph, limit) <= 1 and not graph.has_kept_links
 
 
 def best_star(graph: Graph, diameter: int, stop: Callable[[], bool] = lambda: False) -> Tree | None:
     """The cheapest tree within a diameter of 2, in O(m), or 3, in O(nm). None if `stop` says so first.
 
-    The graph must have such a tree.
+    The graph must have such a tree. If it has a root, that is the star's centre.
     """
-    least, centre = np.inf, (0, 0)
+    least, centre = np.inf, (graph.root or 0,) * 2
     rows = max(1, _STEPS_PER_SLICE // (graph.m if diameter == 3 else graph.n))
-    for first in range(0, graph.n, rows):
+    for first in range(0, graph.n if graph.root is None else 0, rows):
         if stop():
             return None
         cost, u, v = _best_centre(graph.adjacency, first, min(first + rows, graph.n), diameter == 3, least)

@@ -16,8 +16,15 @@ class InvalidTreeError(ValueError):
     """A parent array that is not a spanning tree of the graph."""
 
 
+class MissingLinkError(InvalidTreeError):
+    """A spanning tree that lacks a kept link."""
+
+
 class Tree(NamedTuple):
-    """A spanning tree with its two objectives. `parent` is -1 at the root."""
+    """A spanning tree with its two objectives. `parent` is -1 at the root.
+
+    In a graph with roots it hangs from the first, and `diameter` is the most hops from there.
+    """
 
     diameter: int
     cost: float
@@ -25,19 +32,53 @@ class Tree(NamedTuple):
 
 
 def score(graph: Graph, parent: ArrayLike) -> Tree:
-    """Check a parent array and measure a copy of it. The cost is the correctly rounded sum."""
+    """Check a parent array against a graph and its rules, and measure a copy. The cost is the correctly rounded sum."""
     n, given = graph.n, np.asarray(parent)
     if given.shape != (n,) or given.dtype.kind not in "iu":
         raise InvalidTreeError(f"expected {n} integer parents, got {given.dtype} of shape {given.shape}")
-    links, costs = np.empty(n, np.int32), np.empty(n)
-    longest = _measure(graph.adjacency, given.astype(np.int64), links, costs, np.empty((2, n), np.int32))
+    links, costs, spare = np.empty(n, np.int32), np.empty(n), np.empty((2, n), np.int32)
+    if graph.root is not None:
+        given = _hung_from_first_root(graph, given.astype(np.int64), links, costs, spare)
+    longest = _measure(graph.adjacency, given.astype(np.int64), links, costs, spare)
     if longest < 0:
         raise InvalidTreeError(_fault(given))
     cost = math.fsum(costs.data)
     if cost == math.inf:
         v = int(costs.argmax())
         raise InvalidTreeError(f"the graph has no edge {v}-{links[v]}")
-    return Tree(longest, cost, links)
+    if graph.has_kept_links:
+        _require_kept_links(graph, links)
+    return Tree(longest if graph.root is None else _depth(links, spare[0], spare[1]), cost, links)
+
+
+def _hung_from_first_root(
+    graph: Graph, given: IntArray, links: IntArray, costs: FloatArray, spare: IntArray
+) -> IntArray:
+    """A tree, or a tree for each root, in the form that `Rules` describes. The other arrays are scratch space."""
+    first, others = graph.rules.roots[0], graph.rules.roots[1:]
+    if np.count_nonzero(given < 0) > 1:
+        given[others[given[others] == -1]] = first
+    if _measure(graph.adjacency, given, links, costs, spare) < 0:
+        raise InvalidTreeError(_fault(given))
+    parent = rooted_at(links, int(first))
+    parent[np.isin(parent, others)] = parent[others] = first
+    return parent
+
+
+def _require_kept_links(graph: Graph, parent: IntArray) -> None:
+    u, v = graph.rules.kept.T
+    for place in np.flatnonzero((parent[u] != v) & (parent[v] != u))[:1]:
+        raise MissingLinkError(f"it lacks the kept link {u[place]}-{v[place]}")
+
+
+@kernel
+def _depth(parent: IntArray, order: IntArray, depth: IntArray) -> int:
+    """The most edges between the root and any vertex. `order` lists parents before children."""
+    depth[order[0]] = deepest = 0
+    for v in order[1:]:
+        depth[v] = depth[parent[v]] + 1
+        deepest = max(deepest, depth[v])
+    return deepest
 
 
 @kernel

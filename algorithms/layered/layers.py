@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from algorithms.kernels.adjacency import edge_cost, head
+from algorithms.kernels.adjacency import edge_cost
 from algorithms.kernels.compiled import inner, kernel, signed, unsigned
 from instances.arrays import FloatArray, IntArray
 from instances.graph import Adjacency
@@ -59,14 +59,12 @@ def chosen_arcs(layers: LayeredGraph, arcs: IntArray) -> LayeredGraph:
 def build_layers(graph: Adjacency, first: int, second: int, layers: LayeredGraph, direct: FloatArray) -> bool:
     """Fill in the arcs around one centre: two vertices, or one given twice. False if some vertex is out of reach.
 
-    An arc is left out if its head's link to the centre is no dearer: that link also makes the head less deep.
+    An arc is left out if its head's link to the centre is no dearer: that link also makes the head less deep. A row
+    of `graph` has the costs of the arcs into its vertex.
     """
     n, start, root = graph.n, layers.start, layers.depths * graph.n
     for v in range(n):
-        direct[v] = np.inf
-    for centre in (first, second):
-        for arc in range(graph.start[centre], graph.start[centre + 1]):
-            direct[head(graph, centre, arc)] = min(direct[head(graph, centre, arc)], graph.cost[arc])
+        direct[v] = min(edge_cost(graph, v, first), edge_cost(graph, v, second))
     direct[first] = direct[second] = -np.inf
     arcs = 0
     for node in range(root):
@@ -75,7 +73,7 @@ def build_layers(graph: Adjacency, first: int, second: int, layers: LayeredGraph
             layers.tail[arcs], layers.cost[arcs] = root, 0.0
             arcs += 1
         elif n <= node < 2 * n and abs(direct[v]) < np.inf:
-            layers.tail[arcs] = first if edge_cost(graph, first, v) == direct[v] else second
+            layers.tail[arcs] = first if edge_cost(graph, v, first) == direct[v] else second
             layers.cost[arcs] = direct[v]
             arcs += 1
         if node < 2 * n:

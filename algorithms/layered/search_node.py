@@ -154,7 +154,7 @@ class SearchNode:
         """Exactly, unless there is a `room` for `lagrangian_bounds`."""
         layers, n, unit = self.layers, self.layers.n, self._unit(target)
         # A multiplier beyond the target is never needed, and a huge one would swamp the costs in rounding.
-        np.minimum(cuts.multiplier, 2 * n * unit, out=cuts.multiplier)
+        np.minimum(cuts.multiplier, 2 * (n * unit - self.centres.centre_cost.min(initial=0.0)), out=cuts.multiplier)
         room = np.full(n, np.inf) if room is None else room
         lower, least = lagrangian_bounds(layers, cuts, self.centres.ends, self.centres.centre_cost, room)
         least = np.where(np.isfinite(least), least, 0.0)

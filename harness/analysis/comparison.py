@@ -36,6 +36,7 @@ class Comparison:
     rope: float
     notes: tuple[str, ...] = ()
     unequal_count: str | None = None  # why the budget is not the same amount of work for all
+    objective: str = "diameter"  # what its limits are on
 
     @cached_property
     def limits(self) -> list[int]:
@@ -45,7 +46,7 @@ class Comparison:
     @property
     def budget(self) -> str:
         """Its label, which names the limits too."""
-        return budget_label(self.plain_budget, self.limits)
+        return budget_label(self.plain_budget, self.limits, self.objective)
 
     @property
     def sign(self) -> int:
@@ -67,7 +68,9 @@ class Comparison:
         """The name of each run's case. It is that of the instance, unless there are several limits."""
         if len(self.limits) < 2:
             return self.runs["instance"]
-        return self.runs["instance"] + self.runs["bound"].map({each: budget_label("", [each]) for each in self.limits})
+        return self.runs["instance"] + self.runs["bound"].map(
+            {each: budget_label("", [each], self.objective) for each in self.limits}
+        )
 
     @cached_property
     def scores(self) -> pd.DataFrame:
@@ -252,5 +255,6 @@ def compare(
         used = "gap" if has_limit and indicator not in FOR_ONE_TREE else indicator
         region = rope if rope is not None and used == indicator else INDICATORS[used].rope
         caveats = () if facts is None else caveats_of(facts.loc[runs.index])
-        comparisons.append(Comparison(budget, runs, used, region, *caveats))
+        comparison = Comparison(budget, runs, used, region, *caveats)
+        comparisons.append(comparison if facts is None else replace(comparison, objective=facts["objective"].iloc[0]))
     return sorted(comparisons, key=lambda each: natural_order(each.budget))

@@ -38,15 +38,16 @@ class Group(NamedTuple):
     max_diameter: int | None
 
 
-def budget_label(budget: str, limits: Sequence[float]) -> str:
+def budget_label(budget: str, limits: Sequence[float], objective: str = "diameter") -> str:
     """The label of a budget with the diameter limits of its runs.
 
     >>> budget_label("5 s", []), budget_label("5 s", [4]), budget_label("5 s", [4, 6, 10])
     ('5 s', '5 s, diameter ≤ 4', '5 s, diameters ≤ 4 to 10')
     """
     if len(limits) > 1:
-        return f"{budget}, diameters ≤ {min(limits):.0f} {'and' if len(limits) == 2 else 'to'} {max(limits):.0f}"
-    return f"{budget}, diameter ≤ {limits[0]:.0f}" if limits else budget
+        span = f"{min(limits):.0f} {'and' if len(limits) == 2 else 'to'} {max(limits):.0f}"
+        return f"{budget}, {objective.replace('diameter', 'diameters')} ≤ {span}"
+    return f"{budget}, {objective} ≤ {limits[0]:.0f}" if limits else budget
 
 
 class Measurements:
@@ -60,7 +61,7 @@ class Measurements:
 
     def __init__(self, study: StoredStudy, *, pool_budgets: bool = False) -> None:
         self.study, runs = study, study.runs
-        reported = Fronts.of_runs(runs["run_id"], study.rows("fronts", ["run_id", "diameter", "cost"]))
+        reported = Fronts.of_runs(runs["run_id"], study.points("fronts", ["run_id", "diameter", "cost"]))
         claims = check_claims(runs, reported, study)
         runs = runs.assign(
             algorithm=study.labels,
@@ -78,12 +79,14 @@ class Measurements:
         plain = runs["budget"].where(np.full(len(runs), not pool_budgets), "each instance's budget")
         suffix = (
             runs["bound"]
-            .map(cache(lambda limit: budget_label("", [limit])), "ignore")
+            .map(cache(lambda limit: budget_label("", [limit], study.objective())), "ignore")
             .astype("string")
             .fillna("")
             .astype(str)
         )
-        self.runs = runs.assign(own_budget=runs["budget"], plain_budget=plain, budget=plain + suffix)
+        self.runs = runs.assign(
+            objective=study.objective(), own_budget=runs["budget"], plain_budget=plain, budget=plain + suffix
+        )
 
         self.reported = reported.select(self._stored_places)
         counted = (runs["status"] != Status.ERROR).to_numpy()[self.reported.owner]
@@ -207,7 +210,7 @@ class Measurements:
     def _traces(self) -> tuple[pd.DataFrame, IntArray]:
         """Sorted by stored run, with where each run's rows start."""
         runs = self.study.runs
-        traces = self.study.rows("traces", run_ids=runs["run_id"][runs["status"] != Status.ERROR])
+        traces = self.study.points("traces", run_ids=runs["run_id"][runs["status"] != Status.ERROR])
         owner = pd.Index(runs["run_id"]).get_indexer(traces.pop("run_id"))
         order = np.argsort(owner, kind="stable")
         return traces.iloc[order], np.searchsorted(owner[order], np.arange(len(runs) + 1))

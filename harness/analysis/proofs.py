@@ -39,7 +39,7 @@ def certified_by(study: StoredStudy, run: Any, points: FloatArray) -> Certified:
 def proof_table(study: StoredStudy) -> pd.DataFrame:
     """A row for each run of `prove`. `gap` is the most by which its front may be above the optimum, in percent."""
     runs = study.runs[study.runs["target"] == PROVER]
-    rows = study.rows("fronts", ["run_id", "diameter", "cost", "proven"], runs["run_id"]) if len(runs) else runs
+    rows = study.points("fronts", ["run_id", "diameter", "cost", "proven"], runs["run_id"]) if len(runs) else runs
     table = [_row(study, run, rows[rows["run_id"] == run["run_id"]]) for run in runs.to_dict("records")]
     return pd.DataFrame(table, columns=_COLUMNS).astype({"diameter_limit": "Int64"})
 

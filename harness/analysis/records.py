@@ -36,6 +36,7 @@ def _candidates(study: Path) -> pd.DataFrame:
     runs["ours"] = np.array(list(map(is_ours, runs["target"].fillna(""), runs["code"])), bool)
     runs["whole_front"] = (runs["status"] == Status.OPTIMAL) & runs["diameter_limit"].isna() & runs["ours"]
     rows = read_table(study, "fronts").merge(runs, on="run_id")
+    rows["diameter"] = rows["hops"]  # a table of records has only the second objective
     rows = rows.assign(
         lower_bound=rows["lower_bound"].where(rows["ours"]), claimant="run " + rows["run_id"] + f" of {study}"
     )

@@ -9,19 +9,34 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from algorithms import Algorithm
+from algorithms.parameters import require_choice
 from harness.api.display import as_html
+from harness.config.keys import CONF
 from harness.runs.execution import INTERRUPTED
 from harness.runs.result import Result
 from harness.runs.run import budget_or_default
 from harness.runs.status import FAILED
+from harness.runs.variant import Variant
 from harness.study.rows import result_tables
-from harness.workflows.solve.one_run import solve_graph
-from harness.workflows.solve.trees import tree_edges
-from instances import Graph, InputError, load_instance
+from harness.workflows.solve import map_files
+from harness.workflows.solve.choice import Choice
+from harness.workflows.solve.one_run import Solver, variant_of
+from harness.workflows.solve.own_network import OwnNetwork, changes
+from harness.workflows.solve.scoring import Scorecard, score_network
+from harness.workflows.solve.task import Network, answer
+from harness.workflows.solve.trees import LinkSchedule, tree_edges
+from instances import Graph, InputError
+from instances.advice import advising
+from instances.options import ReadOptions
+from instances.rules.options import RULE_NAMES, RuleOptions
 
 if TYPE_CHECKING:
+    import networkx as nx
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+
+_CHOICES = ("budget", "within", "pick")
+_OF_THE_PROBLEM = (*RULE_NAMES, *_CHOICES, "hops", "start")
 
 
 @dataclass(frozen=True)
@@ -32,13 +47,57 @@ class Solution:
     status: str
     front: pd.DataFrame = field(repr=False)  # in the columns of a study's `fronts`
     _result: Result = field(repr=False)
+    _start: OwnNetwork | None = field(default=None, repr=False)
 
-    def edges(self, diameter: int | None = None) -> pd.DataFrame:
-        """The cheapest tree found, or the cheapest within a diameter, by the vertices' own names."""
-        within = self.front if diameter is None else self.front[self.front["diameter"] <= diameter]
-        if within.empty:
-            raise InputError(f"no such tree was found; the front has the diameters {self.front['diameter'].tolist()}.")
-        return tree_edges(self.graph, within["parent"].iloc[-1])
+    def edges(self, diameter: int | None = None, *, hops: int | None = None) -> pd.DataFrame:
+        """The cheapest tree found, or the cheapest within a diameter or some hops, by the vertices' own names."""
+        return tree_edges(self.graph, self._parent(diameter, hops))
+
+    def links(self, hops: int | None = None) -> pd.DataFrame:
+        """The same tree as a link schedule: parent, child, cost, length, depth, root and sites downstream."""
+        schedule = self._schedule(hops)
+        return schedule.with_own_ids(schedule.links)
+
+    def sites(self, hops: int | None = None) -> pd.DataFrame:
+        """Its sites, with their parent, root, depth and degree, and your own columns."""
+        schedule = self._schedule(hops)
+        return schedule.with_own_ids(schedule.sites)
+
+    def changes(self) -> pd.DataFrame:
+        """The links to add to the `start`, and those to remove from it."""
+        if self._start is None:
+            raise InputError("there is nothing to compare with. Give solve a start.")
+        return changes(self._start.links, self.edges())
+
+    def to_networkx(self, hops: int | None = None) -> "nx.Graph":
+        """The tree as a NetworkX graph on your own ids, with the columns of `sites` and `links`, and `weight`."""
+        import networkx as nx
+
+        network = nx.Graph()
+        network.add_nodes_from((row.pop("name"), row) for row in self.sites(hops).to_dict("records"))
+        links = self.links(hops).to_dict("records")
+        network.add_edges_from((row["parent"], row["child"], row | {"weight": row["cost"]}) for row in links)
+        return network
+
+    def to_geodataframe(self, hops: int | None = None, *, layer: str = "links") -> Any:
+        """The tree's `links` as lines, or its `sites` as points, with your own ids. It needs the extra `geo`."""
+        require_choice("layer", layer, "links", "sites")
+        schedule = self._schedule(hops)
+        return schedule.with_own_ids(map_files.layer(schedule, layer))
+
+    def _schedule(self, hops: int | None) -> LinkSchedule:
+        return LinkSchedule(self.graph, self._parent(None, hops))
+
+    def _parent(self, diameter: int | None, hops: int | None) -> Any:
+        front = self.front
+        for column, limit in (("diameter", diameter), ("hops", hops)):
+            front = front if limit is None else front[front[column] <= limit]
+        if front.empty:
+            column = "diameter" if hops is None else "hops"
+            raise InputError(
+                f"no such tree was found; the front has the {column.removesuffix('s')}s {self.front[column].tolist()}."
+            )
+        return front["parent"].iloc[-1]
 
     def figure(self, *diameters: int, ax: "Axes | None" = None, size: tuple[float, float] | None = None) -> "Figure":
         """The front, with the trees of these diameters or else four along it.
@@ -53,10 +112,13 @@ class Solution:
         run, outcome = self._result.run, self._result.outcome
         title = f"{self.graph.name}: {run.variant.label}, {outcome.wall_seconds:.2f} s, {self.status}"
         return as_html(
-            title, self.front[["diameter", "cost", "lower_bound", "proven"]], "See front, edges() and figure()."
+            title,
+            self.front[[self.graph.objective, "cost", "lower_bound", "proven"]],
+            "See front, edges(), links(), sites() and figure().",
         )
 
 
+@advising("keyword")
 def solve(
     graph: Any,
     algorithm: str | Algorithm = "anneal",
@@ -73,16 +135,57 @@ def solve(
     """Solve one graph, as `treefront solve` does.
 
     `graph` is anything that `instances.load_instance` takes with the options `read`. `algorithm` is a name or an
-    object. Other keywords, such as `diameter`, are its parameters. A run that fails raises RuntimeError, with the
-    algorithm's own exception as its cause.
+    object. The keywords `root`, `hops`, `keep`, `existing`, `forbid`, `max_link` and `unreachable` state the problem,
+    and `budget`, `within`, `pick` and `start` choose one tree. Links may be a file, a DataFrame or pairs. Other
+    keywords, such as `diameter`, are the algorithm's parameters, and so is any of those that it has itself. A run that
+    fails raises RuntimeError, with the algorithm's own exception as its cause.
     """
     budget = budget_or_default(time_limit, max_generations, max_evaluations)
-    loaded = load_instance(graph, **(read or {}))
     folder, errors = None if config_dir is None else Path(config_dir), list[BaseException]()
-    result = solve_graph(loaded, algorithm, params, budget, seed, folder, workers, on_error=errors.append)
+    variant, asked = _variant_and_problem(algorithm, params, folder)
+    rules, choice = ({name: asked.get(name) for name in names} for names in (RULE_NAMES, _CHOICES))
+    network = Network.load(graph, ReadOptions(**(read or {})), RuleOptions(**rules))
+    solver = Solver(loaded := network.graph, variant, seed, workers, on_error=errors.append)
+    result, _, start = answer(network, solver, budget, asked.get("hops"), Choice(**choice), asked.get("start"))
     if result.outcome.error == INTERRUPTED:
         raise KeyboardInterrupt
     if result.outcome.status in FAILED:
         message = f"{result.run.variant.name} failed on {loaded.name}: {result.outcome.error}"
         raise RuntimeError(message) from next(iter(errors), None)
-    return Solution(loaded, str(result.outcome.status), result_tables([result], sweep=0)["fronts"].to_pandas(), result)
+    return Solution(
+        loaded, str(result.outcome.status), result_tables([result], sweep=0)["fronts"].to_pandas(), result, start
+    )
+
+
+@advising("keyword")
+def score(
+    graph: Any,
+    tree: Any,
+    *,
+    diameter: int | None = None,
+    hops: int | None = None,
+    time_limit: float = 5.0,
+    seed: int = 0,
+    read: Mapping[str, Any] | None = None,
+    **rules: Any,
+) -> Scorecard:
+    """Measure the links in `tree`, as `treefront score` does. The other keywords are the roots and rules of `solve`."""
+    network = Network.load(graph, ReadOptions(**(read or {})), RuleOptions(**rules))
+    return score_network(network, tree, diameter, hops, time_limit, seed)
+
+
+def _variant_and_problem(
+    algorithm: Any, keywords: dict[str, Any], folder: Path | None
+) -> tuple[Variant, dict[str, Any]]:
+    """A plug-in may have had a parameter called root, say, before the problem had."""
+    asked = {name: keywords[name] for name in _OF_THE_PROBLEM if name in keywords}
+    is_ours = isinstance(algorithm, str) and (CONF / "algorithm" / f"{algorithm}.yaml").is_file()
+    if asked and not is_ours:
+        try:
+            own = variant_of(algorithm, {name: keywords[name] for name in keywords.keys() - asked}, folder).config()
+        except InputError as error:
+            if "needs a value" not in str(error):
+                raise
+            own = asked
+        asked = {name: value for name, value in asked.items() if name not in own}
+    return variant_of(algorithm, {name: keywords[name] for name in keywords if name not in asked}, folder), asked

@@ -66,11 +66,11 @@ class Study(StoredStudy):
 
         Whole fronts are read at each diameter of their reference. Published costs have rows of their own.
         """
-        return cost_table(self._measurements)
+        return self.with_hops(cost_table(self._measurements))
 
     def times_to_targets(self, targets: Sequence[float] = USUAL_TARGETS, *, along: str = "seconds") -> pd.DataFrame:
         """A row for each run and target, with the moment at which its gap came down to that percentage, or infinity."""
-        return times_to_targets(self._measurements, targets, along).reset_index(drop=True)
+        return self.with_hops(times_to_targets(self._measurements, targets, along).reset_index(drop=True))
 
     def indicators(self) -> pd.DataFrame:
         """A row of indicators for each run, except those of `prove`."""
@@ -78,7 +78,7 @@ class Study(StoredStudy):
 
     def gaps(self) -> pd.DataFrame:
         """A row for each run and reference diameter: its cost over the reference's, in percent."""
-        return self._measurements.with_stored_labels(self._measurements.gaps())
+        return self.with_hops(self._measurements.with_stored_labels(self._measurements.gaps()))
 
     def over_time(
         self,
@@ -104,7 +104,7 @@ class Study(StoredStudy):
 
     def records(self) -> pd.DataFrame:
         """The trees that beat a best known value."""
-        return self._measurements.with_stored_labels(tables.record_table(self._measurements))
+        return self.with_hops(self._measurements.with_stored_labels(tables.record_table(self._measurements)))
 
     def ranking(self, indicator: str = "hypervolume") -> pd.DataFrame:
         """A row for each budget and algorithm, with its mean rank and its mean indicator, the best first."""
@@ -112,7 +112,7 @@ class Study(StoredStudy):
 
     def instance_tests(self, indicator: str = "hypervolume") -> pd.DataFrame:
         """A row for each pair of algorithms on each instance: Mann-Whitney with Holm's correction, and A12."""
-        return self._by_budget(indicator, None, "instance_tests").drop(columns="case", errors="ignore")
+        return self.with_hops(self._by_budget(indicator, None, "instance_tests").drop(columns="case", errors="ignore"))
 
     def pairs(self, indicator: str = "hypervolume", *, rope: float | None = None) -> pd.DataFrame:
         """A row for each pair across instances: win/tie/loss, an interval, Wilcoxon with Holm, a Bayesian test."""

@@ -13,7 +13,7 @@ from harness.checker.network import Rejected
 from instances.arrays import BoolArray, IntArray
 from instances.problem import ProblemKey
 
-FORMATS = (1, 2)  # format 2 adds the offset
+FORMATS = (1, 2, 3)  # format 2 adds the offset, and format 3 hops and the premium
 MOST_BOUND, MOST_POTENTIAL = 2**46, 2**48
 _MOST_CELLS = 2**25  # potentials in a step
 _MOST_STEPS, _MOST_CELLS_IN_ALL = 200_000, 5 * 10**10  # unless the caller says how many steps it will wait for
@@ -22,7 +22,8 @@ _MOST_STEPS, _MOST_CELLS_IN_ALL = 200_000, 5 * 10**10  # unless the caller says 
 class Claim(NamedTuple):
     """What a certificate sets out to show.
 
-    With each cost c as ⌊(c − offset) × 2^exponent⌋, every tree within `diameter` costs at least `bound`.
+    With each cost c as ⌊(c − offset) × 2^exponent⌋, every tree within `diameter` costs at least `bound`. If it is
+    `rooted`, that limit is on the hops from the root.
     """
 
     graph: str
@@ -30,6 +31,13 @@ class Claim(NamedTuple):
     exponent: int
     bound: int
     offset: int = 0
+    premium: int = 0  # that its proof charges a tree for each kept link that it lacks
+    rooted: bool = False
+
+    @property
+    def depths(self) -> int:
+        """The number of depths at which a vertex can lie."""
+        return (self.diameter if self.rooted else self.diameter // 2) + 1
 
     @property
     def problem_key(self) -> ProblemKey:
@@ -72,16 +80,19 @@ def read_claim(file: BinaryIO) -> Claim:
     try:
         header = json.loads(file.readline(500))
         if (version := header.pop("format")) in FORMATS:
-            claim = Claim(**header)
+            rooted = version > 2 and "hops" in header
+            claim = Claim(**({"diameter": header.pop("hops")} if rooted else {}), **header, rooted=rooted)
     except (ValueError, TypeError, KeyError, AttributeError):
         raise Rejected("it does not begin like a certificate") from None
     if version not in FORMATS:
         raise Rejected(f"it has format {version!r}, and this checker reads up to {FORMATS[-1]}")
-    if any(type(number) is not int for number in claim[1:]):
+    if any(type(number) is not int for number in claim[1:-1]):
         raise Rejected("its claim is not in whole numbers")
-    if claim.diameter < 2 or abs(claim.exponent) > 1200 or not 0 <= claim.bound <= MOST_BOUND:
+    if claim.depths < 2 or abs(claim.exponent) > 1200 or not 0 <= claim.bound <= MOST_BOUND:
         raise Rejected("its claim is out of range")
     if claim.offset and (version == 1 or claim.exponent < 0 or not 0 < claim.offset <= 2**53):
+        raise Rejected("its claim is out of range")
+    if claim.premium and (version < 3 or not 0 < claim.premium <= MOST_BOUND):
         raise Rejected("its claim is out of range")
     return claim
 

@@ -35,7 +35,7 @@ def judge(
     """
     points = sorted(point for point in map(network.measure, parents) if limit is None or point[0] <= limit)
     if not points:
-        return Certification([], 0, limit is not None and not network.has_tree_within(limit), Fraction(), Fraction())
+        return Certification([], 0, limit is not None and rules_out(network, claims, limit), Fraction(), Fraction())
 
     def shortfall(diameter: int, cost: Fraction) -> Fraction:
         return 1 - lower_bound(network, claims, diameter) / cost if cost else Fraction()
@@ -49,10 +49,15 @@ def judge(
     steps = [(last, cost) for last, (_, cost) in zip(lasts, points, strict=True)]
     gap = max(shortfall(*step) for step in steps)
     complete = all(holds(*step) for step in steps)
-    complete = complete and (limit is not None or not network.has_tree_within(points[0][0] - 1))
+    complete = complete and (limit is not None or rules_out(network, claims, points[0][0] - 1))
     return Certification(
         list(own), len(points), complete, gap if complete else max(own.values(), default=Fraction()), gap
     )
+
+
+def rules_out(network: Network, claims: Sequence[Claim], diameter: int) -> bool:
+    """Whether it is shown that no tree is within a diameter: by the graph, or by a bound above the cost of any tree."""
+    return not network.may_have_tree_within(diameter) or lower_bound(network, claims, diameter) > network.dearest_tree
 
 
 def lower_bound(network: Network, claims: Sequence[Claim], diameter: int) -> Fraction:

@@ -26,9 +26,16 @@ class Network:
         self.whole = bool(np.all(costs == np.floor(costs)))
         self.cost = np.full((graph.n, graph.n), np.inf)  # infinite where there is no edge
         self.cost[tuple(self.ends.T)] = self.cost[tuple(self.ends.T[::-1])] = costs
+        self.root, self.roots, self.kept = graph.root, graph.rules.roots, graph.rules.kept
+        self.is_kept = np.zeros(self.cost.shape, bool)
+        self.is_kept[tuple(self.kept.T)] = self.is_kept[tuple(self.kept.T[::-1])] = True
+        self.dearest_tree = (graph.n - 1) * Fraction(costs.max(initial=0.0))  # or more
 
     def measure(self, parent: IntArray) -> tuple[int, Fraction]:
-        """A tree's diameter and cost."""
+        """A tree's diameter, or its most hops from a root, and its cost. The first root stands for the others."""
+        if len(self.roots) > 1 and len(parent) == self.n:
+            parent = np.where(np.isin(parent, self.roots), self.roots[0], parent)
+            parent[self.roots[1:]] = self.roots[0]
         below = np.flatnonzero(parent >= 0)
         if len(parent) != self.n or len(below) != self.n - 1 or parent.max() >= self.n:
             raise Rejected("a tree does not have a parent for each vertex but one")
@@ -36,9 +43,24 @@ class Network:
         from_first = self._hops(links, 0)
         if np.isinf(from_first).any() or np.isinf(costs).any():
             raise Rejected("a tree does not span the graph")
-        return int(self._hops(links, from_first.argmax()).max()), sum(map(Fraction, costs.tolist()), Fraction())
+        if self.is_kept[tuple(links.T)].sum() < len(self.kept):
+            raise Rejected("a tree lacks a kept link")
+        start = from_first.argmax() if self.root is None else self.root
+        return int(self._hops(links, start).max()), sum(map(Fraction, costs.tolist()), Fraction())
 
-    def has_tree_within(self, diameter: int) -> bool:
+    def may_have_tree_within(self, diameter: int) -> bool:
+        """False only if no tree is within a limit. Without kept links, true only if one is."""
+        along_kept = self._hops(self.kept, None) if len(self.kept) else np.where(np.eye(self.n), 0, np.inf)
+        joined = along_kept < np.inf
+        farthest = along_kept.max(axis=1, where=joined, initial=0)
+        if self.root is None:
+            return bool(farthest.max() <= diameter) and self._has_centre(diameter)
+        # Vertices that kept links join are entered at one of them, and from there those links lead to the farthest.
+        from_root = self._hops(self.ends, self.root)
+        needed = np.where(joined, from_root + farthest, np.inf).min(axis=1)
+        return bool(max(from_root.max(), needed.max(), farthest[self.root]) <= diameter)
+
+    def _has_centre(self, diameter: int) -> bool:
         """Whether some vertex, or for an odd diameter some edge, has every vertex within half of it."""
         if diameter < 2 or self.n <= 2:
             return diameter >= self.n - 1
@@ -49,21 +71,22 @@ class Network:
 
     @cached_property
     def least_cost(self) -> Fraction:
-        """The cost of a minimum spanning tree."""
+        """The cost of the cheapest tree with all kept links."""
         return sum(map(Fraction, self.cheapest[0].tolist()), Fraction())
 
     @cached_property
     def cheapest(self) -> tuple[FloatArray, FloatArray]:
-        """Prim's algorithm: the costs of a minimum spanning tree's edges, and of the dearest on each of its paths."""
-        outside, nearest, link = np.ones(self.n, bool), np.zeros(self.n, int), self.cost[0].copy()
+        """Prim's algorithm, kept links first: the costs of its edges, and of the dearest unkept one on each path."""
+        rank = np.where(self.is_kept, -1.0, self.cost)
+        outside, nearest, link = np.ones(self.n, bool), np.zeros(self.n, int), rank[0].copy()
         outside[0], link[0], dearest = False, 0.0, np.zeros_like(self.cost)
         for _ in range(self.n - 1):
             v = int(np.where(outside, link, np.inf).argmin())
             dearest[v] = dearest[:, v] = np.where(outside, 0.0, np.maximum(dearest[nearest[v]], link[v]))
             outside[v] = False
-            closer = outside & (self.cost[v] < link)
-            nearest[closer], link[closer] = v, self.cost[v, closer]
-        return link[1:], dearest
+            closer = outside & (rank[v] < link)
+            nearest[closer], link[closer] = v, rank[v, closer]
+        return self.cost[np.arange(1, self.n), nearest[1:]], dearest
 
     def _hops(self, edges: IntArray, source: np.intp | int | None) -> FloatArray:
         # Only now, since whatever writes certificates imports this module too, and SciPy is slow to load.

@@ -4,6 +4,9 @@ Such a tree has a centre, a vertex or for an odd diameter an edge, with every ve
 diameter. A node of the proof is some centres and some arcs, each arc being an edge at one depth. The nodes that are
 pending always hold every tree below the bound, so if all end up without a centre, there is no such tree.
 
+With a root, that is the only centre, and the depth is at most the limit. With kept links, each is made a premium
+cheaper, and all those premiums are added to every tree. That leaves the cost of a tree that has them all as it is.
+
 All numbers are 64-bit integers. Costs are at most 2^46, potentials 2^48, and there are under 2^12 vertices.
 """
 
@@ -41,13 +44,13 @@ class ProofNode(NamedTuple):
 def check(network: Network, file: BinaryIO, most_steps: int | None = None) -> Claim:
     """Check a certificate, and return its claim. Raises `Rejected` if the claim is not shown."""
     claim = read_claim(file)
-    if claim.problem_key != ProblemKey(network.hash, claim.diameter):
-        raise Rejected("it is for another graph")
-    n, depths = network.n, claim.diameter // 2 + 1
+    if claim.problem_key != ProblemKey(network.hash, claim.diameter) or claim.rooted != (network.root is not None):
+        raise Rejected("it is for another graph, or for other roots or rules")
+    n, depths = network.n, claim.depths
     if claim.diameter >= n:
         raise Rejected("its claim is out of range")
     records, costs = read_records(file, n, depths, most_steps), _Costs(network, claim)
-    pending = [_everything(network, claim.diameter)]
+    pending = [_everything(network, claim)]
     for record in records:
         proof_node = pending.pop()
         if isinstance(record, Step):
@@ -83,14 +86,17 @@ class _Costs:
         self.bound, self.edge, self.cheapest = claim.bound, scaled(network.cost), int(links.sum())
         np.fill_diagonal(self.edge, 0)  # a central vertex is free
         # The cheapest tree with an edge is the minimum spanning tree, less the dearest edge between its ends.
-        self.too_dear = self.cheapest - dearest + self.edge >= claim.bound
+        self.too_dear = (self.cheapest - dearest + self.edge >= claim.bound) & ~network.is_kept
+        self.edge[network.is_kept] -= claim.premium
+        self.premiums = len(network.kept) * claim.premium
 
 
-def _everything(network: Network, diameter: int) -> ProofNode:
-    vertices, (u, v), deepest = np.arange(network.n), network.ends.T, diameter // 2
+def _everything(network: Network, claim: Claim) -> ProofNode:
+    (u, v), deepest = network.ends.T, claim.depths - 1
+    vertices = network.roots[:1] if claim.rooted else np.arange(network.n)
     depth = np.repeat(np.arange(1, deepest + 1), 2 * len(u))
     arcs = np.stack([depth, np.tile(np.append(u, v), deepest), np.tile(np.append(v, u), deepest)], dtype=np.int32)
-    centres = network.ends if diameter % 2 else np.column_stack([vertices, vertices])
+    centres = network.ends if claim.diameter % 2 and not claim.rooted else np.column_stack([vertices, vertices])
     return ProofNode(centres.astype(np.int64), arcs)
 
 
@@ -122,8 +128,11 @@ def _narrowed(proof_node: ProofNode, costs: _Costs, potential: IntArray, kept: B
         raise Rejected("a step's numbers are too large")
     top = potential[:, np.arange(n), np.arange(n)].min(axis=0)
     entering = least.sum() - least[first] - np.where(first != second, least[second], 0)
-    lower = costs.edge[first, second] + top.sum() - _head_starts(potential[0], first, second) + entering
-    alive = (lower < costs.bound) & ~((first != second) & costs.too_dear[first, second])
+    climbs = top.sum() - _head_starts(potential[0], first, second)
+    lower = costs.edge[first, second] + climbs + entering + costs.premiums
+    no_arc = (np.bincount(head, minlength=n) == 0).astype(int)  # such a vertex has to be in the centre
+    spans = no_arc[first] + np.where(first != second, no_arc[second], 0) == no_arc.sum()
+    alive = spans & (lower < costs.bound) & ~((first != second) & costs.too_dear[first, second])
 
     # A tree with a given arc also pays, beyond `least`, for that arc and for a path to its tail.
     reach, through = np.full((len(potential), n), costs.bound), np.empty_like(left)

@@ -8,9 +8,11 @@ from typing import TYPE_CHECKING, Any, NoReturn
 from harness.terminal import say
 from instances import Graph, InputError, load_instance
 from instances.options import ReadOptions
+from instances.rules.options import RuleOptions
 
 if TYPE_CHECKING:
     from harness.api.study import Study
+    from harness.workflows.solve.task import Network
 
 
 class Parser(argparse.ArgumentParser):
@@ -49,6 +51,7 @@ class Parser(argparse.ArgumentParser):
             )
         only.add_argument(
             "--diameter",
+            "--hops",
             action="append",
             type=_limits,
             metavar="D",
@@ -66,6 +69,32 @@ class Parser(argparse.ArgumentParser):
             reading.add_argument(
                 f"--{option.name}", choices=option.metadata["choices"] or None, help=option.metadata["help"]
             )
+
+
+def add_problem(parser: Parser) -> None:
+    """Add the limit, the roots and the link rules."""
+    add = parser.add_argument_group("the problem").add_argument
+    add("--diameter", type=int, metavar="D", help="only the cheapest tree of at most this diameter")
+    add("--hops", type=int, metavar="H", help="only the cheapest tree within so many hops of the roots")
+    for option in fields(RuleOptions):
+        add(f"--{option.name.replace('_', '-')}", type=float if option.name == "max_link" else str, **option.metadata)
+
+
+def load_network(options: argparse.Namespace) -> "Network":
+    """Load the graph that the arguments name, apply their rules, and say how it was read."""
+    from harness.workflows.solve.task import Network
+
+    reading, rules = (
+        {each.name: getattr(options, each.name) for each in fields(kind)} for kind in (ReadOptions, RuleOptions)
+    )
+    network = Network.load(options.instance, ReadOptions(**reading), RuleOptions(**rules))
+    _say_remarks(network.graph)
+    return network
+
+
+def _say_remarks(graph: Graph) -> None:
+    for note in graph.remarks():
+        say(f"note: {note}")
 
 
 def _limits(text: str) -> list[int]:
@@ -112,6 +141,5 @@ def load_argument(options: argparse.Namespace) -> Graph:
     graph = load_instance(
         options.instance, **{option.name: getattr(options, option.name) for option in fields(ReadOptions)}
     )
-    for note in graph.remarks():
-        say(f"note: {note}")
+    _say_remarks(graph)
     return graph

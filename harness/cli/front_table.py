@@ -9,11 +9,57 @@ from harness.runs.result import Result
 from harness.runs.status import FAILED, Status
 from harness.runs.variant import is_ours
 from harness.terminal import print_table, say
+from harness.workflows.solve.own_network import changes
+from harness.workflows.solve.task import Answer
+from harness.workflows.solve.trees import LinkSchedule, length_unit, tree_edges
 from instances import Graph
+from instances.problem import described_limit
 from instances.tolerance import PROOF_TOLERANCE, Tolerance
 
 _LEAST_ROWS = 12
 _GAIN_WORTH_TELLING = 0.005
+_NO_CHOICE = (
+    "This graph is a tree already, so there was no link to choose, and that says nothing of how good it is. To judge "
+    "it, give all the sites or possible links as well: treefront score SITES TREE, or treefront solve SITES "
+    "--start TREE."
+)
+
+
+def print_answer(graph: Graph, found: Answer, *, every_point: bool = True) -> None:
+    """Print the front; and of a single tree its largest degree, its longest link and its changes from a start."""
+    if found.whole and found.whole is not found.result:
+        print_front(graph, found.whole, every_point=every_point)
+        say("The chosen tree:", result=True)
+    print_front(graph, found.result, every_point=every_point)
+    if graph.m == graph.n - 1 > 1:
+        say(_NO_CHOICE, result=True)
+    if graph.origin.has_candidate_links:
+        say("Bounds and proofs hold for the candidate links only.", result=True)
+    if not (front := found.result.outcome.front) or graph.n == 1:
+        return
+    schedule, unit = LinkSchedule(graph, front[-1].parent), f" {length_unit(graph)}" * bool(length_unit(graph))
+    if len(front) == 1 or graph.rules.identity():
+        links = schedule.links[~schedule.links["existing"]]
+        longest = links.loc[links["cost"].idxmax()] if len(links) else None
+        say(
+            f"{'Its' if len(front) == 1 else 'In the cheapest tree, the'} largest degree is "
+            f"{schedule.degree.max():,}, at {graph.label(int(schedule.degree.argmax()))}."
+            + (
+                ""
+                if longest is None
+                else f" The longest link is {longest['parent']} – {longest['child']}, {longest['cost']:.6g}{unit}."
+            ),
+            result=True,
+        )
+    if own := found.start:
+        for sentence in own.broken:
+            say(f"The start breaks a rule: {sentence}.", result=True)
+        table = changes(own.links, tree_edges(graph, front[-1].parent))
+        before = "" if math.isnan(own.cost) else f" cost {own.cost:.10g}{unit}, and"
+        say(f"The start{before} needs {len(table):,} changes.", result=True)
+        if len(table):
+            rows = [[*row[:3], f"{row[3]:.6g}"] for row in table.itertuples(index=False)]
+            print_table(["change", "from", "to", "cost"], rows, text_columns=3)
 
 
 def print_front(graph: Graph, result: Result, *, every_point: bool = True) -> None:
@@ -33,23 +79,30 @@ def print_front(graph: Graph, result: Result, *, every_point: bool = True) -> No
     least = minimum_spanning_tree(graph).cost
     decimals = _decimals([point.cost for point in outcome.front])
     ours = is_ours(run.variant.target, run.variant.code)
+    had_choice = graph.m >= graph.n or graph.n < 3
     rows = [
-        [str(point.diameter), format(point.cost, decimals), _excess(point.cost, least), _certainty(point, least, ours)]
+        [
+            str(point.diameter),
+            format(point.cost, decimals),
+            *([_excess(point.cost, least), _certainty(point, least, ours)] if had_choice else ["-", "only tree"]),
+        ]
         for point in (outcome.front if every_point else _screenful(outcome.front))
     ]
-    print_table(["diameter", "cost", "over MST", "gap"], rows)
+    print_table([graph.objective, f"cost, {unit}" if (unit := length_unit(graph)) else "cost", "over MST", "gap"], rows)
     if len(rows) < len(outcome.front):
         say(f"These are {len(rows)} of {len(outcome.front):,} points; --all prints the rest.", result=True)
     if gain := _late_gain(result):
         say(f"More time would help: the second half of the run still lowered a cost by {gain:.1%}.", result=True)
-    if outcome.status == Status.OPTIMAL:
+    if outcome.status == Status.OPTIMAL and had_choice:
         word, limit = "proven" if ours else "claimed by the algorithm", outcome.diameter_limit
         say(
-            f"This is the whole front, {word}." if limit is None else f"{word.capitalize()} for diameter ≤ {limit}.",
+            f"This is the whole front, {word}."
+            if limit is None
+            else f"{word.capitalize()} for {graph.objective} ≤ {limit}.",
             result=True,
         )
     elif outcome.diameter_limit is not None and outcome.front[0].proven:
-        say(f"A longer tree within diameter {outcome.diameter_limit} may still be cheaper.", result=True)
+        say(f"A longer tree within {described_limit(graph, outcome.diameter_limit)} may still be cheaper.", result=True)
     proven = [point.cost for point in outcome.front if point.proven and point.cost > least]
     if ours and proven and max(proven) > Tolerance(lambda: graph).largest_exact_cost:
         say(

@@ -15,7 +15,8 @@ from instances.errors import InputError, suggestion
 COMMANDS = {
     "sweep": "run every combination of instances, algorithms, seeds and budgets into a study",
     "status": "show how far a running or ended study has come",
-    "solve": "find the front, or the best tree within one diameter limit, of one graph",
+    "solve": "find the front, or the best tree within one limit, of one graph",
+    "score": "measure a network that you have against the rules and the front",
     "prove": "prove fronts on all cores or a cluster, with certificates",
     "tune": "tune an algorithm's parameters, and test them against its defaults",
     "check": "try an algorithm on tiny graphs, and say what is wrong",

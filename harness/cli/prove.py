@@ -48,8 +48,8 @@ def _print_proofs(plan: "ProofPlan") -> bool:
     from harness.report.proof_summary import proof_summary
     from harness.study.stored import StoredStudy
 
-    data = proof_table(StoredStudy([plan.study])).set_index("run_id").loc[[run.id for run in plan.runs]]
-    table = proof_summary(data)
+    data = proof_table(study := StoredStudy([plan.study])).set_index("run_id").loc[[run.id for run in plan.runs]]
+    table = proof_summary(data, study.objective(data["instance"]))
     print_table(
         table.header,
         [[entry.text for entry in row] for row in table.rows],

@@ -47,7 +47,7 @@ def main(arguments: list[str]) -> int:
         if result.further:
             say(f"It also ended the step that the time limit cut off, with {len(result.further)} more.", result=True)
         return 0
-    missing = ", ".join(str(point["diameter"]) for point in result.missing) or "none"
+    missing = ", ".join(str(point["hops"]) for point in result.missing) or "none"
     say(f"The trees differ. Diameters of the stored trees that were not found: {missing}.", result=True)
     say(f"Trees of the replay that beat the stored front: {len(result.further):,}.", result=True)
     if row["time_limit"] and not note:

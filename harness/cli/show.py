@@ -28,7 +28,12 @@ def main(arguments: list[str]) -> int:
         if value is not None:
             say(f"{name:<16}{value}", result=True)
     if front:
-        print_table(["diameter", "cost"], [[str(each["diameter"]), repr(each["cost"])] for each in front], spaced=True)
+        columns = (
+            ["diameter", "cost"]
+            if all(each["hops"] == each["diameter"] for each in front)
+            else ["hops", "diameter", "cost"]
+        )
+        print_table(columns, [[repr(each[name]) for name in columns] for each in front], spaced=True)
     for title, text in (("It printed:", row["output"]), ("It failed here:", row["traceback"])):
         if text:
             say(title, result=True)

@@ -1,9 +1,9 @@
-"""Find the front of one graph, or its best tree within one diameter limit."""
+"""Find the front of one graph, or its best tree within a limit on the diameter or the hops."""
 
 import sys
 from pathlib import Path
 
-from harness.cli.arguments import Parser, algorithm_params, load_argument
+from harness.cli.arguments import Parser, add_problem, algorithm_params, load_network
 from harness.runs.status import FAILED
 from harness.terminal import say, say_lines
 from instances import InputError
@@ -16,46 +16,48 @@ def main(arguments: list[str]) -> int:
         raise InputError("--pdb debugs a run in this process, so it cannot go with --workers.")
 
     from harness.cli.debugging import debug
-    from harness.cli.front_table import print_front
+    from harness.cli.front_table import print_answer
     from harness.cli.solve_progress import shown_progress
     from harness.runs.execution import INTERRUPTED
     from harness.runs.run import budget_or_default
-    from harness.workflows.solve.one_run import solve_graph
+    from harness.workflows.solve.choice import Choice
+    from harness.workflows.solve.one_run import Solver, variant_of
     from harness.workflows.solve.output import (
         PLOT_SUFFIXES,
         check_fits,
         check_output,
+        holds_one_tree,
         output_paths,
         write_output,
         write_plot,
     )
+    from harness.workflows.solve.task import answer
 
     budget = budget_or_default(options.time_limit, options.max_generations, options.max_evaluations)
+    choice = Choice(options.budget, options.within, options.pick)
     outputs = [path for given in options.output for path in output_paths(given)]
     for path in outputs:
-        for given in filter(None, (options.instance, options.nodes)):
-            check_output(path, Path(given))
+        for given in (options.instance, options.nodes, options.keep, options.existing, options.forbid, options.start):
+            check_output(path, Path(given or options.instance))
     if options.plot:
         check_output(options.plot, Path(options.instance), PLOT_SUFFIXES)
     params = algorithm_params(options) | ({} if options.diameter is None else {"diameter": options.diameter})
-    graph = load_argument(options)
+    graph = (network := load_network(options)).graph
     for path in outputs:
         check_fits(path, graph)
     errors: list[BaseException] = []
+    variant = variant_of(options.algorithm, params, options.config_dir)
     with shown_progress(graph) as watcher:
-        result = solve_graph(
-            graph,
-            options.algorithm,
-            params,
-            budget,
-            options.seed,
-            options.config_dir,
-            options.workers,
-            watcher,
-            errors.append,
-        )
-    print_front(graph, result, every_point=options.all or not sys.stdout.isatty())
+        solver = Solver(graph, variant, options.seed, options.workers, watcher, errors.append)
+        found = answer(network, solver, budget, options.hops, choice, options.start)
+    print_answer(graph, found, every_point=options.all or not sys.stdout.isatty())
+    result, front = found.result, found.result.outcome.front
     for path in outputs:
+        if holds_one_tree(path) and not front:
+            say(f"note: {path} is not written, since there is no tree.")
+            continue
+        if holds_one_tree(path) and len(front) > 1:
+            say(f"note: {path} gets the cheapest tree. Choose another with --hops, --budget, --within or --pick.")
         write_output(path, graph, result)
         say(f"wrote {path}")
     if options.plot:
@@ -81,19 +83,24 @@ def _parser() -> Parser:
     add("--max-generations", type=int, metavar="N", help="stop after so many generations")
     add("--max-evaluations", type=int, metavar="N", help="stop after so many evaluations")
     add("--seed", type=int, default=0, metavar="K", help="default: 0")
-    add("--diameter", type=int, metavar="D", help="only the cheapest tree of at most this diameter")
     add("--workers", type=int, default=1, metavar="N", help="cores for anneal or exact, through a local Ray")
     add("--all", action="store_true", help="print every point on a terminal too, as files and pipes get them")
     add("--pdb", action="store_true", help="if the algorithm raises an exception, debug it in the failing frame")
     parser.add_algorithm_options()
+    add_problem(parser)
+    choose = parser.add_argument_group("choosing one tree").add_argument
+    choose("--budget", type=float, metavar="COST", help="the tree with the fewest hops that costs no more")
+    choose("--within", metavar="PERCENT", help="the same, for a cost so far above the cheapest tree's")
+    choose("--pick", choices=["knee"], help="the tree at which more hops stop saving much")
+    choose("--start", metavar="TREE", help="improve on these links within their hops, and list the changes")
     add(
         "--output",
         type=Path,
         action="append",
         default=[],
         metavar="F",
-        help=".parquet, .csv, .edges.csv, .json, .graphml or .geojson",
+        help=".parquet, .csv, .edges.csv, .json, .graphml, .geojson, .sites.csv, .xlsx, .gpkg or .kml",
     )
     add("--plot", type=Path, metavar="F", help="draw the front and some of its trees: .png, .pdf or .svg")
-    add("--draw", type=int, nargs="+", default=[], metavar="D", help="the diameters of the trees to plot")
+    add("--draw", type=int, nargs="+", default=[], metavar="D", help="the diameters, or hops, of the trees to plot")
     return parser

@@ -19,10 +19,14 @@ class _Watcher:
 
     def __init__(self, graph: Graph) -> None:
         self._recorder = Recorder(graph, Budget(), Clock())
+        self._graph, self._last = graph, 0.0
         self._started, self._lock = time.monotonic(), threading.Lock()
 
     def append(self, report: Report) -> None:
         with self._lock:
+            if report.seconds < self._last:  # the next of several runs has begun
+                self._recorder = Recorder(self._graph, Budget(), Clock())
+            self._last = report.seconds
             self._recorder.apply(report)
         self._started = time.monotonic() - report.seconds  # the run's clock stands still while code is compiled
 

@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING
 from algorithms.parameters import require_count
 from harness.cli.arguments import Parser
 from harness.terminal import say
+from instances import Graph
+from instances.problem import described_limit
 
 if TYPE_CHECKING:
     from harness.checker.fronts import Certification
@@ -51,7 +53,8 @@ def _check_certificates(study: Path, verified: "Verification", most_steps: int |
         row = each.run.row
         if isinstance(each, CheckedProof):
             used = f"{each.size / 1e6:,.1f} MB, {time.monotonic() - began:.1f} s"
-            say(f"{row['instance']}: {_sentence(each.finding, row['diameter_limit'])} ({used}).", result=True)
+            shown = _sentence(verified.graphs[row["graph_hash"]], each.finding, row["diameter_limit"])
+            say(f"{row['instance']}: {shown} ({used}).", result=True)
             faults += [f"{each.run.name}: {fault}" for fault in each.faults]
             proofs += 1
         else:
@@ -75,16 +78,17 @@ def _unchecked_sentence(algorithm: str, runs: "list[UncheckedClaims]") -> str:
     )
 
 
-def _sentence(finding: "Certification", limit: int | None) -> str:
+def _sentence(graph: Graph, finding: "Certification", limit: int | None) -> str:
+    within = described_limit(graph, limit or 0)
     how = f"to {_rounded_up(finding.tolerance):.1e} of the cost" if finding.tolerance else "exactly"
     if not finding.trees:
-        return f"certified that no tree is within diameter {limit}" if finding.complete else "nothing is certified"
+        return f"certified that no tree is within {within}" if finding.complete else "nothing is certified"
     if finding.complete:
-        what = f"whole front of {finding.trees:,} trees" if limit is None else f"cheapest tree within diameter {limit}"
+        what = f"whole front of {finding.trees:,} trees" if limit is None else f"cheapest tree within {within}"
         return f"the {what} is certified, {how}"
     saving = f"{_rounded_up(100 * finding.gap):.2g}%"
     if limit is not None:
-        return f"certified only that no tree within diameter {limit} is cheaper by more than {saving}"
+        return f"certified only that no tree within {within} is cheaper by more than {saving}"
     points = f"{len(finding.certified):,} of {finding.trees:,} trees are certified, {how}"
     return f"{points}; from the shortest on, no tree is cheaper than the front by more than {saving}"
 

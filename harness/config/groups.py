@@ -1,4 +1,4 @@
-"""The instances of a job, with their diameter limits and budgets."""
+"""The instances of a job, with their rules, limits and budgets."""
 
 from collections.abc import Collection
 from dataclasses import replace
@@ -10,6 +10,8 @@ from algorithms.parameters import require_count, require_positive
 from harness.config.keys import BUDGET_KEYS, ENTRY_KEYS
 from harness.runs.run import budget_or_default
 from instances import Graph, InputError
+from instances.advice import option
+from instances.rules.options import RULE_NAMES, RuleOptions
 
 
 class InstanceGroup(NamedTuple):
@@ -19,31 +21,48 @@ class InstanceGroup(NamedTuple):
     name: str | None  # in the study, in place of its own
     budgets: list[Budget]
     limits: list[int | None]  # None for the whole front
+    rules: RuleOptions
 
 
-def group_instances(grid: dict[str, list[Any]], overridden: Collection[str]) -> list[InstanceGroup]:
+def group_instances(
+    grid: dict[str, list[Any]], rules: dict[str, Any], overridden: Collection[str]
+) -> list[InstanceGroup]:
     """The instances of a job's grid.
 
     An instance may be a mapping of the `ENTRY_KEYS`. Its values take the place of the grid's, unless the command has
-    `overridden` those. A command that gives both the entry and `diameter` means the entry's.
+    `overridden` those. A command that gives both the entry and a limit or a rule means the entry's.
     """
-    own_keys = {"time_limit", "diameter"}.difference(overridden) | ({"diameter"} if "instance" in overridden else set())
+    of_problem = {"diameter", "hops", *RULE_NAMES}
+    own_keys = {"time_limit", *of_problem}.difference(overridden) | (of_problem if "instance" in overridden else set())
     groups = []
     for given in grid["instance"]:
         entry = given if isinstance(given, dict) else {"graph": given}
         if entry.get("graph") is None or entry.keys() - set(ENTRY_KEYS):
             raise InputError(f"an instance is a name, or has the keys {', '.join(ENTRY_KEYS)}; got {given!r}")
-        values = grid | {key: _listed(key, entry[key]) for key in own_keys & entry.keys()}
+        values = grid | {key: _listed(key, entry[key]) for key in own_keys & entry.keys() & grid.keys()}
+        own_rules = RuleOptions(**rules | {key: entry[key] for key in own_keys & entry.keys() & set(RULE_NAMES)})
         budgets = [
             _scaled(budget_or_default(*each), scale)
             for *each, scale in product(*(values[key] for key in BUDGET_KEYS), grid["time_scale"])
         ]
-        for limit in values["diameter"]:
-            require_count("diameter", limit, least=0, optional=True)
+        if len(own_limit := own_keys & entry.keys() & {"diameter", "hops"}) == 1:
+            values |= {key: [None] for key in {"diameter", "hops"} - own_limit}
+        limits = [the_limit(*pair, own_rules) for pair in product(values["diameter"], values["hops"])]
         graph, name = entry["graph"], entry.get("name")
         graph = graph if isinstance(graph, Graph) else str(graph)
-        groups.append(InstanceGroup(graph, name and str(name), budgets, list(dict.fromkeys(values["diameter"]))))
+        groups.append(InstanceGroup(graph, name and str(name), budgets, list(dict.fromkeys(limits)), own_rules))
     return groups
+
+
+def the_limit(diameter: Any, hops: Any, rules: RuleOptions) -> int | None:
+    """The limit on the second objective. Without roots, the hops between two sites are at most the diameter."""
+    require_count("diameter", diameter, least=0, optional=True)
+    require_count("hops", hops, least=0, optional=True)
+    if diameter is not None and rules.root is not None:
+        raise InputError(f"with roots the limit is on hops, and not on the diameter. Give {option('hops', diameter)}.")
+    if diameter is not None and hops is not None:
+        raise InputError(f"give {option('diameter')} or {option('hops')}, and not both.")
+    return hops if diameter is None else diameter
 
 
 def _listed(key: str, value: Any) -> list[Any]:

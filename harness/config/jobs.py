@@ -9,13 +9,14 @@ from algorithms.evolutionary.population_method import require_front
 from algorithms.parameters import require_count, require_flag
 from harness.config.groups import InstanceGroup, group_instances
 from harness.config.keys import GRID_KEYS, SETTING_KEYS
-from harness.config.resolution import Resolution
+from harness.config.resolution import Resolution, is_read
 from harness.config.settings import Settings, settings_from
-from harness.config.unused import is_read
 from harness.runs.variant import Variant
 from harness.runs.variant_maker import VariantMaker
 from instances import InputError
+from instances.advice import advising
 from instances.options import ReadOptions
+from instances.rules.options import RULE_NAMES
 
 _GROUP_KEYS = [key for key in GRID_KEYS if key != "seed"]
 
@@ -28,7 +29,7 @@ class Job(NamedTuple):
     seeds: list[int]
     reading: ReadOptions
     repeat_timed: bool
-    grid: dict[str, list[Any]]  # as composed
+    grid: dict[str, Any]  # as composed, with the rules
     in_format_1: Variant | None  # what the same config meant before it could have the key `front`
 
     def record(self) -> dict[str, Any]:
@@ -36,7 +37,8 @@ class Job(NamedTuple):
         names = [getattr(each, "name", each) for each in self.grid["instance"]]
         reading = {key: value for key, value in asdict(self.reading).items() if value is not None}
         shown = {"instance": names, "seed": _compact(self.seeds), "read": reading, "repeat_timed": self.repeat_timed}
-        return {"algorithm": self.variant.config()} | self.grid | shown
+        grid = {key: values for key, values in self.grid.items() if key != "hops" or values != [None]}
+        return {"algorithm": self.variant.config()} | grid | shown
 
 
 def jobs_of(
@@ -58,15 +60,25 @@ def jobs_of(
     for key in readers if "algorithm.diameter" not in readers else ():
         warn(f"{key} reads diameter, so that is taken for its value and not for the problem's limit.")
 
+    # So it may have had one called root, say, for a path to read.
+    users_own = [key for key in ("hops", *RULE_NAMES) if resolution.reads(key)]
+    for key in users_own:
+        warn(f"an interpolation reads {key}, so that is taken for a key of your own and not for a part of the problem.")
+    rule_keys = [key for key in RULE_NAMES if key not in users_own]
+
     def changed(keys: Sequence[str]) -> bool:
         return not last or any(map(operator.is_not, map(values.get, keys), map(last.get, keys)))
 
-    for values in resolution.cases([*variant_keys, *options, *GRID_KEYS, *SETTING_KEYS, "repeat_timed"]):
+    for values in resolution.cases([*variant_keys, *options, *rule_keys, *GRID_KEYS, *SETTING_KEYS, "repeat_timed"]):
         if changed(SETTING_KEYS):
             settings = settings_from(values, environment, resolution.as_written("study"))
-        if changed(_GROUP_KEYS):
+        if changed([*_GROUP_KEYS, *rule_keys]):
             grid = {key: values[key] for key in _GROUP_KEYS}
-            groups = group_instances(grid | ({"diameter": [None]} if readers else {}), overridden)
+            rules = {key: values[key] for key in rule_keys if values[key] is not None}
+            unset = {key: [None] for key in ["diameter"] * bool(readers) + ["hops"] * ("hops" in users_own)}
+            with advising("key"):
+                groups = group_instances(grid | unset, rules, overridden)
+            grid |= rules
             if "algorithm.diameter" in overridden and any(group.limits != [None] for group in groups):
                 raise InputError("give the limit as diameter or as algorithm.diameter, and not as both.")
         if changed(options):

@@ -7,13 +7,14 @@ import yaml
 
 from harness.runs.provenance import ROOT
 from instances.errors import InputError, suggestion
+from instances.rules.options import RULE_NAMES
 
 CONF = ROOT / "conf"
 SECTIONS = ("ray", "read")
 BUDGET_KEYS = ("time_limit", "max_generations", "max_evaluations")
 # In a config, a list or a sweep stands for each value.
-GRID_KEYS = ("instance", "diameter", "seed", *BUDGET_KEYS, "time_scale")
-ENTRY_KEYS = ("graph", "name", "diameter", "time_limit")  # of an entry of `instance`
+GRID_KEYS = ("instance", "diameter", "hops", "seed", *BUDGET_KEYS, "time_scale")
+ENTRY_KEYS = ("graph", "name", "diameter", "hops", "time_limit", *RULE_NAMES)  # of an entry of `instance`
 SETTING_KEYS = ("study", "memory_limit", "rerun", "dry_run", "ray.address", "ray.workers")
 
 

@@ -19,9 +19,9 @@ from harness.config.entries import AlgorithmEntry
 from harness.config.jobs import Job, jobs_of
 from harness.config.keys import SECTIONS, SETTING_KEYS, default_values, foreign_sweeper
 from harness.config.overrides import Choices, last_of_each, parse_override
-from harness.config.resolution import Resolution
+from harness.config.resolution import Resolution, is_read
 from harness.config.settings import Settings
-from harness.config.unused import hidden_files, is_read, unused_hydra_keys, unused_keys
+from harness.config.unused import hidden_files, unused_hydra_keys, unused_keys
 from harness.runs.variant import Variant
 from harness.terminal import say
 from instances import InputError

@@ -74,6 +74,12 @@ class Resolution:
         said = [each for values in self._choices.values() for each in values if isinstance(each, str | list | dict)]
         return repr([self.written, said])
 
+    def reads(self, key: str) -> bool:
+        """Whether an interpolation, here or in `hydra.sweeper.params`, reads a top key that has a value."""
+        if self.as_written(key) in (None, [None]):
+            return False
+        return is_read(key, self.texts() + repr(OmegaConf.to_container(self._config.hydra.sweeper)))
+
     def only(self, key: str) -> Any:
         """The value of a key that must not depend on a swept one. It may be under `hydra`."""
         try:
@@ -200,6 +206,11 @@ class Resolution:
     def _refuse_job_key(self, key: str) -> None:
         self._failure = InputError(f"${{hydra:{key}}} has no value: a sweep starts no Hydra jobs. Name the keys.")
         raise self._failure
+
+
+def is_read(key: str, text: str) -> bool:
+    """Whether some interpolation in `text` names the key."""
+    return bool(re.search(rf"\$\{{[^}}]*(?<!\w){re.escape(key)}(?!\w)", text))
 
 
 def _job_keys(config: DictConfig) -> list[str]:

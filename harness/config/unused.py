@@ -8,18 +8,13 @@ from omegaconf import DictConfig, OmegaConf
 
 from harness.config.composer import Composer, Composition
 from harness.config.keys import CONF, SECTIONS, foreign_sweeper, known_keys, unknown_key
-from harness.config.resolution import Resolution
+from harness.config.resolution import Resolution, is_read
 from instances import InputError
 
 _HEEDED = re.compile(
     r"sweeper\.params|searchpath|runtime|overrides|(hydra_)?help|env\b|job\.(env_set|env_copy|config_name|override_dir)"
 )
 _INSTEAD = {"sweep": "set study", "run": "set study", "launcher": "see ray.workers and ray.address"}
-
-
-def is_read(key: str, text: str) -> bool:
-    """Whether some interpolation in `text` names the key."""
-    return bool(re.search(rf"\$\{{[^}}]*(?<!\w){re.escape(key)}(?!\w)", text))
 
 
 def unused_keys(resolution: Resolution, composition: Composition) -> Iterator[str]:

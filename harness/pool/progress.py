@@ -59,7 +59,7 @@ class RunProgress(ProgressDisplay):
             self._limits_done += run.budget.seconds
             self._limited_seconds += outcome.wall_seconds or 0.0
         if outcome.status in FAILED and self._failed() <= _FAILURES_SHOWN:
-            limit = "" if run.variant.max_diameter is None else f" within diameter {run.variant.max_diameter}"
+            limit = "" if run.variant.max_diameter is None else f" at the limit {run.variant.max_diameter}"
             say(f"{outcome.status}: {run.variant.label} on {run.instance}{limit}, seed {run.seed}: {outcome.error}")
             self.failed_run = self.failed_run or run.id
             self._show_if_new(outcome.traceback)

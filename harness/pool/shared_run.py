@@ -9,7 +9,7 @@ from algorithms.annealing.schedule import Schedule
 from algorithms.branch_and_bound.coordinator import Coordinator, Pace
 from algorithms.coordination.annealing import AnnealingCoordinator, Listener
 from algorithms.coordination.tasks import Task, TaskResult
-from algorithms.kernels.trees import Tree
+from algorithms.kernels.trees import Tree, score
 from algorithms.layered.search_node import CertificateWriter
 from algorithms.scale import Scale
 from harness.pool.remote_task import RemoteTask
@@ -72,7 +72,9 @@ class SharedRun:
         outcome, coordinator = result.whole_outcome(), self.coordinator
         coordinator.effort.cpu_seconds += outcome.cpu_seconds or 0.0
         coordinator.effort.evaluations += outcome.evaluations
-        found = outcome.product or TaskResult([Tree(*point[:3]) for point in outcome.front], failed=True)
+        found = outcome.product or TaskResult(
+            [score(self.problem.graph, point.parent) for point in outcome.front], failed=True
+        )
         coordinator.merge(int(result.run.id.rpartition("-")[2]), found, outcome.wall_seconds or 0.0)
         if outcome.status in FAILED and not (outcome.status == Status.TIMEOUT and coordinator.out_of_time):
             self.failure = self.failure or outcome  # but a last step may overrun the time limit

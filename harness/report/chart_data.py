@@ -85,6 +85,8 @@ def chart_data(
     labels = [label[:40] for label in graph.labels] if graph.labels and graph.n <= 300 else None
     return {
         "n": graph.n,
+        "objective": graph.objective,
+        "roots": graph.rules.roots.tolist(),
         "series": series,
         "trees": packed,
         "positions": None if positions is None else positions.tolist(),

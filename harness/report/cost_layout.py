@@ -44,7 +44,15 @@ def wide_costs(measurements: Measurements, comparison: Comparison) -> ReportTabl
     ]
     header = [*_PROBLEM_HEADINGS, *(_HEADINGS[key] for keys in columns.values() for key in keys)]
     groups = [(name + " (as published)" * published, len(keys)) for (name, published), keys in columns.items()]
-    return ReportTable("costs", _caption(comparison, data, rows), header, rows, data, 1, (("", 3), *groups))
+    return ReportTable(
+        "costs",
+        _caption(comparison, data, rows),
+        header,
+        rows,
+        measurements.study.with_hops(data),
+        1,
+        (("", 3), *groups),
+    )
 
 
 def _row(
@@ -121,8 +129,8 @@ def _caption(comparison: Comparison, data: pd.DataFrame, rows: list[list[Entry]]
     }
     return " ".join(
         [
-            f"Costs within diameter D, over {runs} of {comparison.plain_budget}. Bold: the least of our runs. Hit: the "
-            "share of runs at the reference. Time: the mean seconds until a run's best tree.",
+            f"Costs within {comparison.objective} D, over {runs} of {comparison.plain_budget}. Bold: the least of our "
+            "runs. Hit: the share of runs at the reference. Time: the mean seconds until a run's best tree.",
             *(legend for mark, legend in legends.items() if mark in cells),
         ]
     )

@@ -6,7 +6,7 @@ import pandas as pd
 from harness.report.table_formats import Entry, ReportTable, number
 
 
-def proof_summary(data: pd.DataFrame) -> ReportTable:
+def proof_summary(data: pd.DataFrame, objective: str) -> ReportTable:
     """The table to show for the rows of `proof_table`."""
     rows = [
         [
@@ -24,5 +24,5 @@ def proof_summary(data: pd.DataFrame) -> ReportTable:
         "Proven is the solver's word. Certified means that an independent checker has accepted a certificate in the "
         "study; treefront verify --certificates repeats that check. These runs are references, and are not ranked."
     )
-    header = ["instance", "diameter", "result", "cost", "trees", "proven", "certified", "gap, %", "seconds"]
+    header = ["instance", objective, "result", "cost", "trees", "proven", "certified", "gap, %", "seconds"]
     return ReportTable("proofs", caption, header, [list(map(Entry, row)) for row in rows], data, text_columns=3)

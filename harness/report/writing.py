@@ -74,7 +74,7 @@ def _write_page(
     overviews = [_overview(folder, measurements, comparison) for comparison in comparisons]
     published = _published(folder, measurements, overviews)
     folder.write("references.bib", bibliography(study.runs, comparisons, set(published["algorithm"])))
-    if (proofs := proof_summary(proof_table(study))).rows:
+    if (proofs := proof_summary(proof_table(study), study.objective())).rows:
         _write_table(folder, "tables", proofs)
 
     machines = study.runs.groupby(["host", "cpu_model", "versions", "code"]).size().reset_index(name="runs")
@@ -163,7 +163,7 @@ def _sections(measurements: Measurements, comparisons: list[Comparison]) -> list
         for instance in sorted(part.runs["instance"].unique(), key=natural_order)
     ]
     chosen = [[cell.median_run_id(name) for name in cell.members] for cell in cells]
-    rows = measurements.study.rows("fronts", run_ids=[run_id for each in chosen for run_id in each])
+    rows = measurements.study.points("fronts", run_ids=[run_id for each in chosen for run_id in each])
     by_run = dict(list(rows.groupby("run_id")))
     return [
         Section(cell, {run_id: by_run[run_id] for run_id in run_ids if run_id in by_run})

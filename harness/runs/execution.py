@@ -13,9 +13,11 @@ from harness.runs.failures import describe, traceback_text
 from harness.runs.journal import Journal, Reporter
 from harness.runs.outcome import Outcome
 from harness.runs.recorder import Recorder
+from harness.runs.reduction import Reduction
 from harness.runs.run import RunTask
 from harness.runs.status import FAILED, Status
 from instances import Graph
+from instances.arrays import IntArray
 
 INTERRUPTED = "interrupted"
 
@@ -31,20 +33,25 @@ def execute(
     on_error: Callable[[BaseException], None] = lambda error: None,
     raising: tuple[type[BaseException], ...] = (KeyboardInterrupt,),
     as_task: bool = False,
+    start: tuple[IntArray, ...] = (),
 ) -> Outcome:
     """Make a run in this process.
 
     A failure of the algorithm becomes the outcome's status, unless it is one of `raising`. `on_error` gets its
-    exception.
+    exception. Only a `ProblemSolver` takes trees to `start` from.
     """
     graph.adjacency  # noqa: B018 (loading is not on the run's clock)
+    if graph.root is not None and not as_task and not Traits.of(algorithm).obeys_rules:
+        algorithm = Reduction(algorithm, graph)
     if prepare := Traits.of(algorithm).prepare:
         prepare(graph)
     clock = Clock(on_clock)
     recorder = Recorder(graph, budget, clock, journal)
     try:
         with install_listener(COMPILER_EVENT, clock):
-            product = cast(RunTask, algorithm).solve(graph, budget, seed, recorder)
+            product = cast(RunTask, algorithm).solve(
+                graph, budget, seed, recorder, **({"start": start} if start else {})
+            )
     except raising:
         raise
     except KeyboardInterrupt:

@@ -35,6 +35,7 @@ class Outcome:
     traceback: str | None = None
     output: str | None = None  # what it printed, in a sweep
     front: list[Point] = field(default_factory=list)
+    diameters: list[int] | None = None  # of the front's trees, in a graph with roots, where its points have hops
     trace: np.ndarray = field(default_factory=lambda: np.empty(0, STEP))
     lower_bounds: list[float] = field(default_factory=list)  # by diameter, from 0
     diameter_limit: int | None = None

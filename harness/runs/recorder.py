@@ -11,6 +11,7 @@ import numpy as np
 
 from algorithms import Budget
 from algorithms.front import Front
+from algorithms.kernels.forests import forest_diameter
 from algorithms.kernels.offers import as_parents
 from algorithms.kernels.trees import InvalidTreeError, Tree, score
 from algorithms.protocol import Offer, Score
@@ -116,6 +117,10 @@ class Recorder:
             value = int(value) if isinstance(value, Integral) else float(value)
         self._record(self.seconds, "note", str(name), value)
 
+    def note_invalid_tree(self, error: InvalidTreeError) -> None:
+        """Make the run end as an error, even if the algorithm swallows the exception."""
+        self._fault = f"invalid tree: {error}"
+
     def apply(self, report: Report) -> bool:
         """Take in a report, and return whether it changed anything."""
         self.evaluations, self.generations = report.evaluations, report.generations
@@ -150,7 +155,8 @@ class Recorder:
         return Outcome(
             status=failure or (Status.OPTIMAL if front.all_proven() else success),
             error=error,
-            front=front.points(),
+            front=(points := front.points()),
+            diameters=None if self._graph.root is None else [forest_diameter(point.parent) for point in points],
             trace=self.trace.steps(front.diameter_limit),
             lower_bounds=front.lower_bounds(),
             diameter_limit=front.diameter_limit,
@@ -176,7 +182,7 @@ class Recorder:
         try:
             return check(*arguments)
         except InvalidTreeError as error:
-            self._fault = f"invalid tree: {error}"  # kept, in case the algorithm swallows the exception
+            self.note_invalid_tree(error)
             raise
 
     def _record(self, seconds: float, kind: str, *arguments: Any) -> None:

@@ -34,6 +34,7 @@ class Variant:
     evaluation_unit: str | None = None  # what it counts as one, if it says
     generation_unit: str | None = None
     tuned_on: frozenset[str] = frozenset()
+    obeys_rules: bool = False
     is_named: bool = False  # its user chose the label
     as_given: str | None = None  # the parameters as JSON, if their canonical form in `params` differs
 

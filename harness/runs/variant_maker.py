@@ -100,6 +100,7 @@ class VariantMaker:
             evaluation_unit=traits.evaluation_unit,
             generation_unit=traits.generation_unit,
             tuned_on=frozenset(tuned_on.split()),
+            obeys_rules=bool(traits.obeys_rules),
             is_named=label is not None,
         )
 

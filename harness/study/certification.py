@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from harness.checker.certificate import Claim
-from harness.checker.fronts import Certification, judge, lower_bound
+from harness.checker.fronts import Certification, judge, lower_bound, rules_out
 from harness.checker.network import MOST_VERTICES, Network, Rejected
 from harness.checker.proof import check
 from harness.study.proofs import PROVER, ProofRecord, certificate_paths, proof_folder
@@ -95,7 +95,7 @@ def _unchecked(
         if not network:
             return lower <= 0
         if lower == math.inf:
-            return not network.has_tree_within(diameter)
+            return rules_out(network, claims, diameter)
         return bool(tolerance.proves(float(lower_bound(network, claims, diameter)), lower))
 
     for run in runs:

@@ -7,6 +7,7 @@ import pyarrow as pa
 
 from harness.study.schema import SCHEMAS, encodable
 from instances import Graph
+from instances.rules.rules import NO_RULES, Rules
 
 
 def graph_table(graph: Graph) -> pa.Table:
@@ -23,6 +24,7 @@ def graph_table(graph: Graph) -> pa.Table:
         "u": None if graph.ends is None else graph.ends[:, 0],
         "v": None if graph.ends is None else graph.ends[:, 1],
         "cost": graph.costs,
+        "rules": graph.rules.to_json() if graph.rules.identity() or len(graph.rules.existing) else None,
     }
     return pa.Table.from_pylist([row], SCHEMAS["instances"])
 
@@ -44,4 +46,5 @@ def graph_from_row(table: pa.Table, row: int) -> Graph:
         metric=small["metric"],
         labels=None if small["labels"] is None else tuple(small["labels"]),
         source=small["source"],
+        rules=NO_RULES if small["rules"] is None else Rules.from_json(small["rules"]),
     )

@@ -36,6 +36,10 @@ def migrated(study: Path, table: str, rows: pa.Table) -> pa.Table:
     added: dict[str, pa.Array] = {}
     if table == "traces" and "members" not in rows.column_names:
         added |= _trace_columns(rows)
+    if table in ("fronts", "traces") and "hops" not in rows.column_names:
+        added["hops"] = rows["diameter"]
+    if table == "instances" and "rules" not in rows.column_names:
+        added["rules"] = pa.nulls(len(rows), pa.string())
     if table == "runs" and "target" not in rows.column_names:
         added |= _run_columns(study, rows)
     if table == "runs" and "output" not in rows.column_names:

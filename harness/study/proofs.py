@@ -73,7 +73,7 @@ def file_hash(path: Path) -> str | None:
 def _is_whole(path: Path, vertices: int) -> bool:
     try:
         with path.open("rb") as file:
-            read_records(file, vertices, read_claim(file).diameter // 2 + 1, most_steps=path.stat().st_size)
+            read_records(file, vertices, read_claim(file).depths, most_steps=path.stat().st_size)
     except (Rejected, OSError):
         return False
     return True

@@ -28,7 +28,8 @@ def read_part(study: Path, table: str, part: int, columns: Sequence[str] | None 
             return schema.empty_table().select(names)
         with opened(study, path) as stream, pq.ParquetFile(stream) as file:
             is_current = set(names) <= set(file.schema_arrow.names)
-            rows = file.read(names if is_current else None, use_threads=False)
+            older = list({*names, "diameter"} - {"hops"}) if table == "fronts" else None  # trees are slow to read
+            rows = file.read(names if is_current else older, use_threads=False)
         return rows if is_current else migrated(study, table, rows).select(names)
 
     try:
@@ -62,7 +63,7 @@ def read_graphs(study: Path) -> Iterator[tuple[str, Graph]]:
         for row, graph_hash in enumerate(table["graph_hash"].to_pylist()):
             try:
                 graph = graph_from_row(table, row)
-            except (ValueError, TypeError):
+            except (ValueError, TypeError, KeyError):
                 path = part_path(study, "instances", part)
                 raise DamagedTableError(f"{path} cannot be read: the graph in its row {row} is damaged") from None
             yield graph_hash, graph

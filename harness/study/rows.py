@@ -19,22 +19,32 @@ def result_tables(results: Sequence[Result], sweep: int) -> dict[str, pa.Table]:
     """The rows of `fronts`, `traces` and `runs` for some results."""
     runs = pa.Table.from_pylist([_run_row(result, sweep) for result in results], SCHEMAS["runs"])
     points, parents, traces = zip(*(result.packed or pack(result.outcome) for result in results), strict=True)
-    return {"fronts": _front_table(runs, points, parents), "traces": _trace_table(runs, traces), "runs": runs}
+    diameters = [result.outcome.diameters for result in results]
+    is_rooted = np.array([each is not None for each in diameters])
+    fronts = _front_table(runs, points, parents, is_rooted, [value for each in diameters for value in each or ()])
+    return {"fronts": fronts, "traces": _trace_table(runs, traces, is_rooted), "runs": runs}
 
 
-def _front_table(runs: pa.Table, points: Sequence[bytes], parents: Sequence[bytes]) -> pa.Table:
+def _front_table(
+    runs: pa.Table, points: Sequence[bytes], parents: Sequence[bytes], is_rooted: np.ndarray, diameters: list[int]
+) -> pa.Table:
+    """A point has the second objective. `diameters` are those of the rooted runs' trees."""
     rows, counts = _joined(points, POINT)
     vertices, entries = _joined(parents, np.dtype(np.int32))
     ends = np.cumsum(np.repeat(entries // np.maximum(counts, 1), counts))
     columns = {name: pa.array(rows[name], from_pandas=True) for name in POINT.names or ()}
+    own = rows["diameter"].copy()
+    own[np.repeat(is_rooted, counts)] = diameters
+    columns |= {"hops": columns["diameter"], "diameter": pa.array(own)}
     return _with_runs(
         "fronts", runs, counts, columns | {"parent": pa.ListArray.from_arrays(np.append(0, ends), vertices)}
     )
 
 
-def _trace_table(runs: pa.Table, traces: Sequence[bytes]) -> pa.Table:
+def _trace_table(runs: pa.Table, traces: Sequence[bytes], is_rooted: np.ndarray) -> pa.Table:
     steps, counts = _joined(traces, STEP)
     columns = {name: pa.array(steps[name]) for name in STEP.names or ()}
+    columns |= {"hops": columns["diameter"], "diameter": pa.array(steps["diameter"], mask=np.repeat(is_rooted, counts))}
     return _with_runs(
         "traces", runs, counts, columns | {"members": pa.array(steps["members"], mask=steps["members"] == 0)}
     )

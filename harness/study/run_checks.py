@@ -6,8 +6,11 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from algorithms import Budget
-from algorithms.front import step_gaps
+from algorithms.front import is_star, step_gaps
+from algorithms.kernels.forests import forest_diameter
 from algorithms.kernels.trees import InvalidTreeError, score
 from harness.runs.run import run_ids
 from harness.runs.status import FAILED, Status
@@ -33,9 +36,7 @@ class StoredRun(NamedTuple):
     def lower_bounds(self, vertices: int) -> list[tuple[int, float]]:
         """All that it claims, as pairs of a diameter and a lower bound within it."""
         bounds = list(enumerate(self.row["lower_bounds"] or []))
-        bounds += [
-            (point["diameter"], point["lower_bound"]) for point in self.front if point["lower_bound"] is not None
-        ]
+        bounds += [(point["hops"], point["lower_bound"]) for point in self.front if point["lower_bound"] is not None]
         if self.row["status"] == Status.OPTIMAL:
             limit = self.row["diameter_limit"]
             bounds.append((vertices - 1 if limit is None else min(limit, vertices - 1), self.front[-1]["lower_bound"]))
@@ -45,7 +46,7 @@ class StoredRun(NamedTuple):
 def run_faults(graph: Graph, tolerance: Tolerance, run: StoredRun) -> list[str]:
     """What is wrong with a run. Its claims are checked only if all else is sound."""
     faults = [*_identity_faults(graph, run), *_tree_faults(graph, run)]
-    return faults or [*_bound_faults(tolerance, run)] or [*_status_faults(tolerance, run)]
+    return faults or [*_bound_faults(tolerance, run)] or [*_status_faults(graph, tolerance, run)]
 
 
 def _identity_faults(graph: Graph, run: StoredRun) -> Iterator[str]:
@@ -80,15 +81,20 @@ def _identity_faults(graph: Graph, run: StoredRun) -> Iterator[str]:
 def _tree_faults(graph: Graph, run: StoredRun) -> Iterator[str]:
     previous, limit = (-1, math.inf), run.row["diameter_limit"]
     for point in run.front:
-        diameter, cost = point["diameter"], point["cost"]
+        diameter, cost = point["hops"], point["cost"]
         try:
             tree = score(graph, point["parent"])
         except InvalidTreeError as error:
             yield f"the tree of diameter {diameter} is invalid: {error}"
             continue
         if (tree.diameter, tree.cost) != (diameter, cost):
-            yield f"stored as diameter {diameter}, cost {cost}; its tree has {tree.diameter}, {tree.cost}"
+            yield f"stored as {graph.objective} {diameter}, cost {cost}; its tree has {tree.diameter}, {tree.cost}"
             continue
+        forest = graph.rules.forest(tree.parent)
+        if graph.root is not None and not np.array_equal(forest, point["parent"]):
+            yield f"the tree of {diameter} hops does not hang from the roots by their cheapest links"
+        if point["diameter"] != (longest := diameter if graph.root is None else forest_diameter(forest)):
+            yield f"stored as diameter {point['diameter']}, cost {cost}; its tree has {longest}, {cost}"
         if diameter <= previous[0] or cost >= previous[1]:
             yield f"the tree of diameter {diameter} is dominated or repeated"
         if limit is not None and diameter > limit:
@@ -102,14 +108,14 @@ def _bound_faults(tolerance: Tolerance, run: StoredRun) -> Iterator[str]:
         yield "its lower_bounds are not numbers that fall with the diameter"
         return
     for point in run.front:
-        diameter, lower = point["diameter"], point["lower_bound"]
+        diameter, lower = point["hops"], point["lower_bound"]
         if point["proven"] and (lower is None or not tolerance.proves(lower, point["cost"])):
             yield f"the tree of diameter {diameter} is called proven, but its lower bound is {lower}"
         elif lower is not None and not tolerance.proves(_lower_at(bounds, diameter), lower):
             yield f"the tree of diameter {diameter} has the lower bound {lower}, which its run's lower_bounds lack"
 
 
-def _status_faults(tolerance: Tolerance, run: StoredRun) -> Iterator[str]:
+def _status_faults(graph: Graph, tolerance: Tolerance, run: StoredRun) -> Iterator[str]:
     status, limit, bounds = run.row["status"], run.row["diameter_limit"], run.row["lower_bounds"] or []
     if status not in set(Status):
         yield f"its status is {status!r}"
@@ -117,11 +123,11 @@ def _status_faults(tolerance: Tolerance, run: StoredRun) -> Iterator[str]:
         if limit is None or limit < 0 or _lower_at(bounds, limit) < math.inf:
             yield "it is called infeasible, but its lower_bounds do not say so"
     elif status == Status.OPTIMAL:
-        points = [(point["diameter"], point["cost"]) for point in run.front]
+        points = [(point["hops"], point["cost"]) for point in run.front]
         gaps = step_gaps(points, lambda diameter: _lower_at(bounds, diameter), limit, tolerance)
         if not points or any(gaps) or not all(point["proven"] for point in run.front):
             yield "it is called optimal, but its front is not proven"
-        elif limit is None and points[0][0] > 2 and _lower_at(bounds, points[0][0] - 1) < math.inf:
+        elif limit is None and not is_star(graph, points[0][0]) and _lower_at(bounds, points[0][0] - 1) < math.inf:
             yield "it is called optimal, but its lower_bounds allow a shorter tree"
 
 

@@ -64,6 +64,7 @@ _COLUMNS = {
         "parent": pa.list_(pa.int32()),
         "lower_bound": pa.float64(),
         "proven": pa.bool_(),
+        "hops": pa.int64(),
     },
     "traces": {
         "run_id": pa.string(),
@@ -75,6 +76,7 @@ _COLUMNS = {
         "evaluations_lag": pa.int64(),
         "generations_lag": pa.int64(),
         "members": pa.int64(),
+        "hops": pa.int64(),
     },
     "instances": {
         "instance": pa.string(),
@@ -88,6 +90,7 @@ _COLUMNS = {
         "u": pa.list_(pa.int32()),
         "v": pa.list_(pa.int32()),
         "cost": pa.list_(pa.float64()),
+        "rules": pa.string(),
     },
 }
 SCHEMAS = {
@@ -109,8 +112,8 @@ REQUIRED = {
         "sweep",
         "code",
     ],
-    "fronts": ["run_id", "diameter", "cost", "parent", "proven"],
-    "traces": ["run_id", "seconds", "diameter", "cost"],
+    "fronts": ["run_id", "diameter", "cost", "parent", "proven", "hops"],
+    "traces": ["run_id", "seconds", "hops", "cost"],
     "instances": ["instance", "graph_hash", "vertices", "edges"],
 }
 

@@ -173,6 +173,14 @@ class StoredStudy:
         """A row for each improvement of each run's front."""
         return self.rows("traces")
 
+    def points(
+        self, table: str, columns: Sequence[str] | None = None, run_ids: Collection[str] | None = None
+    ) -> pd.DataFrame:
+        """The same as `rows`, but as the solvers and the analysis have them: `diameter` is the second objective."""
+        names = [name for name in columns or SCHEMAS[table].names if name != "hops"]
+        rows = self.rows(table, ["hops" if name == "diameter" else name for name in names], run_ids)
+        return rows.rename(columns={"hops": "diameter"})
+
     def rows(
         self, table: str, columns: Sequence[str] | None = None, run_ids: Collection[str] | None = None
     ) -> pd.DataFrame:
@@ -196,6 +204,26 @@ class StoredStudy:
         facts = pd.concat([read_table(path, "instances", columns) for path in self.paths]).drop_duplicates("graph_hash")
         named = pd.concat([each[["instance", "graph_hash"]] for each in (self.runs, self.published)])
         return named.drop_duplicates().merge(facts)
+
+    @cached_property
+    def rooted(self) -> set[str]:
+        """The instances that have roots."""
+        rules = pd.concat([read_table(path, "instances", ["graph_hash", "rules"]) for path in self.paths]).dropna()
+        hashes = {key for key, text in rules.itertuples(index=False) if not text.startswith('{"roots": []')}
+        return set(self.runs["instance"][self.runs["graph_hash"].isin(hashes)])
+
+    def objective(self, instances: Collection[str] | None = None) -> str:
+        """The name of the second objective of some instances, or of all."""
+        rooted = {name in self.rooted for name in (self.runs["instance"].unique() if instances is None else instances)}
+        return "diameter or hops" if len(rooted) > 1 else "hops" if True in rooted else "diameter"
+
+    def with_hops(self, table: pd.DataFrame) -> pd.DataFrame:
+        """A table of the analysis for users, with `hops` for the second objective, and no `diameter` under roots."""
+        if "diameter" not in table:
+            return table
+        rooted = table["instance"].isin(self.rooted)
+        diameter = table["diameter"].astype("Int64").mask(rooted) if rooted.any() else table["diameter"]
+        return table.assign(hops=table["diameter"], diameter=diameter)
 
     def graph(self, instance: str) -> Graph:
         """The stored graph of an instance."""

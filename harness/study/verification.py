@@ -123,7 +123,7 @@ def _note_costs(cheapest: _ByDiameter, highest: _ByDiameter, run: StoredRun, ver
     """Keep the cheapest tree and the highest lower bound at each diameter."""
     name = run.name
     for point in run.front:
-        cheapest[point["diameter"]] = min((point["cost"], name), cheapest.get(point["diameter"], (math.inf, "")))
+        cheapest[point["hops"]] = min((point["cost"], name), cheapest.get(point["hops"], (math.inf, "")))
     for diameter, lower in run.lower_bounds(vertices):
         highest[diameter] = max((lower, name), highest.get(diameter, (-math.inf, "")))
 

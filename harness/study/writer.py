@@ -109,6 +109,9 @@ class StudyWriter:
         for part in stored_parts(self.path, "runs"):
             if part_format(part_path(self.path, "runs", part)) < FORMAT_VERSION:
                 self.commit((part_path(self.path, each, part), read_part(self.path, each, part)) for each in RUN_TABLES)
+        for part in stored_parts(self.path, "instances"):
+            if part_format(path := part_path(self.path, "instances", part)) < FORMAT_VERSION:
+                self.commit([(path, read_part(self.path, "instances", part))])
 
     def add(self, result: Result, replaces_in: int | None = None) -> None:
         """Queue a result for the next write.

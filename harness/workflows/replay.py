@@ -23,7 +23,7 @@ from harness.study.one_run import FoundRun
 from harness.study.plugin_sources import plugin_folder, read_plugin
 from harness.study.proofs import PROVER
 from harness.study.reader import read_graphs
-from instances import InputError
+from instances import Graph, InputError
 from instances.tolerance import least_equal
 
 
@@ -85,7 +85,7 @@ def replay(study: Path, found: FoundRun, variant: Variant, on_error: Callable[[B
         raise InputError(f"{study} lacks the graph of this run.")
     by_clock = row["status"] == Status.TIMEOUT or (row["wall_seconds"] or 0) >= (row["time_limit"] or np.inf)
     by_clock &= row["status"] != Status.ERROR
-    seen = _TreeLog()
+    seen = _TreeLog(graph)
 
     def attempt(budget: Budget) -> Outcome:
         return execute(graph, variant.build(), budget, row["seed"], journal=seen, on_error=on_error)
@@ -94,14 +94,14 @@ def replay(study: Path, found: FoundRun, variant: Variant, on_error: Callable[[B
     # The clock may have cut off the offers of the last step. A tree that one of those replaces needs an earlier stop.
     tried = {budget}
     while by_clock and (missing := seen.lacking(front)):
-        if (earlier := _budget(row, trace.merge(pd.DataFrame(missing)[["diameter", "cost"]]))) in tried:
+        if (earlier := _budget(row, trace.merge(pd.DataFrame(missing)[["hops", "cost"]]))) in tried:
             break
         tried.add(earlier)
         attempt(earlier)
     further = [
         Tree(*point[:3])
         for point in outcome.front
-        if not any(each["diameter"] <= point.diameter and point.cost >= least_equal(each["cost"]) for each in front)
+        if not any(each["hops"] <= point.diameter and point.cost >= least_equal(each["cost"]) for each in front)
     ]
     return Replay(budget, outcome, seen.lacking(front), further, by_clock)
 
@@ -122,13 +122,14 @@ def _budget(row: dict[str, Any], steps: pd.DataFrame | None) -> Budget:
 class _TreeLog:
     """A `Reporter` that keeps every tree that was on a run's front."""
 
-    def __init__(self) -> None:
+    def __init__(self, graph: Graph) -> None:
+        self._rules = graph.rules
         self._trees: set[int] = set()
 
     def append(self, report: Report) -> None:
         if report.kind in ("offer", "population"):
             trees = report.arguments[0] if report.kind == "population" else report.arguments
-            self._trees |= {_edge_hash(tree.parent) for tree in trees}
+            self._trees |= {_edge_hash(self._rules.forest(tree.parent)) for tree in trees}
 
     def lacking(self, front: list[dict[str, Any]]) -> list[dict[str, Any]]:
         return [point for point in front if _edge_hash(np.array(point["parent"])) not in self._trees]

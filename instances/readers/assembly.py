@@ -9,10 +9,12 @@ import numpy as np
 from instances.arrays import BoolArray, FloatArray, IntArray
 from instances.building import components, cost_complaint, first_bad_cost, from_edges, from_points, from_upper_triangle
 from instances.graph import Graph
-from instances.limits import check_complete_size
+from instances.limits import MAX_COMPLETE_VERTICES, check_complete_size
 from instances.metrics import METRICS
 from instances.options import as_options, way_out
 from instances.readers.cells.rows import Rows
+from instances.readers.maps.candidates import candidate_graph
+from instances.readers.maps.systems import in_declared_system
 from instances.readers.source import Source
 
 
@@ -54,7 +56,7 @@ def edges_graph(
     kept = np.ones(len(labels), bool)
     if costs is None:
         assert points is not None and metric is not None
-        kept = placed(source, points, labels, metric)
+        kept, source.origin.costs_are_distances = placed(source, points, labels, metric), True
         source.notes.append(
             f"costs are {'great-circle kilometres' if metric == 'great_circle' else 'Euclidean distances'}"
         )
@@ -69,7 +71,7 @@ def edges_graph(
     if not kept.all():
         inside = kept[ends].all(axis=1)
         ends, costs, labels = (np.cumsum(kept) - 1)[ends[inside]], costs[inside], list(compress(labels, kept))
-    graph = from_edges(len(labels), ends, costs, name=source.place, labels=labels)
+    graph = from_edges(len(labels), ends, costs, name=source.place, labels=labels, connected=source.connected)
     return graph if points is None else with_positions(graph, points[kept], metric)
 
 
@@ -128,6 +130,8 @@ def one_cost(there: FloatArray, back: FloatArray, rule: str | None) -> FloatArra
 
 def chosen_metric(source: Source, points: FloatArray, metric: str, *, measured: bool = True) -> tuple[FloatArray, str]:
     """The positions and their metric, after the option `positions`. `measured` says that costs will come from them."""
+    if source.options.crs and not source.options.positions:
+        return in_declared_system(source, points)
     choice, flat = source.options.positions, np.abs(np.nan_to_num(points[:, :2]))
     if choice == "degrees":
         return points[:, :2], "great_circle"
@@ -135,7 +139,14 @@ def chosen_metric(source: Source, points: FloatArray, metric: str, *, measured: 
     if choice is None and measured and metric == "euclidean" and in_range and flat.max() > 1 and (flat % 1).any():
         advice = as_options({"positions": "degrees"})
         source.notes.append(f"positions are taken to be in a plane. If they are longitude and latitude: {advice}")
+    if choice is None and measured and metric == "euclidean" and source.format == "points" and _is_projected(flat):
+        advice = as_options({"crs": "EPSG:3857"})
+        source.notes.append(f"distances are taken in the plane of the positions. If they are Web Mercator: {advice}")
     return points, "euclidean" if choice else metric
+
+
+def _is_projected(flat: FloatArray) -> bool:
+    return bool(len(flat) and 1e6 < flat.max() < 2.1e7)
 
 
 def placed(source: Source, points: FloatArray, labels: Sequence[str], metric: str) -> BoolArray:
@@ -151,17 +162,21 @@ def placed(source: Source, points: FloatArray, labels: Sequence[str], metric: st
     if metric == "great_circle":
         for v in np.flatnonzero((np.abs(points) > [360, 90]).any(axis=1))[:1]:
             raise source.error(
-                f"{labels[v]} has latitude {points[v, 1]:g} and longitude {points[v, 0]:g}: not on Earth."
+                f"{labels[v]} has latitude {points[v, 1]:g} and longitude {points[v, 0]:g}: not on Earth. "
+                f"Are the positions in a plane? {way_out('positions', 'plane')}"
             )
     return known
 
 
 def points_graph(source: Source, points: FloatArray, labels: Sequence[str], metric: str = "euclidean") -> Graph:
-    """The complete graph on those of the points that are placed."""
-    kept = placed(source, points, labels, metric)
-    return from_points(
-        points[kept], metric=metric, name=source.place, labels=[labels[v] for v in np.flatnonzero(kept).tolist()]
-    )
+    """The complete graph on those of the points that are placed. Too many sites of a table get candidate links."""
+    kept, source.origin.costs_are_distances = placed(source, points, labels, metric), True
+    names = [labels[v] for v in np.flatnonzero(kept).tolist()]
+    if len(names) <= MAX_COMPLETE_VERTICES or source.format != "points":
+        return from_points(points[kept], metric=metric, name=source.place, labels=names)
+    source.origin.has_candidate_links = True
+    sites = Graph(name=source.place, n=len(names), coordinates=points[kept], metric=metric, labels=tuple(names))
+    return candidate_graph(sites)
 
 
 def numbered_points(rows: Rows, n: int, dimensions: int) -> tuple[FloatArray, list[str]]:

@@ -18,8 +18,7 @@ _BINARY = {
     rb"\x89HDF": ("an HDF5 file", _SAVE),
     rb"\x80[\x02-\x05]": ("a pickle, which could run code", _SAVE),
     rb"RD[XA][23]\n|X\n\x00\x00\x00": ("R data", _SAVE),
-    rb"SQLite format 3": ("an SQLite database or GeoPackage", _SAVE),
-    rb"\x00\x00\x27\x0a": ("a shapefile", "Save it as GeoJSON."),
+    rb"SQLite format 3": ("a damaged SQLite database", _SAVE),
     rb"ARROW1|FEA1": ("an Arrow or Feather file", "Save it as Parquet."),
     rb"(?s:.{4,8})OSMHeader": ("an OpenStreetMap extract", _SAVE),
 }
@@ -36,7 +35,7 @@ _TEXT = {
     r"\Aversion https://git-lfs": "a Git LFS pointer, and not the file that it points to",
     r"\A\{\\rtf": "an RTF document",
 }
-_XML_ROOTS = {"html": "a web page", "kml": "KML", "gpx": "GPX", "osm": "OpenStreetMap's XML", "svg": "an SVG picture"}
+_XML_ROOTS = {"html": "a web page", "osm": "OpenStreetMap's XML", "svg": "an SVG picture"}
 
 
 def refuse_foreign_bytes(source: Source, data: bytes) -> None:

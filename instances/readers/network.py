@@ -4,8 +4,9 @@ import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from functools import partial
 from itertools import chain
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -15,8 +16,12 @@ from instances.limits import check_sparse_size
 from instances.options import as_options, way_out
 from instances.readers.assembly import chosen_metric, edges_graph, points_graph
 from instances.readers.cells.numbers import is_whole
+from instances.readers.maps.geometry import Lines, graph_along
 from instances.readers.source import Source
 from instances.readers.tables import headings
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _NO_COSTS = ("id", "key", "label", "networkx_key", "index")
 
@@ -32,6 +37,7 @@ class AttributedGraph(NamedTuple):
     drawn: bool = False  # positions are a layout, and give costs only when asked to
     reserved: tuple[str, ...] = ()  # keys of `edge_data` that are no attributes
     sure: bool = True  # whether positions may give the costs unasked although edges have numbers
+    lines: Lines | None = None  # along which the edges run
 
 
 def from_networkx(network: Any, **traits: Any) -> AttributedGraph:
@@ -55,13 +61,20 @@ def network_graph(source: Source, network: AttributedGraph) -> Graph:
         nodes.sort(key=int)
     node_data = [network.nodes[node] for node in nodes]
     labels, ends = _labels(source, nodes, node_data, network.labelled), _ends(source, nodes, network)
+    source.origin.ids = dict(zip(labels, nodes, strict=True)) if not network.labelled else {}
+    source.origin.site_columns = partial(_site_columns, node_data, labels)
     points, metric = _positions(node_data)
+    if lines := network.lines:
+        drawn, metric = lines.positions(ends, len(nodes)), lines.metric
+        points = drawn if points is None else np.where(np.isnan(points), drawn, points)
     attribute = _cost_attribute(source, network, has_positions=points is not None)
-    if points is not None:
+    if points is not None and not lines:
         points, metric = chosen_metric(source, points, metric, measured=attribute == "positions")
     source.reading = (
         f"{source.reading or 'a network'}, {len(nodes):,} vertices and {len(ends):,} edges, cost {attribute}"
     )
+    if attribute == "positions" and lines:
+        return graph_along(source, lines, ends, None, labels, points)
     if attribute == "positions":
         assert points is not None
         return (
@@ -74,7 +87,16 @@ def network_graph(source: Source, network: AttributedGraph) -> Graph:
         data, (u, v) = network.edge_data[edge], ends[edge]
         found = f'"{data[attribute]}" is not a number' if attribute in data else "is missing"
         raise source.error(f"on the edge {labels[u]}-{labels[v]}, {attribute} {found}.")
+    if lines:
+        return graph_along(source, lines, ends, costs, labels, points)
     return edges_graph(source, ends, costs, labels, points, metric)
+
+
+def _site_columns(node_data: list[Mapping[str, Any]], labels: list[str]) -> "pd.DataFrame":
+    import pandas as pd
+
+    plain = [{key: value for key, value in data.items() if np.isscalar(value)} for data in node_data]
+    return pd.DataFrame(plain, labels)
 
 
 def _ends(source: Source, nodes: list[Any], network: AttributedGraph) -> IntArray:

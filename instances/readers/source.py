@@ -16,6 +16,7 @@ from typing import TYPE_CHECKING, TypeVar
 from instances.errors import InputError
 from instances.limits import MAX_FILE_BYTES, check_file_size
 from instances.options import ReadOptions, way_out
+from instances.origin import Origin
 
 if TYPE_CHECKING:
     from instances.readers.cells.rows import Rows
@@ -30,13 +31,14 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _OF_ALL = "format decimal encoding component"
-_OF_NETWORKS, _OF_NODES = "cost name positions unplaced", "nodes name positions coordinates unplaced"
+_OF_NETWORKS, _OF_NODES = "cost name positions unplaced", "nodes name positions coordinates unplaced crs"
 _OPTIONS_BY_FORMAT = {
-    "edges": "header remarks ends cost",
-    "points": "header remarks coordinates name positions unplaced",
+    "edges": "header remarks ends cost unpriced",
+    "points": "header remarks coordinates name positions unplaced crs",
+    "lines": "header remarks ends cost unpriced name positions crs",
     "matrix": "header remarks zeros asymmetric",
     "sparse": "zeros asymmetric cost",
-    **dict.fromkeys(["capmst", "tsplib"], "zeros asymmetric"),
+    **dict.fromkeys(["capmst", "tsplib", "triangle"], "zeros asymmetric"),
     **dict.fromkeys(["edge-list", "adjacency", "stp", "dimacs"], "cost remarks"),
     **dict.fromkeys(["estein", "solomon", "minizinc"], ""),
 }
@@ -54,6 +56,9 @@ class Source:
     reading: str = ""  # how it was read, in a few words
     format: str = ""
     node_rows: "Rows | None" = None  # of the file that the option `nodes` names
+    geometry_column: str | None = None  # of a map layer
+    connected: bool = True  # whether its graph has to be
+    origin: Origin = field(default_factory=Origin)
 
     def __post_init__(self) -> None:
         self._given = self.options
@@ -61,6 +66,11 @@ class Source:
     def describe(self, reading: str, format: str) -> None:
         """Add to the line that says how it was read, and note its format."""
         self.reading, self.format = f"{self.reading}, {reading}".removeprefix(", "), format
+
+    def note_once(self, note: str) -> None:
+        """Add a note, unless it is there already."""
+        if note not in self.notes:
+            self.notes.append(note)
 
     def with_defaults(self, **options: str) -> None:
         """Set some options by default. What the format settles, unless the user has."""

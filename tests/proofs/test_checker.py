@@ -257,7 +257,7 @@ def test_a_step_that_unpacks_to_too_much_or_to_huge_numbers_is_rejected():
 @given(graphs(4, 7))
 def test_what_needs_no_certificate_agrees_with_enumeration_and_networkx(graph):
     network, front = Network(graph), true_front(graph)
-    assert [network.has_tree_within(k) for k in range(8)] == [k >= front[0][0] for k in range(8)]
+    assert [network.may_have_tree_within(k) for k in range(8)] == [k >= front[0][0] for k in range(8)]
     tree, (links, dearest) = nx.minimum_spanning_tree(as_networkx(graph)), network.cheapest
     assert sorted(links) == sorted(cost for *_, cost in tree.edges.data("weight"))
     for u, paths in nx.all_pairs_shortest_path(tree):

@@ -44,7 +44,7 @@ class Canvas:
         """Add the legend and the ticks of diameters, and return the figure."""
         if entries:
             self._legend(axes, [handle for handle, _ in entries], [literal(shown(name)) for _, name in entries])
-        if axes.get_xlabel() == "diameter":
+        if axes.get_xlabel() in ("diameter", "hops"):
             axes.xaxis.set_major_locator(MaxNLocator(7, integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
         for axis in (axes.xaxis, axes.yaxis):
             axis.get_major_ticks(1)  # later ticks copy the first, which thus has the settings of this moment

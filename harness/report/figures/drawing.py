@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullFormatter
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import breadth_first_order
 
@@ -15,8 +17,11 @@ from harness.report.figures.saving import DisplayedFigure
 from harness.report.figures.style import literal, series_styles, shown
 from instances import Graph
 from instances.arrays import FloatArray, IntArray
+from instances.problem import described_limit
+from instances.rules.rules import among
 
 _MOST_LABELS = 30
+_WIDEST_LINEAR = 4  # the ratio of the dearest tree to the cheapest
 _LONE_TREE_INCHES, _TREE_INCHES = 6.0, 2.9
 
 
@@ -30,10 +35,12 @@ def map_positions(graph: Graph) -> FloatArray | None:
     return points
 
 
-def _from_centre(parent: IntArray) -> tuple[IntArray, IntArray]:
-    """The vertices breadth first from the tree's centre, and each one's parent as seen from there."""
+def _from_centre(parent: IntArray, root: int | None) -> tuple[IntArray, IntArray]:
+    """The vertices breadth first from the tree's root or centre, and each one's parent as seen from there."""
     n, below = len(parent), np.flatnonzero(parent >= 0)
     links = coo_array((np.ones(len(below)), (below, parent[below])), shape=(n, n)).tocsr()
+    if root is not None:
+        return breadth_first_order(links, root, directed=False)
     end = breadth_first_order(links, 0, directed=False)[0][-1]
     order, above = breadth_first_order(links, end, directed=False)
     path = [order[-1]]
@@ -56,16 +63,24 @@ def _radial_positions(order: IntArray, above: IntArray) -> FloatArray:
 
 
 def draw_tree(axes: Axes, graph: Graph, parent: IntArray, title: str) -> None:
-    """Draw a tree with its centre marked. Without positions of its own, the graph is laid out around that."""
-    order, above = _from_centre(parent)
-    points = map_positions(graph)
+    """Draw a tree with its roots, or else its centre, marked. A graph without positions is laid out around that."""
+    points, below = map_positions(graph), np.flatnonzero(parent >= 0)
+    roots = graph.rules.roots
+    joined = parent if graph.root is None else np.where(np.isin(np.arange(graph.n), roots[1:]), graph.root, parent)
+    order, above = _from_centre(joined, graph.root)
     if points is None:
         points = _radial_positions(order, above)
-    gaps = np.full((graph.n - 1, 2), np.nan)  # one broken line is drawn far sooner than a line for each edge
-    edges = np.stack([points[order[1:]], points[above[order[1:]]], gaps], axis=1).reshape(-1, 2)
-    axes.plot(*edges.T, color=_colours()[0], linewidth=1.0 if graph.n < 300 else 0.5, solid_capstyle="butt")
-    axes.plot(*points.T, "o", color="#222222", markersize=min(3.5, 20 / math.sqrt(graph.n)), markeredgewidth=0)
-    axes.plot(*points[order[0]], "s", color=_colours()[1], markersize=5)
+    gaps = np.full((len(below), 2), np.nan)  # one broken line is drawn far sooner than a line for each edge
+    edges = np.stack([points[below], points[parent[below]], gaps], axis=1)
+    is_built = among(np.sort(np.column_stack([below, parent[below]]), axis=1), graph.rules.existing)
+    look: dict[str, Any] = {"linewidth": 1.0 if graph.n < 300 else 0.5, "solid_capstyle": "butt"}
+    axes.plot(*edges[~is_built].reshape(-1, 2).T, color=_colours()[0], label="link", **look)
+    size = min(3.5, 20 / math.sqrt(graph.n))
+    axes.plot(*points.T, "o", color="#222222", markersize=size, markeredgewidth=0, label="site")
+    marked, name = (roots, "root") if len(roots) else (order[:1], "centre")
+    axes.plot(*points[marked].T, "s", color=_colours()[1], markersize=5, label=name)
+    if is_built.any():
+        axes.plot(*edges[is_built].reshape(-1, 2).T, color="#888888", label="existing link", **look)
     for v in range(graph.n if graph.n <= _MOST_LABELS and graph.labels else 0):
         axes.annotate(
             literal(shown(graph.label(v), 18)),
@@ -93,24 +108,30 @@ def front_with_trees(
     if len(front) == 1 or not canvas.has_room_for_panels:
         point, size = chosen[(len(chosen) - 1) // 2], (_LONE_TREE_INCHES, _LONE_TREE_INCHES)
         axes = (Canvas(size=size) if canvas.has_room_for_panels else canvas).axes("", "", "")
-        draw_tree(axes, graph, point.parent, f"{title}\n{_caption(point)}")
-        return canvas.finish(axes)
+        draw_tree(axes, graph, point.parent, f"{title}\n{_caption(graph, point)}")
+        return canvas.finish(axes, _key_of(axes))
     columns = min(len(chosen), 4)
     rows = math.ceil(len(chosen) / columns)
     figure = DisplayedFigure((width := max(_TREE_INCHES * columns, 6), 2.8 + _TREE_INCHES * rows))
-    axes = axes_at(figure, (0.75, _TREE_INCHES * rows + 0.55, width - 0.9, 1.9), "diameter", "cost")
+    axes = axes_at(figure, (0.75, _TREE_INCHES * rows + 0.55, width - 0.9, 1.9), graph.objective, "cost")
     axes.set_title(literal(title), y=1.0)
     draw_front(axes, front)
     marked = np.array([point[:2] for point in chosen]).T
     axes.plot(*marked, "o", color=_colours()[1], markersize=9, fillstyle="none")
     for place, point in enumerate(chosen):
         corner = width / columns * (place % columns) + 0.1, _TREE_INCHES * (rows - 1 - place // columns) + 0.05
-        draw_tree(axes_at(figure, (*corner, width / columns - 0.2, 2.55)), graph, point.parent, _caption(point))
+        draw_tree(axes_at(figure, (*corner, width / columns - 0.2, 2.55)), graph, point.parent, _caption(graph, point))
+    axes.legend(*zip(*_key_of(figure.axes[-1]), strict=True), loc="upper right", ncols=4)
     return canvas.finish(axes)
 
 
 def draw_front(axes: Axes, front: Sequence[Point]) -> None:
-    """Draw the steps of a front."""
+    """Draw the steps of a front. Where the star costs many times the rest, a linear axis would flatten those."""
+    if front[0].cost > _WIDEST_LINEAR * front[-1].cost > 0:
+        axes.set_yscale("log")
+        axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if front[0].cost < 100 * front[-1].cost else (1,)))
+        axes.yaxis.set_major_formatter("{x:g}")
+        axes.yaxis.set_minor_formatter(NullFormatter())
     axes.step(*np.array([point[:2] for point in front]).T, "o-", where="post", color=_colours()[0])
 
 
@@ -119,5 +140,9 @@ def _colours() -> list[str]:
     return [style["color"] for style in series_styles(["edges", "marks"]).values()]
 
 
-def _caption(point: Point) -> str:
-    return f"diameter {point.diameter}, cost {point.cost:.6g}"
+def _key_of(axes: Axes) -> list[tuple[Any, str]]:
+    return list(zip(*axes.get_legend_handles_labels(), strict=True))
+
+
+def _caption(graph: Graph, point: Point) -> str:
+    return f"{described_limit(graph, point.diameter)}, cost {point.cost:.6g}"

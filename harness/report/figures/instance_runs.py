@@ -50,6 +50,11 @@ class InstanceRuns:
         return series_styles(self.measurements.algorithms)
 
     @property
+    def objective(self) -> str:
+        """The name of the instance's second objective."""
+        return self.measurements.study.objective([self.instance])
+
+    @property
     def title(self) -> str:
         """The instance and the budget, for a figure's title."""
         return f"{shown(self.instance, 40)}, {self.comparison.budget}"

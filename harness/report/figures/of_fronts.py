@@ -49,7 +49,7 @@ def _few_markers(count: int) -> int:
 
 def fronts(canvas: Canvas, cell: InstanceRuns) -> Figure:
     """A figure of the front of each algorithm's median run."""
-    axes = canvas.axes(f"{cell.title}: median runs", "diameter", "cost", [reference_name(cell), *cell.members])
+    axes = canvas.axes(f"{cell.title}: median runs", cell.objective, "cost", [reference_name(cell), *cell.members])
     entries = [_reference_line(axes, cell)]
     for name in cell.members:
         style: dict[str, Any] = cell.styles[name] | {"linestyle": "", "fillstyle": "none"}
@@ -59,7 +59,7 @@ def fronts(canvas: Canvas, cell: InstanceRuns) -> Figure:
 
 def gap_by_diameter(canvas: Canvas, cell: InstanceRuns) -> Figure:
     """A figure of each algorithm's gap at each diameter, with median and quartiles."""
-    axes = canvas.axes(f"{cell.title}: median and quartiles", "diameter", "cost gap, %", list(cell.members))
+    axes = canvas.axes(f"{cell.title}: median and quartiles", cell.objective, "cost gap, %", list(cell.members))
     entries, diameters = [], cell.reference.points[:, 0]
     for name in cell.members:
         each = gaps(cell.fronts(name), cell.reference)
@@ -74,7 +74,7 @@ def attainment(canvas: Canvas, cell: InstanceRuns) -> Figure:
     """A figure of each algorithm's best, median and worst attainment surface."""
     axes = canvas.axes(
         f"{cell.title}: best, median and worst attainment",
-        "diameter",
+        cell.objective,
         "cost",
         [reference_name(cell), *cell.members],
     )
@@ -103,7 +103,9 @@ def attainment_differences(
     finite = np.concatenate(costs)[np.isfinite(np.concatenate(costs))]
     top = finite.max() + 0.05 * (np.ptp(finite) or 1)
     labels = [f"{shown(name, 30)} ahead" for name in names]
-    axes = canvas.axes(f"{cell.title}: darker for a larger lead", "diameter", "cost", [reference_name(cell), *labels])
+    axes = canvas.axes(
+        f"{cell.title}: darker for a larger lead", cell.objective, "cost", [reference_name(cell), *labels]
+    )
     entries, colours = [_reference_line(axes, cell)], series_styles(labels)
     for label, sign in zip(labels, (1, -1), strict=True):
         column, low, high, lead = cells[sign * cells[:, 3] > 0].T
@@ -136,7 +138,7 @@ def generations(
         f"generation {moment:,.0f}" + f", up to {late:,.0f} behind" * bool(late)
         for moment, late in zip(moments, lag, strict=True)
     ]
-    axes = canvas.axes(f"{cell.title}: {shown(name, 30)}", "diameter", "cost", [reference_name(cell), *labels])
+    axes = canvas.axes(f"{cell.title}: {shown(name, 30)}", cell.objective, "cost", [reference_name(cell), *labels])
     entries = [_reference_line(axes, cell)]
     for place, (label, style) in enumerate(series_styles(labels).items()):
         entries.append((axes.plot(*snapshots[place].T, fillstyle="none", **style)[0], label))
@@ -159,7 +161,7 @@ def population(
     last = traces[name]["generations"].max()
     each = (population_at(traces[name], "generations", moment) for moment in at or (1, last / 2, last))
     populations = {f"generation {members['generations'].iloc[0]:,}": members for members in each if len(members)}
-    axes = canvas.axes(f"{cell.title}: {shown(name, 30)}", "diameter", "cost", [reference_name(cell), *populations])
+    axes = canvas.axes(f"{cell.title}: {shown(name, 30)}", cell.objective, "cost", [reference_name(cell), *populations])
     entries = [_reference_line(axes, cell)]
     for label, style in series_styles(list(populations)).items():
         members = populations[label]
@@ -178,7 +180,7 @@ def _round_generations(wanted: FloatArray) -> list[int]:
 def trees(canvas: Canvas, cell: InstanceRuns, algorithm: str | None = None, rows: pd.DataFrame | None = None) -> Figure:
     """A figure of the median run's front with some of its trees. `rows` are those of `fronts`, if they are at hand."""
     name, study = cell.known(algorithm), cell.measurements.study
-    rows = study.rows("fronts", run_ids=[cell.median_run_id(name)]) if rows is None else rows
+    rows = study.points("fronts", run_ids=[cell.median_run_id(name)]) if rows is None else rows
     rows = rows[rows["diameter"].isin(cell.measurements.fronts[cell.median_run(name)][:, 0])]
     if rows.empty:
         return canvas.nothing_to_show("This run has no tree.")

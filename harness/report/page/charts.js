@@ -38,7 +38,7 @@ function marker(parent, series, attributes = {}) {
 function drawFront(chart, data) {
   const box = chart.querySelector(".front"), points = data.series.flatMap((series) => series.points);
   if (!points.length) return add(box, "p", { class: "caption" }, "No run found a tree.");
-  const svg = add(box, "svg", { viewBox: "0 0 620 340", role: "group", "aria-label": "cost against diameter" });
+  const svg = add(box, "svg", { viewBox: "0 0 620 340", role: "group", "aria-label": `cost against ${data.objective}` });
   const x = axis(points.map((point) => point[0]), 75, 610, 1), y = axis(points.map((point) => point[1]), 300, 10, 0);
   for (const tick of x.ticks) add(svg, "text", { x: x.at(tick), y: 316, "text-anchor": "middle" }, plain(tick));
   for (const tick of y.ticks) {
@@ -46,7 +46,7 @@ function drawFront(chart, data) {
     add(svg, "text", { x: 69, y: y.at(tick) + 4, "text-anchor": "end" }, plain(tick));
   }
   add(svg, "path", { d: "M75 10V300H610", fill: "none", stroke: "#333" });
-  add(svg, "text", { x: 342, y: 335, "text-anchor": "middle" }, "diameter");
+  add(svg, "text", { x: 342, y: 335, "text-anchor": "middle" }, data.objective);
   add(svg, "text", { transform: "translate(12 155) rotate(-90)", "text-anchor": "middle" }, "cost");
   const targets = [];
   followPointer(svg, targets);
@@ -96,7 +96,7 @@ function followPointer(svg, targets) {
 function actions(element, chart, data, series, [diameter, cost, proven, tree]) {
   const best = data.series[0].points.findLast((point) => point[0] <= diameter)?.[1];
   const gap = proven ? ", proven" : best > 0 && cost > best ? `, ${(100 * (cost / best - 1)).toPrecision(3)}% over` : "";
-  const description = `${series.name}\ndiameter ${diameter}, cost ${plain(cost)}${gap}`;
+  const description = `${series.name}\n${data.objective} ${diameter}, cost ${plain(cost)}${gap}`;
   element.setAttribute("aria-label", description);
   const describe = () => {
     const place = element.getBoundingClientRect();
@@ -120,24 +120,26 @@ async function drawTree(box, data, number, description) {
   const parent = new Int16Array(await new Response(unpacked).arrayBuffer()).slice(number * data.n).slice(0, data.n);
   box.replaceChildren();
   if (number < 0) return add(box, "p", { class: "caption" }, `${description}. This tree is not in the page.`);
-  const { order, above } = fromCentre(parent), positions = data.positions ?? radial(order, above);
+  const { order, above } = fromCentre(parent, data.roots), positions = data.positions ?? radial(order, above);
   const [xs, ys] = [0, 1].map((k) => positions.map((position) => position[k]));
   const left = Math.min(...xs), top = Math.max(...ys), width = Math.max(...xs) - left, height = top - Math.min(...ys);
   const scale = 320 / (Math.max(width, height) || 1);
   const at = (v) => [190 + (xs[v] - left - width / 2) * scale, 175 + (top - ys[v] - height / 2) * scale];
   const svg = add(box, "svg", { viewBox: "0 0 380 350" });
-  const edges = order.slice(1).map((v) => `M${at(v)}L${at(above[v])}`);
+  const edges = order.slice(1).filter((v) => !data.roots.includes(v)).map((v) => `M${at(v)}L${at(above[v])}`);
   add(svg, "path", { d: edges.join(""), stroke: "#0072B2", class: "edges" });
   for (const v of order) {
     const [cx, cy] = at(v), name = data.labels?.[v] ?? String(v);
-    const look = v === order[0] ? { r: 4.5, fill: "#D55E00" } : { r: Math.min(3, 22 / Math.sqrt(data.n)) };
+    const look = v === order[0] || data.roots.includes(v) ? { r: 4.5, fill: "#D55E00" } : { r: Math.min(3, 22 / Math.sqrt(data.n)) };
     add(add(svg, "circle", { cx, cy, ...look }), "title", {}, name);
     if (data.labels && data.n <= 30) add(svg, "text", { x: cx, y: cy - 5, "text-anchor": "middle", "font-size": 9 }, name);
   }
   add(box, "p", { class: "caption" }, description);
 }
 
-function fromCentre(parent) {
+// Further roots are laid out as children of the first.
+function fromCentre(parent, roots) {
+  for (const root of roots.slice(1)) parent[root] = roots[0];
   const neighbours = Array.from(parent, () => []);
   parent.forEach((above, v) => above >= 0 && neighbours[v].push(above) && neighbours[above].push(v));
   const search = (root) => {
@@ -145,6 +147,7 @@ function fromCentre(parent) {
     for (const v of order) for (const w of neighbours[v]) if (w !== above[v]) above[order[order.length] = w] = v;
     return { order, above };
   };
+  if (roots.length) return search(roots[0]);
   const { order, above } = search(search(0).order.at(-1)), path = [order.at(-1)];
   while (path.at(-1) !== order[0]) path.push(above[path.at(-1)]);
   return search(path[path.length >> 1]);

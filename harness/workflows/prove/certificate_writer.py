@@ -12,7 +12,7 @@ from algorithms.layered.layers import LayeredGraph, arc_heads
 from algorithms.scale import Scale
 from harness.checker.certificate import MOST_POTENTIAL, Claim
 from instances.arrays import IntArray
-from instances.problem import ProblemKey
+from instances.problem import Problem
 
 END_OF_BRANCH = b"E"
 _TREE_BITS = 45
@@ -27,25 +27,30 @@ def integer_scaling(scale: Scale) -> tuple[int, int]:
     return exponent, 0
 
 
-def claim_of(problem: ProblemKey, scale: Scale, lower: float) -> Claim:
+def claim_of(problem: Problem, scale: Scale, lower: float) -> Claim:
     """The claim for a scaled lower bound, less what floating point and the rounding of each edge's cost may take."""
     exponent, offset = integer_scaling(scale)
     # In two parts, since a large shift would swallow the bound's last digits.
     bound = math.floor(math.ldexp(lower * (1 - 1e-12) / scale.factor, exponent - scale.exponent))
     bound += scale.edges * math.floor(math.ldexp(scale.shift - offset, exponent))
     return Claim(
-        problem.graph_hash,
+        problem.graph.content_hash,
         problem.max_diameter or 0,
         exponent,
         max(0, bound - (0 if scale.whole else scale.edges + 17)),
         offset,
+        int(math.ldexp(scale.premium, exponent)) if problem.graph.has_kept_links else 0,
+        problem.graph.root is not None,
     )
 
 
 def header(claim: Claim) -> bytes:
     """A certificate's first line, in the oldest format that can hold the claim."""
-    fields = {name: value for name, value in claim._asdict().items() if name != "offset" or value}
-    return json.dumps({"format": 2 if claim.offset else 1, **fields}).encode() + b"\n"
+    version = 3 if claim.rooted or claim.premium else 2 if claim.offset else 1
+    fields = {"format": version, "graph": claim.graph, "hops" if claim.rooted else "diameter": claim.diameter}
+    fields |= {"exponent": claim.exponent, "bound": claim.bound}
+    fields |= {name: value for name in ("offset", "premium") if (value := getattr(claim, name))}
+    return json.dumps(fields).encode() + b"\n"
 
 
 class RecordWriter:

@@ -84,7 +84,7 @@ class Checkpoint(NodeStore):
 
     def conclude(self, max_diameter: int, scale: Scale, lower: float) -> None:
         """Write the certificate of a limit."""
-        claim = claim_of(self._problem.key._replace(max_diameter=max_diameter), scale, lower)
+        claim = claim_of(Problem(self._problem.graph, max_diameter), scale, lower)
         self.certificates.write(claim, self._records(max_diameter))
 
     def discard(self, max_diameter: int) -> None:

@@ -68,7 +68,8 @@ class Proof(SharedRun):
                 self._on_tree(tree, found_at)
         coordinator.searches |= saved.searches
         for limit, digest in self._digests().items():
-            if saved.digests.get(limit, digest) != digest or self.front.cost_at(limit) == math.inf:
+            lacks_tree = self.front.cost_at(limit) == math.inf and not graph.has_kept_links
+            if saved.digests.get(limit, digest) != digest or lacks_tree:
                 say(f"note: in {run.instance}, the saved work on diameter {limit} is damaged, and is begun anew.")
                 coordinator.discard(limit)
         for accepted in self._certificates.accepted.values():
@@ -154,8 +155,9 @@ class Proof(SharedRun):
     def _close(self, accepted: Accepted) -> None:
         """Tell the coordinator what a certificate from an earlier command shows."""
         whole_costs = self.problem.tolerance.largest_exact_cost > -math.inf
-        claim = accepted.claim
-        self.coordinator.closed[claim.diameter] = float(claim.lower(self.problem.graph.n - 1, whole_costs))
+        claim, graph = accepted.claim, self.problem.graph
+        lower = float(claim.lower(graph.n - 1, whole_costs))
+        self.coordinator.closed[claim.diameter] = lower if lower <= graph.cost_ceiling / 2 else math.inf
 
     def _digests(self) -> dict[int, str]:
         """For each limit in progress, a hash of all that its lower bound rests on."""

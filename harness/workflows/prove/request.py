@@ -18,8 +18,9 @@ from harness.study.proofs import PROVER
 from harness.terminal import say
 from instances.errors import InputError, suggestion
 from instances.problem import Problem
+from instances.rules.options import RULE_NAMES
 
-KEYS = ("instance", "diameter", "time_limit", "experiment", *SETTING_KEYS)
+KEYS = ("instance", "diameter", "hops", *RULE_NAMES, "time_limit", "experiment", *SETTING_KEYS)
 
 
 class WantedProof(NamedTuple):
@@ -29,7 +30,7 @@ class WantedProof(NamedTuple):
 
     def record(self) -> dict[str, Any]:
         """Its entry in the study's record of the command."""
-        return {"prove": self.problem.graph.name, "diameter": self.problem.max_diameter}
+        return {"prove": self.problem.graph.name, self.problem.graph.objective: self.problem.max_diameter}
 
     def variant(self) -> Variant:
         """The variant of its run. The time limit is no part of it, so that any later command resumes the same run."""
@@ -40,7 +41,7 @@ class WantedProof(NamedTuple):
             target=PROVER,
             params=params,
             identity=identity_of("prove", params),
-            label="prove" if limit is None else f"prove(diameter={limit})",
+            label="prove" if limit is None or self.problem.graph.root is not None else f"prove(diameter={limit})",
             plugin=None,
             seeded=False,
             code=source_hash(

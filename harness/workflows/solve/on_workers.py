@@ -9,6 +9,7 @@ from algorithms.branch_and_bound.coordinator import Coordinator
 from algorithms.branch_and_bound.node_store import NodeStore
 from algorithms.coordination.annealing import AnnealingCoordinator
 from algorithms.exact import Exact
+from algorithms.kernels.trees import score
 from harness.config.settings import Settings
 from harness.pool.session import opened_pool, polling
 from harness.pool.shared_run import SharedRun, pool_pace
@@ -19,11 +20,16 @@ from harness.runs.outcome import Outcome
 from harness.runs.run import Run
 from harness.runs.status import Status
 from instances import Graph, InputError
+from instances.arrays import IntArray
 
 
-def execute_on_workers(graph: Graph, run: Run, workers: int, watcher: Reporter | None) -> Outcome:
+def execute_on_workers(
+    graph: Graph, run: Run, workers: int, watcher: Reporter | None, start: tuple[IntArray, ...] = ()
+) -> Outcome:
     """Make a run on a local pool. Ctrl-C keeps the trees of the tasks that have ended."""
     shared = shared_run(graph, run, workers, watcher)
+    for parent in start:
+        shared.coordinator.add_tree(score(graph, parent))
     queue = TaskQueue([run], {run.graph_hash: graph}, lambda _: shared)
     try:
         with opened_pool(queue, Settings(study=Path(), workers=workers)) as pool, polling(pool) as polls:

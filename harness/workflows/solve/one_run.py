@@ -4,57 +4,87 @@ import time
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from algorithms import Budget
-from algorithms.kernels.least_diameter import least_diameter_tree
+from algorithms.kernels.least_diameter import least_diameter_tree, least_possible
 from algorithms.parameters import require_count
 from harness.config.composer import hydra_session
 from harness.config.multirun import compose_variant
 from harness.runs.execution import execute
 from harness.runs.journal import Reporter
+from harness.runs.outcome import Outcome
 from harness.runs.provenance import machine
+from harness.runs.reduction import require_fit
 from harness.runs.result import Provenance, Result
 from harness.runs.run import new_run
 from harness.runs.status import Status
+from harness.runs.variant import Variant
 from harness.workflows.solve.on_workers import execute_on_workers
 from instances import Graph, InputError
+from instances.advice import option
+from instances.arrays import IntArray
+from instances.problem import described_limit
 
 
-def solve_graph(
-    graph: Graph,
-    algorithm: Any,
-    params: Mapping[str, Any],
-    budget: Budget,
-    seed: int,
-    config_dir: Path | None,
-    workers: int = 1,
-    watcher: Reporter | None = None,
-    on_error: Callable[[BaseException], None] = lambda error: None,
-) -> Result:
-    """Make one run of an algorithm, which is a name or an object. `on_error` gets the exception that ends it, if any.
+class Solver(NamedTuple):
+    """An algorithm on a graph, with the way in which its runs are made. `on_error` gets the exception that ends one."""
 
-    Ctrl-C ends it as an `error` that keeps its trees.
-    """
-    require_count("seed", seed, least=0)
-    require_count("--workers", workers)
-    with hydra_session(config_dir) as composer:
-        variant = compose_variant(composer, algorithm, params)
-    run, started = new_run(graph.name, graph.content_hash, variant, budget, seed), time.time()
-    if workers == 1:
-        outcome = execute(
-            graph, variant.build(), budget, run.seed, journal=watcher, on_error=on_error, raising=(InputError,)
-        )
-    else:
-        outcome = execute_on_workers(graph, run, workers, watcher)
-    if outcome.status == Status.INFEASIBLE and (shortest := least_diameter_tree(graph)):
-        if shortest.diameter <= (outcome.diameter_limit or 0):
-            error = f"it claims that there is no such tree, but there is one of diameter {shortest.diameter}"
-            return Result(
-                run, replace(outcome, status=Status.ERROR, error=error), Provenance(started, None, **machine())
+    graph: Graph
+    variant: Variant
+    seed: int = 0
+    workers: int = 1
+    watcher: Reporter | None = None
+    on_error: Callable[[BaseException], None] = lambda error: None
+
+    def run(self, budget: Budget, limit: int | None = None, start: tuple[IntArray, ...] = ()) -> Result:
+        """Make one run, within a limit if one is given. Ctrl-C ends it as an `error` that keeps its trees."""
+        graph, variant = self.graph, self.variant.with_limit(limit)
+        require_count("seed", self.seed, least=0)
+        require_count("--workers", self.workers)
+        require_fit(self.variant, graph)
+        run, started = new_run(graph.name, graph.content_hash, variant, budget, self.seed), time.time()
+        start = start if variant.obeys_rules else ()
+        if self.workers == 1:
+            outcome = execute(
+                graph,
+                variant.build(),
+                budget,
+                run.seed,
+                journal=self.watcher,
+                on_error=self.on_error,
+                raising=(InputError,),
+                start=start,
             )
+        else:
+            outcome = execute_on_workers(graph, run, self.workers, self.watcher, start)
+        shortest = least_diameter_tree(graph) if outcome.status == Status.INFEASIBLE else None
+        if shortest and shortest.diameter <= (outcome.diameter_limit or 0):
+            found = described_limit(graph, shortest.diameter)
+            error = f"it claims that there is no such tree, but there is one of {found}"
+            outcome = replace(outcome, status=Status.ERROR, error=error)
+        return Result(run, outcome, Provenance(started, None, **machine()))
+
+
+def variant_of(algorithm: Any, params: Mapping[str, Any], config_dir: Path | None) -> Variant:
+    """The variant of an algorithm, which is a name or an object."""
+    with hydra_session(config_dir) as composer:
+        return compose_variant(composer, algorithm, params)
+
+
+def require_feasible(graph: Graph, outcome: Outcome) -> None:
+    """Raise InputError, with the least limit that would do, if a run has shown that no tree meets its own."""
+    if outcome.status != Status.INFEASIBLE or not (shortest := least_diameter_tree(graph)):
+        return
+    limit, least = outcome.diameter_limit or 0, shortest.diameter
+    is_least = not graph.has_kept_links or least == max(limit + 1, least_possible(graph))
+    if graph.root is None:
         raise InputError(
-            f"{graph.name} has no spanning tree of diameter {outcome.diameter_limit} or less. "
-            f"The least possible diameter is {shortest.diameter}."
+            f"{graph.name} has no spanning tree of diameter {limit} or less. "
+            + (f"The least possible diameter is {least}." if is_least else f"There is one of diameter {least}.")
         )
-    return Result(run, outcome, Provenance(started, None, **machine()))
+    raise InputError(
+        f"{graph.name} has no tree within {described_limit(graph, limit)}. "
+        f"{'The least possible is' if is_least else 'There is one with'} {described_limit(graph, least)}: "
+        f"{option('hops', least)}."
+    )

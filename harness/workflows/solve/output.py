@@ -4,9 +4,8 @@ import json
 import os
 from collections.abc import Callable, Collection, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -15,15 +14,17 @@ from harness.files import csv_bytes, replacing
 from harness.runs.result import Result
 from harness.study.rows import result_tables
 from harness.terminal import printable
-from harness.workflows.solve.trees import tree_edges
+from harness.workflows.solve import map_files
+from harness.workflows.solve.trees import LinkSchedule, tree_edges
 from instances import Graph, InputError
-from instances.arrays import FloatArray
+from instances.geo_extra import geo_library
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 PLOT_SUFFIXES = (".png", ".pdf", ".svg")
+_EDGE_COLUMNS = ["source", "target", "cost", "diameter", "hops"]
 
 
 def output_paths(path: Path) -> list[Path]:
@@ -47,9 +48,19 @@ def check_output(path: Path, source: Path, suffixes: Collection[str] = ()) -> No
 
 def check_fits(path: Path, graph: Graph) -> None:
     """Raise InputError if a file's format cannot hold the graph."""
-    if _kind(path) == ".geojson" and graph.metric not in ("great_circle", "tsplib_geo"):
-        advice = "If x and y are degrees, add --positions degrees; a table of links needs --nodes FILE."
-        raise InputError(f"{path}: GeoJSON needs longitudes and latitudes, and {graph.name} has none. {advice}")
+    kind, advice = _kind(path), "If x and y are degrees, add --positions degrees; a table of links needs --nodes FILE."
+    if kind in (".geojson", ".kml") and not map_files.is_on_earth(graph):
+        name = "KML" if kind == ".kml" else "GeoJSON"
+        raise InputError(f"{path}: {name} needs longitudes and latitudes, and {graph.name} has none. {advice}")
+    if kind == ".gpkg":
+        geo_library("geopandas", f"{path}: a GeoPackage")
+        if graph.coordinates is None:
+            raise InputError(f"{path}: {graph.name} has no positions. A table of links needs --nodes FILE.")
+
+
+def holds_one_tree(path: Path) -> bool:
+    """Whether a file has room only for one tree of a front."""
+    return _kind(path) in (".sites.csv", ".xlsx", ".gpkg", ".kml")
 
 
 def write_output(path: Path, graph: Graph, result: Result) -> None:
@@ -78,7 +89,7 @@ def front_figure(
         if not front:
             return canvas.nothing_to_show("No tree was found.")
         if len(front) > 1 and not diameters and not canvas.has_room_for_panels:
-            draw_front(axes := canvas.axes(title, "diameter", "cost"), front)
+            draw_front(axes := canvas.axes(title, graph.objective, "cost"), front)
             return canvas.finish(axes)
         places = sorted({max(0, sum(point.diameter <= diameter for point in front) - 1) for diameter in diameters})
         return front_with_trees(
@@ -95,16 +106,29 @@ def write_plot(path: Path, graph: Graph, result: Result, diameters: Sequence[int
 
 
 def _kind(path: Path) -> str:
-    return ".edges.csv" if path.name.lower().endswith(".edges.csv") else path.suffix.lower()
+    return next(
+        (kind for kind in (".edges.csv", ".sites.csv") if path.name.lower().endswith(kind)), path.suffix.lower()
+    )
 
 
 def _front(result: Result) -> pa.Table:
     return result_tables([result], sweep=0)["fronts"]
 
 
+def _cheapest(graph: Graph, result: Result) -> LinkSchedule:
+    return LinkSchedule(graph, result.outcome.front[-1].parent)
+
+
+def _edge_rows(schedule: LinkSchedule) -> pd.DataFrame:
+    """The links of one tree, with what tells it from the others of its front."""
+    links = schedule.links
+    first = links[["parent", "child", "cost"]].set_axis(_EDGE_COLUMNS[:3], axis=1)
+    return first.assign(diameter=schedule.diameter, hops=schedule.tree.diameter).join(links.drop(columns="cost"))
+
+
 def _edges(graph: Graph, result: Result) -> pd.DataFrame:
-    trees = [tree_edges(graph, point.parent).assign(diameter=point.diameter) for point in result.outcome.front]
-    return pd.concat(trees) if trees else pd.DataFrame(columns=["source", "target", "cost", "diameter"])
+    trees = [_edge_rows(LinkSchedule(graph, point.parent)) for point in result.outcome.front]
+    return pd.concat(trees) if trees else pd.DataFrame(columns=_EDGE_COLUMNS)
 
 
 def _write_parquet(path: Path, graph: Graph, result: Result) -> None:
@@ -119,6 +143,32 @@ def _write_csv(path: Path, graph: Graph, result: Result) -> None:
 
 def _write_edges_csv(path: Path, graph: Graph, result: Result) -> None:
     path.write_bytes(csv_bytes(_edges(graph, result)))
+
+
+def _write_sites_csv(path: Path, graph: Graph, result: Result) -> None:
+    path.write_bytes(csv_bytes(_cheapest(graph, result).sites))
+
+
+def _write_workbook(path: Path, graph: Graph, result: Result) -> None:
+    """The sheets `links`, `sites` and `front`. Text is marked as such, so that none is run as a formula."""
+    import openpyxl
+    from openpyxl.cell import WriteOnlyCell
+
+    def cell(sheet: Any, value: Any) -> Any:
+        if not isinstance(value, str):
+            return None if pd.isna(value) else value
+        text = WriteOnlyCell(sheet, printable(value))
+        text.data_type = "s"
+        return text
+
+    book, schedule = openpyxl.Workbook(write_only=True), _cheapest(graph, result)
+    front = _front(result).select(["hops", "diameter", "cost", "lower_bound", "proven"]).to_pandas()
+    for title, table in (("links", schedule.links), ("sites", schedule.sites), ("front", front)):
+        sheet = book.create_sheet(title)
+        sheet.freeze_panes = "A2"
+        for row in (table.columns, *table.astype(object).itertuples(index=False)):
+            sheet.append([cell(sheet, value) for value in row])
+    book.save(path)
 
 
 def _write_json(path: Path, graph: Graph, result: Result) -> None:
@@ -137,31 +187,16 @@ def _write_graphml(path: Path, graph: Graph, result: Result) -> None:
     for v in range(graph.n):
         position = [] if graph.coordinates is None else graph.coordinates[v].tolist()
         network.add_node(printable(graph.label(v)), **dict(zip(axes, position, strict=False)))
-    for number, (source, target, cost, diameter) in enumerate(_edges(graph, result).itertuples(index=False)):
+    edges = _edges(graph, result)[_EDGE_COLUMNS]
+    for number, (source, target, cost, diameter, hops) in enumerate(edges.itertuples(index=False)):
         key = [number] if network.is_multigraph() else []
-        network.add_edge(printable(source), printable(target), *key, cost=cost, diameter=diameter)
+        network.add_edge(printable(source), printable(target), *key, cost=cost, diameter=diameter, hops=hops)
     nx.write_graphml(network, path, named_key_ids=True)
 
 
 def _write_geojson(path: Path, graph: Graph, result: Result) -> None:
-    """A point for each vertex, and a line for each edge of each tree, marked with its tree's diameter."""
-    places = dict(zip(map(graph.label, range(graph.n)), _degrees(graph).tolist(), strict=True))
-    shapes = [("Point", place, {"name": name}) for name, place in places.items()]
-    edges = _edges(graph, result).to_dict("records")
-    shapes += [("LineString", [places[edge["source"]], places[edge["target"]]], edge) for edge in edges]
-    features = [
-        {"type": "Feature", "geometry": {"type": kind, "coordinates": place}, "properties": properties}
-        for kind, place, properties in shapes
-    ]
-    path.write_text(json.dumps({"type": "FeatureCollection", "features": features}, ensure_ascii=False) + "\n", "utf-8")
-
-
-def _degrees(graph: Graph) -> FloatArray:
-    assert graph.coordinates is not None
-    points = graph.coordinates
-    if graph.metric == "tsplib_geo":  # degrees.minutes
-        points = np.trunc(points) + (points - np.trunc(points)) * 5 / 3
-    return points - [360, 0] * np.where(np.abs(points) > 180, np.sign(points), 0)
+    schedules = [LinkSchedule(graph, point.parent) for point in result.outcome.front]
+    map_files.write_geojson(path, schedules, list(map(_edge_rows, schedules)), graph)
 
 
 _WRITERS: dict[str, Callable[[Path, Graph, Result], None]] = {
@@ -171,4 +206,8 @@ _WRITERS: dict[str, Callable[[Path, Graph, Result], None]] = {
     ".json": _write_json,
     ".graphml": _write_graphml,
     ".geojson": _write_geojson,
+    ".sites.csv": _write_sites_csv,
+    ".xlsx": _write_workbook,
+    ".gpkg": lambda path, graph, result: map_files.write_geopackage(path, _cheapest(graph, result)),
+    ".kml": lambda path, graph, result: map_files.write_kml(path, _cheapest(graph, result)),
 }

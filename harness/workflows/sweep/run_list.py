@@ -21,7 +21,15 @@ def print_run_list(plan: Plan) -> None:
     for number, same in groupby(zip(runs["cell"].tolist(), runs["seed"].tolist(), strict=True), lambda run: run[0]):
         cell, seeds = plan.cells[number], [seed for _, seed in same]
         shown = _spans(seeds) if cell.variant.seeded else "-"
-        rows.append([cell.variant.label, cell.instance, _budget(cell), shown, str(len(seeds))])
+        rows.append(
+            [
+                cell.variant.label,
+                cell.instance,
+                _budget(cell, plan.graphs[cell.graph_hash].objective),
+                shown,
+                str(len(seeds)),
+            ]
+        )
     most = _ROWS_ON_A_TERMINAL if sys.stdout.isatty() else len(rows)
     if rows:
         print_table(["algorithm", "instance", "budget", "seeds", "runs"], rows[:most], text_columns=4)
@@ -29,10 +37,12 @@ def print_run_list(plan: Plan) -> None:
         say(f"and {len(rows) - most:,} more rows, which a file or a pipe gets too", result=True)
 
 
-def _budget(cell: SeedGroup) -> str:
+def _budget(cell: SeedGroup, objective: str) -> str:
     """With the diameter limit, unless the algorithm's label has that."""
     limit, label = cell.variant.max_diameter, cell.variant.label
-    return str(cell.budget) if limit is None or without_limit(label) != label else f"{cell.budget}, diameter ≤ {limit}"
+    return (
+        str(cell.budget) if limit is None or without_limit(label) != label else f"{cell.budget}, {objective} ≤ {limit}"
+    )
 
 
 def _spans(seeds: list[int]) -> str:

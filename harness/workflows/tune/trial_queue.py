@@ -105,6 +105,6 @@ class TrialQueue:
 
 
 def _front_reader(study: Path) -> Callable[[str], np.ndarray]:
-    fronts = read_table(study, "fronts", ["run_id", "diameter", "cost"])
-    rows, points = fronts.groupby("run_id").indices, fronts[["diameter", "cost"]].to_numpy(float)
+    fronts = read_table(study, "fronts", ["run_id", "hops", "cost"])
+    rows, points = fronts.groupby("run_id").indices, fronts[["hops", "cost"]].to_numpy(float)
     return lambda run_id: points[rows.get(run_id, [])]

@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 from instances.arrays import FloatArray
 from instances.options import way_out
 
+RECALCULATE = "Open the file in a spreadsheet program and save it again, which stores the values."
 _SPACES = " \u00a0\u202f\u2009'\u2019"
 
 
@@ -67,6 +68,8 @@ def parse_numbers(cells: pa.Array, delimiter: str | None, decimal: str | None, b
     if not readings:
         index = int(max(fits.values(), key=np.sum).argmin())
         text = cells[index].as_py()[:40]
+        if text.startswith("="):
+            raise BadNumberError(index, f'"{text}" is a formula without a stored value. {RECALCULATE}')
         problem = "has another decimal mark than the rest" if is_number(text) else "is not a number"
         raise BadNumberError(index, f'"{text}" {problem}. Fix the cell or remove the row.')
     values, *others = readings.values()

@@ -87,6 +87,11 @@ class Rows:
         values = None if self.values is None else np.where(gone, np.nan, self.values)
         return replace(self, cells=pc.if_else(gone, "", self.cells), values=values)
 
+    def without_missing(self) -> "Rows":
+        """The rows with the usual marks for a missing number, such as NA, made empty."""
+        missing = pc.is_in(pc.utf8_lower(self.cells), pa.array(["na", "n/a", "#n/a", "nan", "null", "none", "-", "?"]))
+        return replace(self, cells=pc.if_else(missing, "", self.cells))
+
     def starting_with(self, *words: str) -> np.ndarray:
         """Which rows have one of these lower-case words first, in any case."""
         return pc.is_in(pc.utf8_lower(self.columns(0)), pa.array(words)).to_numpy(zero_copy_only=False)

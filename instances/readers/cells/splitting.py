@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from itertools import takewhile
 
 import numpy as np
 import pyarrow as pa
@@ -37,6 +38,9 @@ def _delimiter(lines: list[str]) -> str | None:
 def _only_inside_cells(lines: list[str], delimiter: str) -> bool:
     """Whether commas make a regular table, and the delimiter is not in the header or splits no numbers off."""
     bare = [re.sub(r'"[^"]*"', "", line) for line in lines]
+    # A title has other commas than the rows, and none of the delimiter.
+    titles = takewhile(lambda line: line.count(",") != bare[-1].count(",") and delimiter not in line, bare[:-2])
+    bare = bare[len(list(titles)) :]
     if len(commas := {line.count(",") for line in bare}) > 1 or not max(commas):
         return False
     numbers = [sum(is_number(cell.strip()) for line in bare for cell in line.split(each)) for each in (",", delimiter)]

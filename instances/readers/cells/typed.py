@@ -54,6 +54,13 @@ def _whole(array: pa.Array | pa.ChunkedArray) -> pa.Array:
     return array.combine_chunks() if isinstance(array, pa.ChunkedArray) else array
 
 
+def _text(cell: object) -> str:
+    """A geometry becomes hexadecimal WKB, which keeps every digit."""
+    if isinstance(cell, bytes) and cell[:1] in (b"\0", b"\1"):
+        return cell.hex()
+    return str(getattr(cell, "wkb_hex", cell))
+
+
 def _texts_and_numbers(cells: Iterable[object]) -> tuple[pa.Array, FloatArray]:
     texts, numbers = [], []
     for cell in cells:
@@ -62,7 +69,7 @@ def _texts_and_numbers(cells: Iterable[object]) -> tuple[pa.Array, FloatArray]:
             and not isinstance(cell, bool)
             and -1e300 < cell < 1e300
         )
-        text = "" if cell is None or (isinstance(cell, float) and cell != cell) else str(cell)
+        text = "" if cell is None or (isinstance(cell, float) and cell != cell) else _text(cell)
         texts.append(text.removesuffix(".0") if is_number else tidy(text).encode(errors="replace").decode())
         numbers.append(cell if is_number else np.nan)
     return pa.array(texts, pa.string()), np.array(numbers, np.float64)

@@ -1,6 +1,7 @@
 """NumPy's arrays, SciPy's sparse matrices and pandas's tables: as objects, and in the files that they are saved to."""
 
 import io
+import json
 import math
 import re
 import zipfile
@@ -182,4 +183,12 @@ def read_parquet(source: Source, data: bytes) -> Graph | Rows:
             for column in table.columns
         ]
         frame = pa.table(plain, table.column_names).replace_schema_metadata(table.schema.metadata).to_pandas()
+        if about_maps := json.loads((table.schema.metadata or {}).get(b"geo", "null")):
+            source.geometry_column = about_maps["primary_column"]
+            if crs := about_maps["columns"][source.geometry_column].get("crs", "OGC:CRS84"):
+                code = crs.get("id") if isinstance(crs, dict) else None
+                crs = (
+                    f"{code['authority']}:{code['code']}" if code else crs if isinstance(crs, str) else json.dumps(crs)
+                )
+                source.with_defaults(crs=crs)
     return frame_content(source, frame)

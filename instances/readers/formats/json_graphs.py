@@ -13,6 +13,7 @@ from instances.limits import MAX_JSON_DEPTH
 from instances.process import collector_paused
 from instances.readers.cells.rows import Rows
 from instances.readers.formats.arrays import array_content, frame_content
+from instances.readers.formats.geojson import read_geojson
 from instances.readers.network import AttributedGraph, network_graph
 from instances.readers.source import Source
 
@@ -27,7 +28,7 @@ def read_json(source: Source, text: str) -> Graph | Rows:
     keys = content if isinstance(content, dict) else {}
     try:
         if keys.get("type") in ("FeatureCollection", "Feature", "MultiPoint"):
-            return _from_geojson(source, content)
+            return read_geojson(source, content, _from_node_link)
         if isinstance(keys.get("elements"), dict):  # Cytoscape's
             keys = {kind: [each["data"] for each in keys["elements"][kind]] for kind in ("nodes", "edges")}
             keys["nodes"] = [node | {"id": node.get("value", node["id"])} for node in keys["nodes"]]
@@ -108,35 +109,3 @@ def _from_node_link(content: dict[str, Any]) -> AttributedGraph:
 
 def _hashable(name: Any) -> Any:
     return tuple(map(_hashable, name)) if isinstance(name, list) else name
-
-
-def _from_geojson(source: Source, content: dict[str, Any]) -> Graph | Rows:
-    source.reading, source.unit = "GeoJSON", "feature"
-    system = json.dumps(content.get("crs") or "CRS84")
-    axes = ("longitude", "latitude") if re.search("CRS84|4326|4269|4258|4674", system) else ("x", "y")
-    points, lines = [], []
-    for feature in content.get("features", [content if "geometry" in content else {"geometry": content}]):
-        geometry, own = feature.get("geometry") or {"type": "Point"}, feature.get("properties") or {}
-        if geometry["type"] in ("Point", "MultiPoint"):
-            places = (
-                geometry["coordinates"]
-                if geometry["type"] == "MultiPoint"
-                else [geometry.get("coordinates") or [None] * 2]
-            )
-            own = ({"id": feature["id"]} if "id" in feature else {}) | own
-            points += [(dict(zip(axes, place, strict=False)), own) for place in places]
-        elif source.options.format != "points":
-            lines.append(
-                own if geometry["type"] == "LineString" and {"source", "target"} <= own.keys() else geometry["type"]
-            )
-    if shapes := [each for each in lines if isinstance(each, str)]:
-        advice = " For its points alone, use --format points (in a sweep, read.format=points)." * bool(points)
-        raise source.error(
-            f"it is GeoJSON with a {shapes[0]}. Treefront reads points, and lines with a source and a target.{advice}"
-        )
-    if lines:
-        return network_graph(source, _from_node_link({"nodes": [own | place for place, own in points], "links": lines}))
-    renamed = ({f"{key} property" if key in axes else key: value for key, value in own.items()} for _, own in points)
-    frame = pd.DataFrame([place | own for (place, _), own in zip(points, renamed, strict=True)])
-    source.with_defaults(coordinates=":".join(axes))
-    return frame_content(source, frame)

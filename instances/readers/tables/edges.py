@@ -7,19 +7,23 @@ from itertools import combinations
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
-from instances.arrays import IntArray
+from instances.arrays import BoolArray, IntArray
 from instances.building import components
+from instances.errors import InputError
 from instances.graph import Graph
 from instances.limits import check_sparse_size
-from instances.options import as_options
-from instances.readers.assembly import checked_costs, edges_graph
+from instances.options import as_options, way_out
+from instances.readers.assembly import checked_costs, edges_graph, numbers_from
+from instances.readers.maps.geometry import JOINED_AT_ENDS, Lines, graph_along, table_lines
 from instances.readers.tables import headings
 from instances.readers.tables.nodes import graph_with_nodes
 from instances.readers.tables.table import Table
 from instances.readers.tables.vertices import note_near_twins, numbered, require_names
 
 _NAMED, _TWINS, _FIRST, _APART = 18.0, 8.0, 4.0, -2.0
+_SHARED_END_POINTS = 6.0
 _MOST_FROM_DATA = 5.0
 _MOST_COLUMNS = 12  # that are tried as ends
 _FEWEST_ROWS = 4  # to take a connected graph as a sign
@@ -31,37 +35,93 @@ class EdgeReading:
 
     table: Table
     weight: float
-    ends: tuple[int, ...]
+    ends: tuple[int, ...]  # none if its lines meet at their end points
     cost: int | str  # a column, unit or positions
     passed_over: tuple[int, ...] = ()  # other columns that could be the cost
 
     def described(self) -> str:
         """The reading in a few words."""
         cost = self.table.shown(self.cost) if isinstance(self.cost, int) else self.cost
-        return f"edges {' → '.join(map(self.table.shown, self.ends))}, cost {cost}"
+        return f"edges {' → '.join(map(self.table.shown, self.ends)) or 'along lines'}, cost {cost}"
 
     def options(self) -> dict[str, str]:
         """The options that choose this reading."""
-        return {"format": "edges", "ends": ":".join(map(self.table.heading, self.ends)), "cost": self._cost_name()}
+        ends = {"ends": ":".join(map(self.table.heading, self.ends))} if self.ends else {}
+        return {"format": "edges", **ends, "cost": self._cost_name()}
 
     def graph(self) -> Graph:
         """The graph of this reading."""
-        table, rows, source = self.table, self.table.body, self.table.source
-        check_sparse_size(source.place, 1, len(rows))
-        require_names(rows, cells := rows.columns(*self.ends))
-        numbers, names = numbered(cells)
-        note_near_twins(source, names)
+        table, source = self.table, self.table.source
+        check_sparse_size(source.place, 1, len(table.body))
+        lines = self._lines()
+        if lines and not self.ends:
+            source.notes.append(JOINED_AT_ENDS)
+            numbers = lines.junctions()
+            labels = numbers_from(0, numbers.max() + 1)
+        else:
+            require_names(table.body, cells := table.body.columns(*self.ends))
+            numbers, names = numbered(cells)
+            note_near_twins(source, names)
+            labels = names.to_pylist()
+        self._explain_cost()
+        ends, priced = numbers.reshape(-1, 2), slice(None) if lines else self._priced(numbers.reshape(-1, 2))
+        column = self.cost if isinstance(self.cost, int) else None
+        costs = None if self.cost == "positions" else checked_costs(table.body[priced], column)
+        if lines and not source.options.nodes:
+            source.format = "lines"
+            return graph_along(source, lines, ends, costs, labels)
+        if source.options.nodes or costs is None:
+            return graph_with_nodes(source, ends[priced], costs, labels)
+        return edges_graph(source, ends[priced], costs, labels)
+
+    def _lines(self) -> Lines | None:
+        """Beside a column of costs the lines only shape the outputs, so a fault in them is no reason to stop."""
+        if (column := self.table.geometry_column("line")) is None:
+            return None
+        try:
+            return table_lines(self.table.body, column)
+        except InputError as error:
+            if self.cost == "positions" or not self.ends:
+                raise
+            self.table.source.notes.append(f"its lines are not used. {str(error)[:-1]}")
+            return None
+
+    def _priced(self, ends: IntArray) -> slice | BoolArray:
+        """The rows with a cost. A table of all pairs leaves it empty where there is no route."""
+        table, source = self.table, self.table.source
+        if not isinstance(self.cost, int) or len(ends) > 2 * (n := int(ends.max()) + 1) ** 2:
+            return slice(None)
+        lists_all_pairs = n > 4 and len(ends) >= n * (n - 1) // 2
+        if not lists_all_pairs and not source.options.unpriced:
+            if (blank := pc.index(table[self.cost].cells, "").as_py()) >= 0:
+                advice = f"Fill the cell or remove the row. Is there no such link? {way_out('unpriced', 'drop')}"
+                raise table.body.error(blank, f"cost is empty. {advice}")
+            return slice(None)
+        priced = np.isfinite(table.body.without_missing().numbers("cost", self.cost, blanks=True)[:, 0])
+        if not priced.all():
+            first = f"{source.unit} {table.body.line[priced.argmin()]}"
+            source.notes.append(f"{(~priced).sum():,} pairs have no cost, such as in {first}, and get no link")
+        return priced
+
+    def _explain_cost(self) -> None:
+        """A column whose heading does not make it the cost gets a note, or a refusal if it says otherwise."""
+        table, source = self.table, self.table.source
         if self.passed_over:
             others = ", ".join(map(table.heading, self.passed_over[:6]))
-            source.notes.append(
-                f"the cost could also be {others}: {as_options({'cost': table.heading(self.passed_over[0])})}"
+            advice = as_options({"cost": table.heading(self.passed_over[0])})
+            source.notes.append(f"the cost could also be {others}: {advice}")
+        if source.options.cost or not isinstance(self.cost, int) or not table.names:
+            return
+        heading, otherwise = table.shown(self.cost), "positions" if source.options.nodes else "unit"
+        if headings.is_unrelated(heading):
+            raise source.error(
+                f"nothing says that {heading} is the cost. {way_out('cost', self._cost_name(), otherwise)}"
             )
-        costs = (
-            None if self.cost == "positions" else checked_costs(rows, self.cost if isinstance(self.cost, int) else None)
-        )
-        if source.options.nodes or costs is None:
-            return graph_with_nodes(source, numbers.reshape(-1, 2), costs, names.to_pylist())
-        return edges_graph(source, numbers.reshape(-1, 2), costs, names.to_pylist())
+        if not headings.suggests_cost(heading):
+            advice = as_options({"cost": otherwise})
+            source.notes.append(
+                f"{heading} is taken for the cost, although its heading does not say so. If not: {advice}"
+            )
 
     def _cost_name(self) -> str:
         return self.table.heading(self.cost) if isinstance(self.cost, int) else self.cost
@@ -82,7 +142,11 @@ def _weighed_ends(table: Table, cost: int | str | None, wanted: bool) -> Iterato
     if ends := table.columns("ends", 2) or headings.end_columns(table.names):
         yield tuple(ends), _NAMED
         return
+    if table.geometry_column("line") is not None:
+        is_layer = table.source.geometry_column in table.names and not headings.twin_columns(table.names)
+        yield (), _NAMED if is_layer else _SHARED_END_POINTS
     places = [place for place in range(min(table.width, 50)) if place != cost and table[place].sample]
+    places = [place for place in places if table[place].geometry not in ("site", "line")]
     first = [
         place
         for place in places
@@ -133,10 +197,13 @@ def _by_cost(table: Table, ends: tuple[int, ...], weight: float) -> Iterator[Edg
     lengths = [place for place in plain if plain[place] in headings.LENGTHS and (table[place].sample or not numeric)]
     texts = [place for place in others if table[place].sample]
     nothing: list[int | str] = ["positions" if table.source.options.nodes else "unit"]
+    has_lines = table.geometry_column("line") is not None
     if called_cost := [place for place in plain if plain[place] in headings.COSTS]:
         yield from (EdgeReading(table, weight, ends, place) for place in called_cost)
     elif len(lengths) == 1:
         yield EdgeReading(table, weight, ends, lengths[0], tuple(place for place in numeric if place not in lengths))
+    elif has_lines and not any(headings.suggests_cost(table.shown(place)) for place in numeric):
+        yield EdgeReading(table, weight, ends, "positions", tuple(numeric))
     else:
         # A single column of text may be costs that are mistyped, so that is not passed over.
         costs: list[int | str] = [*(numeric or lengths or texts[:1])]

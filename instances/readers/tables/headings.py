@@ -12,8 +12,19 @@ _END_PAIRS = (
 )
 _PAIRS = [tuple(pair.split(":")) for pair in _END_PAIRS.split()]
 _SIDES = {*_PAIRS, ("1", "2"), ("a", "b"), ("init", "term"), ("orig", "dest"), ("o", "d")}
-_GLOBE = (("longitude", "lon", "lng", "long"), ("latitude", "lat"))
-_PLANE = (("x", "xcoord", "easting"), ("y", "ycoord", "northing"), ("z", "zcoord"))
+_LONGITUDES = "longitude lon lng long longitud longitudine langengrad laengengrad lengtegraad bujur boylam"
+_LATITUDES = "latitude lat latitud latitudine breitengrad breedtegraad lintang enlem"
+_GLOBE = (tuple(_LONGITUDES.split()), tuple(_LATITUDES.split()))
+_PLANE = (("x", "xcoord", "easting", "rechtswert"), ("y", "ycoord", "northing", "hochwert"), ("z", "zcoord"))
+_OF_POSITIONS = "x y east north e n coord coords coordinate coordinates pos position dim pc utm gps location geo point"
+_OF_COSTS = (
+    "cost costs weight length distance dist len km m mi miles metres meters time minutes hours price value w c d "
+    "latency delay kosten lange laenge gewicht entfernung custo costo coste cout peso poids distancia longueur"
+)
+_OF_NEITHER = (
+    "pupils teachers students population pop households residents customers beds staff age year built lanes speed "
+    "maxspeed capacity bandwidth voltage demand count type class category status rating score zip postcode phone"
+)
 NAMES = ("name", "label", "city", "site", "node", "vertex", "id")
 _COUNTERS = ("", "id", "index", "no", "nr", "edge", "edgeid", "unnamed0")
 COSTS = ("cost", "costs")
@@ -43,6 +54,22 @@ def find(headings: Sequence[object], *names: str) -> int | None:
 def is_id(heading: str) -> bool:
     """Whether its column numbers things, and measures nothing."""
     return (plain(heading) in _COUNTERS and heading.isascii()) or words(heading)[-1:] == ["id"]
+
+
+def suggests_position(heading: str) -> bool:
+    """Whether a word of a heading is used for coordinates."""
+    return any(word in _OF_POSITIONS.split() for word in words(heading))
+
+
+def suggests_cost(heading: str) -> bool:
+    """Whether a word of a heading is used for what a link costs."""
+    return any(word in _OF_COSTS.split() for word in words(heading))
+
+
+def is_unrelated(heading: str) -> bool:
+    """Whether a heading is a usual one for something that is neither a position nor a cost."""
+    named = suggests_position(heading) or suggests_cost(heading)
+    return not named and any(word in _OF_NEITHER.split() for word in words(heading))
 
 
 def is_automatic(headings: Sequence[str]) -> bool:

@@ -10,11 +10,12 @@ import pyarrow.compute as pc
 from instances.errors import InputError
 from instances.readers.cells.numbers import is_number
 from instances.readers.cells.rows import Rows
+from instances.readers.maps.geometry import geometry_kind
 from instances.readers.tables import headings
 from instances.readers.tables.table import Table
 
 _LONGEST_TITLE = 30
-_SAMPLE_ROWS = 200
+_SAMPLE_ROWS, _LONGEST_ROW = 200, 200
 _TOTAL = re.compile(r"(?i)((grand|sub) ?)?(totals?|totale|sum|summe|gesamt|soma|suma|somme|average|mean)\W*")
 _LESS_LIKELY = -4.0
 
@@ -28,7 +29,7 @@ def possible_tables(rows: Rows) -> list[tuple[Table, float]]:
     if rows.commented_header and choice != "no" and (choice or _has_meaning(rows.commented_header)):
         return [(Table(rows.commented_header, rows), 0.0)]
     for index in range(min(len(rows), _LONGEST_TITLE) if choice != "no" else 0):
-        if _names_columns(rows, index):
+        if _names_columns(rows, index) or _heads_geometry(rows, index):
             return [(_table(_below_title(rows, index), has_header=True), 0.0)]
     start = 0
     while start < min(len(rows) - 1, _LONGEST_TITLE) and _is_title(rows[start:]):
@@ -121,6 +122,15 @@ def _names_columns(rows: Rows, index: int) -> bool:
     if rows.delimiter is None and len(below) and len(row) != below.width[0] and not _lacks_corner(rows[index:]):
         return False  # words of a title
     return len(below) < 2 or not any(_occurs(row[k], below[:_SAMPLE_ROWS], *columns) for k in columns)
+
+
+def _heads_geometry(rows: Rows, index: int) -> bool:
+    """Whether a row of plain text stands above the first with a geometry."""
+    if index + 1 == len(rows) or rows.width[index] < rows.width[index + 1] or rows.width[index] > _LONGEST_ROW:
+        return False
+    above = rows[: index + 1].all_cells().to_pylist()
+    is_plain = not any(map(geometry_kind, above)) and not any(map(is_number, rows.row(index)))
+    return is_plain and any(map(geometry_kind, rows.row(index + 1)))
 
 
 def _occurs(cell: str, rows: Rows, *columns: int) -> bool:

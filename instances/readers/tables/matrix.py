@@ -74,7 +74,8 @@ def matrix_readings(table: Table, wanted: bool) -> Iterator[MatrixReading]:
         corner = columns[:_CORNER]
         if all(table[place].numeric for place in corner[1 : n - 1]) and (not table[0].measured or not named_rows):
             weight = _weight(table, corner) + (6.0 if options.zeros or options.asymmetric else 0.0)
-            if weight:
+            strangers = named_rows and table.names and not table[0].counts_rows and not {*down} & {*table.names}
+            if weight and (weight >= _CONSTANT_DIAGONAL or not strangers):
                 yield MatrixReading(table, min(weight, _MIRRORED), columns)
 
 

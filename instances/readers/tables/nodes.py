@@ -1,6 +1,7 @@
 """A network that comes as a table of links and a table of nodes."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
@@ -39,6 +40,8 @@ def graph_with_nodes(source: Source, ends: IntArray, costs: FloatArray | None, i
     elif costs is None:
         raise table.source.error(f"it has no positions. {way_out('coordinates', 'X:Y')}")
     source.notes += table.source.notes
+    source.origin.crs = table.source.origin.crs
+    source.origin.site_columns = partial(table.other_columns, {name, *(places[0].axes if places else ())}, labels)
     return edges_graph(
         source, ends, costs, [labels[row] for row in order], None if points is None else points[order], metric
     )

@@ -1,14 +1,22 @@
 """A table, and what the data say about each of its columns."""
 
 import re
+from collections import Counter
+from collections.abc import Collection, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 
+import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from instances.errors import InputError
 from instances.readers.cells.numbers import is_integer, is_number
 from instances.readers.cells.rows import Rows
+from instances.readers.maps.angles import is_pair
+from instances.readers.maps.geometry import geometry_kind
 from instances.readers.source import Source
 from instances.readers.tables import headings
 
@@ -42,6 +50,12 @@ class Column:
     def measured(self) -> bool:
         """Whether it has numbers that cannot name vertices."""
         return self.numeric and any(is_number(cell) and not is_integer(cell) for cell in self.sample)
+
+    @cached_property
+    def geometry(self) -> str | None:
+        """Whether its cells are mostly a "site" or a "line" in WKT or WKB, or a "pair" of coordinates."""
+        kinds = Counter(geometry_kind(cell) or ("pair" if is_pair(cell) else None) for cell in self.sample[:20])
+        return kinds.most_common(1)[0][0] if kinds else None
 
     @cached_property
     def unique(self) -> bool:
@@ -84,6 +98,25 @@ class Table:
     def names(self) -> list[str]:
         """The headings, if somebody chose them."""
         return [] if self.header is None or headings.is_automatic(self.header) else self.header
+
+    def geometry_column(self, *kinds: str) -> int | None:
+        """The place of a map layer's geometry, or else of the first column of geometries, if it is of these kinds."""
+        own = self.source.geometry_column
+        places = [self.names.index(own)] if own in self.names else range(min(self.width, 50))
+        return next((place for place in places if self[place].geometry in kinds), None)
+
+    def other_columns(self, used: Collection[int | None], names: Sequence[str]) -> pd.DataFrame:
+        """The columns that are not used, with these names as the index. A column of plain numbers has numbers."""
+        columns = {}
+        for place in (place for place in range(self.width) if place not in used and self[place].sample):
+            cells = self[place].cells.to_pylist()
+            columns[self.shown(place)] = np.array([cell or None for cell in cells], object)
+            if self[place].numeric and not any(re.match(r"\+|0[0-9]|[0-9]{16}", cell) for cell in cells):
+                with suppress(InputError):
+                    numbers = self.body.numbers("value", place, blanks=True)[:, 0]
+                    is_whole = np.isfinite(numbers).all() and not self[place].measured and not (numbers % 1).any()
+                    columns[self.shown(place)] = numbers.astype(np.int64) if is_whole else numbers
+        return pd.DataFrame(columns, list(names))
 
     def is_id(self, place: int) -> bool:
         """Whether a column identifies the rows.
@@ -128,7 +161,7 @@ class Table:
         if given.count(":") + 1 not in counts or len(set(found := tuple(map(self.column, given.split(":"))))) < len(
             found
         ):
-            raise self.source.error(f'{option} must name {counts[0]} columns, as A:B; got "{given}".')
+            raise self.source.error(f'{option} must name {max(2, counts[0])} columns, as A:B; got "{given}".')
         return found
 
     def _by_heading(self, wanted: str) -> int | None:

@@ -1,0 +1,47 @@
+"""The measures of a forest, given as parents with -1 at each root."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from algorithms.kernels.compiled import kernel
+from algorithms.kernels.trees import order_from_root
+from instances.arrays import IntArray
+
+
+class Shape(NamedTuple):
+    """For each vertex of a forest, where it lies and what hangs from it."""
+
+    depth: IntArray
+    root: IntArray
+    size: IntArray  # of its subtree, itself included
+    longest: IntArray  # the edges on the longest path of which it is the highest vertex
+
+
+def shape_of(parent: IntArray) -> Shape:
+    """Measure a forest, in O(n)."""
+    depth, root, size, longest, order, height = np.empty((6, len(parent)), np.int32)
+    _measure(parent.astype(np.int32), shape := Shape(depth, root, size, longest), order, height)
+    return shape
+
+
+def forest_diameter(parent: IntArray) -> int:
+    """The largest diameter of a forest's trees."""
+    return int(shape_of(parent).longest.max())
+
+
+@kernel
+def _measure(parent: IntArray, shape: Shape, order: IntArray, height: IntArray) -> None:
+    order_from_root(parent, order, height)
+    for v in order:
+        above = parent[v]
+        shape.depth[v] = shape.depth[above] + 1 if above >= 0 else 0
+        shape.root[v] = shape.root[above] if above >= 0 else v
+        shape.size[v], shape.longest[v], height[v] = 1, 0, 0
+    for place in range(len(order) - 1, -1, -1):
+        v = order[place]
+        above = parent[v]
+        if above >= 0:
+            shape.size[above] += shape.size[v]
+            shape.longest[above] = max(shape.longest[above], height[above] + height[v] + 1)
+            height[above] = max(height[above], height[v] + 1)

@@ -1,0 +1,133 @@
+"""An algorithm that knows no roots, on a problem that has them.
+
+A path of L free edges is hung from the root. A tree with at most L hops from the root then has the diameter L plus its
+hops, so a limit of H hops is the diameter limit 2H on a graph with a path of H. A whole front needs a path as long as
+the minimum spanning tree is deep.
+"""
+
+import dataclasses
+from collections.abc import Iterable
+from typing import Any, cast
+
+import numpy as np
+
+from algorithms import Algorithm, Budget, Sink
+from algorithms.kernels.offers import as_parents
+from algorithms.kernels.spanning import minimum_spanning_tree
+from algorithms.kernels.trees import InvalidTreeError, Tree, rooted_at, score
+from algorithms.protocol import Offer, Score, Traits
+from harness.runs.read_at_limit import ReadAtLimit
+from harness.runs.recorder import Recorder
+from harness.runs.variant import Variant
+from instances import Graph, InputError
+from instances.advice import option
+from instances.arrays import FloatArray, IntArray
+from instances.building import from_edges, from_upper_triangle
+from instances.limits import MAX_SPARSE_EDGES
+
+
+def require_fit(variant: Variant, graph: Graph) -> None:
+    """Raise InputError if an algorithm cannot be run under a graph's rules."""
+    if graph.root is not None and variant.max_diameter is not None:
+        raise InputError(f"with roots the limit is on hops, and not on the diameter. Give {option('hops')}.")
+    if variant.obeys_rules:
+        return
+    if graph.has_kept_links:
+        raise InputError(f"{variant.name} cannot keep links. With {option('keep')}, choose anneal or exact.")
+    if graph.root is not None and graph.m + graph.n > MAX_SPARSE_EDGES:
+        raise InputError(f"{variant.name} knows no roots, and {graph.name} is too large to reduce. Choose anneal.")
+
+
+class Reduction:
+    """An algorithm with the graph that stands for a rooted one."""
+
+    def __init__(self, algorithm: Algorithm, graph: Graph) -> None:
+        is_read = isinstance(algorithm, ReadAtLimit)
+        limit = getattr(algorithm, "max_diameter" if is_read else "diameter", None)
+        self._hops = limit if type(limit) is int else None
+        # Deeper trees than the cheapest one are of no use, however loose the limit is.
+        deepest = minimum_spanning_tree(graph).diameter
+        self._length = deepest if self._hops is None else min(self._hops, deepest)
+        if isinstance(algorithm, ReadAtLimit):
+            algorithm = algorithm.algorithm
+        elif self._hops is not None:
+            algorithm = dataclasses.replace(cast(Any, algorithm), diameter=2 * self._length)
+        self._algorithm = algorithm
+        # A plug-in may count on a complete graph. Ours do better without the edges that no tree should use.
+        self._graph = _with_path(graph, self._length, not type(algorithm).__module__.startswith("algorithms."))
+
+    def prepare(self, graph: Graph) -> None:
+        """Load the reduced graph, and let the algorithm prepare for it."""
+        self._graph.adjacency  # noqa: B018
+        if prepare := Traits.of(self._algorithm).prepare:
+            prepare(self._graph)
+
+    def solve(self, graph: Graph, budget: Budget, seed: int, sink: Sink) -> None:
+        """Run the algorithm on the reduced graph."""
+        if self._hops is not None:
+            cast(Recorder, sink).fix_limit(self._hops)
+        self._algorithm.solve(self._graph, budget, seed, cast(Sink, _ReducedSink(graph, self._graph, sink)))
+
+
+class _ReducedSink:
+    """Passes the trees and bounds of the reduced graph on as those of the rooted one."""
+
+    def __init__(self, graph: Graph, reduced: Graph, sink: Sink) -> None:
+        self._graph, self._reduced, self._sink = graph, reduced, sink
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._sink, name)
+
+    def offer(self, parent: Offer) -> Score:
+        tree = self._scored(parent)
+        self._sink.offer(self._without_path(tree))
+        return Score(tree.diameter, tree.cost)
+
+    def population(self, parents: Iterable[Offer]) -> None:
+        self._sink.population([self._without_path(self._scored(parent)) for parent in parents])
+
+    def retrace(self, steps: FloatArray) -> None:
+        """A diameter does not always tell the hops, so the trees keep the dates of their offers."""
+
+    def bound(self, diameter: int, cost: float) -> None:
+        if (hops := self._hops_within(diameter)) >= 0:
+            self._sink.bound(hops, cost)
+
+    def restrict(self, diameter: int) -> None:
+        self._sink.restrict(max(0, self._hops_within(diameter)))
+
+    def _hops_within(self, diameter: int) -> int:
+        """The most hops with which a tree is sure to be within a diameter of the reduced graph."""
+        if diameter >= self._reduced.n - 1:
+            return self._graph.n - 1
+        return min(diameter - (self._reduced.n - self._graph.n), diameter // 2)
+
+    def _scored(self, parent: Offer) -> Tree:
+        try:
+            return score(self._reduced, as_parents(self._reduced.n, parent))
+        except InvalidTreeError as error:
+            cast(Recorder, self._sink).note_invalid_tree(error)
+            raise
+
+    def _without_path(self, tree: Tree) -> IntArray:
+        root = cast(int, self._graph.root)
+        parent = rooted_at(tree.parent, root)[: self._graph.n]
+        return np.where(parent >= self._graph.n, root, parent)
+
+
+def _with_path(graph: Graph, length: int, stays_complete: bool) -> Graph:
+    """If it is to stay complete, the path's vertices get their other edges at a cost that no good tree pays."""
+    n, (ends, costs) = graph.n + length, graph.edges()
+    added = np.arange(graph.n, n)
+    path = np.column_stack([np.append(cast(int, graph.root), added)[:-1], added])
+    ends, costs = np.concatenate([ends, path]), np.append(costs, np.zeros(length))
+    if graph.complete and stays_complete:
+        matrix = np.full((n, n), graph.cost_ceiling)
+        matrix[tuple(ends.T)] = costs
+        reduced = from_upper_triangle(n, matrix[np.triu_indices(n, 1)], name=graph.name)
+    else:
+        reduced = from_edges(n, ends, costs, name=graph.name)
+    if graph.coordinates is None:
+        return reduced
+    points = np.concatenate([graph.coordinates, np.tile(graph.coordinates[graph.root], (length, 1))])
+    return dataclasses.replace(reduced, coordinates=points)

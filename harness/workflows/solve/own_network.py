@@ -1,0 +1,98 @@
+"""A network that a user already has, held against a graph and its rules."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from algorithms.kernels.forests import shape_of
+from algorithms.kernels.trees import rooted_at, tree_from_edges
+from instances import Graph
+from instances.arrays import IntArray
+from instances.building import components
+from instances.problem import described_limit
+from instances.rules.applying import StatedRules, described_cycle, first_cycle, link_prices
+from instances.rules.naming import SiteNames, link_name, listed
+from instances.rules.options import Links, RuleOptions
+from instances.rules.rules import among
+
+_MOST_LISTED = 10
+
+
+@dataclass(frozen=True)
+class OwnNetwork:
+    """A user's links with their measures."""
+
+    links: pd.DataFrame  # source, target and cost, with NaN for one that the graph lacks
+    cost: float
+    hops: int | None  # the second objective; None if the links are no tree
+    largest_degree: int
+    broken: list[str]  # a sentence for each rule that it breaks
+    parent: IntArray | None  # in the graph under the rules; None unless it obeys them all, apart from the limit
+
+
+def examine(read: Graph, ruled: Graph, options: RuleOptions, name: str, given: Links, limit: int | None) -> OwnNetwork:
+    """Measure the links that the option `name` gives. `read` is the graph as it was read, before its rules."""
+    stated, listed_links = StatedRules.of(read, options), SiteNames(read).links(name, given)
+    links = np.unique(listed_links, axis=0)
+    existing, prices = among(links, stated.existing), link_prices(read, links)
+    costs = np.where(existing, 0.0, prices)
+    too_long = (
+        (prices > (math.inf if stated.max_link is None else stated.max_link)) & ~existing & ~among(links, stated.kept)
+    )
+    faults = {
+        "links that the graph does not have": links[np.isnan(costs)],
+        "forbidden links": links[among(links, stated.forbidden)],
+        f"new links longer than {stated.max_link or 0:g}": links[too_long],
+        "kept links that it lacks": stated.kept[~among(stated.kept, links)],
+    }
+    broken = [
+        f"{what} ({len(own):,}): {', '.join(link_name(read, link) for link in own[:_MOST_LISTED])}"
+        for what, own in faults.items()
+        if len(own)
+    ]
+    names = SiteNames(ruled)
+    number = np.array([-1 if (vertex := names.find(read.label(v))) is None else vertex for v in range(read.n)])
+    shape_faults = _shape_faults(read, links, stated.roots, np.flatnonzero(number >= 0))
+    parent = hops = None
+    if not shape_faults and (number[links] >= 0).all():
+        parent, hops = _as_tree(ruled, number[links])
+    obeys = not broken
+    if hops is not None and limit is not None and hops > limit:
+        broken.append(f"it is not within {described_limit(ruled, limit)}")
+    labels = np.array([read.label(v) for v in range(read.n)], object)
+    table = pd.DataFrame({"source": labels[links[:, 0]], "target": labels[links[:, 1]], "cost": costs})
+    # A link between two far sites need not be among the candidates, and then no solver can start from it.
+    usable = obeys and parent is not None and not read.origin.has_candidate_links
+    degree = int(np.bincount(links.ravel(), minlength=1).max())
+    return OwnNetwork(table, math.fsum(costs), hops, degree, shape_faults + broken, parent if usable else None)
+
+
+def changes(own: pd.DataFrame, new: pd.DataFrame) -> pd.DataFrame:
+    """The links to `add` and to `remove` between two tables of source, target and cost."""
+    old_keys, new_keys = (
+        pd.Series(map(frozenset, zip(each["source"], each["target"], strict=True)), dtype=object) for each in (own, new)
+    )
+    added, removed = new[~new_keys.isin(old_keys).to_numpy()], own[~old_keys.isin(new_keys).to_numpy()]
+    both = pd.concat([added.assign(change="add"), removed.assign(change="remove")], ignore_index=True)
+    return both[["change", "source", "target", "cost"]]
+
+
+def _shape_faults(graph: Graph, links: IntArray, roots: IntArray, wanted: IntArray) -> list[str]:
+    _, component = components(graph.n, links)
+    reached = np.isin(component, component[roots] if len(roots) else np.bincount(component).argmax())
+    faults = [f"its links {described_cycle(graph, cycle)}"] if (cycle := first_cycle(links, roots)) else []
+    if len(apart := wanted[~reached[wanted]]):
+        faults.append(f"sites that it does not reach ({len(apart):,}): {listed(graph, apart)}")
+    return faults
+
+
+def _as_tree(graph: Graph, links: IntArray) -> tuple[IntArray, int]:
+    """The parents of some links that are a tree, or a tree for each root, and their second objective."""
+    roots = graph.rules.roots
+    joins = np.column_stack([np.repeat(roots[:1], len(roots[1:])), roots[1:]])
+    parent = rooted_at(tree_from_edges(graph.n, np.concatenate([links, joins])), graph.root or 0)
+    parent[roots] = -1
+    shape = shape_of(parent)
+    return parent, int((shape.depth if len(roots) else shape.longest).max())

@@ -1,0 +1,47 @@
+"""How far a user's own network is from the front."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from algorithms import Budget
+from algorithms.front import Point
+from algorithms.parameters import require_positive
+from harness.config.groups import the_limit
+from harness.runs.execution import INTERRUPTED
+from harness.workflows.solve.one_run import Solver, variant_of
+from harness.workflows.solve.task import Network
+from instances.tolerance import least_equal
+
+
+@dataclass(frozen=True)
+class Scorecard:
+    """The measures of a user's network, beside the best trees that were found under the same rules."""
+
+    cost: float  # NaN if it has a link that the graph lacks
+    hops: int | None  # from the roots, or else its diameter; None if it is no tree
+    largest_degree: int
+    broken: list[str]  # a sentence for each rule that it breaks
+    best_cost: float | None  # within its hops
+    gap: float | None  # its cost over `best_cost`, in percent
+    fewest_hops: int | None  # at no more than its cost
+
+
+def score_network(network: Network, links: Any, diameter: Any, hops: Any, seconds: float, seed: int) -> Scorecard:
+    """Measure some links. `anneal` then searches the whole front and their own limit, each for half the time."""
+    require_positive("time_limit", seconds)
+    own = network.examine("tree", links, the_limit(diameter, hops, network.rules))
+    solver, budget = Solver(network.graph, variant_of("anneal", {}, None), seed), Budget(seconds=seconds / 2)
+    points: list[Point] = []
+    for limit in dict.fromkeys([None, own.hops]):
+        start = [point.parent for point in points if limit and point.diameter <= limit][-1:]
+        outcome = solver.run(budget, limit, (*start, *([] if own.parent is None else [own.parent]))).outcome
+        if outcome.error == INTERRUPTED:
+            raise KeyboardInterrupt
+        if outcome.error:
+            raise RuntimeError(f"the search for the front failed: {outcome.error}")
+        points += outcome.front
+    best = min((point.cost for point in points if own.hops is not None and point.diameter <= own.hops), default=None)
+    fewest = min((point.diameter for point in points if least_equal(point.cost) <= own.cost), default=None)
+    gap = None if not best or math.isnan(own.cost) else 100 * (own.cost / best - 1)
+    return Scorecard(own.cost, own.hops, own.largest_degree, own.broken, best, gap, fewest)

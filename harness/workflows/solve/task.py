@@ -1,0 +1,67 @@
+"""What `solve` and `score` are asked, from the command line or from Python, and the answer."""
+
+from typing import Any, NamedTuple
+
+from algorithms import Budget
+from harness.config.groups import the_limit
+from harness.runs.result import Result
+from harness.workflows.solve.choice import Choice, run_with_choice
+from harness.workflows.solve.one_run import Solver, require_feasible
+from harness.workflows.solve.own_network import OwnNetwork, examine
+from instances import Graph, InputError
+from instances.advice import option
+from instances.loading import load_graph
+from instances.options import ReadOptions
+from instances.rules.applying import with_rules
+from instances.rules.options import RuleOptions, as_links
+
+
+class Network(NamedTuple):
+    """A graph as it was read, and under its rules."""
+
+    read: Graph
+    rules: RuleOptions
+    graph: Graph
+
+    @classmethod
+    def load(cls, instance: Any, reading: ReadOptions, rules: RuleOptions) -> "Network":
+        """Read a graph and apply the rules. Roots and existing links may join its parts."""
+        read = load_graph(instance, reading, connected=not rules.given())
+        return cls(read, rules, with_rules(read, rules))
+
+    def examine(self, name: str, links: Any, limit: int | None) -> OwnNetwork:
+        """Measure the user's own links, which the option `name` gives."""
+        return examine(self.read, self.graph, self.rules, name, as_links(name, links), limit)
+
+
+class Answer(NamedTuple):
+    """The run that was asked for; after a choice, the run for the whole front too; and the network it started from."""
+
+    result: Result
+    whole: Result | None = None
+    start: OwnNetwork | None = None
+
+
+def answer(network: Network, solver: Solver, budget: Budget, hops: Any, choice: Choice, start: Any = None) -> Answer:
+    """Solve for the front, within a limit, for a choice, or from a start. The variant has any diameter limit."""
+    own_limit = solver.variant.max_diameter
+    limit = the_limit(own_limit, hops, network.rules)
+    others = [*["start"] * (start is not None), *["hops" if own_limit is None else "diameter"] * (limit is not None)]
+    if choice.given and others:
+        raise InputError(
+            f"{option(choice.given[0])} chooses the tree itself, so it cannot go with {option(others[0])}."
+        )
+    if choice.given:
+        whole, result = run_with_choice(solver, budget, choice)
+        return Answer(result, whole)
+    own = None if start is None else network.examine("start", start, limit)
+    if own and not solver.variant.obeys_rules:
+        raise InputError(f"{solver.variant.name} cannot start from a tree. Choose anneal or exact.")
+    hops = own.hops if own and limit is None else hops
+    if own and limit is None and hops is None:
+        raise InputError(
+            f"{option('start')} is no tree: {'; '.join(own.broken)}. To solve anyway, give {option('hops')}."
+        )
+    result = solver.run(budget, hops, () if own is None or own.parent is None else (own.parent,))
+    require_feasible(network.graph, result.outcome)
+    return Answer(result, start=own)

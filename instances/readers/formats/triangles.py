@@ -1,0 +1,60 @@
+"""One triangle of a matrix of costs, without its diagonal or with its line breaks anywhere."""
+
+import math
+
+import numpy as np
+
+from instances.arrays import FloatArray
+from instances.graph import Graph
+from instances.limits import check_complete_size
+from instances.readers.assembly import matrix_graph, numbers_from
+from instances.readers.cells.numbers import is_number
+from instances.readers.cells.rows import Rows
+
+_SAMPLE_ROWS = 50
+
+
+def is_triangle(rows: Rows) -> bool:
+    """Whether rows of bare numbers are a triangle that a table's reading as a matrix would get wrong, or refuse."""
+    count, widths, wanted = len(rows), rows.width, rows.source.options.format == "matrix"
+    if count < (2 if wanted else 4) or not all(map(is_number, rows[:_SAMPLE_ROWS].all_cells().to_pylist())):
+        return False
+    if np.array_equal(widths, np.arange(1, count + 1)):
+        return len(set(rows.cells.take(rows.first + widths - 1).to_pylist())) > 1  # a diagonal would be constant
+    if np.array_equal(widths, np.arange(count, 0, -1)):
+        return True
+    return wanted and widths.max() not in (count, count + 1) and _side(int(widths.sum())) is not None
+
+
+def read_triangle(rows: Rows) -> Graph:
+    """Read a triangle. It has its diagonal if the numbers that would lie there are all the same."""
+    numbers, source = rows.all_numbers("cost"), rows.source
+    side = _side(len(numbers)) or 0
+    check_complete_size(source.place, side)
+    lower, upper = np.tril_indices, np.triu_indices
+    ways = [upper] if np.array_equal(rows.width, np.arange(len(rows), 0, -1)) else [lower, upper]
+    has_steps = len(ways) == 1 or np.array_equal(rows.width, np.arange(1, len(rows) + 1))
+    for way in ways[:1] if has_steps else ways:
+        if len(set((matrix := _filled(side, way(side), numbers)).diagonal())) == 1:
+            source.notes.append(
+                f"it is taken for the {'lower' if way is lower else 'upper'} triangle, with its diagonal"
+            )
+            break
+    else:
+        way = ways[0]
+        matrix = _filled(side + 1, way(side + 1, -1 if way is lower else 1), numbers)
+        source.notes.append(
+            f"it is taken for the {'lower' if way is lower else 'upper'} triangle, without its diagonal"
+        )
+    return matrix_graph(source, matrix, numbers_from(0, len(matrix)), bare=True)
+
+
+def _side(count: int) -> int | None:
+    side = (math.isqrt(8 * count + 1) - 1) // 2
+    return side if side * (side + 1) // 2 == count else None
+
+
+def _filled(n: int, places: tuple[np.ndarray, ...], numbers: FloatArray) -> FloatArray:
+    matrix = np.full((n, n), np.nan)
+    matrix[places] = numbers
+    return matrix

@@ -1,0 +1,208 @@
+"""A graph under a user's roots and link rules."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from instances.advice import option
+from instances.arrays import FloatArray, IntArray
+from instances.building import components, from_edges
+from instances.errors import InputError
+from instances.graph import Graph
+from instances.limits import MAX_SPARSE_EDGES
+from instances.metrics import METRICS
+from instances.readers.maps.candidates import candidate_graph, links_to_nearest
+from instances.rules.naming import SiteNames, link_name, listed
+from instances.rules.options import RuleOptions
+from instances.rules.rules import Rules, among
+
+
+class StatedRules(NamedTuple):
+    """A user's rules, by the vertices of the graph as it was read. Links are sorted rows (u, v) with u < v."""
+
+    roots: IntArray
+    kept: IntArray
+    existing: IntArray
+    forbidden: IntArray
+    max_link: float | None
+
+    @classmethod
+    def of(cls, graph: Graph, options: RuleOptions) -> "StatedRules":
+        """Look up the names in some options."""
+        names = SiteNames(graph)
+        kept, existing, forbidden = (
+            np.unique(names.links(name, getattr(options, name)), axis=0) for name in ("keep", "existing", "forbid")
+        )
+        roots = np.empty(0, np.int64) if options.root is None else names.roots(options.root)
+        return cls(roots, kept, existing, forbidden, options.max_link)
+
+
+def with_rules(graph: Graph, options: RuleOptions) -> Graph:
+    """The graph under some rules. Raises InputError, with the cause, if no tree can obey them."""
+    if not options.given():
+        return graph
+    if graph.rules.identity():
+        raise InputError(f"{graph.name} has roots or kept links already. Give all its rules at once.")
+    stated = StatedRules.of(graph, options)
+    _check_kept(graph, stated)
+    notes = [*graph.notes, *_remarks(graph, stated)]
+    stated = stated._replace(existing=stated.existing[~among(stated.existing, stated.forbidden)])
+    existing_costs = link_prices(graph, stated.existing)
+    edited = _edited(graph, stated, notes)
+    if len(lost := _out_of_reach(edited, stated.roots)):
+        complaint = f"{len(lost):,} of {graph.n:,} sites are out of reach"
+        if options.unreachable != "drop":
+            advice = f"Loosen the rules, or go on without them: {option('unreachable', 'drop')}"
+            raise InputError(f"{graph.name}: {complaint}: {listed(graph, lost)}. {advice}.")
+        notes.append(f"{complaint}, and are left out: {listed(graph, lost, None)}")
+        existing_costs = existing_costs[~np.isin(stated.existing, lost).any(axis=1)]
+        edited, stated = _without(edited, stated, lost)
+    if len(stated.roots) == edited.n:
+        raise InputError(f"{graph.name}: every site in reach is a root, so there is nothing to link.")
+    rules = Rules(stated.roots, kept=stated.kept, existing=stated.existing, existing_costs=existing_costs)
+    ruled = _with_roots_joined(edited, rules) if len(stated.roots) > 1 else replace(edited, rules=rules)
+    return replace(ruled, notes=tuple(notes))
+
+
+def link_prices(graph: Graph, links: IntArray) -> FloatArray:
+    """What some links cost before any rule; NaN for one that cannot be built."""
+    if graph.origin.has_candidate_links:
+        assert graph.coordinates is not None and graph.metric is not None
+        return METRICS[graph.metric](graph.coordinates[links[:, 0]], graph.coordinates[links[:, 1]])
+    costs = graph.edge_costs(links)
+    return np.where(costs < np.inf, costs, np.nan)
+
+
+def first_cycle(links: IntArray, roots: IntArray) -> list[int] | None:
+    """The vertices along a cycle among some links, or along a path between two roots. None if there is neither."""
+    import networkx as nx
+
+    network = nx.Graph([*links.tolist(), *((-1, root) for root in roots.tolist())])
+    try:
+        cycle = [u for u, _ in nx.find_cycle(network)]
+    except nx.NetworkXNoCycle:
+        return None
+    return cycle[cycle.index(-1) + 1 :] + cycle[: cycle.index(-1)] if -1 in cycle else [*cycle, cycle[0]]
+
+
+def described_cycle(graph: Graph, cycle: list[int]) -> str:
+    """What the links of a `first_cycle` do."""
+    what = "form a cycle" if cycle[0] == cycle[-1] else "join two roots, which count as joined already"
+    return f"{what}: {' – '.join(map(graph.label, cycle))}"
+
+
+def _check_kept(graph: Graph, stated: StatedRules) -> None:
+    kept = stated.kept
+    for link in kept[among(kept, stated.forbidden)]:
+        raise InputError(f"{graph.name}: the link {link_name(graph, link)} is both kept and forbidden.")
+    for link in kept[np.isnan(link_prices(graph, kept)) & ~among(kept, stated.existing)]:
+        raise InputError(
+            f"{graph.name} has no link {link_name(graph, link)}, so its cost is unknown and it cannot be kept. "
+            f"Add it to the graph, or if it is built, give it under {option('existing')} too."
+        )
+    if len(kept) and (cycle := first_cycle(kept, stated.roots)):
+        advice = f"A tree has none. Keep fewer, or give them under {option('existing')}, whose links may go unused"
+        raise InputError(f"{graph.name}: the kept links {described_cycle(graph, cycle)}. {advice}.")
+
+
+def _remarks(graph: Graph, stated: StatedRules) -> list[str]:
+    remarks = [f"hops count from {listed(graph, stated.roots)}"] if len(stated.roots) else []
+    unusual = {
+        "existing links that are forbidden too, and are not used": stated.existing[
+            among(stated.existing, stated.forbidden)
+        ],
+        "existing links that are added to the graph": stated.existing[np.isnan(link_prices(graph, stated.existing))],
+        "forbidden links that the graph lacks anyway": stated.forbidden[np.isnan(link_prices(graph, stated.forbidden))],
+    }
+    return remarks + [
+        f"{what}: {len(links):,}, such as {link_name(graph, links[0])}" for what, links in unusual.items() if len(links)
+    ]
+
+
+def _edited(graph: Graph, stated: StatedRules, notes: list[str]) -> Graph:
+    """The graph without its forbidden and overlong links, and with its existing ones at no cost."""
+    if graph.complete and not len(stated.forbidden) and stated.max_link is None:
+        if not len(stated.existing):
+            return graph
+        costs = graph.all_costs()
+        costs[graph.edge_places(stated.existing)] = 0.0
+        return replace(graph, costs=costs)
+    longest = np.inf if stated.max_link is None else stated.max_link
+    if graph.costs is None and sum(int((row <= longest).sum()) for row in graph.upper_rows()) > MAX_SPARSE_EDGES:
+        graph = candidate_graph(graph)
+        notes.append(graph.notes[-1])
+    ends, costs = _edges_up_to(graph, longest)
+    if graph.origin.has_candidate_links and len(stated.roots):
+        added = links_to_nearest(graph, stated.roots)
+        added = added[link_prices(graph, added) <= longest]
+        ends, costs = np.concatenate([ends, added]), np.append(costs, link_prices(graph, added))
+    allowed, new_kept = ~among(ends, stated.forbidden), stated.kept[~among(stated.kept, stated.existing)]
+    ends = np.concatenate([ends[allowed], new_kept, stated.existing])
+    costs = np.concatenate([costs[allowed], link_prices(graph, new_kept), np.zeros(len(stated.existing))])
+    return _with_edges(graph, ends, costs)
+
+
+def _edges_up_to(graph: Graph, longest: float) -> tuple[IntArray, FloatArray]:
+    if not graph.complete:
+        ends, costs = graph.edges()
+        return ends[costs <= longest], costs[costs <= longest]
+    rows = [(u + 1 + np.flatnonzero(row <= longest), row[row <= longest]) for u, row in enumerate(graph.upper_rows())]
+    heads, prices = zip(*rows, strict=True)
+    tails = np.repeat(np.arange(graph.n), list(map(len, heads)))
+    return np.column_stack([tails, np.concatenate(heads)]), np.concatenate(prices)
+
+
+def _with_edges(graph: Graph, ends: IntArray, costs: FloatArray) -> Graph:
+    """Of parallel edges the cheapest stays."""
+    simple = from_edges(graph.n, ends, costs, name=graph.name, connected=False)
+    return replace(graph, ends=simple.ends, costs=simple.costs)
+
+
+def _out_of_reach(graph: Graph, roots: IntArray) -> IntArray:
+    """The vertices that no path joins to a root; without roots, those outside the largest component."""
+    if graph.ends is None:
+        return np.empty(0, np.int64)
+    _, component = components(graph.n, graph.ends)
+    return np.flatnonzero(~np.isin(component, component[roots] if len(roots) else np.bincount(component).argmax()))
+
+
+def _without(graph: Graph, stated: StatedRules, lost: IntArray) -> tuple[Graph, StatedRules]:
+    stays = ~np.isin(np.arange(graph.n), lost)
+    number, (ends, costs) = np.cumsum(stays) - 1, graph.edges()
+
+    def renumbered(links: IntArray) -> IntArray:
+        return number[links[stays[links].all(axis=1)]]
+
+    labels = tuple(graph.label(v) for v in np.flatnonzero(stays).tolist())
+    points = None if graph.coordinates is None else graph.coordinates[stays]
+    smaller = replace(graph, n=len(labels), labels=labels, coordinates=points)
+    return _with_edges(smaller, renumbered(ends), costs[stays[ends].all(axis=1)]), stated._replace(
+        roots=number[stated.roots], kept=renumbered(stated.kept), existing=renumbered(stated.existing)
+    )
+
+
+def _with_roots_joined(graph: Graph, rules: Rules) -> Graph:
+    """The graph in which the first root stands for all, as `Rules` describes."""
+    roots, everyone = rules.roots, np.arange(graph.n)
+    first, is_root = roots[0], np.isin(everyone, roots)
+    nearest, cheapest = np.full(graph.n, first), np.full(graph.n, np.inf)
+    for root in roots.tolist():
+        costs = graph.edge_costs(np.column_stack([np.full(graph.n, root), everyone]))
+        nearest, cheapest = np.where(costs < cheapest, root, nearest), np.minimum(costs, cheapest)
+    for link in rules.kept[is_root[rules.kept].any(axis=1)]:
+        root, site = link if is_root[link[0]] else link[::-1]
+        nearest[site], cheapest[site] = root, graph.edge_costs(link)[0]
+    nearest[roots], cheapest[roots] = first, 0.0
+    kept = np.unique(np.sort(np.where(is_root[rules.kept], first, rules.kept), axis=1), axis=0)
+    rules = replace(rules, nearest_root=nearest, kept=kept)
+    if graph.complete:  # it stays so if every root has the first one's links
+        costs = graph.all_costs()
+        for root in roots.tolist():
+            others = everyone[everyone != root]
+            costs[graph.edge_places(np.column_stack([np.full(len(others), root), others]))] = cheapest[others]
+        return replace(graph, costs=costs, rules=rules)
+    (ends, costs), linked = graph.edges(), np.flatnonzero(cheapest < np.inf)
+    between_sites, to_first = ~is_root[ends].any(axis=1), np.column_stack([np.full(len(linked), first), linked])
+    ends, costs = np.concatenate([ends[between_sites], to_first]), np.append(costs[between_sites], cheapest[linked])
+    return replace(_with_edges(graph, ends, costs), rules=rules)

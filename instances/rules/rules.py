@@ -1,0 +1,70 @@
+"""The rules that a graph's trees must obey, beyond using its edges."""
+
+import json
+from dataclasses import dataclass, field, fields
+
+import numpy as np
+
+from instances.arrays import BoolArray, FloatArray, IntArray
+
+
+def no_links() -> IntArray:
+    """An array of links without a row."""
+    return np.empty((0, 2), np.int64)
+
+
+def among(links: IntArray, others: IntArray) -> BoolArray:
+    """Which of some rows (u, v) with u < v are among others."""
+    return np.isin(links.astype(np.int64) @ [2**31, 1], others.astype(np.int64) @ [2**31, 1])
+
+
+@dataclass(frozen=True, eq=False)
+class Rules:
+    """The roots and the kept links of a graph. The other rules are in its edges and costs already.
+
+    Several roots count as one. The first has the cheapest link from any of them to each other vertex, and the rest hang
+    from it at no cost. So the solvers see one tree, which `forest` splits into a tree for each root.
+    """
+
+    roots: IntArray = field(default_factory=lambda: np.empty(0, np.int64))  # ascending
+    # With several roots, by vertex: the root that its link to the first one stands for.
+    nearest_root: IntArray = field(default_factory=lambda: np.empty(0, np.int64))
+    kept: IntArray = field(default_factory=no_links)  # sorted rows (u, v), with the first root in place of any other
+    existing: IntArray = field(default_factory=no_links)
+    existing_costs: FloatArray = field(default_factory=lambda: np.empty(0))  # had they not been built; NaN if unknown
+
+    def forest(self, parent: IntArray) -> IntArray:
+        """A tree that hangs from the first root, as parents with -1 at every root."""
+        if len(self.roots) < 2:
+            return parent
+        forest = np.where(parent == self.roots[0], self.nearest_root, parent).astype(parent.dtype)
+        forest[self.roots] = -1
+        return forest
+
+    def identity(self) -> bytes:
+        """What a graph's hash takes from them. It is empty if every spanning tree is allowed."""
+        parts = [self.roots.tolist(), self.nearest_root.tolist(), self.kept.tolist()]
+        return json.dumps(parts).encode() if any(parts) else b""
+
+    def fit(self, n: int) -> bool:
+        """Whether they can be those of a graph with so many vertices."""
+        named = np.concatenate([self.roots, self.nearest_root, self.kept.ravel(), self.existing.ravel()])
+        return bool(((named >= 0) & (named < n)).all()) and len(self.nearest_root) == n * (len(self.roots) > 1)
+
+    def to_json(self) -> str:
+        """The rules as a study stores them."""
+        lists = {each.name: getattr(self, each.name).tolist() for each in fields(self)}
+        return json.dumps(
+            lists | {"existing_costs": [None if np.isnan(cost) else cost for cost in self.existing_costs]}
+        )
+
+    @classmethod
+    def from_json(cls, text: str) -> "Rules":
+        """The rules that gave this text."""
+        lists = json.loads(text)
+        roots, nearest_root = (np.array(lists[name], np.int64) for name in ("roots", "nearest_root"))
+        kept, existing = (np.array(lists[name], np.int64).reshape(-1, 2) for name in ("kept", "existing"))
+        return cls(roots, nearest_root, kept, existing, np.array(lists["existing_costs"], np.float64))
+
+
+NO_RULES = Rules()
