@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 
 from algorithms import Budget, opening
-from algorithms.annealing import Anneal, neighbours
+from algorithms.annealing import Anneal
 from algorithms.annealing.annealer import Annealer
 from algorithms.annealing.construction import Builder
 from algorithms.annealing.cooling import cool, start_state
@@ -11,6 +11,7 @@ from algorithms.annealing.recombination import no_population
 from algorithms.annealing.state import BEST, EVERYWHERE, NOW, new_state
 from algorithms.constructive import Ott, Rgh
 from algorithms.exact import Exact
+from algorithms.kernels import neighbours
 from algorithms.kernels.least_diameter import least_diameter_tree
 from algorithms.kernels.random import random_stream
 from algorithms.kernels.spanning import minimum_spanning_tree

@@ -16,7 +16,7 @@ from harness.runs.execution import execute, recover
 from harness.runs.journal import Journal
 from harness.runs.status import Status
 from harness.runs.variant import version_of
-from harness.workflows.solve.one_run import solve_graph
+from harness.workflows.solve.one_run import Solver, variant_of
 from instances import load_instance
 from tests.support.plugins.batch import Batch
 from tests.support.running import run
@@ -55,7 +55,8 @@ def test_trees_past_max_generations_do_not_count():
 
 def test_a_report_says_which_runs_overran_and_whether_their_later_trees_count(tmp_path):
     new, old = (
-        solve_graph(GRAPH, "batch", {"population": size}, Budget(evaluations=20), 0, PLUGINS) for size in (50, 60)
+        Solver(GRAPH, variant_of("batch", {"population": size}, PLUGINS)).run(Budget(evaluations=20))
+        for size in (50, 60)
     )
     write_study(tmp_path, [new, old._replace(outcome=replace(old.outcome, details={}))])
     sentences = " ".join(harness.load(tmp_path).verdict()["sentences"].item())

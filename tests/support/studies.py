@@ -5,13 +5,13 @@ from functools import cache
 from algorithms import Budget
 from harness.study.contents import read_contents
 from harness.study.writer import StudyWriter
-from harness.workflows.solve.one_run import solve_graph
+from harness.workflows.solve.one_run import Solver, variant_of
 from instances import load_instance
 
 
 @cache
 def result_of(instance, algorithm, seed=0, params=(), **budget):
-    return solve_graph(load_instance(instance), algorithm, dict(params), Budget(**budget), seed, None)
+    return Solver(load_instance(instance), variant_of(algorithm, dict(params), None), seed).run(Budget(**budget))
 
 
 def write_study(path, results, graphs=None):
