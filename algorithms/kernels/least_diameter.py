@@ -1,6 +1,7 @@
 """A spanning tree of least diameter: the best breadth-first tree from any vertex or any edge."""
 
 from collections.abc import Callable, Iterator
+from typing import cast
 
 import numpy as np
 
@@ -61,9 +62,11 @@ def least_possible(graph: Graph) -> int:
     groups = kept_groups(graph)
     if graph.root is not None:
         return least_depth(graph, groups, graph.root)
-    shortest = least_diameter_tree(graph.discounted)
-    assert shortest is not None
-    return max(shortest.diameter, int(groups.eccentricity.max()))
+    return max(_shortest_without_rules(graph).diameter, int(groups.eccentricity.max()))
+
+
+def _shortest_without_rules(graph: Graph) -> Tree:
+    return cast(Tree, least_diameter_tree(graph.discounted))
 
 
 def _shortest_under_rules(graph: Graph) -> Tree:
@@ -71,9 +74,7 @@ def _shortest_under_rules(graph: Graph) -> Tree:
     groups = kept_groups(graph)
     if graph.root is not None:
         return shallow_tree(graph, groups, graph.root)
-    shortest = least_diameter_tree(graph.discounted)
-    assert shortest is not None
-    path = longest_path(shortest.parent)
+    path = longest_path(_shortest_without_rules(graph).parent)
     longest = np.flatnonzero(groups.group == groups.group[groups.eccentricity.argmax()])
     centres = path[len(path) // 2], longest[groups.eccentricity[longest].argmin()]
     return min((shallow_tree(graph, groups, int(centre)) for centre in centres), key=lambda tree: tree[:2])

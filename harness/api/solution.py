@@ -23,7 +23,7 @@ from harness.workflows.solve.choice import Choice
 from harness.workflows.solve.one_run import Solver, variant_of
 from harness.workflows.solve.own_network import OwnNetwork, changes
 from harness.workflows.solve.scoring import Scorecard, score_network
-from harness.workflows.solve.task import Network, answer
+from harness.workflows.solve.task import RuledNetwork, answer
 from harness.workflows.solve.trees import LinkSchedule, tree_edges
 from instances import Graph, InputError
 from instances.advice import advising
@@ -144,7 +144,7 @@ def solve(
     folder, errors = None if config_dir is None else Path(config_dir), list[BaseException]()
     variant, asked = _variant_and_problem(algorithm, params, folder)
     rules, choice = ({name: asked.get(name) for name in names} for names in (RULE_NAMES, _CHOICES))
-    network = Network.load(graph, ReadOptions(**(read or {})), RuleOptions(**rules))
+    network = RuledNetwork.load(graph, ReadOptions(**(read or {})), RuleOptions(**rules))
     solver = Solver(loaded := network.graph, variant, seed, workers, on_error=errors.append)
     result, _, start = answer(network, solver, budget, asked.get("hops"), Choice(**choice), asked.get("start"))
     if result.outcome.error == INTERRUPTED:
@@ -170,7 +170,7 @@ def score(
     **rules: Any,
 ) -> Scorecard:
     """Measure the links in `tree`, as `treefront score` does. The other keywords are the roots and rules of `solve`."""
-    network = Network.load(graph, ReadOptions(**(read or {})), RuleOptions(**rules))
+    network = RuledNetwork.load(graph, ReadOptions(**(read or {})), RuleOptions(**rules))
     return score_network(network, tree, diameter, hops, time_limit, seed)
 
 

@@ -12,7 +12,7 @@ from instances.rules.options import RuleOptions
 
 if TYPE_CHECKING:
     from harness.api.study import Study
-    from harness.workflows.solve.task import Network
+    from harness.workflows.solve.task import RuledNetwork
 
 
 class Parser(argparse.ArgumentParser):
@@ -80,14 +80,14 @@ def add_problem(parser: Parser) -> None:
         add(f"--{option.name.replace('_', '-')}", type=float if option.name == "max_link" else str, **option.metadata)
 
 
-def load_network(options: argparse.Namespace) -> "Network":
+def load_network(options: argparse.Namespace) -> "RuledNetwork":
     """Load the graph that the arguments name, apply their rules, and say how it was read."""
-    from harness.workflows.solve.task import Network
+    from harness.workflows.solve.task import RuledNetwork
 
     reading, rules = (
         {each.name: getattr(options, each.name) for each in fields(kind)} for kind in (ReadOptions, RuleOptions)
     )
-    network = Network.load(options.instance, ReadOptions(**reading), RuleOptions(**rules))
+    network = RuledNetwork.load(options.instance, ReadOptions(**reading), RuleOptions(**rules))
     _say_remarks(network.graph)
     return network
 

@@ -26,7 +26,7 @@ _NO_CHOICE = (
 
 
 def print_answer(graph: Graph, found: Answer, *, every_point: bool = True) -> None:
-    """Print the front; and of a single tree its largest degree, its longest link and its changes from a start."""
+    """Print the front, the chosen tree if there is one, and the changes from a start."""
     if found.whole and found.whole is not found.result:
         print_front(graph, found.whole, every_point=every_point)
         say("The chosen tree:", result=True)
@@ -35,27 +35,13 @@ def print_answer(graph: Graph, found: Answer, *, every_point: bool = True) -> No
         say(_NO_CHOICE, result=True)
     if graph.origin.has_candidate_links:
         say("Bounds and proofs hold for the candidate links only.", result=True)
-    if not (front := found.result.outcome.front) or graph.n == 1:
-        return
-    schedule, unit = LinkSchedule(graph, front[-1].parent), f" {length_unit(graph)}" * bool(length_unit(graph))
-    if len(front) == 1 or graph.rules.identity():
-        links = schedule.links[~schedule.links["existing"]]
-        longest = links.loc[links["cost"].idxmax()] if len(links) else None
-        say(
-            f"{'Its' if len(front) == 1 else 'In the cheapest tree, the'} largest degree is "
-            f"{schedule.degree.max():,}, at {graph.label(int(schedule.degree.argmax()))}."
-            + (
-                ""
-                if longest is None
-                else f" The longest link is {longest['parent']} – {longest['child']}, {longest['cost']:.6g}{unit}."
-            ),
-            result=True,
-        )
-    if own := found.start:
+    if (own := found.start) and (front := found.result.outcome.front):
         for sentence in own.broken:
             say(f"The start breaks a rule: {sentence}.", result=True)
+        if own.parent is None:
+            say("The start is not among the trees that can be chosen, so the search began without it.", result=True)
         table = changes(own.links, tree_edges(graph, front[-1].parent))
-        before = "" if math.isnan(own.cost) else f" cost {own.cost:.10g}{unit}, and"
+        before = "" if math.isnan(own.cost) else f" cost {own.cost:.10g}{_unit(graph)}, and"
         say(f"The start{before} needs {len(table):,} changes.", result=True)
         if len(table):
             rows = [[*row[:3], f"{row[3]:.6g}"] for row in table.itertuples(index=False)]
@@ -91,6 +77,8 @@ def print_front(graph: Graph, result: Result, *, every_point: bool = True) -> No
     print_table([graph.objective, f"cost, {unit}" if (unit := length_unit(graph)) else "cost", "over MST", "gap"], rows)
     if len(rows) < len(outcome.front):
         say(f"These are {len(rows)} of {len(outcome.front):,} points; --all prints the rest.", result=True)
+    if graph.n > 1 and (len(outcome.front) == 1 or graph.rules.identity()):
+        say(_extremes(LinkSchedule(graph, outcome.front[-1].parent), len(outcome.front) == 1), result=True)
     if gain := _late_gain(result):
         say(f"More time would help: the second half of the run still lowered a cost by {gain:.1%}.", result=True)
     if outcome.status == Status.OPTIMAL and had_choice:
@@ -109,6 +97,20 @@ def print_front(graph: Graph, result: Result, *, every_point: bool = True) -> No
             f"With these costs, proven means that no tree is cheaper by more than {PROOF_TOLERANCE:.0e} of the cost.",
             result=True,
         )
+
+
+def _extremes(schedule: LinkSchedule, is_only_tree: bool) -> str:
+    """The largest degree and the longest new link, which no rule limits unless it is asked to."""
+    graph, degree, links = schedule.graph, schedule.degree, schedule.links[~schedule.links["existing"]]
+    opening = "Its" if is_only_tree else "In the cheapest tree, the"
+    sentence = f"{opening} largest degree is {degree.max():,}, at {graph.label(int(degree.argmax()))}."
+    for link in links.nlargest(1, "cost").itertuples():
+        sentence += f" The longest link is {link.parent} – {link.child}, {link.cost:.6g}{_unit(graph)}."
+    return sentence
+
+
+def _unit(graph: Graph) -> str:
+    return f" {unit}" if (unit := length_unit(graph)) else ""
 
 
 def _screenful(front: list[Point]) -> list[Point]:

@@ -106,7 +106,7 @@ def test_trees_come_back_with_the_user_s_own_names(command):
     Path("net.csv").write_text("from,to,cost\n=1+1,NA,1\nNA,<b>é & $x$,2\n", encoding="utf-8")
     command("solve", "net.csv", "--output", "tree.csv", "--output", "tree.graphml", "--plot", "tree.svg")
     edges = pd.read_csv("tree.edges.csv", keep_default_na=False)
-    assert edges.to_numpy().tolist() == [["'=1+1", "NA", 1, 2], ["NA", "<b>é & $x$", 2, 2]]
+    assert edges.iloc[:, :4].to_numpy().tolist() == [["'=1+1", "NA", 1, 2], ["NA", "<b>é & $x$", 2, 2]]
     assert list(nx.read_graphml("tree.graphml").edges(data="cost")) == [("=1+1", "NA", 1), ("NA", "<b>é & $x$", 2)]
     assert "&lt;b&gt;é &amp; $x$" in Path("tree.svg").read_text(encoding="utf-8")
     assert "own file" in command("solve", "net.csv", "--output", "net.csv", status=2).err

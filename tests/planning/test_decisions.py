@@ -65,6 +65,8 @@ def test_a_network_is_scored_and_improved():
     rules = {"forbid": [(10, 30)], "keep": [(50, 60)], "max_link": 35}
     broken = " ".join(treefront.score(PLANE, own, root=10, hops=1, time_limit=0.1, **rules).broken)
     assert re.search("forbidden.*10 – 30.*longer than 35.*20 – 60.*lacks.*50 – 60.*within 1 hop", broken)
+    card = treefront.score(PLANE, own, root=10, max_link=11.5, unreachable="drop", time_limit=0.1)
+    assert card.hops == 2 and "out of reach (3): 40, 50, 60" in card.broken[-1]
     assert "does not reach (1): 60" in treefront.score(PLANE, own[:-1], root=10, time_limit=0.1).broken[0]
 
 

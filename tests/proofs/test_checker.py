@@ -56,7 +56,8 @@ class Paper:
 
     def data(self):
         """By the documented format, and not by our own writer."""
-        parts = [json.dumps({"format": 2 if self.claim.offset else 1, **self.claim._asdict()}).encode() + b"\n"]
+        claim = {name: getattr(self.claim, name) for name in ("graph", "diameter", "exponent", "bound", "offset")}
+        parts = [json.dumps({"format": 2 if self.claim.offset else 1, **claim}).encode() + b"\n"]
         for record in self.records:
             if isinstance(record, list):
                 packed = pa.compress(record[0].T.astype("<u8").tobytes() + np.packbits(record[1]).tobytes(), "zstd")
@@ -225,7 +226,7 @@ def test_a_damaged_file_is_rejected_or_still_true(seed):
         ({"diameter": 10**12}, b"E", "out of range"),
         ({"bound": 2**62}, b"E", "out of range"),
         ({"bound": 1e3}, b"E", "whole numbers"),
-        ({"format": 3}, b"E", "format 3"),
+        ({"format": 4}, b"E", "format 4"),
         ({"format": 1, "offset": 1}, b"E", "out of range"),
         ({"format": 2, "offset": 1}, b"E", "offset is above a cost"),
         ({"graph": "x" * 10**6}, b"E", "does not begin"),

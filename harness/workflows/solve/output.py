@@ -6,6 +6,7 @@ from collections.abc import Callable, Collection, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -127,7 +128,13 @@ def _edge_rows(schedule: LinkSchedule) -> pd.DataFrame:
 
 
 def _edges(graph: Graph, result: Result) -> pd.DataFrame:
-    trees = [_edge_rows(LinkSchedule(graph, point.parent)) for point in result.outcome.front]
+    """The links of all trees. `source` and `target` are those of `Solution.edges`, in its order."""
+    trees = []
+    for point in result.outcome.front:
+        schedule = LinkSchedule(graph, point.parent)
+        children, parents = schedule.children, schedule.parent[schedule.children]
+        rows = _edge_rows(schedule).iloc[np.argsort(np.where(point.parent[children] == parents, children, parents))]
+        trees.append(rows.reset_index(drop=True).assign(**tree_edges(graph, point.parent)[["source", "target"]]))
     return pd.concat(trees) if trees else pd.DataFrame(columns=_EDGE_COLUMNS)
 
 

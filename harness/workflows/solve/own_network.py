@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from algorithms.kernels.forests import shape_of
-from algorithms.kernels.trees import rooted_at, tree_from_edges
+from algorithms.kernels.trees import InvalidTreeError, rooted_at, score, tree_from_edges
 from instances import Graph
 from instances.arrays import IntArray
 from instances.building import components
@@ -29,7 +29,7 @@ class OwnNetwork:
     hops: int | None  # the second objective; None if the links are no tree
     largest_degree: int
     broken: list[str]  # a sentence for each rule that it breaks
-    parent: IntArray | None  # in the graph under the rules; None unless it obeys them all, apart from the limit
+    parent: IntArray | None  # in the graph under the rules; None unless a solver can start from it
 
 
 def examine(read: Graph, ruled: Graph, options: RuleOptions, name: str, given: Links, limit: int | None) -> OwnNetwork:
@@ -56,17 +56,25 @@ def examine(read: Graph, ruled: Graph, options: RuleOptions, name: str, given: L
     number = np.array([-1 if (vertex := names.find(read.label(v))) is None else vertex for v in range(read.n)])
     shape_faults = _shape_faults(read, links, stated.roots, np.flatnonzero(number >= 0))
     parent = hops = None
-    if not shape_faults and (number[links] >= 0).all():
-        parent, hops = _as_tree(ruled, number[links])
-    obeys = not broken
+    if len(left_out := np.unique(links[number[links] < 0])):
+        broken.append(f"sites that the rules put out of reach ({len(left_out):,}): {listed(read, left_out)}")
+        hops = (
+            None
+            if _shape_faults(read, links, stated.roots, np.arange(read.n))
+            else _as_tree(read.n, stated.roots, links)[1]
+        )
+    elif not shape_faults:
+        parent, hops = _as_tree(ruled.n, ruled.rules.roots, number[links])
+    try:
+        parent = None if broken or parent is None else score(ruled, parent).parent
+    except InvalidTreeError:  # a link between two far sites need not be among the candidates
+        parent = None
     if hops is not None and limit is not None and hops > limit:
         broken.append(f"it is not within {described_limit(ruled, limit)}")
     labels = np.array([read.label(v) for v in range(read.n)], object)
     table = pd.DataFrame({"source": labels[links[:, 0]], "target": labels[links[:, 1]], "cost": costs})
-    # A link between two far sites need not be among the candidates, and then no solver can start from it.
-    usable = obeys and parent is not None and not read.origin.has_candidate_links
     degree = int(np.bincount(links.ravel(), minlength=1).max())
-    return OwnNetwork(table, math.fsum(costs), hops, degree, shape_faults + broken, parent if usable else None)
+    return OwnNetwork(table, math.fsum(costs), hops, degree, shape_faults + broken, parent)
 
 
 def changes(own: pd.DataFrame, new: pd.DataFrame) -> pd.DataFrame:
@@ -88,11 +96,10 @@ def _shape_faults(graph: Graph, links: IntArray, roots: IntArray, wanted: IntArr
     return faults
 
 
-def _as_tree(graph: Graph, links: IntArray) -> tuple[IntArray, int]:
+def _as_tree(n: int, roots: IntArray, links: IntArray) -> tuple[IntArray, int]:
     """The parents of some links that are a tree, or a tree for each root, and their second objective."""
-    roots = graph.rules.roots
     joins = np.column_stack([np.repeat(roots[:1], len(roots[1:])), roots[1:]])
-    parent = rooted_at(tree_from_edges(graph.n, np.concatenate([links, joins])), graph.root or 0)
+    parent = rooted_at(tree_from_edges(n, np.concatenate([links, joins])), int(roots[0]) if len(roots) else 0)
     parent[roots] = -1
     shape = shape_of(parent)
     return parent, int((shape.depth if len(roots) else shape.longest).max())

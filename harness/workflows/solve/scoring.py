@@ -10,7 +10,7 @@ from algorithms.parameters import require_positive
 from harness.config.groups import the_limit
 from harness.runs.execution import INTERRUPTED
 from harness.workflows.solve.one_run import Solver, variant_of
-from harness.workflows.solve.task import Network
+from harness.workflows.solve.task import RuledNetwork
 from instances.tolerance import least_equal
 
 
@@ -27,7 +27,7 @@ class Scorecard:
     fewest_hops: int | None  # at no more than its cost
 
 
-def score_network(network: Network, links: Any, diameter: Any, hops: Any, seconds: float, seed: int) -> Scorecard:
+def score_network(network: RuledNetwork, links: Any, diameter: Any, hops: Any, seconds: float, seed: int) -> Scorecard:
     """Measure some links. `anneal` then searches the whole front and their own limit, each for half the time."""
     require_positive("time_limit", seconds)
     own = network.examine("tree", links, the_limit(diameter, hops, network.rules))
@@ -42,6 +42,7 @@ def score_network(network: Network, links: Any, diameter: Any, hops: Any, second
             raise RuntimeError(f"the search for the front failed: {outcome.error}")
         points += outcome.front
     best = min((point.cost for point in points if own.hops is not None and point.diameter <= own.hops), default=None)
-    fewest = min((point.diameter for point in points if least_equal(point.cost) <= own.cost), default=None)
+    no_dearer = (point for point in points if own.hops is not None and least_equal(point.cost) <= own.cost)
+    fewest = min((point.diameter for point in no_dearer), default=None)
     gap = None if not best or math.isnan(own.cost) else 100 * (own.cost / best - 1)
     return Scorecard(own.cost, own.hops, own.largest_degree, own.broken, best, gap, fewest)

@@ -16,7 +16,7 @@ from instances.rules.applying import with_rules
 from instances.rules.options import RuleOptions, as_links
 
 
-class Network(NamedTuple):
+class RuledNetwork(NamedTuple):
     """A graph as it was read, and under its rules."""
 
     read: Graph
@@ -24,7 +24,7 @@ class Network(NamedTuple):
     graph: Graph
 
     @classmethod
-    def load(cls, instance: Any, reading: ReadOptions, rules: RuleOptions) -> "Network":
+    def load(cls, instance: Any, reading: ReadOptions, rules: RuleOptions) -> "RuledNetwork":
         """Read a graph and apply the rules. Roots and existing links may join its parts."""
         read = load_graph(instance, reading, connected=not rules.given())
         return cls(read, rules, with_rules(read, rules))
@@ -42,7 +42,9 @@ class Answer(NamedTuple):
     start: OwnNetwork | None = None
 
 
-def answer(network: Network, solver: Solver, budget: Budget, hops: Any, choice: Choice, start: Any = None) -> Answer:
+def answer(
+    network: RuledNetwork, solver: Solver, budget: Budget, hops: Any, choice: Choice, start: Any = None
+) -> Answer:
     """Solve for the front, within a limit, for a choice, or from a start. The variant has any diameter limit."""
     own_limit = solver.variant.max_diameter
     limit = the_limit(own_limit, hops, network.rules)
