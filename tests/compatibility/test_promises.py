@@ -195,3 +195,12 @@ def test_the_proofs_of_format_2_open_verify_and_resume(tmp_path, command):
     assert after["run_id"].equals(before["run_id"]) and set(after["result"]) == {"certified"}
     assert after["cost"].iloc[-1] == pytest.approx(9.18531015)  # as 694b835 proves it
     assert "faults: 0" in command("verify", path, "--certificates").out
+
+
+def test_a_study_of_format_3_with_roots_and_a_kept_link_opens_verifies_and_resumes(tmp_path, command):
+    path = shutil.copytree(HERE / "format-3-rules", tmp_path / "study")
+    keys = "instance=euclidean-n8-s1", "root=[0,3]", "keep=[[1,2]]", "study=study"
+    assert harness.load(path).proofs()["result"].tolist() == ["certified"]
+    assert "whole front" in command("verify", path, "--certificates").out
+    assert "1 already done" in command("prove", *keys).out
+    assert "1 already done" in command("sweep", *keys, "algorithm=anneal", "hops=2", "max_evaluations=2000").out
