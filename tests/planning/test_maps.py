@@ -176,6 +176,12 @@ def test_a_triangle_keeps_all_its_vertices(tmp_path, diagonal, wrapped):
     assert edge_costs(graph) == {(u, v): matrix[v, u] for v in range(9) for u in range(v)}
 
 
+def test_a_matrix_whose_cells_would_fill_a_triangle_stays_a_matrix(tmp_path):
+    matrix = np.add.outer(np.arange(14), np.arange(14)) + 1  # 210 cells with its header, as in a triangle of side 20
+    pd.DataFrame(matrix).to_csv(path := tmp_path / "m.csv", index=False)
+    assert edge_costs(load_instance(path, format="matrix")) == {(u, v): u + v + 1 for v in range(14) for u in range(v)}
+
+
 def test_names_that_are_numbers_need_no_header(tmp_path):
     graph = load_instance(
         written(tmp_path / "t.csv", "Oslo, Bergen, 1.5\nBergen, NA, 2.25\nNA, 007, 4\n007, 7, 1\nOslo, 7, 9")

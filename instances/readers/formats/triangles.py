@@ -23,7 +23,8 @@ def is_triangle(rows: Rows) -> bool:
         return len(set(rows.cells.take(rows.first + widths - 1).to_pylist())) > 1  # a diagonal would be constant
     if np.array_equal(widths, np.arange(count, 0, -1)):
         return True
-    return wanted and widths.max() not in (count, count + 1) and _side(int(widths.sum())) is not None
+    is_square = abs(widths.max() - count) <= 1  # perhaps with numbers as headings, or as the names of its rows
+    return wanted and not is_square and _side(int(widths.sum())) is not None
 
 
 def read_triangle(rows: Rows) -> Graph:

@@ -157,7 +157,7 @@ def joined_line(source: Source, parts: list[FloatArray], line: int) -> FloatArra
             raise source.error("its line is in pieces that do not meet. Save each piece as a line of its own.", line)
         points = np.concatenate(ways[0])
     if len(points) < 2 or not np.isfinite(points).all():
-        raise source.error("its line does not have two points.", line)
+        raise source.error("its line needs two or more points, and a number for each coordinate.", line)
     return points
 
 
