@@ -50,6 +50,10 @@ class Incumbents:
         """The cost of a limit's incumbent. Below `limits` any tree will do."""
         return self.best(max_diameter).cost if max_diameter >= self.limits[0] else self._graph.cost_ceiling
 
+    def lower(self, max_diameter: int) -> float:
+        """The best lower bound of a limit."""
+        return float(self._lower[max_diameter])
+
     def proven(self, max_diameter: int) -> bool:
         """Whether the incumbent of a limit is optimal."""
         return bool(self._lower[max_diameter] >= self.trees[max_diameter].cost)

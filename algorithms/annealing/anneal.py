@@ -1,5 +1,7 @@
 """`anneal`, our heuristic: simulated annealing of a tree around its centre."""
 
+from collections import deque
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 from typing import ClassVar
@@ -8,7 +10,7 @@ from algorithms.annealing.revision import MOVES_REVISION
 from algorithms.annealing.schedule import Schedule
 from algorithms.annealing.search import Search
 from algorithms.budget import Budget
-from algorithms.opening import open_problem
+from algorithms.opening import Opening, open_problem
 from algorithms.protocol import ProblemSolver, Sink
 from instances.problem import Problem
 
@@ -33,8 +35,13 @@ class Anneal(Schedule, ProblemSolver):
         """Anneal until the budget is spent or all is proven."""
         if not (opening := open_problem(problem, sink, budget.timer(sink), defer=True)) or budget.spent(sink):
             return
+        deque(self._slices(problem, opening, budget, seed, sink), maxlen=0)
+
+    def _slices(self, problem: Problem, opening: Opening, budget: Budget, seed: int, sink: Sink) -> Iterator[None]:
+        """Yields after each slice of the search that leaves some of the budget."""
         search = Search(problem, opening, self, seed, budget.timer(sink), partial(budget.allowed_evaluations, sink))
         for _ in search.run(sink.count):
             sink.count(generations=search.rounds - sink.generations)
             if budget.spent(sink):
                 return
+            yield

@@ -5,11 +5,13 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any, NamedTuple
 
+from algorithms.bounds.schedule import Choice
 from algorithms.branch_and_bound.node_store import NodeStore
 from algorithms.branch_and_bound.node_task import NodeTask, SearchResult
 from algorithms.branch_and_bound.subproblem import can_lay_out
-from algorithms.coordination.annealing import LONGEST_TURN, AnnealingCoordinator, Listener
-from algorithms.coordination.tasks import Task, TaskResult
+from algorithms.coordination.annealing import LONGEST_TURN, Listener
+from algorithms.coordination.bounding import BoundingCoordinator
+from algorithms.coordination.tasks import AnnealingTask, Task, TaskResult
 from algorithms.front import Front
 from algorithms.kernels.least_diameter import least_possible
 from algorithms.kernels.stars import has_closed_form
@@ -22,6 +24,9 @@ _LEAST_SHARED_MOVES = 200_000  # of a turn of the opening, if there are several 
 # A limit's tree seeds its neighbours', so up to here the opening finds better trees if each lane has all the limits.
 _FEW_LANES, _FEW_VERTICES = 2, 1000
 _CELLS_PER_SECOND = 1e6  # a task lasts longer on a larger layered graph
+_SIZE_BOUNDED_FIRST = 300  # above, a search takes so long to begin that all limits get cheaper bounds before it
+_NODE_WEIGHT = 0.3  # of its gap, against that of a refinement, which gains much more for its time
+_TASKS_THAT_PAY = 2  # no search of a large graph begins without the time for so many
 
 
 class Pace(NamedTuple):
@@ -47,7 +52,7 @@ def opening_moves(graph: Graph) -> float:
     return graph.n**3.5 / 30
 
 
-class Coordinator(AnnealingCoordinator):
+class Coordinator(BoundingCoordinator):
     """Anneals first, for incumbents. Then it hands out the open node with the largest gap, whatever its limit.
 
     A tree of the front has to be the cheapest up to the next tree's diameter, so only the last limit before each tree
@@ -70,6 +75,7 @@ class Coordinator(AnnealingCoordinator):
         super().__init__(problem, front, listener, **sharing)
         self._store, self._pace, self._solver, self._first_stage = store, pace, solver, first_stage
         self._opening_ends = min(_LONGEST_OPENING, self.effort.seconds + _OPENING_SHARE * (pace.time_limit or math.inf))
+        self._time_ends = self.effort.seconds + (pace.time_limit or math.inf)
         self.searches: dict[int, SearchTree] = {}  # by limit
         self.closed: dict[int, float] = {}  # the lower bound of each limit whose search has ended
         self.held: set[int] = set()  # limits that must not be worked on for now
@@ -77,6 +83,8 @@ class Coordinator(AnnealingCoordinator):
         self._failed: set[tuple[int, str]] = set()
         self._too_large: set[int] = set()
         self._queue: list[tuple[int, str]] = []  # the nodes that could be handed out, the most urgent last
+        self._urgency: dict[tuple[int, str], float] = {}
+        self._next_bound: Choice | None = None
         self._has_ends = False  # a task has found the two ends of the front
         self._annealing_credit = 0.0
         self._tasks_to_go = 0  # in this generation
@@ -85,7 +93,7 @@ class Coordinator(AnnealingCoordinator):
     @property
     def ready(self) -> int:
         """The number of further workers that it could use now."""
-        return len(self._queue) * (not self.out_of_time) + super().ready
+        return (len(self._queue) + bool(self._next_bound)) * (not self.out_of_time) + super().ready
 
     @property
     def too_large(self) -> list[int]:
@@ -96,7 +104,7 @@ class Coordinator(AnnealingCoordinator):
         return [limit for limit in needs_layers if limit in self._too_large or not can_lay_out(graph, limit)]
 
     def next_task(self) -> Task | None:
-        """A turn of the opening, a turn of annealing that is due, or else the most urgent node."""
+        """A turn of the opening, a turn of annealing that is due, or else the most urgent refinement or node."""
         if (moves := self._opening_moves_left() - self._has_ends * sum(turn.moves for turn in self._turns())) > 0:
             return self._turn(
                 min(LONGEST_TURN, max(0.0, self._opening_ends - self.effort.seconds)),
@@ -106,7 +114,14 @@ class Coordinator(AnnealingCoordinator):
         if self._annealing_credit >= self._pace.turn_seconds and (turn := self._turn(self._pace.turn_seconds)):
             self._annealing_credit -= self._pace.turn_seconds
             return turn
-        return self._node_task(*self._queue.pop()) if self._queue and not self.out_of_time else None
+        if self.out_of_time:
+            return None
+        node_urgency = _NODE_WEIGHT * self._urgency[self._queue[-1]] if self._queue else 0.0
+        if self._next_bound and self._next_bound.urgency >= node_urgency:
+            task = self._bound_task(self._next_bound.refinement)
+            self._plan_bound()
+            return task
+        return self._node_task(*self._queue.pop()) if self._queue else None
 
     def spare_task(self) -> Task | None:
         """A short turn of annealing."""
@@ -117,8 +132,9 @@ class Coordinator(AnnealingCoordinator):
         task, in_opening = self._running[number][0], self._opening_moves_left() > 0
         super().merge(number, result, seconds)
         self._has_ends |= not result.failed and bool(result.trees)
-        if isinstance(task, NodeTask):
+        if not isinstance(task, AnnealingTask):
             self._annealing_credit += self._pace.annealing_share * seconds
+        if isinstance(task, NodeTask):
             if result.failed:
                 self._failed.add((task.max_diameter, task.path))
             elif result.search:
@@ -142,10 +158,14 @@ class Coordinator(AnnealingCoordinator):
             steps.append((treeless, self._cost_to_beat(treeless)))
         self.unproven = {limit: cost for limit, cost in steps if not self._is_settled(limit, cost)}
         taken = self._failed | self._nodes_out()
-        workable = self.unproven.keys() - self.held - set(self.too_large) if self._has_ends else ()
         is_full = self._store.is_full()
-        urgency = {(limit, path): each for limit in workable for path, each in self._urgencies(limit, is_full).items()}
-        self._queue = sorted(urgency.keys() - taken, key=lambda node: (urgency[node], node))
+        self._urgency = {
+            (limit, path): each
+            for limit in self._searchable()
+            for path, each in self._urgencies(limit, is_full).items()
+        }
+        self._queue = sorted(self._urgency.keys() - taken, key=lambda node: (self._urgency[node], node))
+        self._plan_bound()
 
     def reached(self, max_diameter: int) -> float:
         """The scaled lower bound that the search of a limit has shown so far."""
@@ -158,6 +178,41 @@ class Coordinator(AnnealingCoordinator):
         self.closed.pop(max_diameter, None)
         self._store.discard(max_diameter)
 
+    @property
+    def _bounds_first(self) -> bool:
+        """A certificate has no room for those bounds, so with one they are only for limits that are too large."""
+        return self.problem.graph.n > _SIZE_BOUNDED_FIRST and not self._store.keeps_certificates
+
+    def _searchable(self) -> set[int]:
+        """The unproven limits whose nodes can be worked on."""
+        limits = self.unproven.keys() - self.held - set(self.too_large) if self._has_ends else set()
+        if not self._bounds_first:
+            return limits
+        graph, left = self.problem.graph, self._time_ends - self.effort.seconds
+        return {
+            limit
+            for limit in limits
+            if not has_closed_form(graph, limit)
+            and (
+                limit in self.searches or _TASKS_THAT_PAY * self._task_seconds(limit) < left or self._has_no_tree(limit)
+            )
+        }
+
+    def _has_no_tree(self, limit: int) -> bool:
+        return self.front.cost_at(limit) == math.inf
+
+    def _plan_bound(self) -> None:
+        begun = self.searches.keys() | {limit for limit, _ in self._nodes_out()}
+        limits = self.unproven.keys() - begun if self._bounds_first else self.too_large
+        if (self.problem.max_diameter is not None and self._searchable()) or not self._has_ends:
+            limits = []  # its search begins with the best of them
+        seconds = (self._time_ends - self.effort.seconds) / (1 + self._pace.annealing_share)
+        self._next_bound = self._choose_bound(limits, seconds) if limits else None
+
+    def _task_seconds(self, limit: int) -> float:
+        cells = self.problem.graph.n**2 * (max_depth(self.problem.graph, limit) + 1)
+        return max(self._pace.task_seconds, cells / _CELLS_PER_SECOND)
+
     def _cost_to_beat(self, limit: int) -> float:
         cost, graph = self.front.cost_at(limit), self.problem.graph
         return graph.cost_ceiling if cost == math.inf and graph.has_kept_links else cost
@@ -165,10 +220,9 @@ class Coordinator(AnnealingCoordinator):
     def _node_task(self, max_diameter: int, path: str) -> Task:
         search, best = self.searches.get(max_diameter), self.front.best_within(max_diameter)
         others = [lower for other, lower in search.open_nodes.items() if other != path] if search else []
-        cells = self.problem.graph.n**2 * (max_depth(self.problem.graph, max_diameter) + 1)
         task = NodeTask(
             number=self.effort.tasks + 1,
-            seconds=max(self._pace.task_seconds, cells / _CELLS_PER_SECOND),
+            seconds=self._task_seconds(max_diameter),
             trees=[best] if best else [],
             max_diameter=max_diameter,
             path=path,
@@ -222,10 +276,11 @@ class Coordinator(AnnealingCoordinator):
         return bool(self.front.tolerance.proves(lower, cost))
 
     def _urgencies(self, limit: int, deepest_first: bool) -> dict[str, float]:
-        """The gap of each open node. A limit that has not been begun goes before all that have."""
+        """The gap of each open node. A limit that gets its first bound from its root goes before all that have one."""
         upper, search = self.unproven[limit], self.searches.get(limit)
+        gap = 1 - max(self.front.lower_at(limit), 0.0) / upper
         if not search:
-            return {"": 2 - max(self.front.lower_at(limit), 0.0) / upper}
+            return {"": gap + (not self._bounds_first)}
         if deepest_first:
             return {path: 1 - 1 / (1 + len(path)) for path in search.open_nodes}
         return {path: 1 - search.scale.restore(lower) / upper for path, lower in search.open_nodes.items()}
@@ -245,5 +300,6 @@ class Coordinator(AnnealingCoordinator):
     def _free_lanes(self) -> list[int]:
         if not self._has_ends and self.front.all_proven() and not (self._annealing_ended or self.out_of_time):
             return [] if self._running else [0]  # it was stopped just before its end
-        is_stuck = self.unproven and not self._queue and not self._nodes_out() and self._opening_moves_left() <= 0
+        has_work = self._queue or self._next_bound or len(self._running) > len(self._turns())
+        is_stuck = self.unproven and not has_work and self._opening_moves_left() <= 0
         return [] if is_stuck and (self._pace.ends_when_stuck or self._failed or self.held) else super()._free_lanes()

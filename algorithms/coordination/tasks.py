@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from algorithms.annealing.schedule import Schedule
 from algorithms.annealing.search import Search
+from algorithms.bounds.refinements import Refiner
 from algorithms.budget import Budget
 from algorithms.kernels.trees import Tree
 from algorithms.opening import Opening, open_problem
@@ -75,12 +76,13 @@ class Workspace:
 
     opening: Opening
     search: Search
+    refiner: Refiner
 
     def __init__(self, problem: Problem, schedule: Schedule | None, seed: int, *, proves: bool, timed: bool) -> None:
         """Without a `schedule` there is no annealing. Unless it is `timed`, steps stand in for the clock, so that a
         run is repeatable. If it `proves`, a slice of annealing counts as one evaluation, and otherwise each move."""
         self.problem, self.schedule = problem, schedule
-        self._seed, self._proves, self._timed = seed, proves, timed
+        self._seed, self.proves, self._timed = seed, proves, timed
         self.annealing: Iterator[int] = iter(())
         self._is_open = False
 
@@ -129,9 +131,10 @@ class Workspace:
         self._sink.bound(diameter, cost)
 
     def _open(self) -> bool:
-        if opening := open_problem(self.problem, self, self.out_of_time, defer=not self._proves):
+        if opening := open_problem(self.problem, self, self.out_of_time, defer=not self.proves):
             self.opening, self._is_open = opening, True
             self.search = Search(self.problem, opening, self.schedule or Schedule(), self._seed, self.out_of_time)
+            self.refiner = Refiner(self.problem, opening.incumbents, self.out_of_time)
             if self.schedule:
-                self.annealing = self.search.run(lambda moves: self._sink.count(1 if self._proves else moves))
+                self.annealing = self.search.run(lambda moves: self._sink.count(1 if self.proves else moves))
         return self._is_open

@@ -1,4 +1,4 @@
-"""The dual ascent of Wong (1984) on a layered graph.
+"""The dual ascent of Wong (1984) around one centre, on the arcs that a search has left, and without rounding.
 
 Each vertex has a set of nodes that holds its copies but not the root, so that every tree enters it. A step raises the
 dual value of one set's cut by the least reduced cost of the arcs into it, and adds the tails of the arcs that thus
@@ -61,8 +61,8 @@ def ascend(layers: LayeredGraph, ascent: Ascent, target: float, work: float, cut
 
     A cut's turn goes by its nodes plus `cut_weight` times its cut's arcs. Each weight gives another dual solution.
     """
-    start_ascent(layers, ascent)
-    return continue_ascent(layers, ascent, 0.0, target, work, cut_weight)
+    _start_ascent(layers, ascent)
+    return _raise_cuts(layers, ascent, target, work, cut_weight)
 
 
 def raised_cuts(layers: LayeredGraph, ascent: Ascent) -> Cuts:
@@ -82,7 +82,7 @@ def raised_cuts(layers: LayeredGraph, ascent: Ascent) -> Cuts:
 
 
 @kernel
-def start_ascent(layers: LayeredGraph, ascent: Ascent) -> None:
+def _start_ascent(layers: LayeredGraph, ascent: Ascent) -> None:
     """Reset the reduced costs, and give each vertex the set of its copies."""
     n, root = layers.n, layers.depths * layers.n
     for arc in range(layers.start[root]):
@@ -99,11 +99,8 @@ def start_ascent(layers: LayeredGraph, ascent: Ascent) -> None:
 
 
 @kernel
-def continue_ascent(
-    layers: LayeredGraph, ascent: Ascent, bound: float, target: float, work: float, cut_weight: float
-) -> float:
-    """Go on from the `bound` that the last call returned, as `ascend` does, and return the new bound."""
-    root = layers.depths * layers.n
+def _raise_cuts(layers: LayeredGraph, ascent: Ascent, target: float, work: float, cut_weight: float) -> float:
+    root, bound = layers.depths * layers.n, 0.0
     while bound < target and work > 0:
         v = signed(ascent.queue.winner[1])
         if ascent.queue.key[v] == np.inf:

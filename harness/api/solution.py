@@ -121,7 +121,7 @@ class Solution:
 @advising("keyword")
 def solve(
     graph: Any,
-    algorithm: str | Algorithm = "anneal",
+    algorithm: str | Algorithm = "anneal_bounds",
     *,
     time_limit: float | None = None,
     max_generations: int | None = None,

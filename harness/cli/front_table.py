@@ -65,12 +65,18 @@ def print_front(graph: Graph, result: Result, *, every_point: bool = True) -> No
     least = minimum_spanning_tree(graph).cost
     decimals = _decimals([point.cost for point in outcome.front])
     ours = is_ours(run.variant.target, run.variant.code)
+    shows_every_gap = ours and run.variant.name in ("anneal_bounds", "exact")
+    weakest_shown = 0.0 if shows_every_gap else least  # a bound of `least` only repeats the column before it
     had_choice = graph.m >= graph.n or graph.n < 3
     rows = [
         [
             str(point.diameter),
             format(point.cost, decimals),
-            *([_excess(point.cost, least), _certainty(point, least, ours)] if had_choice else ["-", "only tree"]),
+            *(
+                [_excess(point.cost, least), _certainty(point, weakest_shown, ours)]
+                if had_choice
+                else ["-", "only tree"]
+            ),
         ]
         for point in (outcome.front if every_point else _screenful(outcome.front))
     ]
@@ -91,6 +97,8 @@ def print_front(graph: Graph, result: Result, *, every_point: bool = True) -> No
         )
     elif outcome.diameter_limit is not None and outcome.front[0].proven:
         say(f"A longer tree within {described_limit(graph, outcome.diameter_limit)} may still be cheaper.", result=True)
+    if outcome.status == Status.OK and had_choice and ours and run.variant.name == "anneal_bounds":
+        say("Each gap is a guarantee. More time narrows them, and --algorithm exact can close them.", result=True)
     proven = [point.cost for point in outcome.front if point.proven and point.cost > least]
     if ours and proven and max(proven) > Tolerance(lambda: graph).largest_exact_cost:
         say(
@@ -149,10 +157,10 @@ def _excess(cost: float, least: float) -> str:
     return f"{cost / least - 1:.2%}"
 
 
-def _certainty(point: Point, least: float, ours: bool) -> str:
+def _certainty(point: Point, weakest_shown: float, ours: bool) -> str:
     if point.proven:
         return "proven" if ours else "claimed"
-    if point.lower_bound is None or point.lower_bound <= least:
+    if point.lower_bound is None or point.lower_bound <= weakest_shown:
         return "-"
     # Rounded up, because it is a guarantee.
     return f"≤ {math.ceil(1e4 * (point.cost / point.lower_bound - 1)) / 100:.2f}%"

@@ -78,7 +78,7 @@ def _parser() -> Parser:
     parser = Parser("solve", __doc__)
     parser.add_instance()
     add = parser.add_argument
-    add("--algorithm", default="anneal", metavar="A", help="default: %(default)s")
+    add("--algorithm", default="anneal_bounds", metavar="A", help="default: %(default)s")
     add("--time-limit", type=float, metavar="S", help="seconds; 5 if no budget at all is given")
     add("--max-generations", type=int, metavar="N", help="stop after so many generations")
     add("--max-evaluations", type=int, metavar="N", help="stop after so many evaluations")

@@ -11,7 +11,7 @@ from harness.runs.algorithm_class import built, has_parameter, resolve_class
 from harness.runs.plugins import Plugin
 from harness.runs.read_at_limit import ReadAtLimit
 
-_OUR_FAMILIES = ("annealing", "constructive", "evolutionary", "exact", "external", "rivals")
+_OUR_FAMILIES = ("annealing", "bounds", "constructive", "evolutionary", "exact", "external", "rivals")
 _OURS = (*(f"algorithms.{family}." for family in _OUR_FAMILIES), "harness.proving.")
 _LIMIT_IN_LABEL = re.compile(r"\(diameter=[0-9]+\)|(?<=\()diameter=[0-9]+, |, diameter=[0-9]+(?=[,)])")
 IMPORTED = "imported"  # the `target` of runs that were made elsewhere

@@ -9,6 +9,7 @@ from hypothesis import given
 from numba.core.registry import CPUDispatcher
 
 from algorithms.annealing import Anneal
+from algorithms.bounds.anneal_with_bounds import AnnealWithBounds
 from algorithms.constructive import Ott, Rgh
 from algorithms.evolutionary import Brkga, Moea, Nsga2
 from algorithms.exact import Exact, Mtz, TwoPhase
@@ -29,6 +30,7 @@ HEURISTICS = [
     Rgh(),
     Brkga(population=10),
     Anneal(),
+    AnnealWithBounds(),
     LevelEa(population=4, centre_rate=0.5, patience=50),
     Lbsa(temperatures=20, patience=300),
     Memetic(),

@@ -7,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from algorithms import Budget
+from algorithms.bounds import ascent
 from algorithms.branch_and_bound import all_centres
 from algorithms.branch_and_bound.subproblem import Subproblem
 from algorithms.exact import Exact, Mtz
@@ -84,16 +85,16 @@ def test_the_bounds_of_an_interrupted_solve_never_exceed_the_optimum(stage, grap
         assert_claims_hold(outcome, true_front(graph), 1e-12)
 
 
-@pytest.mark.parametrize("first_arcs", [1, 12])
+@pytest.mark.parametrize("stored_arcs", [0, 10**6])
 @settings(max_examples=60)
 @given(graph=graphs(5, 7), stop=st.integers(1, 30))
-def test_one_ascent_bounds_every_centre_from_below(first_arcs, graph, stop):
+def test_one_ascent_bounds_every_centre_from_below(stored_arcs, graph, stop):
     """Against the cheapest tree around each centre, by enumeration of the trees on the useful edges."""
     n, (edges, _) = graph.n, all_labelled_trees(graph.n)
     matrix = np.full(n * n, np.inf)
     matrix[graph.edges()[0] @ [n, 1]] = graph.edges()[1]
     costs, hops = matrix[edges].sum(axis=1), hop_counts(n)
-    with patch.multiple(all_centres, _FIRST_ARCS=first_arcs, _ARCS_PER_STEP=40):
+    with patch.multiple(ascent, _MOST_STORED_ARCS=stored_arcs, _WORK_PER_STEP=40):
         for bound in range(max(4, true_front(graph)[0][0]), n - 1):
             recorder = Recorder(graph, Budget(), Clock())
             incumbents = open_problem(Problem(graph), recorder, lambda: False).incumbents

@@ -5,9 +5,11 @@ from pathlib import Path
 from typing import Any
 
 from algorithms.annealing import Anneal
+from algorithms.bounds.anneal_with_bounds import AnnealWithBounds
 from algorithms.branch_and_bound.coordinator import Coordinator
 from algorithms.branch_and_bound.node_store import NodeStore
 from algorithms.coordination.annealing import AnnealingCoordinator
+from algorithms.coordination.bounding import BoundingCoordinator
 from algorithms.exact import Exact
 from algorithms.kernels.trees import score
 from harness.config.settings import Settings
@@ -43,13 +45,14 @@ def shared_run(graph: Graph, run: Run, workers: int, watcher: Reporter | None = 
     """The run with the coordinator of its algorithm."""
     algorithm, seconds = run.variant.build(), run.budget.seconds
     if not isinstance(algorithm, Anneal | Exact) or run.variant.plugin:
-        raise InputError(f"{run.variant.name} runs on one core. Only anneal and exact take --workers.")
+        raise InputError(f"{run.variant.name} runs on one core. Only anneal, anneal_bounds and exact take --workers.")
     if run.budget.generations or run.budget.evaluations:
         raise InputError("--workers takes only a time limit: a counted run would no longer be repeatable.")
     shared = SharedRun(graph, run, algorithm if isinstance(algorithm, Anneal) else algorithm.schedule, watcher)
     parts = shared.problem, shared.front, shared.listener
     if isinstance(algorithm, Anneal):
-        shared.coordinator = AnnealingCoordinator(*parts, lanes=workers, seconds=seconds)
+        kind = BoundingCoordinator if isinstance(algorithm, AnnealWithBounds) else AnnealingCoordinator
+        shared.coordinator = kind(*parts, lanes=workers, seconds=seconds)
     else:
         method: dict[str, Any] = {"solver": algorithm.solver, "first_stage": algorithm.first_stage}
         shared.coordinator = Coordinator(

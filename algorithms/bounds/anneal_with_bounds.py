@@ -1,0 +1,52 @@
+"""`anneal_bounds`, the default of `solve`: annealing, with a share of the time for lower bounds."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from algorithms.annealing import Anneal
+from algorithms.bounds.refinements import WORK_PER_SECOND, Refiner
+from algorithms.bounds.schedule import BOUNDS_BEGIN, BoundSchedule, Standing, bounding_share
+from algorithms.budget import Budget
+from algorithms.incumbents import Incumbents
+from algorithms.opening import Opening
+from algorithms.protocol import Sink
+from instances.problem import Problem
+
+_WORK_PER_MOVE = 15  # that takes as long
+
+
+@dataclass(frozen=True, kw_only=True)
+class AnnealWithBounds(Anneal):
+    """The search of `anneal`, which pauses at half time for dual ascents. docs/prover.md has their method.
+
+    They count as no evaluations. If a counted budget ends before half time they come last, so the trees are repeatable.
+    """
+
+    def _slices(self, problem: Problem, opening: Opening, budget: Budget, seed: int, sink: Sink) -> Iterator[None]:
+        slices, share = super()._slices(problem, opening, budget, seed, sink), bounding_share(problem.graph)
+        for _ in slices:
+            if budget.seconds and sink.seconds >= BOUNDS_BEGIN * budget.seconds:
+                work = min(share * budget.seconds, budget.seconds_left(sink)) * WORK_PER_SECOND
+                break
+            yield
+        else:
+            work = share * sink.evaluations * _WORK_PER_MOVE
+        for _ in _refine(problem, opening.incumbents, work, budget, sink):
+            if budget.seconds_left(sink) <= 0:
+                return
+        yield from slices
+
+
+def _refine(problem: Problem, incumbents: Incumbents, work: float, budget: Budget, sink: Sink) -> Iterator[None]:
+    """Raise lower bounds with about this much work. Yields after each step."""
+    schedule, refiner = BoundSchedule(problem.graph), Refiner(problem, incumbents, budget.timer(sink))
+    has_tree = problem.max_diameter is None or problem.max_diameter >= incumbents.limits[0]
+    limits = incumbents.wanted(problem.max_diameter) if has_tree else ()
+    while choice := schedule.choose(
+        {limit: Standing(incumbents.best(limit).cost, incumbents.lower(limit)) for limit in limits}, work
+    ):
+        schedule.begin(choice.refinement)
+        for done in refiner.run(choice.refinement):
+            if (work := work - done) <= 0:
+                return
+            yield

@@ -1,0 +1,89 @@
+"""Depth 0 of the layered graph: the candidates for the centre, and their lower bounds.
+
+A large graph has too many candidates, so neighbouring vertices form a group. A group acts as one vertex that has the
+cheapest edges of all its members, which is a relaxation.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from algorithms.bounds.sorted_arcs import MOST_UNITS, SortedArcs, in_units
+from algorithms.kernels.adjacency import head
+from algorithms.kernels.compiled import kernel, signed, unsigned
+from instances.arrays import IntArray
+
+
+class TopLayer(NamedTuple):
+    """The groups at depth 0. Both tables have a row for each vertex and a column for each group."""
+
+    group: IntArray  # by vertex; -1 if it cannot be in the centre
+    reduced: IntArray  # of the arc from the group to the vertex's copy at depth 1
+    before: IntArray  # the sum of the raises of the vertex's cut before the group joined it
+
+
+class Candidates(NamedTuple):
+    """Possible centres. Each is two groups, or for an even limit the same one twice."""
+
+    ends: IntArray
+    cost: IntArray  # of the central edge, in units
+    lower: IntArray  # a bound on the trees around it, in units
+
+    def weakest(self, count: int) -> "Candidates":
+        """A copy of so many with the lowest bounds."""
+        if count < len(self.lower):
+            chosen = np.flatnonzero(self.lower <= np.partition(self.lower, count)[count])
+            chosen = chosen[np.argsort(self.lower[chosen], kind="stable")[:count]]
+        else:
+            chosen = np.arange(len(self.lower))
+        return Candidates(*(each[chosen] for each in self))
+
+
+def new_top_layer(arcs: SortedArcs, group: IntArray) -> TopLayer:
+    """The top layer before any raise, in O(m)."""
+    shape = arcs.graph.n, int(group.max()) + 1
+    top = TopLayer(group, np.full(shape, MOST_UNITS - 1, np.int32), np.zeros(shape, np.int32))
+    _link_groups(arcs, top)
+    return top
+
+
+def all_candidates(top: TopLayer, has_central_edge: bool) -> Candidates:
+    """Every group, or every pair of groups with an edge between them. The top layer must be new."""
+    groups = top.reduced.shape[1]
+    if not has_central_edge:
+        return Candidates(np.repeat(np.arange(groups), 2).reshape(-1, 2), *np.zeros((2, groups), np.int64))
+    order = np.argsort(top.group, kind="stable")
+    between = np.minimum.reduceat(top.reduced[order], np.searchsorted(top.group[order], np.arange(groups)))
+    ends = np.argwhere(np.triu(between < MOST_UNITS - 1))
+    cost = between[ends[:, 0], ends[:, 1]].astype(np.int64)
+    return Candidates(np.ascontiguousarray(ends), cost, cost.copy())
+
+
+def bound_candidates(top: TopLayer, candidates: Candidates) -> int:
+    """Bring the bounds up to date, and return the work.
+
+    A tree has to enter each cut that holds neither end of its centre. So a vertex adds what its cut was raised by
+    before the first of them joined.
+    """
+    _sum_raises(np.ascontiguousarray(top.before.T), candidates)
+    return len(top.group) * len(candidates.cost) // 8 + 4 * top.before.size
+
+
+@kernel
+def _link_groups(arcs: SortedArcs, top: TopLayer) -> None:
+    graph = arcs.graph
+    for v in range(graph.n):
+        row = top.reduced[v]
+        for arc in range(graph.start[v], graph.start[v + 1]):
+            group = top.group[unsigned(head(graph, v, arc))]
+            if group >= 0:
+                row[unsigned(group)] = min(row[unsigned(group)], in_units(arcs, graph.cost[unsigned(arc)]))
+
+
+@kernel
+def _sum_raises(before: IntArray, candidates: Candidates) -> None:
+    for centre in range(len(candidates.cost)):
+        first, second, total = before[candidates.ends[centre, 0]], before[candidates.ends[centre, 1]], signed(0)
+        for v in range(len(first)):
+            total += min(first[v], second[v])
+        candidates.lower[centre] = candidates.cost[centre] + np.int32(total)  # in 32 bits, the sum is vectorised best
