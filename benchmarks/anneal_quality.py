@@ -1,10 +1,16 @@
-"""How close `anneal` gets, on one core. Optima come from `exact`. Sets 6 to 10 played no part in tuning."""
+"""How close `anneal` gets, on one core. Optima come from `exact`. Sets from 6 on played no part in tuning."""
 
+import math
+from itertools import product
 from statistics import mean, median
+
+import yaml
 
 from algorithms.annealing import Anneal
 from algorithms.exact import Exact
-from benchmarks.measuring import cost_within, reference_rows, run_parts, timed
+from algorithms.rivals import LevelEa
+from benchmarks.measuring import cost_within, run_parts, timed
+from harness.config.keys import CONF
 from harness.terminal import print_table
 from instances import expand_instances
 from instances.best_known import read_best_known
@@ -57,13 +63,31 @@ def two_hundred_fifty() -> None:
 
 
 def five_hundred() -> None:
-    published = {row["instance"]: row["published_2006"] for row in reference_rows("bounded-diameter.csv")}
-    names = [f"estein500-{k}" for k in range(1, 11)]
-    rows = [
-        [name, published.get(name, "-"), f"{timed(name, Anneal(diameter=20), 60).front[0].cost:.4f}"] for name in names
-    ]
-    print_table(["D = 20, 60 s", "published 2006", "anneal"], rows, text_columns=1)
+    rows, gaps = [], []
+    for name in (f"estein500-{k}" for k in range(6, 16)):
+        optimum = read_best_known().query("instance == @name and diameter <= 20")["cost"].min()
+        gaps.append((cost := timed(name, Anneal(diameter=20), 60).front[0].cost) / optimum - 1)
+        rows.append([name, f"{optimum:.4f}", f"{cost:.4f}", f"{gaps[-1]:.3%}"])
+    print_table(
+        ["D = 20, 60 s", "optimum", "anneal", "above it"],
+        [*rows, ["mean", "", "", f"{mean(gaps):.3%}"]],
+        text_columns=1,
+    )
+
+
+def tight_limits() -> None:
+    """On the leaderboard's graphs, with the median of three seeds for each limit of a whole front."""
+    names, rows = yaml.safe_load((CONF / "experiment" / "tuned_leaderboard.yaml").read_text())["instance"], []
+    for name, seconds in product(names, (0.3, 3)):
+        ours, rival = ([timed(name, kind(), seconds, seed) for seed in range(3)] for kind in (Anneal, LevelEa))
+        behind = {
+            limit: median(cost_within(each, limit) for each in ours) / theirs - 1
+            for limit in range(2, max(each.front[-1].diameter for each in rival) + 1)
+            if (theirs := median(cost_within(each, limit) for each in rival)) < math.inf
+        }
+        rows.append([name, f"{seconds} s", str(worst := max(behind, key=behind.get)), f"{behind[worst]:.2%}"])
+    print_table(["graph", "budget", "at diameter", "most behind level_ea"], rows, text_columns=1)
 
 
 if __name__ == "__main__":
-    run_parts(fronts, hundred, two_hundred_fifty, five_hundred)
+    run_parts(fronts, hundred, two_hundred_fifty, five_hundred, tight_limits)

@@ -1,8 +1,8 @@
 """This tree beside an earlier commit: `python -m benchmarks.beside_old COMMIT [PART...]`.
 
-The parts are solvers, proofs and sweeps. Each piece of work runs on both trees in turn, several times, since the
-machine's speed drifts. Its ratio is the median of those pairs. Only the command and the public API are used, so that
-both trees do the same work.
+The parts are solvers, small_proofs, proofs, sweeps and large_trees. Each piece of work runs on both trees in turn,
+several times, since the machine's speed drifts. Its ratio is the median of those pairs. Only the command and the public
+API are used, so that both trees do the same work.
 """
 
 import json
@@ -38,14 +38,22 @@ SOLVES = [
     ("mtz", "random-n7-s1", {}, None),
 ]
 # The time of a proof depends on the luck of its annealing, so each pair of runs gets another graph of a family.
-FAMILIES = [("euclidean-n50", {}), ("random-n60", {}), ("cycle-n60-m200", {}), ("euclidean-n150", {"diameter": 12})]
+FAMILIES = [
+    ("euclidean-n50", {}),
+    ("random-n60", {}),
+    ("cycle-n60-m200", {}),
+    ("euclidean-n100", {"diameter": 10}),
+    ("euclidean-n150", {"diameter": 12}),
+    ("euclidean-n250", {"diameter": 15}),
+]
 SOLVER = """
 import json, sys, time, treefront
 for line in sys.stdin:
     algorithm, graph, params, evaluations = json.loads(line)
     began = time.perf_counter()
     front = treefront.solve(graph, algorithm, max_evaluations=evaluations or 10**15, seed=1, **params).front
-    answer = front["cost"].round(8).tolist() if algorithm in ("exact", "mtz") else [p.tolist() for p in front["parent"]]
+    is_cost = algorithm in ("exact", "mtz") or "time_limit" in params
+    answer = front["cost"].round(8).tolist() if is_cost else [p.tolist() for p in front["parent"]]
     print(json.dumps([time.perf_counter() - began, answer]), flush=True)
 """
 
@@ -73,6 +81,9 @@ Work = tuple[str, int, Callable[[Checkout, int], tuple[float, object]]]  # a tit
 def solvers() -> Iterator[Work]:
     for work in SOLVES:
         yield f"{work[0]} on {work[1]}", 7, lambda checkout, _, work=work: checkout.solve(work)
+
+
+def small_proofs() -> Iterator[Work]:
     for family, params in FAMILIES:
         yield f"exact on {family}", 15, partial(_prove_one_of, family, params)
 
@@ -90,6 +101,15 @@ def proofs() -> Iterator[Work]:
 def sweeps() -> Iterator[Work]:
     keys = "sweep", "instance=euclidean-n30-s1", "algorithm=nsga2,anneal", "seed=range(1000)", "max_evaluations=2000"
     yield "a sweep of 2,000 short runs", 4, lambda checkout, _: checkout.command(*keys)
+
+
+def large_trees(checkouts: list[Checkout]) -> None:
+    """Not the time for the same work, but the cost in the same time."""
+    for graph in ("euclidean-n10000-s901", "euclidean-n10000-s902"):
+        old, new = (each.solve(("anneal", graph, {"diameter": 24, "time_limit": 60}, None))[1][0] for each in checkouts)
+        print(
+            f"anneal on {graph} at diameter 24, 60 s: {old:.3f} before, {new:.3f} now, {new / old - 1:+.2%}", flush=True
+        )
 
 
 def _inside(folder: str) -> dict:
@@ -127,7 +147,7 @@ def main(commit: str, *names: str) -> None:
         ]
         for checkout in checkouts:  # the cores differ in speed
             os.sched_setaffinity(checkout.solver.pid, [min(os.sched_getaffinity(0))])
-        for part in (solvers, proofs, sweeps):
+        for part in (solvers, small_proofs, proofs, sweeps):
             if part.__name__ in (names or [part.__name__]):
                 results = [_row(work, checkouts, warm=part is proofs and k > 0) for k, work in enumerate(part())]
                 before, after, rows = zip(*results, strict=True)
@@ -135,6 +155,8 @@ def main(commit: str, *names: str) -> None:
                 print_table(
                     [part.__name__, f"{commit}, s", "this tree, s", "ratio", "trees"], [*rows, total], text_columns=1
                 )
+        if "large_trees" in (names or ["large_trees"]):
+            large_trees(checkouts)
 
 
 if __name__ == "__main__":

@@ -8,10 +8,11 @@ from functools import partial
 
 import numpy as np
 
-from algorithms.annealing.cooling import cool, start_state
+from algorithms.annealing.cooling import cool, start_from_levels, start_state
 from algorithms.annealing.recombination import LevelPopulation, has_member, recombine, with_member
 from algorithms.annealing.schedule import Schedule
 from algorithms.annealing.state import BEST, EVERYWHERE, new_state
+from algorithms.bounds.primal import Start
 from algorithms.incumbents import Incumbents
 from algorithms.kernels.neighbours import Neighbours
 from algorithms.kernels.random import random_stream
@@ -28,6 +29,8 @@ _SHORTENING_GROWTH, _SHORTENING_MOVES_PER_VERTEX = 1.4, 3
 _POLISH_MOVES_PER_VERTEX = 300
 _POLISH_TEMPERATURE = 3  # in final temperatures
 _ATTEMPT_MOVES_PER_VERTEX, _MOST_ATTEMPTS = 70, 200
+_SIZE_OF_PLAIN_HEAT, _MOVES_PER_VERTEX_FOR_BOOST, _MOST_BOOST = 300, 48, 8.0
+_QUENCH_SHARE, _QUENCH_TEMPERATURE = 0.03, 0.2  # of the passes; and in final temperatures
 _TIGHT_ATTEMPTS = 10  # at least, under a tight limit
 
 
@@ -79,8 +82,19 @@ class Annealer:
             restart = False
         elif not self._start(max_diameter, restart):
             return
-        temperature = schedule.restart_heat if restart else schedule.reheat * 1.6 ** (2 * self._random() - 1)
-        yield from self._cool(max_diameter, moves, temperature, allowed)
+        # A large tree has long edges near its centre, which move only at a temperature to match.
+        boost = max(1.0, min((n / _SIZE_OF_PLAIN_HEAT) ** 0.6, moves / (_MOVES_PER_VERTEX_FOR_BOOST * n), _MOST_BOOST))
+        temperature = boost * schedule.reheat * 1.6 ** (2 * self._random() - 1)
+        yield from self._cool(max_diameter, moves, max(temperature, restart * schedule.restart_heat), allowed)
+
+    def anneal_from(self, start: Start, max_diameter: int, moves: int, allowed: Callable[[int], int]) -> Iterator[int]:
+        """Anneal from given levels, cool enough to keep their rough shape. Does nothing if the centre has no tree."""
+        state = self._state
+        state.centre[:], state.level[:] = start
+        hops, graph = self._depth(max_diameter), self._graph
+        is_centre = start.centre[0] == start.centre[1] or np.isfinite(graph.edge_costs([start.centre])).all()
+        if is_centre and start_from_levels(graph.adjacency, self.near, state, hops):
+            yield from self._cool(max_diameter, moves, self._schedule.reheat, allowed)
 
     def polish(self, parent: IntArray, max_diameter: int) -> None:
         """A short, cool annealing that keeps the rough shape of a tree within the limit."""
@@ -152,12 +166,14 @@ class Annealer:
 
     def _cool(self, max_diameter: int, moves: int, start: float, allowed: Callable[[int], int]) -> Iterator[int]:
         schedule, state = self._schedule, self._state
-        temperature = start * self._temperature_unit(self._incumbents.best(max_diameter))
+        temperature = start * (unit := self._temperature_unit(self._incumbents.best(max_diameter)))
         per_pass = min(_MOVES_PER_VERTEX_AND_PASS * self._graph.n, _LONGEST_PASS)
         passes = max(2, moves // per_pass)
         decay = min(1.0, schedule.final_heat / start) ** (1 / (passes - 1))
         per_slice = max(1, _MOVES_PER_SLICE // per_pass)
         for done in range(0, passes, per_slice):
+            if done >= (1 - _QUENCH_SHARE) * passes:
+                temperature = min(temperature, _QUENCH_TEMPERATURE * schedule.final_heat * unit)
             count = allowed(wanted := min(per_slice, passes - done) * per_pass)
             temperature = self._move(max_diameter, temperature, decay, per_pass, count)
             # The last offer is for a tree that turned out shorter than its limit, and may be best among those.

@@ -12,6 +12,8 @@ from algorithms.kernels.random import below
 from instances.arrays import IntArray
 from instances.graph import Adjacency
 
+_LEVEL_PENALTY = 0.55  # in temperatures, for a level of average size
+
 
 @kernel
 def start_state(graph: Adjacency, near: Neighbours, state: State, source: IntArray, hops: int, fold: int) -> bool:
@@ -102,6 +104,7 @@ def cool(
     for done in range(0, moves, per_pass):
         count = min(per_pass, moves - done)
         level_moves = min(count, per_pass * 3 // 7)
+        _set_penalties(state, hops)
         move_levels(graph, near, state, region, hops, temperature, level_moves, stream)
         measure(state)
         move_edges(near, state, region, hops, temperature, count - level_moves, stream)
@@ -114,6 +117,20 @@ def cool(
         hang_from_levels(graph, near, state, hops)
         temperature *= decay
     return temperature
+
+
+@inner
+def _set_penalties(state: State, hops: int) -> None:
+    """Heat favours trees with too many vertices near the centre, since those leave all others more ways to hang.
+
+    Such hubs freeze in long before the rest. So the smaller a level is, the more it costs to come down to it.
+    """
+    for level in range(hops + 1):
+        state.level_penalty[level] = 1.0
+    for level in state.level:
+        state.level_penalty[unsigned(level)] += 1.0
+    for level in range(hops + 1):
+        state.level_penalty[level] = _LEVEL_PENALTY * len(state.level) / hops / state.level_penalty[level]
 
 
 @inner

@@ -62,6 +62,8 @@ def move_levels(
                 rising, low, high = v, level, level + step
             if low < 1 or high > hops:
                 continue
+            penalty = temperature * state.level_penalty[low]
+            threshold += penalty if sinking < 0 else -penalty
         try_move(graph, near, state, sinking, rising, low, high, threshold)
 
 

@@ -2,17 +2,19 @@
 
 import random
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from functools import partial
 
 from algorithms.annealing.annealer import Annealer
 from algorithms.annealing.construction import Builder
+from algorithms.annealing.guidance import Guidance, well_linked_starts
 from algorithms.annealing.limit_schedule import LimitSchedule
 from algorithms.annealing.recombination import LevelPopulation, no_population
 from algorithms.annealing.schedule import Schedule
+from algorithms.bounds.primal import Start
 from algorithms.front import is_star
 from algorithms.kernels.neighbours import sort_neighbours
-from algorithms.kernels.stars import best_star, has_closed_form
+from algorithms.kernels.stars import best_star, closed_form_steps, has_closed_form
 from algorithms.opening import Opening
 from instances.arrays import IntArray
 from instances.problem import Problem
@@ -22,6 +24,11 @@ _FIRST_MOVES_PER_VERTEX, _RESTART_MOVES_PER_VERTEX = 48, 192
 _MEMBER_MOVES_PER_VERTEX, _MEMBER_SHARE = 16_000, 1 / 300
 _RECOMBINATION_MOVES = 2  # for each move of annealing
 _NEW_MEMBER_RESTART_RATE = 0.8  # the share of new members that are made to start from another centre
+_DIVE_MOVES = 12  # for each move of annealing, while a dive is under way
+_GUIDED_RATE = 0.5  # the share of new members that begin from the starts of a dual ascent, while those last
+_SIZE_PROVEN_UNGUIDED, _MOST_GUIDED_VERTICES = 300, 2000
+_LEAST_GUIDED_MOVES_PER_VERTEX = 28
+_STARTS_AT_ONCE = 8  # that share one annealing's moves, before there is a population
 _TIGHT_RESTARTS = 3  # times as many as under other limits
 _SIZE_THAT_DOUBLES = 1000
 _LEAST_NEIGHBOURS, _LISTED_ARCS = 48, 100_000  # for each vertex, and in all
@@ -47,8 +54,11 @@ class Search:
         seed: int,
         out_of_time: Callable[[], bool],
         allowed: Callable[[int], int] = int,
+        *,
+        proves: bool = False,
     ) -> None:
-        """`allowed` cuts a number of moves down to what the budget has left."""
+        """`allowed` cuts a number of moves down to what the budget has left. If its run `proves`, it makes no dives."""
+        self._guidance, self._proves = Guidance(problem, opening.incumbents, out_of_time), proves
         self._graph, self._incumbents = problem.graph, opening.incumbents
         self._opening, self._max_diameter = opening, problem.max_diameter
         self._wanted = partial(opening.incumbents.wanted, problem.max_diameter)
@@ -66,7 +76,7 @@ class Search:
 
         `count` is told of the moves before the trees that they found are offered.
         """
-        wanted, shortening = self._wanted, self._shortening
+        wanted, shortening, self._count = self._wanted, self._shortening, count
         graph, incumbents, limit_schedule = self._graph, self._incumbents, LimitSchedule(self._incumbents)
         if self._is_done():
             yield from (0 for _ in shortening)
@@ -139,9 +149,11 @@ class Search:
 
     def _improve(self, annealer: Annealer, max_diameter: int) -> Iterator[int]:
         graph, incumbents = self._graph, self._incumbents
-        moves, recombining = self._length(max_diameter)
+        made, (moves, recombining) = self._moves[max_diameter], self._length(max_diameter)
         self._moves[max_diameter] += moves * (1 + _RECOMBINATION_MOVES * recombining)
-        if has_closed_form(graph, max_diameter) and (is_star(graph, max_diameter) or graph.n * graph.m <= 200 * moves):
+        if has_closed_form(graph, max_diameter) and (
+            is_star(graph, max_diameter) or closed_form_steps(graph, max_diameter) <= 200 * moves
+        ):
             if star := best_star(graph, max_diameter, self._out_of_time):
                 incumbents.offer(star.parent)
                 incumbents.raise_lower(max_diameter, star.cost)
@@ -150,11 +162,38 @@ class Search:
         restart = self._random() < restart_rate
         restart |= recombining and self._schedule.restart_rate > 0 and self._random() < _NEW_MEMBER_RESTART_RATE
         restart &= graph.n <= _SMALL_GRAPH or moves > _RESTART_MOVES_PER_VERTEX * graph.n
-        yield from annealer.anneal(max_diameter, moves, restart, self._allowed)
+        if starts := (yield from self._guided_starts(annealer, max_diameter, made, recombining)):
+            each = max(moves // len(starts), _LEAST_GUIDED_MOVES_PER_VERTEX * graph.n)
+            for start in starts:
+                yield from annealer.anneal_from(start, max_diameter, each, self._allowed)
+        if not starts or not made:
+            yield from annealer.anneal(max_diameter, moves, restart, self._allowed)
         if recombining:
             self._populations[max_diameter] = yield from annealer.recombine(
                 self._populations[max_diameter], max_diameter, _RECOMBINATION_MOVES * moves, self._allowed
             )
+        if recombining and not self._proves:
+            centres = self._populations[max_diameter].centre
+            yield from self._counted(self._guidance.dive(max_diameter, made, _DIVE_MOVES * moves, centres, self.polish))
+
+    def _guided_starts(
+        self, annealer: Annealer, max_diameter: int, made: int, recombining: bool
+    ) -> Generator[int, None, list[Start]]:
+        """The starts that a limit's next annealing is to try, if any, after the moves `made` on it."""
+        is_tight = annealer.is_tight(max_diameter)
+        if (self._proves and self._graph.n <= _SIZE_PROVEN_UNGUIDED) or self._graph.n > _MOST_GUIDED_VERTICES:
+            return []
+        if not made:
+            return well_linked_starts(self._graph, annealer.near, max_diameter) if is_tight else []
+        yield from self._counted(self._guidance.find_starts(max_diameter, made, is_tight))
+        count = int(self._random() < _GUIDED_RATE) if recombining else _STARTS_AT_ONCE
+        return self._guidance.take_starts(max_diameter, count)
+
+    def _counted(self, steps: Iterator[int]) -> Iterator[int]:
+        """Count the steps of other methods as the moves that take as long."""
+        for moves in steps:
+            self._count(moves := self._allowed(max(moves, 1)))
+            yield moves
 
     def _length(self, max_diameter: int) -> tuple[int, bool]:
         """The moves of the limit's next annealing, and whether its tree is to be recombined."""

@@ -37,6 +37,7 @@ class State(NamedTuple):
     height: IntArray
     order: IntArray
     longest_link: FloatArray  # by level: no vertex there has a dearer one
+    level_penalty: FloatArray  # by level, in temperatures: what a vertex pays to come down to it
     moved: IntArray  # a move's new links, until it is accepted
     moved_parent: IntArray
     moved_link: FloatArray
@@ -71,6 +72,7 @@ def new_state(n: int, *, is_rooted: bool = False, discount: float = 0.0) -> Stat
         height=integers(),
         order=integers(),
         longest_link=np.empty(n + 1),
+        level_penalty=np.zeros(n + 1),
         moved=np.empty(n + 2, np.int32),
         moved_parent=np.empty(n + 2, np.int32),
         moved_link=np.empty(n + 2),

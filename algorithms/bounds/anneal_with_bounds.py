@@ -4,15 +4,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from algorithms.annealing import Anneal
-from algorithms.bounds.refinements import WORK_PER_SECOND, Refiner
+from algorithms.bounds.refinements import WORK_PER_MOVE, WORK_PER_SECOND, Refiner
 from algorithms.bounds.schedule import BOUNDS_BEGIN, BoundSchedule, Standing, bounding_share
 from algorithms.budget import Budget
 from algorithms.incumbents import Incumbents
 from algorithms.opening import Opening
 from algorithms.protocol import Sink
 from instances.problem import Problem
-
-_WORK_PER_MOVE = 15  # that takes as long
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,7 +28,7 @@ class AnnealWithBounds(Anneal):
                 break
             yield
         else:
-            work = share * sink.evaluations * _WORK_PER_MOVE
+            work = share * sink.evaluations * WORK_PER_MOVE
         for _ in _refine(problem, opening.incumbents, work, budget, sink):
             if budget.seconds_left(sink) <= 0:
                 return

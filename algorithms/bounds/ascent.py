@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from algorithms.bounds.centres import Candidates, TopLayer, bound_candidates
-from algorithms.bounds.raises import FULL, NODES, WORK, Dual, new_path_search, raise_cuts
+from algorithms.bounds.raises import FULL, NODES, TOTAL, WORK, Dual, new_path_search, raise_cuts
 from algorithms.bounds.reduced_costs import new_reduced_costs, store_more_arcs
 from algorithms.bounds.sorted_arcs import SortedArcs
 from instances.arrays import IntArray
@@ -15,7 +15,7 @@ from instances.arrays import IntArray
 _WORK_PER_STEP = 4_000_000  # a few milliseconds
 _MOST_STORED_ARCS = 250_000_000  # a gigabyte
 _FIRST_SIZE = 1.5  # of the cuts in the first round, in copies of a vertex
-_LEAST_GAIN = 2e-4  # of a round without a limit on the size, if another is to follow
+_LEAST_GAIN = 2e-4  # of all raises; a round that gains less, with no cut too large for it, is the last
 _SEARCHES_PER_REVIEW = 3  # the work on them, for each unit of work on bounding all centres
 
 
@@ -35,15 +35,21 @@ class PathAscent:
     """
 
     def __init__(
-        self, arcs: SortedArcs, depths: int, top: TopLayer, candidates: Candidates, *, keeps_potentials: bool = False
+        self,
+        arcs: SortedArcs,
+        depths: int,
+        top: TopLayer,
+        candidates: Candidates,
+        *,
+        ranks: bool = False,
+        keeps_potentials: bool = False,
     ) -> None:
+        """If it `ranks` the centres, it raises the bounds of all, and not only as far as the least one gains."""
         n, nodes = arcs.graph.n, arcs.graph.n * depths
         costs = new_reduced_costs(n, depths, min(len(arcs.tail) * max(depths - 2, 0), _MOST_STORED_ARCS))
         self.dual = Dual(arcs, costs, top, np.zeros((n * keeps_potentials, nodes), np.int32))
         self.candidates, self._depths = candidates, depths
-        self._search = new_path_search(
-            self.dual, (1 << 25) // n, passes_weakest=keeps_potentials and len(candidates.cost) > 1
-        )
+        self._search = new_path_search(self.dual, (1 << 25) // n, passes_weakest=ranks and len(candidates.cost) > 1)
         self._watched = candidates.weakest(top.reduced.shape[1])
         self.lower = int(candidates.lower.min())  # the least bound of a centre, in units
         self._review_work = self._work_since_review = 0
@@ -64,7 +70,7 @@ class PathAscent:
             yield store_more_arcs(self.dual.arcs, self.dual.costs, thoroughness.margin)
             before, counters[FULL], counters[NODES] = self.lower, 0, 0
             yield from self._raise(shuffle(order[:count]), int(size))
-            if not counters[FULL] and self.lower - before <= _LEAST_GAIN * before:
+            if not counters[FULL] and self.lower - before <= _LEAST_GAIN * counters[TOTAL]:
                 return
             size = min(size * thoroughness.growth, 2 * n * self._depths)
             nodes_per_cut = thoroughness.growth * counters[NODES] / count

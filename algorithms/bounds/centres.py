@@ -10,7 +10,8 @@ import numpy as np
 
 from algorithms.bounds.sorted_arcs import MOST_UNITS, SortedArcs, in_units
 from algorithms.kernels.adjacency import head
-from algorithms.kernels.compiled import kernel, signed, unsigned
+from algorithms.kernels.compiled import kernel, unsigned
+from algorithms.kernels.stars import sum_of_lesser
 from instances.arrays import IntArray
 
 
@@ -83,7 +84,5 @@ def _link_groups(arcs: SortedArcs, top: TopLayer) -> None:
 @kernel
 def _sum_raises(before: IntArray, candidates: Candidates) -> None:
     for centre in range(len(candidates.cost)):
-        first, second, total = before[candidates.ends[centre, 0]], before[candidates.ends[centre, 1]], signed(0)
-        for v in range(len(first)):
-            total += min(first[v], second[v])
-        candidates.lower[centre] = candidates.cost[centre] + np.int32(total)  # in 32 bits, the sum is vectorised best
+        first, second = before[candidates.ends[centre, 0]], before[candidates.ends[centre, 1]]
+        candidates.lower[centre] = candidates.cost[centre] + sum_of_lesser(first, second)

@@ -1,7 +1,7 @@
 """The ways to raise the lower bound of one diameter limit, what each costs, and making them."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from functools import cached_property
 from typing import NamedTuple
 
@@ -10,9 +10,10 @@ import numpy as np
 from algorithms.bounds.ascent import PathAscent, Thoroughness
 from algorithms.bounds.centres import all_candidates, new_top_layer
 from algorithms.bounds.farthest_points import farthest_points
+from algorithms.bounds.primal import Start, levels_from_dual
 from algorithms.bounds.sorted_arcs import ARCS_PER_STEP, SortedArcs, sorted_arcs
 from algorithms.incumbents import Incumbents
-from algorithms.kernels.stars import best_star, has_closed_form
+from algorithms.kernels.stars import best_star, closed_form_steps, has_closed_form
 from algorithms.kernels.trees import link_costs
 from instances import Graph
 from instances.arrays import IntArray
@@ -20,6 +21,7 @@ from instances.problem import Problem, has_central_edge, max_depth
 from instances.tolerance import ROUNDING
 
 WORK_PER_SECOND = 2.8e8  # work is counted in arcs that a search looks at
+WORK_PER_MOVE = 20  # of annealing, that takes as long
 _SORTING_WORK = 6  # for each arc
 _MOST_NODES, _MOST_TOP_ARCS = 8_000_000, 30_000_000  # each takes about half a gigabyte
 
@@ -50,8 +52,7 @@ class Refinement(NamedTuple):
         """An estimate of its work; infinity if it is not possible, or would take too much memory."""
         limit, n = self.max_diameter, graph.n
         if self.grade == CLOSED_FORM:
-            steps = n * graph.m if has_central_edge(graph, limit) else graph.m
-            return steps / 3 if has_closed_form(graph, limit) else math.inf
+            return closed_form_steps(graph, limit) / 2 if has_closed_form(graph, limit) else math.inf
         if (nodes := n * (max_depth(graph, limit) + 1)) > _MOST_NODES:
             return math.inf
         visits, groups = GRADES[self.grade].visits, self.groups(graph)
@@ -89,18 +90,44 @@ class Refiner:
                 incumbents.raise_lower(limit, star.cost)
             yield refinement.work(graph)
             return
+        ascent = yield from self._new_ascent(refinement, ranks=False)
+        for work in self._ascend(ascent, refinement):
+            incumbents.raise_lower(limit, self._as_cost(ascent.lower * ascent.dual.arcs.unit))
+            yield work
+
+    def find_starts(self, refinement: Refinement, count: int, starts: list[Start]) -> Iterator[float]:
+        """Ascend without reporting a bound. Appends a start for each of so many centres with the lowest bounds."""
+        ascent = yield from self._new_ascent(refinement, ranks=True)
+        yield from self._ascend(ascent, refinement)
+        weakest, root = ascent.candidates.weakest(count), self._graph.root
+        for groups in weakest.ends[np.argsort(weakest.lower, kind="stable")]:
+            centre, level = (
+                self._order[groups] if root is None else np.full(2, root),
+                levels_from_dual(ascent.dual, groups),
+            )
+            level[centre] = 0
+            starts.append(Start(centre, level))
+            yield float(ascent.dual.costs.start[-1])
+
+    def _new_ascent(self, refinement: Refinement, *, ranks: bool) -> Generator[float, None, PathAscent]:
+        graph, limit = self._graph, refinement.max_diameter
         for sorted_so_far in () if self._arcs else sorted_arcs(graph.discounted.adjacency, self._shift):
             self._arcs = sorted_so_far
             yield _SORTING_WORK * min(ARCS_PER_STEP, 2 * graph.m)
         assert self._arcs
-        span = incumbents.best(limit).cost - self._least_cost
-        arcs = self._arcs.for_trees_up_to(span)
+        arcs = self._arcs.for_trees_up_to(self._span(limit))
         top = new_top_layer(arcs, self._groups(refinement.groups(graph)))
-        ascent = PathAscent(arcs, max_depth(graph, limit) + 1, top, all_candidates(top, has_central_edge(graph, limit)))
         yield graph.m
-        for work in ascent.run(self._order, GRADES[refinement.grade].thoroughness, span / arcs.unit):
-            incumbents.raise_lower(limit, self._as_cost(ascent.lower * arcs.unit))
-            yield work
+        candidates = all_candidates(top, has_central_edge(graph, limit))
+        return PathAscent(arcs, max_depth(graph, limit) + 1, top, candidates, ranks=ranks)
+
+    def _ascend(self, ascent: PathAscent, refinement: Refinement) -> Iterator[int]:
+        target = self._span(refinement.max_diameter) / ascent.dual.arcs.unit
+        return ascent.run(self._order, GRADES[refinement.grade].thoroughness, target)
+
+    def _span(self, limit: int) -> float:
+        """What the incumbent's arcs cost."""
+        return self._incumbents.best(limit).cost - self._least_cost
 
     def _groups(self, count: int) -> IntArray:
         graph = self._graph

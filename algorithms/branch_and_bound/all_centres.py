@@ -40,7 +40,8 @@ def bound_all_centres(subproblem: Subproblem) -> Generator[None, None, CentreBou
     arcs = arcs.for_trees_up_to(subproblem.target - min(cost.min(), 0.0) + 1)
     units = np.floor(cost / arcs.unit).astype(np.int64)
     candidates = Candidates(ends.astype(np.int64), units, units.copy())
-    ascent = PathAscent(arcs, subproblem.depths, new_top_layer(arcs, np.arange(n)), candidates, keeps_potentials=True)
+    top = new_top_layer(arcs, np.arange(n))
+    ascent = PathAscent(arcs, subproblem.depths, top, candidates, ranks=True, keeps_potentials=True)
     for _ in ascent.run(
         farthest_points(subproblem.arcs, n).order, GRADES[-1].thoroughness, subproblem.target / arcs.unit
     ):

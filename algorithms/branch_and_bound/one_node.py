@@ -1,6 +1,6 @@
 """Work on one node of the search tree, until it is closed or has to be split."""
 
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Generator, Iterator
 from itertools import cycle
 from typing import NamedTuple
 
@@ -8,7 +8,8 @@ import numpy as np
 
 from algorithms.branch_and_bound.all_centres import CentreBounds, all_arcs
 from algorithms.branch_and_bound.one_centre import CUT_WEIGHTS, bound_by_ascents, offer_rounded, separate
-from algorithms.branch_and_bound.subproblem import Centre, Subproblem
+from algorithms.branch_and_bound.subproblem import Subproblem
+from algorithms.branch_and_bound.tightening import Polish, centre_at, round_node, tighten
 from algorithms.layered.ascent import ascend, new_ascent, raised_cuts
 from algorithms.layered.branching import Split, is_fractional, split
 from algorithms.layered.cuts import Cuts
@@ -19,8 +20,6 @@ from algorithms.mip_models.solver import usable_seconds
 from instances.arrays import IntArray
 
 _MOST_SCREENED_ARCS = 5_000_000  # over all centres
-_STEPS_BETWEEN_TREES = 3
-_LIKELY = 0.4  # the primal value of a centre at which rounding is worth trying
 
 
 class NodeSolver(NamedTuple):
@@ -28,7 +27,7 @@ class NodeSolver(NamedTuple):
 
     subproblem: Subproblem
     lp_solver: str
-    polish: Callable[[IntArray, int], None]  # a local search for the trees that rounding gives
+    polish: Polish  # for the trees that rounding gives
     writer: CertificateWriter | None
 
     def root(self, bounds: CentreBounds) -> Generator[None, None, SearchNode | None]:
@@ -43,7 +42,7 @@ class NodeSolver(NamedTuple):
         if not self.writer and len(centres.ends) * subproblem.size <= _MOST_SCREENED_ARCS:
             for place in np.argsort(centres.lower, kind="stable"):
                 if centres.lower[place] < subproblem.target:
-                    reached = bound_by_ascents(subproblem, _centre_at(centres, place))
+                    reached = bound_by_ascents(subproblem, centre_at(centres, place))
                     centres.lower[place] = max(centres.lower[place], reached)
                     subproblem.publish(centres.lower.min())
                     yield
@@ -56,17 +55,10 @@ class NodeSolver(NamedTuple):
 
     def process(self, node: SearchNode) -> Generator[None, None, Split | None]:
         """Raise a node's bound until that stalls, and then split it. None if it has no better tree."""
-        subproblem, steps = self.subproblem, 0
-        while node.lower < subproblem.target and not node.stalled(subproblem.target):
-            node.tighten(subproblem.target, self.writer)
-            steps += 1
-            if steps % _STEPS_BETWEEN_TREES == 0 and node.centres.primal.max(initial=0) > _LIKELY:
-                self._round(node)
-            yield
-        if node.lower < subproblem.target:
-            node.reduce(node.cuts, subproblem.target, self.writer)
+        subproblem = self.subproblem
+        yield from tighten(node, subproblem, self.polish, self.writer)
         if node.lower < subproblem.target and not is_fractional(node):
-            self._round(node)
+            round_node(node, subproblem, self.polish)
             yield from self._close(node)
         if node.lower >= subproblem.target:
             return None
@@ -74,15 +66,9 @@ class NodeSolver(NamedTuple):
             raise ArithmeticError(f"a node of diameter {subproblem.max_diameter} has one tree left, above its bound")
         return parts
 
-    def _round(self, node: SearchNode) -> None:
-        """Try the centre with the largest primal value, with each vertex at the depth that it mostly has."""
-        centre = _centre_at(node.centres, node.centres.primal.argmax())
-        if (parent := self.subproblem.offer_depths(centre, node.entered().argmax(axis=0) + 1)) is not None:
-            self.polish(parent, self.subproblem.max_diameter)
-
     def _close(self, node: SearchNode) -> Iterator[None]:
         """The augmented Lagrangian only nears the best multipliers. Around one centre, an ascent or the LP has them."""
-        subproblem, centre, stalled = self.subproblem, _centre_at(node.centres, 0), 0
+        subproblem, centre, stalled = self.subproblem, centre_at(node.centres, 0), 0
         for weight in cycle(CUT_WEIGHTS):
             if node.lower >= subproblem.target:
                 return
@@ -103,7 +89,7 @@ class NodeSolver(NamedTuple):
 
     def _solve_lp(self, node: SearchNode, cuts: Cuts) -> Iterator[None]:
         """Leaves its solution as the node's primal values."""
-        subproblem, centre = self.subproblem, _centre_at(node.centres, 0)
+        subproblem, centre = self.subproblem, centre_at(node.centres, 0)
         layers, arcs = _around_the_centre(node)
         model = CutModel(layers, cuts, self.lp_solver)
         while (lower := model.solve_lp(usable_seconds(subproblem.seconds_left()))) is not None:
@@ -115,10 +101,6 @@ class NodeSolver(NamedTuple):
                 node.reduce(cuts, subproblem.target, self.writer)
                 return
             yield
-
-
-def _centre_at(centres: Centres, place: int | np.intp) -> Centre:
-    return Centre(int(centres.ends[place, 0]), int(centres.ends[place, 1]), float(centres.centre_cost[place]))
 
 
 def _around_the_centre(node: SearchNode) -> tuple[LayeredGraph, IntArray]:

@@ -133,7 +133,8 @@ class Workspace:
     def _open(self) -> bool:
         if opening := open_problem(self.problem, self, self.out_of_time, defer=not self.proves):
             self.opening, self._is_open = opening, True
-            self.search = Search(self.problem, opening, self.schedule or Schedule(), self._seed, self.out_of_time)
+            schedule = self.schedule or Schedule()
+            self.search = Search(self.problem, opening, schedule, self._seed, self.out_of_time, proves=self.proves)
             self.refiner = Refiner(self.problem, opening.incumbents, self.out_of_time)
             if self.schedule:
                 self.annealing = self.search.run(lambda moves: self._sink.count(1 if self.proves else moves))

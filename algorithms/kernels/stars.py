@@ -1,17 +1,18 @@
 """The closed forms: the best star for diameter 2, and the best double star for diameter 3."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
 
 from algorithms.kernels.adjacency import edge_cost, head
-from algorithms.kernels.compiled import kernel
+from algorithms.kernels.compiled import inner, kernel, signed
 from algorithms.kernels.trees import Tree, score
 from instances.arrays import IntArray
 from instances.graph import Adjacency, Graph
-from instances.problem import max_depth
+from instances.problem import has_central_edge, max_depth
 
-_STEPS_PER_SLICE = 1_000_000
+_STEPS_PER_SLICE, _LANES = 1_000_000, 16
 
 
 def has_closed_form(graph: Graph, limit: int) -> bool:
@@ -19,17 +20,25 @@ def has_closed_form(graph: Graph, limit: int) -> bool:
     return max_depth(graph, limit) <= 1 and not graph.has_kept_links
 
 
+def closed_form_steps(graph: Graph, limit: int) -> float:
+    """About how many costs `best_star` has to add up, with those that it adds at once counted as one."""
+    if not has_central_edge(graph, limit):
+        return graph.m
+    return graph.n * graph.m / (_LANES if graph.complete else 1)
+
+
 def best_star(graph: Graph, diameter: int, stop: Callable[[], bool] = lambda: False) -> Tree | None:
     """The cheapest tree within a diameter of 2, in O(m), or 3, in O(nm). None if `stop` says so first.
 
     The graph must have such a tree. If it has a root, that is the star's centre.
     """
-    least, centre = np.inf, (graph.root or 0,) * 2
-    rows = max(1, _STEPS_PER_SLICE // (graph.m if diameter == 3 else graph.n))
+    least, centre, double = np.inf, (graph.root or 0,) * 2, has_central_edge(graph, diameter)
+    rows = max(1, int(_STEPS_PER_SLICE * graph.n / max(closed_form_steps(graph, diameter), 1)))
+    rounded, unit = _rounded_costs(graph) if double and graph.complete else (np.empty((0, 0), np.int32), 0.0)
     for first in range(0, graph.n if graph.root is None else 0, rows):
         if stop():
             return None
-        cost, u, v = _best_centre(graph.adjacency, first, min(first + rows, graph.n), diameter == 3, least)
+        cost, u, v = _best_centre(graph.adjacency, first, min(first + rows, graph.n), double, least, rounded, unit)
         if cost < least:
             least, centre = cost, (u, v)
     parent = np.empty(graph.n, np.int32)
@@ -37,13 +46,35 @@ def best_star(graph: Graph, diameter: int, stop: Callable[[], bool] = lambda: Fa
     return score(graph, parent)
 
 
+def _rounded_costs(graph: Graph) -> tuple[IntArray, float]:
+    """The matrix of a complete graph, rounded down to whole units so that a row adds up in 32 bits; and the unit."""
+    costs, rounded = graph.adjacency.cost.reshape(graph.n, -1), np.empty((graph.n, graph.n), np.int32)
+    unit = max(math.ldexp(1.0, math.frexp(float(costs[0, 1:].sum()))[1] - 26), math.ulp(0.0))
+    for own, row in zip(rounded, costs, strict=True):
+        own[:] = np.minimum(row, (2**31 - 1) // graph.n * unit) / unit
+    np.fill_diagonal(rounded, 0)
+    return rounded, unit
+
+
+@inner
+def sum_of_lesser(first: IntArray, second: IntArray) -> int:
+    """The sum of the lesser entry at each place of two rows. It must fit into 32 bits."""
+    total = signed(0)
+    for w in range(len(first)):
+        total += min(first[w], second[w])
+    return signed(np.int32(total))  # in 32 bits, the sum is vectorised best
+
+
 @kernel
-def _best_centre(graph: Adjacency, first: int, last: int, double: bool, least: float) -> tuple[float, int, int]:
+def _best_centre(
+    graph: Adjacency, first: int, last: int, double: bool, least: float, rounded: IntArray, unit: float
+) -> tuple[float, int, int]:
+    """Most centres are ruled out by the `rounded` costs, if there are any."""
     best_u = best_v = 0
     for u in range(first, last):
         for arc in range(graph.start[u], graph.start[u + 1] if double else graph.start[u] + 1):
             v = head(graph, u, arc) if double else u
-            if double and v <= u:
+            if double and (v <= u or (len(rounded) > 0 and unit * sum_of_lesser(rounded[u], rounded[v]) > least)):
                 continue
             cost = graph.cost[arc] if double else 0.0
             for w in range(graph.n):

@@ -83,7 +83,7 @@ def _parser() -> Parser:
     add("--max-generations", type=int, metavar="N", help="stop after so many generations")
     add("--max-evaluations", type=int, metavar="N", help="stop after so many evaluations")
     add("--seed", type=int, default=0, metavar="K", help="default: 0")
-    add("--workers", type=int, default=1, metavar="N", help="cores for anneal or exact, through a local Ray")
+    add("--workers", type=int, default=1, metavar="N", help="cores for anneal_bounds, anneal or exact, through Ray")
     add("--all", action="store_true", help="print every point on a terminal too, as files and pipes get them")
     add("--pdb", action="store_true", help="if the algorithm raises an exception, debug it in the failing frame")
     parser.add_algorithm_options()

@@ -12,7 +12,7 @@ from harness.runs.variant import is_ours
 # By the last part of the `target` of each of our algorithms. The keys are those of references.bib.
 SOURCES = {
     "Anneal": "gruber2006",
-    "AnnealWithBounds": "gruber2006",
+    "AnnealWithBounds": "gruber2006 gouveia2011 wong1984",
     "Brkga": "goncalves2011 deb2002 lima2012",
     "Exact": "gouveia2011 wong1984",
     "Flow": "gouveia2003 lima2012",

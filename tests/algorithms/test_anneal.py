@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 
 from algorithms import Budget, opening
 from algorithms.annealing import Anneal
@@ -9,12 +9,14 @@ from algorithms.annealing.construction import Builder
 from algorithms.annealing.cooling import cool, start_state
 from algorithms.annealing.recombination import no_population
 from algorithms.annealing.state import BEST, EVERYWHERE, NOW, new_state
+from algorithms.branch_and_bound.dive import dive
 from algorithms.constructive import Ott, Rgh
 from algorithms.exact import Exact
 from algorithms.kernels import neighbours
 from algorithms.kernels.least_diameter import least_diameter_tree
 from algorithms.kernels.random import random_stream
 from algorithms.kernels.spanning import minimum_spanning_tree
+from algorithms.kernels.stars import best_star
 from algorithms.kernels.trees import longest_path
 from algorithms.opening import open_problem
 from harness.runs.clock import Clock
@@ -167,3 +169,42 @@ def test_under_a_tight_limit_it_finds_the_best_centre_among_random_costs(seed):
     graph = load_instance(f"random-n80-s{seed}")
     (optimum,) = run(graph, Exact(diameter=4, heuristic=False), seconds=60).front
     assert optimum.proven and run(graph, Anneal(diameter=4), evaluations=3 * 10**6).front[0].cost == optimum.cost
+
+
+@settings(max_examples=40)
+@given(graph=graphs(6, 7))
+def test_a_dive_from_the_ends_of_the_front_finds_good_trees_and_claims_nothing(graph):
+    recorder, optimal = Recorder(graph, Budget(), Clock()), true_front(graph)
+    incumbents = open_problem(Problem(graph), recorder, lambda: False).incumbents
+    for limit in range(max(4, incumbents.limits[0]), incumbents.limits[-1]):
+        if not incumbents.proven(limit):
+            list(dive(graph, incumbents, limit, np.empty((0, 2), int), 1, lambda parent, limit: None))
+            assert incumbents.best(limit).cost <= optimum_within(optimal, limit) * 1.001
+        assert recorder.front.lower_at(limit) == pytest.approx(optimal[-1][1])
+
+
+@pytest.mark.parametrize("limit", [6, 9])
+def test_a_dive_finds_the_optimum_of_a_hundred_vertices(limit):
+    graph = load_instance("euclidean-n100-s1")
+    incumbents = open_problem(Problem(graph), Recorder(graph, Budget(), Clock()), lambda: False).incumbents
+    incumbents.offer(run(graph, Anneal(diameter=limit), evaluations=10_000).front[0].parent)
+    optimum = run(graph, Exact(diameter=limit)).front[0].cost
+    assert incumbents.best(limit).cost > 1.001 * optimum
+    list(dive(graph, incumbents, limit, np.empty((0, 2), int), 4, lambda parent, limit: None))
+    assert incumbents.best(limit).cost == pytest.approx(optimum, rel=2e-4)
+
+
+@pytest.mark.parametrize("limit", [4, 5])
+def test_a_tight_limit_of_random_costs_gets_the_optimal_centre_soon(limit):
+    graph = load_instance("random-n100-s3")
+    optimum = run(graph, Exact(diameter=limit)).front[0].cost
+    assert run(graph, Anneal(diameter=limit), evaluations=1_000_000).front[0].cost <= 1.01 * optimum
+
+
+@pytest.mark.parametrize("kind", ["euclidean", "random"])
+def test_the_closed_form_of_diameter_3_is_the_cheapest_of_all_double_stars(kind):
+    graph = load_instance(f"{kind}-n70-s2")
+    costs = graph.adjacency.cost.reshape(graph.n, -1).copy()
+    np.fill_diagonal(costs, 0)
+    sums = np.minimum(costs[:, None], costs[None]).sum(axis=2) + costs
+    assert best_star(graph, 3).cost == pytest.approx(sums.min(), rel=1e-12)

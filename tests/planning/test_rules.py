@@ -4,6 +4,7 @@ import io
 import math
 from dataclasses import dataclass
 from itertools import combinations
+from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,7 @@ import pytest
 
 import treefront
 from algorithms import Budget
-from algorithms.annealing import Anneal
+from algorithms.annealing import Anneal, guidance
 from algorithms.exact import Exact
 from harness.checker.network import Network, Rejected
 from harness.checker.proof import check
@@ -206,3 +207,23 @@ def test_a_rooted_study_is_swept_reported_verified_and_replayed(command, tmp_pat
 def test_a_key_called_root_that_a_path_reads_stays_the_users_own(command):
     printed = command("sweep", "+root=euclidean", "instance=${root}-n5-s1", "dry_run=true")
     assert "euclidean-n5-s1" in printed.out and "a key of your own" in printed.err
+
+
+@pytest.mark.parametrize("roots", range(3))
+def test_dives_obey_every_rule_and_a_longer_run_extends_a_shorter_one(roots):
+    graph = load_instance("euclidean-n40-s3")
+    options = {"keep": [(1, 2), (5, 30)], "forbid": [(3, 4)], "existing": [(7, 8)], "max_link": 0.6}
+    graph = ruled(graph, **options, **({"root": [0, 9][:roots]} if roots else {}))
+    limit = 4 if roots else 9
+    optimum = execute(graph, Exact(diameter=limit), Budget(), 0, raising=(Exception,)).front[0].cost
+    with (
+        patch.object(guidance, "_LEAST_MOVES_BEFORE_DIVE", 0),
+        patch.object(guidance, "dive", wraps=guidance.dive) as dive,
+    ):
+        shorter, longer = (
+            execute(graph, Anneal(diameter=limit), Budget(evaluations=moves), 0, raising=(Exception,))
+            for moves in (150_000, 1_500_000)
+        )
+    assert dive.called and (shorter.evaluations, longer.evaluations) == (150_000, 1_500_000)
+    assert longer.front[0].cost == pytest.approx(optimum, rel=2e-4)
+    assert longer.trace["cost"][: len(shorter.trace)].tolist() == shorter.trace["cost"].tolist()
