@@ -32,8 +32,11 @@ class CentreBounds(NamedTuple):
         return sum(array.nbytes for array in (*self[:3], *self.cuts))
 
 
-def bound_all_centres(subproblem: Subproblem) -> Generator[None, None, CentreBounds]:
-    """Bound every centre. Publishes the least bound as it rises, and yields after each step."""
+def bound_all_centres(subproblem: Subproblem, *, ranks: bool = True) -> Generator[None, None, CentreBounds]:
+    """Bound every centre. Publishes the least bound as it rises, and yields after each step.
+
+    If it `ranks` them, more centres are ruled out at once. But it leaves more cuts, which slow the steps on a node.
+    """
     n, (ends, cost) = subproblem.graph.n, subproblem.centres()
     *_, arcs = sorted_arcs(subproblem.arcs, shift=0.0)
     assert arcs
@@ -41,7 +44,7 @@ def bound_all_centres(subproblem: Subproblem) -> Generator[None, None, CentreBou
     units = np.floor(cost / arcs.unit).astype(np.int64)
     candidates = Candidates(ends.astype(np.int64), units, units.copy())
     top = new_top_layer(arcs, np.arange(n))
-    ascent = PathAscent(arcs, subproblem.depths, top, candidates, ranks=True, keeps_potentials=True)
+    ascent = PathAscent(arcs, subproblem.depths, top, candidates, ranks=ranks, keeps_potentials=True)
     for _ in ascent.run(
         farthest_points(subproblem.arcs, n).order, GRADES[-1].thoroughness, subproblem.target / arcs.unit
     ):

@@ -15,6 +15,7 @@ from algorithms.layered.search_node import CertificateWriter, SearchNode
 from algorithms.scale import Scale
 
 _PATIENCE = 5  # a node that has not split after so many times a task's seconds is handed back as it is
+_MOST_RANKED_ARCS = 100_000  # up to here the root gives ascents of their own to the centres that are left
 _End = TypeVar("_End")
 
 
@@ -76,7 +77,8 @@ class NodeTask(Task):
                 return None
             return [CLOSED_ROOT] * _run(solve_each_centre(subproblem, self.first_stage, self.solver), workspace.step)[0]
         if state is None:
-            ended, state = _run(bound_all_centres(subproblem), workspace.step)
+            ranks = not writer and subproblem.size <= _MOST_RANKED_ARCS
+            ended, state = _run(bound_all_centres(subproblem, ranks=ranks), workspace.step)
             if not state or not subproblem.can_branch:
                 return None if ended else []
             if not self.is_remote and workspace.elapsed > self.seconds:  # the other limits get their first bound first
