@@ -36,6 +36,8 @@ def store_more_arcs(arcs: SortedArcs, costs: ReducedCosts, margin: float) -> int
 
     The sooner an arc is stored, the less credit it misses. The margin shrinks if they do not fit. Returns the work.
     """
+    if costs.start[-1] == len(costs.stored):
+        return 0
     raised, counts = costs.raised.reshape(-1, arcs.graph.n), np.empty(len(costs.raised), np.int64)
     usual = np.maximum(raised, raised.sum(axis=1, dtype=np.int64, keepdims=True) // arcs.graph.n).ravel()
     for share in (1.0, 0.8, 0.6):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from algorithms.bounds.ascent import PathAscent
+from algorithms.bounds.ascent import PathAscent, Thoroughness
 from algorithms.bounds.centres import Candidates, new_top_layer
 from algorithms.bounds.farthest_points import farthest_points
 from algorithms.bounds.raises import Dual
@@ -16,6 +16,9 @@ from algorithms.kernels.neighbours import sort_arcs
 from algorithms.layered.cuts import Cuts
 from algorithms.layered.layers import LayeredGraph
 from instances.arrays import FloatArray, IntArray
+
+SMALL_SIZE = 100_000  # arcs; up to here the root gives ascents of their own to the centres that are left
+_SMALL_THOROUGHNESS = Thoroughness(overlap=20, growth=1.3, margin=1e4)  # there each round's overhead matters
 
 
 class CentreBounds(NamedTuple):
@@ -45,9 +48,8 @@ def bound_all_centres(subproblem: Subproblem, *, ranks: bool = True) -> Generato
     candidates = Candidates(ends.astype(np.int64), units, units.copy())
     top = new_top_layer(arcs, np.arange(n))
     ascent = PathAscent(arcs, subproblem.depths, top, candidates, ranks=ranks, keeps_potentials=True)
-    for _ in ascent.run(
-        farthest_points(subproblem.arcs, n).order, GRADES[-1].thoroughness, subproblem.target / arcs.unit
-    ):
+    thoroughness = _SMALL_THOROUGHNESS if subproblem.size <= SMALL_SIZE else GRADES[-1].thoroughness
+    for _ in ascent.run(farthest_points(subproblem.arcs, n).order, thoroughness, subproblem.target / arcs.unit):
         subproblem.publish(ascent.lower * arcs.unit)
         yield
     return CentreBounds(ends, cost, candidates.lower * arcs.unit, _raised_cuts(ascent.dual))

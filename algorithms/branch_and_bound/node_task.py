@@ -5,7 +5,7 @@ from collections.abc import Callable, Generator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeVar
 
-from algorithms.branch_and_bound.all_centres import CentreBounds, bound_all_centres
+from algorithms.branch_and_bound.all_centres import SMALL_SIZE, CentreBounds, bound_all_centres
 from algorithms.branch_and_bound.one_centre import solve_each_centre
 from algorithms.branch_and_bound.one_node import NodeSolver
 from algorithms.branch_and_bound.subproblem import Subproblem
@@ -15,7 +15,6 @@ from algorithms.layered.search_node import CertificateWriter, SearchNode
 from algorithms.scale import Scale
 
 _PATIENCE = 5  # a node that has not split after so many times a task's seconds is handed back as it is
-_MOST_RANKED_ARCS = 100_000  # up to here the root gives ascents of their own to the centres that are left
 _End = TypeVar("_End")
 
 
@@ -77,7 +76,7 @@ class NodeTask(Task):
                 return None
             return [CLOSED_ROOT] * _run(solve_each_centre(subproblem, self.first_stage, self.solver), workspace.step)[0]
         if state is None:
-            ranks = not writer and subproblem.size <= _MOST_RANKED_ARCS
+            ranks = not writer and subproblem.size <= SMALL_SIZE
             ended, state = _run(bound_all_centres(subproblem, ranks=ranks), workspace.step)
             if not state or not subproblem.can_branch:
                 return None if ended else []
