@@ -18,7 +18,7 @@ from algorithms.layered.layers import LayeredGraph
 from instances.arrays import FloatArray, IntArray
 
 SMALL_SIZE = 100_000  # arcs; up to here the root gives ascents of their own to the centres that are left
-_SMALL_THOROUGHNESS = Thoroughness(overlap=20, growth=1.3, margin=1e4)  # there each round's overhead matters
+_SMALL_THOROUGHNESS = Thoroughness(overlap=1000, growth=1.15, margin=1e4)  # all vertices and all arcs
 
 
 class CentreBounds(NamedTuple):
