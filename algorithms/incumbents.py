@@ -1,5 +1,6 @@
 """The incumbent and the lower bound of each diameter limit, as an algorithm keeps them while it searches."""
 
+import copy
 import math
 from typing import Protocol
 
@@ -35,6 +36,12 @@ class Incumbents:
         self.limits = range(cheapest.diameter, cheapest.diameter + 1)
         sink.offer(cheapest.parent)
         sink.bound(graph.n - 1, cheapest.cost)
+
+    def copy(self, sink: Receiver) -> "Incumbents":
+        """The same trees and bounds, whose improvements from now on go to another sink."""
+        other = copy.copy(self)
+        other.trees, other._lower, other._sink = list(self.trees), self._lower.copy(), sink
+        return other
 
     def wanted(self, max_diameter: int | None) -> range:
         """The limits that a problem asks for: all of them, or the one that answers for its `max_diameter`."""

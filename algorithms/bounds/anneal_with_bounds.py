@@ -2,6 +2,9 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
+
+from numpy.typing import ArrayLike
 
 from algorithms.annealing import Anneal
 from algorithms.bounds.refinements import WORK_PER_MOVE, WORK_PER_SECOND, Refiner
@@ -17,7 +20,8 @@ from instances.problem import Problem
 class AnnealWithBounds(Anneal):
     """The search of `anneal`, which pauses at half time for dual ascents. docs/prover.md has their method.
 
-    They count as no evaluations. If a counted budget ends before half time they come last, so the trees are repeatable.
+    If a counted budget ends before half time, they come last. They count as no evaluations, and the search does not
+    hear of them, so its trees are those of `anneal` after as many moves.
     """
 
     def _slices(self, problem: Problem, opening: Opening, budget: Budget, seed: int, sink: Sink) -> Iterator[None]:
@@ -29,10 +33,21 @@ class AnnealWithBounds(Anneal):
             yield
         else:
             work = share * sink.evaluations * WORK_PER_MOVE
-        for _ in _refine(problem, opening.incumbents, work, budget, sink):
+        for _ in _refine(problem, opening.incumbents.copy(_BoundsOnly(sink)), work, budget, sink):
             if budget.seconds_left(sink) <= 0:
                 return
         yield from slices
+
+
+class _BoundsOnly(NamedTuple):
+    """A receiver that passes on lower bounds, and no trees."""
+
+    sink: Sink
+
+    def offer(self, parent: ArrayLike) -> None: ...
+
+    def bound(self, diameter: int, cost: float) -> None:
+        self.sink.bound(diameter, cost)
 
 
 def _refine(problem: Problem, incumbents: Incumbents, work: float, budget: Budget, sink: Sink) -> Iterator[None]:

@@ -9,6 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import treefront
 from algorithms import Budget
 from algorithms.annealing import Anneal
 from algorithms.bounds import ascent, reduced_costs
@@ -161,3 +162,12 @@ def test_a_large_sparse_graph_with_a_root_gets_a_bound():
     cheapest, lower = nx.minimum_spanning_tree(grid).size("weight"), dict(bounds_at_every_step(graph, 1, [44]))[44]
     found = run(graph, Anneal(diameter=44), evaluations=10_000_000).front[0].cost
     assert 0.5 < (lower - cheapest) / (found - cheapest) <= 1
+
+
+def test_prove_bounds_a_limit_that_is_too_large_and_verify_calls_that_unchecked(command, tmp_path):
+    with patch.object(coordinator, "can_lay_out", lambda graph, limit: False):
+        study = treefront.prove(instance="euclidean-n50-s1", diameter=8, study=tmp_path / "study")
+    optimum = optimum_within(FRONTS["euclidean-n50-s1"], 8)
+    assert 0.97 * optimum < study.fronts["lower_bound"].item() <= optimum
+    assert study.proofs()["result"].item() == "open"
+    assert "Unchecked" in command("verify", tmp_path / "study", "--certificates").out

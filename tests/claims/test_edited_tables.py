@@ -33,6 +33,7 @@ def proved(tmp_path_factory):
         harness.prove(instance=GRAPHS[0], diameter=3, study=path)
         with pytest.MonkeyPatch.context() as patched:
             patched.setattr("algorithms.branch_and_bound.coordinator.can_lay_out", lambda graph, bound: bound < 3)
+            patched.setattr("algorithms.bounds.schedule.BoundSchedule.choose", lambda *arguments: None)
             harness.prove(instance="random-n7-s3", study=path)
         harness.sweep(instance=[GRAPHS[1], "random-n7-s3"], algorithm=["exact", "rgh"], max_evaluations=500, study=path)
     return path
