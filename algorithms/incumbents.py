@@ -2,11 +2,13 @@
 
 import copy
 import math
+from collections.abc import Callable
 from typing import Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from algorithms.kernels.stars import best_star
 from algorithms.kernels.trees import MissingLinkError, Tree, score
 from instances import Graph
 
@@ -88,6 +90,12 @@ class Incumbents:
         if cost > self._lower[max_diameter]:
             self._lower[: max_diameter + 1] = np.maximum(self._lower[: max_diameter + 1], cost)
             self._sink.bound(max_diameter, cost)
+
+    def solve_closed_form(self, max_diameter: int, stop: Callable[[], bool]) -> None:
+        """Find and prove the best tree of a limit that `has_closed_form`, unless `stop` says so first."""
+        if star := best_star(self._graph, max_diameter, stop):
+            self.offer(star.parent)
+            self.raise_lower(max_diameter, star.cost)
 
     def close(self, max_diameter: int, lower: float | None = None) -> None:
         """Take the incumbent of a limit as proven, and report the lower bound that proves it, if one is given.

@@ -11,6 +11,7 @@ import numpy as np
 from algorithms.bounds.primal import Start
 from algorithms.bounds.refinements import WORK_PER_MOVE, Refinement, Refiner
 from algorithms.branch_and_bound.dive import can_dive, dive
+from algorithms.branch_and_bound.subproblem import opening_moves
 from algorithms.branch_and_bound.tightening import Polish
 from algorithms.incumbents import Incumbents
 from algorithms.kernels.neighbours import Neighbours
@@ -79,7 +80,7 @@ class Guidance:
         """Go on with a limit's dive for about so many `moves`, or begin one around these `centres` if that is due."""
         graph, growth = self._graph, _GROWTH ** self._dives_begun[max_diameter]
         per_step = 20_000 + graph.n**2 * max_depth(graph, max_diameter) // 2
-        is_due = made >= growth * max(_LEAST_MOVES_BEFORE_DIVE, graph.n**3.5 / 30)
+        is_due = made >= growth * max(_LEAST_MOVES_BEFORE_DIVE, opening_moves(graph))
         if is_due and not self._dives and can_dive(graph, max_diameter):  # one at a time, for the memory
             self._dives[max_diameter] = dive(graph, self._incumbents, max_diameter, centres, growth, polish)
             self._dives_begun[max_diameter] += 1

@@ -14,7 +14,7 @@ from algorithms.annealing.schedule import Schedule
 from algorithms.bounds.primal import Start
 from algorithms.front import is_star
 from algorithms.kernels.neighbours import sort_neighbours
-from algorithms.kernels.stars import best_star, closed_form_steps, has_closed_form
+from algorithms.kernels.stars import closed_form_steps, has_closed_form
 from algorithms.opening import Opening
 from instances.arrays import IntArray
 from instances.problem import Problem
@@ -154,9 +154,7 @@ class Search:
         if has_closed_form(graph, max_diameter) and (
             is_star(graph, max_diameter) or closed_form_steps(graph, max_diameter) <= 200 * moves
         ):
-            if star := best_star(graph, max_diameter, self._out_of_time):
-                incumbents.offer(star.parent)
-                incumbents.raise_lower(max_diameter, star.cost)
+            incumbents.solve_closed_form(max_diameter, self._out_of_time)
             return
         restart_rate = self._schedule.restart_rate * (_TIGHT_RESTARTS if annealer.is_tight(max_diameter) else 1)
         restart = self._random() < restart_rate

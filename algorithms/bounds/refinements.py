@@ -13,7 +13,7 @@ from algorithms.bounds.farthest_points import farthest_points
 from algorithms.bounds.primal import Start, levels_from_dual
 from algorithms.bounds.sorted_arcs import ARCS_PER_STEP, SortedArcs, sorted_arcs
 from algorithms.incumbents import Incumbents
-from algorithms.kernels.stars import best_star, closed_form_steps, has_closed_form
+from algorithms.kernels.stars import closed_form_steps, has_closed_form
 from algorithms.kernels.trees import link_costs
 from instances import Graph
 from instances.arrays import IntArray
@@ -85,9 +85,7 @@ class Refiner:
         """Make a refinement for one of the incumbents' limits. Yields the work of each step."""
         graph, incumbents, limit = self._graph, self._incumbents, refinement.max_diameter
         if refinement.grade == CLOSED_FORM:
-            if star := best_star(graph, limit, self._out_of_time):
-                incumbents.offer(star.parent)
-                incumbents.raise_lower(limit, star.cost)
+            incumbents.solve_closed_form(limit, self._out_of_time)
             yield refinement.work(graph)
             return
         ascent = yield from self._new_ascent(refinement, ranks=False)

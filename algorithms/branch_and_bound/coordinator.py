@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from algorithms.bounds.schedule import Choice
 from algorithms.branch_and_bound.node_store import NodeStore
 from algorithms.branch_and_bound.node_task import NodeTask, SearchResult
-from algorithms.branch_and_bound.subproblem import can_lay_out
+from algorithms.branch_and_bound.subproblem import can_lay_out, opening_moves
 from algorithms.coordination.annealing import LONGEST_TURN, Listener
 from algorithms.coordination.bounding import BoundingCoordinator
 from algorithms.coordination.tasks import AnnealingTask, Task, TaskResult
@@ -16,7 +16,6 @@ from algorithms.front import Front
 from algorithms.kernels.least_diameter import least_possible
 from algorithms.kernels.stars import has_closed_form
 from algorithms.scale import Scale
-from instances import Graph
 from instances.problem import Problem, max_depth
 
 _OPENING_SHARE, _LONGEST_OPENING = 0.3, 60.0  # of the time limit, and in seconds
@@ -45,11 +44,6 @@ class SearchTree:
 
     scale: Scale
     open_nodes: dict[str, float] = field(default_factory=dict)
-
-
-def opening_moves(graph: Graph) -> float:
-    """How long to anneal each limit before any proof starts."""
-    return graph.n**3.5 / 30
 
 
 class Coordinator(BoundingCoordinator):

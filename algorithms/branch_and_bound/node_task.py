@@ -10,7 +10,7 @@ from algorithms.branch_and_bound.one_centre import solve_each_centre
 from algorithms.branch_and_bound.one_node import NodeSolver
 from algorithms.branch_and_bound.subproblem import Subproblem
 from algorithms.coordination.tasks import Task, TaskResult, Workspace
-from algorithms.kernels.stars import best_star, has_closed_form
+from algorithms.kernels.stars import has_closed_form
 from algorithms.layered.search_node import CertificateWriter, SearchNode
 from algorithms.scale import Scale
 
@@ -67,9 +67,7 @@ class NodeTask(Task):
         incumbents, state = workspace.opening.incumbents, self.state
         writer = self.new_writer and self.new_writer(subproblem.scale)
         if has_closed_form(workspace.problem.graph, self.max_diameter) and not writer:
-            if star := best_star(workspace.problem.graph, self.max_diameter, workspace.out_of_time):
-                incumbents.offer(star.parent)
-                incumbents.raise_lower(self.max_diameter, star.cost)
+            incumbents.solve_closed_form(self.max_diameter, workspace.out_of_time)
             return []
         if self.first_stage != "ascent":
             if not subproblem.can_branch:

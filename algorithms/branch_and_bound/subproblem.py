@@ -26,6 +26,11 @@ def can_lay_out(graph: Graph, max_diameter: int) -> bool:
     return graph.m <= _MOST_EDGES and graph.n**2 * (max_depth(graph, max_diameter) + 1) <= _MOST_SET_ENTRIES
 
 
+def opening_moves(graph: Graph) -> float:
+    """How long to anneal each limit before any search of it starts."""
+    return graph.n**3.5 / 30
+
+
 class Centre(NamedTuple):
     """The centre of a tree: a vertex for an even diameter limit, and an edge for an odd one."""
 
