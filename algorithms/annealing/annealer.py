@@ -87,14 +87,18 @@ class Annealer:
         temperature = boost * schedule.reheat * 1.6 ** (2 * self._random() - 1)
         yield from self._cool(max_diameter, moves, max(temperature, restart * schedule.restart_heat), allowed)
 
-    def anneal_from(self, start: Start, max_diameter: int, moves: int, allowed: Callable[[int], int]) -> Iterator[int]:
-        """Anneal from given levels, cool enough to keep their rough shape. Does nothing if the centre has no tree."""
+    def anneal_from(
+        self, start: Start, max_diameter: int, moves: int, allowed: Callable[[int], int]
+    ) -> Generator[int, None, bool]:
+        """Anneal from given levels, cool enough to keep their rough shape. False if the centre has no tree."""
         state = self._state
         state.centre[:], state.level[:] = start
         hops, graph = self._depth(max_diameter), self._graph
         is_centre = start.centre[0] == start.centre[1] or np.isfinite(graph.edge_costs([start.centre])).all()
-        if is_centre and start_from_levels(graph.adjacency, self.near, state, hops):
-            yield from self._cool(max_diameter, moves, self._schedule.reheat, allowed)
+        if not (is_centre and start_from_levels(graph.adjacency, self.near, state, hops)):
+            return False
+        yield from self._cool(max_diameter, moves, self._schedule.reheat, allowed)
+        return True
 
     def polish(self, parent: IntArray, max_diameter: int) -> None:
         """A short, cool annealing that keeps the rough shape of a tree within the limit."""

@@ -160,11 +160,12 @@ class Search:
         restart = self._random() < restart_rate
         restart |= recombining and self._schedule.restart_rate > 0 and self._random() < _NEW_MEMBER_RESTART_RATE
         restart &= graph.n <= _SMALL_GRAPH or moves > _RESTART_MOVES_PER_VERTEX * graph.n
-        if starts := (yield from self._guided_starts(annealer, max_diameter, made, recombining)):
+        starts, has_annealed = (yield from self._guided_starts(annealer, max_diameter, made, recombining)), False
+        for start in starts:
             each = max(moves // len(starts), _LEAST_GUIDED_MOVES_PER_VERTEX * graph.n)
-            for start in starts:
-                yield from annealer.anneal_from(start, max_diameter, each, self._allowed)
-        if not starts or not made:
+            has_annealed |= yield from annealer.anneal_from(start, max_diameter, each, self._allowed)
+        # Recombination takes the last annealing's tree, which must be of this limit.
+        if not starts or not made or (recombining and not has_annealed):
             yield from annealer.anneal(max_diameter, moves, restart, self._allowed)
         if recombining:
             self._populations[max_diameter] = yield from annealer.recombine(

@@ -1,14 +1,19 @@
+from unittest.mock import patch
+
+import networkx as nx
 import numpy as np
 import pytest
 from hypothesis import given, settings
 
 from algorithms import Budget, opening
-from algorithms.annealing import Anneal
+from algorithms.annealing import Anneal, search
 from algorithms.annealing.annealer import Annealer
 from algorithms.annealing.construction import Builder
 from algorithms.annealing.cooling import cool, start_state
+from algorithms.annealing.guidance import Guidance
 from algorithms.annealing.recombination import no_population
 from algorithms.annealing.state import BEST, EVERYWHERE, NOW, new_state
+from algorithms.bounds.primal import Start
 from algorithms.branch_and_bound.dive import dive
 from algorithms.constructive import Ott, Rgh
 from algorithms.exact import Exact
@@ -25,6 +30,7 @@ from instances import load_instance
 from instances.building import from_upper_triangle
 from instances.problem import Problem
 from tests.support.oracle import (
+    as_networkx,
     assert_same_front,
     assert_valid_front,
     edge_costs,
@@ -208,3 +214,24 @@ def test_the_closed_form_of_diameter_3_is_the_cheapest_of_all_double_stars(kind)
     np.fill_diagonal(costs, 0)
     sums = np.minimum(costs[:, None], costs[None]).sum(axis=2) + costs
     assert best_star(graph, 3).cost == pytest.approx(sums.min(), rel=1e-12)
+
+
+def test_a_start_whose_centre_has_no_tree_never_enters_a_population():
+    graph = load_instance("cycle-n30-m45-s1")
+    limit, eccentricity = least_diameter_tree(graph).diameter, nx.eccentricity(as_networkx(graph))
+    limit, rim = limit + limit % 2, max(eccentricity, key=eccentricity.get)
+    assert eccentricity[rim] > limit // 2
+    start = Start(np.full(2, rim), np.where(np.arange(graph.n) == rim, 0, limit // 2).astype(np.int32))
+    recombine, seen = Annealer.recombine, []
+
+    def checked(annealer, population, max_diameter, *rest):
+        seen.append(measure(graph, annealer._state.best_parent)[0] <= max_diameter)
+        return recombine(annealer, population, max_diameter, *rest)
+
+    with (
+        patch.object(Guidance, "take_starts", lambda self, own, count: [start] * (own == limit)),
+        patch.object(Annealer, "recombine", checked),
+        patch.object(search, "_MEMBER_MOVES_PER_VERTEX", 1),
+    ):
+        run(graph, Anneal(), generations=6)
+    assert seen and all(seen)
