@@ -150,6 +150,8 @@ class Graph:
 
     def all_costs(self) -> FloatArray:
         """A copy of the costs of `edges()`."""
+        if self.costs is None and "adjacency" in vars(self):  # much faster than working out the distances again
+            return self.adjacency.cost.reshape(self.n, self.n)[~np.tri(self.n, dtype=bool)]
         return np.concatenate(list(self.upper_rows())) if self.costs is None else self.costs.copy()
 
     @cached_property

@@ -22,7 +22,7 @@ class Anneal(Schedule, ProblemSolver):
     An evaluation is one move tried, and a generation one round over the diameter limits.
     """
 
-    revision: ClassVar[int] = 6 + MOVES_REVISION
+    revision: ClassVar[int] = 7 + MOVES_REVISION
     obeys_rules: ClassVar[bool] = True
     evaluation_unit: ClassVar[str] = "a move"
     generation_unit: ClassVar[str] = "a round of annealings"

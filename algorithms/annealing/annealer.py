@@ -9,11 +9,13 @@ from functools import partial
 import numpy as np
 
 from algorithms.annealing.cooling import cool, start_from_levels, start_state
+from algorithms.annealing.fusion import fuse, levelled_tree
 from algorithms.annealing.recombination import LevelPopulation, has_member, recombine, with_member
 from algorithms.annealing.schedule import Schedule
 from algorithms.annealing.state import BEST, EVERYWHERE, new_state
 from algorithms.bounds.primal import Start
 from algorithms.incumbents import Incumbents
+from algorithms.kernels.forests import preorder
 from algorithms.kernels.neighbours import Neighbours
 from algorithms.kernels.random import random_stream
 from algorithms.kernels.trees import Tree, link_costs, longest_path, score
@@ -32,6 +34,10 @@ _ATTEMPT_MOVES_PER_VERTEX, _MOST_ATTEMPTS = 70, 200
 _SIZE_OF_PLAIN_HEAT, _MOVES_PER_VERTEX_FOR_BOOST, _MOST_BOOST = 300, 48, 8.0
 _QUENCH_SHARE, _QUENCH_TEMPERATURE = 0.03, 0.2  # of the passes; and in final temperatures
 _TIGHT_ATTEMPTS = 10  # at least, under a tight limit
+_SIZE_SWEPT = 2000  # above, the lists of neighbours do not fit into the processor's cache
+# A long annealing of a large graph spends its last moves on fusions, each with a short annealing of its own tree.
+_SIZE_FUSED, _FUSION_SHARE, _FUSION_MOVES_PER_VERTEX, _LEAST_FUSIONS = 300, 0.3, 84, 2
+_FUSION_TEMPERATURE, _FUSION_END = 1.6, 2.0  # in units of `reheat`, and in final temperatures
 
 
 class Annealer:
@@ -51,7 +57,8 @@ class Annealer:
         self._graph, self.near, self._incumbents, self._schedule = graph.discounted, near, incumbents, schedule
         self._root, self._depth, kept = graph.root, partial(max_depth, graph), graph.rules.kept
         discount = len(kept) * graph.cost_ceiling if len(kept) else 0.0
-        self._state = new_state(graph.n, is_rooted=graph.root is not None, discount=discount)
+        sweep = preorder(incumbents.best(incumbents.limits[-1]).parent) if graph.n > _SIZE_SWEPT else EVERYWHERE
+        self._state = new_state(graph.n, is_rooted=graph.root is not None, discount=discount, sweep=sweep)
         self._stream, self._random = random_stream(seed), random.Random(seed).random
         last = near.start[1:] - 1
         first = np.minimum(near.start[:-1] + np.bincount(kept.ravel(), minlength=graph.n), last)  # after the kept ones
@@ -85,7 +92,7 @@ class Annealer:
         # A large tree has long edges near its centre, which move only at a temperature to match.
         boost = max(1.0, min((n / _SIZE_OF_PLAIN_HEAT) ** 0.6, moves / (_MOVES_PER_VERTEX_FOR_BOOST * n), _MOST_BOOST))
         temperature = boost * schedule.reheat * 1.6 ** (2 * self._random() - 1)
-        yield from self._cool(max_diameter, moves, max(temperature, restart * schedule.restart_heat), allowed)
+        yield from self._cool_and_fuse(max_diameter, moves, max(temperature, restart * schedule.restart_heat), allowed)
 
     def anneal_from(
         self, start: Start, max_diameter: int, moves: int, allowed: Callable[[int], int]
@@ -97,7 +104,7 @@ class Annealer:
         is_centre = start.centre[0] == start.centre[1] or np.isfinite(graph.edge_costs([start.centre])).all()
         if not (is_centre and start_from_levels(graph.adjacency, self.near, state, hops)):
             return False
-        yield from self._cool(max_diameter, moves, self._schedule.reheat, allowed)
+        yield from self._cool_and_fuse(max_diameter, moves, self._schedule.reheat, allowed)
         return True
 
     def polish(self, parent: IntArray, max_diameter: int) -> None:
@@ -168,15 +175,39 @@ class Annealer:
             finds.append(score(self._graph, self._state.best_parent))
         self._start_from(min(finds, key=lambda tree: tree.cost), max_diameter, elsewhere=False)
 
-    def _cool(self, max_diameter: int, moves: int, start: float, allowed: Callable[[int], int]) -> Iterator[int]:
+    def _cool_and_fuse(
+        self, max_diameter: int, moves: int, start: float, allowed: Callable[[int], int]
+    ) -> Iterator[int]:
+        """A large tree freezes with many small flaws, far apart. Fusions mend those sooner than slower cooling does."""
+        graph, schedule, state = self._graph, self._schedule, self._state
+        per_fusion = _FUSION_MOVES_PER_VERTEX * graph.n
+        if graph.n <= _SIZE_FUSED or (fusions := int(_FUSION_SHARE * moves) // per_fusion) < _LEAST_FUSIONS:
+            yield from self._cool(max_diameter, moves, start, allowed)
+            return
+        yield from self._cool(max_diameter, moves - fusions * per_fusion, start, allowed, for_fusion=True)
+        for _ in range(fusions):
+            base = levelled_tree(graph, state)
+            yield from self._cool(
+                max_diameter, per_fusion, _FUSION_TEMPERATURE * schedule.reheat, allowed, for_fusion=True
+            )
+            state.level[:] = fuse(base, levelled_tree(graph, state)).level
+            state.centre[:] = np.flatnonzero(state.level == 0)[[0, -1]]
+            start_from_levels(graph.adjacency, self.near, state, self._depth(max_diameter))
+            self._incumbents.offer(state.best_parent)
+
+    def _cool(
+        self, max_diameter: int, moves: int, start: float, allowed: Callable[[int], int], *, for_fusion: bool = False
+    ) -> Iterator[int]:
+        """Cool from the temperature `start`. If that is `for_fusion`, it ends warmer, and is then sure to quench."""
         schedule, state = self._schedule, self._state
         temperature = start * (unit := self._temperature_unit(self._incumbents.best(max_diameter)))
         per_pass = min(_MOVES_PER_VERTEX_AND_PASS * self._graph.n, _LONGEST_PASS)
         passes = max(2, moves // per_pass)
-        decay = min(1.0, schedule.final_heat / start) ** (1 / (passes - 1))
+        end = schedule.final_heat * (_FUSION_END if for_fusion else 1.0)
+        decay = min(1.0, end / start) ** (1 / (passes - 1))
         per_slice = max(1, _MOVES_PER_SLICE // per_pass)
         for done in range(0, passes, per_slice):
-            if done >= (1 - _QUENCH_SHARE) * passes:
+            if done >= (1 - _QUENCH_SHARE) * passes or (for_fusion and done + per_slice >= passes):
                 temperature = min(temperature, _QUENCH_TEMPERATURE * schedule.final_heat * unit)
             count = allowed(wanted := min(per_slice, passes - done) * per_pass)
             temperature = self._move(max_diameter, temperature, decay, per_pass, count)

@@ -13,6 +13,7 @@ from instances.arrays import IntArray
 from instances.graph import Adjacency
 
 _LEVEL_PENALTY = 0.55  # in temperatures, for a level of average size
+_BLOCK = 16  # vertices of a sweep
 
 
 @kernel
@@ -99,15 +100,23 @@ def cool(
 ) -> float:
     """Make so many moves in passes, and return the last temperature.
 
-    Each pass tries moves of both kinds in the `region`, and then multiplies the temperature by `decay`.
+    Each pass tries moves of both kinds in the `region`, and then multiplies the temperature by `decay`. Without a
+    region, it follows the state's `sweep` if there is one, which makes better use of the processor's cache.
     """
+    is_sweep = len(state.sweep) > 0 and len(region) == 0
+    blocks, level_moves = (len(state.sweep) + _BLOCK - 1) // _BLOCK if is_sweep else 1, per_pass * 3 // 7
     for done in range(0, moves, per_pass):
         count = min(per_pass, moves - done)
-        level_moves = min(count, per_pass * 3 // 7)
         _set_penalties(state, hops)
-        move_levels(graph, near, state, region, hops, temperature, level_moves, stream)
+        for block in range(blocks):
+            vertices = state.sweep[block * _BLOCK : (block + 1) * _BLOCK] if is_sweep else region
+            share = _share(level_moves, block, blocks, count)
+            move_levels(graph, near, state, vertices, hops, temperature, share, stream)
         measure(state)
-        move_edges(near, state, region, hops, temperature, count - level_moves, stream)
+        for block in range(blocks):
+            vertices = state.sweep[block * _BLOCK : (block + 1) * _BLOCK] if is_sweep else region
+            share = _share(per_pass - level_moves, block, blocks, count - level_moves)
+            move_edges(near, state, vertices, hops, temperature, share, stream)
         if count < per_pass:
             break  # the budget's end: a longer run makes the same moves first
         if not state.is_rooted:
@@ -117,6 +126,12 @@ def cool(
         hang_from_levels(graph, near, state, hops)
         temperature *= decay
     return temperature
+
+
+@inner
+def _share(moves: int, block: int, blocks: int, allowed: int) -> int:
+    """A block's part of some moves, of which only the first `allowed` are made."""
+    return min(moves * (block + 1) // blocks, allowed) - min(moves * block // blocks, allowed)
 
 
 @inner

@@ -50,11 +50,12 @@ class State(NamedTuple):
     next_on_level: IntArray
     previous_on_level: IntArray
     sinking: IntArray  # the vertex whose lower level is being tried, and which is not yet in that ring
+    sweep: IntArray  # all vertices, near ones together, if a pass is to go through them block by block; else empty
     is_rooted: bool  # the centre is given, and no move may change it
     discount: float  # that the graph gives on all kept links together, and that `cost` adds again
 
 
-def new_state(n: int, *, is_rooted: bool = False, discount: float = 0.0) -> State:
+def new_state(n: int, *, is_rooted: bool = False, discount: float = 0.0, sweep: IntArray = EVERYWHERE) -> State:
     """An uninitialised state for a graph of n vertices."""
 
     def integers() -> IntArray:
@@ -84,6 +85,7 @@ def new_state(n: int, *, is_rooted: bool = False, discount: float = 0.0) -> Stat
         next_on_level=np.empty(2 * n + 1, np.int32),
         previous_on_level=np.empty(2 * n + 1, np.int32),
         sinking=np.zeros(1, np.int64),
+        sweep=sweep,
         is_rooted=is_rooted,
         discount=discount,
     )

@@ -4,6 +4,7 @@ A large graph has too many candidates, so neighbouring vertices form a group. A 
 cheapest edges of all its members, which is a relaxation.
 """
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,8 @@ from algorithms.kernels.adjacency import head
 from algorithms.kernels.compiled import kernel, unsigned
 from algorithms.kernels.stars import sum_of_lesser
 from instances.arrays import IntArray
+
+_TERMS_PER_STEP = 20_000_000  # a few milliseconds
 
 
 class TopLayer(NamedTuple):
@@ -68,6 +71,19 @@ def bound_candidates(top: TopLayer, candidates: Candidates) -> int:
     """
     _sum_raises(np.ascontiguousarray(top.before.T), candidates)
     return len(top.group) * len(candidates.cost) // 8 + 4 * top.before.size
+
+
+def bound_stars(top: TopLayer, candidates: Candidates) -> Iterator[int]:
+    """Bound the trees of depth 1 around every candidate. Yields the work of each step. The top layer must be new.
+
+    No two vertices share an arc there, so each one's cut can be raised at once until all groups have joined it.
+    """
+    n, members = len(top.group), np.flatnonzero(top.group >= 0)
+    before = np.ascontiguousarray(np.minimum(top.reduced, np.iinfo(np.int32).max // n).T)
+    before[top.group[members], members] = 0
+    for first in range(0, len(candidates.cost), per_step := 1 + _TERMS_PER_STEP // n):
+        _sum_raises(before, some := Candidates(*(each[first : first + per_step] for each in candidates)))
+        yield n * len(some.cost) // 4
 
 
 @kernel

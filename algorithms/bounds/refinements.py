@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from algorithms.bounds.ascent import PathAscent, Thoroughness
-from algorithms.bounds.centres import all_candidates, new_top_layer
+from algorithms.bounds.centres import all_candidates, bound_stars, new_top_layer
 from algorithms.bounds.farthest_points import farthest_points
 from algorithms.bounds.primal import Start, levels_from_dual
-from algorithms.bounds.sorted_arcs import ARCS_PER_STEP, SortedArcs, sorted_arcs
+from algorithms.bounds.sorted_arcs import ARCS_PER_STEP, SortedArcs, sorted_arcs, unsorted_arcs
 from algorithms.incumbents import Incumbents
 from algorithms.kernels.stars import closed_form_steps, has_closed_form
 from algorithms.kernels.trees import link_costs
@@ -22,7 +22,7 @@ from instances.tolerance import ROUNDING
 
 WORK_PER_SECOND = 2.8e8  # work is counted in arcs that a search looks at
 WORK_PER_MOVE = 20  # of annealing, that takes as long
-_SORTING_WORK = 6  # for each arc
+_SORTING_WORK = 5  # for each arc
 _MOST_NODES, _MOST_TOP_ARCS = 8_000_000, 30_000_000  # each takes about half a gigabyte
 
 
@@ -57,7 +57,13 @@ class Refinement(NamedTuple):
             return math.inf
         visits, groups = GRADES[self.grade].visits, self.groups(graph)
         pairs = min(groups**2 / 2, graph.m) * has_central_edge(graph, limit)
+        if not self.is_ascent(graph):
+            return (pairs / 4 + 10 * groups) * n + graph.m
         return visits * nodes * (60 + min(2 * graph.m / n, 5 * n**0.55)) + (0.9 * pairs + 40 * groups) * n + graph.m
+
+    def is_ascent(self, graph: Graph) -> bool:
+        """Whether it needs the sorted arcs. At depth 1 a grade only says how many groups there are."""
+        return self.grade != CLOSED_FORM and max_depth(graph, self.max_diameter) > 1
 
     def groups(self, graph: Graph) -> int:
         """The number of groups at depth 0."""
@@ -88,6 +94,9 @@ class Refiner:
             incumbents.solve_closed_form(limit, self._out_of_time)
             yield refinement.work(graph)
             return
+        if not refinement.is_ascent(graph):
+            yield from self._bound_stars(refinement)
+            return
         ascent = yield from self._new_ascent(refinement, ranks=False)
         for work in self._ascend(ascent, refinement):
             incumbents.raise_lower(limit, self._as_cost(ascent.lower * ascent.dual.arcs.unit))
@@ -106,6 +115,15 @@ class Refiner:
             level[centre] = 0
             starts.append(Start(centre, level))
             yield float(ascent.dual.costs.start[-1])
+
+    def _bound_stars(self, refinement: Refinement) -> Iterator[float]:
+        graph, limit = self._graph, refinement.max_diameter
+        arcs = unsorted_arcs(graph.discounted.adjacency, self._shift).for_trees_up_to(self._span(limit))
+        top = new_top_layer(arcs, self._groups(refinement.groups(graph)))
+        yield graph.m
+        yield from bound_stars(top, candidates := all_candidates(top, has_central_edge(graph, limit)))
+        self._incumbents.raise_lower(limit, self._as_cost(int(candidates.lower.min()) * arcs.unit))
+        yield 0
 
     def _new_ascent(self, refinement: Refinement, *, ranks: bool) -> Generator[float, None, PathAscent]:
         graph, limit = self._graph, refinement.max_diameter

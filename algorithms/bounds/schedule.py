@@ -13,8 +13,9 @@ _LEAST_GAP = 1e-3
 _NEARLY_AS_DEAR = 1 / 3  # of a gap
 # Of the work that is left, by grade. Even a part of the first ascent gives a bound, and the last adds little.
 _MOST_SHARES = (3.0, 0.75, 0.4, 0.5)
+_MOST_SHARES_AT_DEPTH_ONE = (1.0, 0.2, 0.2, 0.5)  # where a bound comes only at the end
 BOUNDS_BEGIN = 0.5  # of a heuristic run's time limit; by then the trees show where the gaps are
-_LARGEST_SHARE, _LEAST_SHARE, _SIZE_THAT_HALVES = 0.3, 0.1, 3000
+_LARGEST_SHARE, _LEAST_SHARE, _SIZE_THAT_HALVES = 0.3, 0.15, 3000
 
 
 def bounding_share(graph: Graph) -> float:
@@ -47,10 +48,10 @@ class BoundSchedule:
     def __init__(self, graph: Graph) -> None:
         self._graph = graph
         self._grades: dict[int, int] = {}  # the highest begun, by limit
+        self._sorting_work = sorting_work(graph)  # that the next ascent has to do first
 
     def choose(self, standings: Mapping[int, Standing], work: float) -> Choice | None:
         """The most urgent refinement that is worth its part of this much `work`, if there is any."""
-        work -= 0 if self._grades else sorting_work(self._graph)
         urgencies = {
             limit: standing.gap * (_BEGUN if limit in self._grades else 1.0)
             for limit, standing in standings.items()
@@ -65,6 +66,8 @@ class BoundSchedule:
     def begin(self, refinement: Refinement) -> None:
         """Note that a refinement is being made."""
         self._grades[refinement.max_diameter] = refinement.grade
+        if refinement.is_ascent(self._graph):
+            self._sorting_work = 0.0
 
     def _stand_in(self, limit: int, standings: Mapping[int, Standing]) -> int:
         """A bound holds for all tighter limits. So a first one goes to the loosest with nearly as dear a tree."""
@@ -80,9 +83,12 @@ class BoundSchedule:
 
     def _affordable(self, limit: int, work: float, limits: int) -> Refinement | None:
         """The limit's cheapest further grade, or the highest that all limits could have."""
+        is_ascent = Refinement(limit, 0).is_ascent(self._graph)
+        work -= self._sorting_work * is_ascent
+        most_shares = _MOST_SHARES if is_ascent else _MOST_SHARES_AT_DEPTH_ONE
         grades = range(self._grades.get(limit, -1) + 1, CLOSED_FORM + 1)
         works = {grade: Refinement(limit, grade).work(self._graph) for grade in grades}
-        works = {grade: own for grade, own in works.items() if own < _MOST_SHARES[grade] * work}
+        works = {grade: own for grade, own in works.items() if own < most_shares[grade] * work}
         if not works:
             return None
         most = max(min(works.values()), work / limits if work < math.inf else 0.0)

@@ -13,8 +13,8 @@ from instances.graph import Adjacency
 
 # Sums of a cost and of raises fit into 32 bits.
 MOST_UNITS, _TREE_BITS = 1 << 30, 27
-ARCS_PER_STEP = 500_000
-_VERTEX_BITS = np.uint64(0xFFFF)
+ARCS_PER_STEP = 80_000  # they fit into the processor's cache
+_COST_BITS = np.uint64(0x7FFF_FFFF_FFFF_0000)  # without the sign, which a zero may have
 
 
 class SortedArcs(NamedTuple):
@@ -37,6 +37,11 @@ class SortedArcs(NamedTuple):
         return self._replace(unit=max(math.ldexp(1.0, math.frexp(cost)[1] - _TREE_BITS), math.ulp(0.0)))
 
 
+def unsorted_arcs(graph: Adjacency, shift: float) -> SortedArcs:
+    """The costs without the lists of tails. That is enough to make a top layer."""
+    return SortedArcs(graph, np.empty(0, np.uint32), np.empty(0), shift)
+
+
 def sorted_arcs(graph: Adjacency, shift: float) -> Iterator[SortedArcs | None]:
     """Sort the arcs of a graph. Yields None after each step of `ARCS_PER_STEP`, and last the result."""
     if not graph.stride:
@@ -46,12 +51,16 @@ def sorted_arcs(graph: Adjacency, shift: float) -> Iterator[SortedArcs | None]:
         return
     costs, tail = graph.cost.reshape(graph.n, -1), np.empty((graph.n, graph.n), np.uint32)
     rows, vertices = max(1, ARCS_PER_STEP // graph.n), np.arange(graph.n, dtype=np.uint64)
+    shifted = np.empty((min(rows, graph.n), graph.n))
     for first in range(0, graph.n, rows):
         # The vertex replaces the last bits of the cost, which no whole number of units depends on. Sorting such keys is
         # several times as fast as `argsort`, and breaks ties alike on every machine.
-        keys = np.abs(np.maximum(costs[first : first + rows] - shift, 0.0)).view(np.uint64) & ~_VERTEX_BITS | vertices
+        own = np.subtract(costs[first : first + rows], shift, out=shifted[: graph.n - first])
+        keys = np.maximum(own, 0.0, out=own).view(np.uint64)
+        keys &= _COST_BITS
+        keys |= vertices
         keys.sort(axis=1)
-        tail[first : first + rows] = keys & _VERTEX_BITS
+        tail[first : first + rows] = keys.astype(np.uint16)
         yield None
     yield SortedArcs(graph, tail.ravel(), np.empty(0), shift)
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from algorithms.bounds.schedule import Choice
+from algorithms.bounds.schedule import Choice, Standing
 from algorithms.branch_and_bound.node_store import NodeStore
 from algorithms.branch_and_bound.node_task import NodeTask, SearchResult
 from algorithms.branch_and_bound.subproblem import can_lay_out, opening_moves
@@ -22,6 +22,7 @@ _OPENING_SHARE, _LONGEST_OPENING = 0.3, 60.0  # of the time limit, and in second
 _LEAST_SHARED_MOVES = 200_000  # of a turn of the opening, if there are several lanes
 # A limit's tree seeds its neighbours', so up to here the opening finds better trees if each lane has all the limits.
 _FEW_LANES, _FEW_VERTICES = 2, 1000
+_OPENING_BEFORE_ROOT = 0.25  # the share of one limit's opening after which a lane leaves it for the root
 _CELLS_PER_SECOND = 1e6  # a task lasts longer on a larger layered graph
 _SIZE_BOUNDED_FIRST = 300  # above, a search takes so long to begin that all limits get cheaper bounds before it
 _NODE_WEIGHT = 0.3  # of its gap, against that of a refinement, which gains much more for its time
@@ -99,7 +100,8 @@ class Coordinator(BoundingCoordinator):
 
     def next_task(self) -> Task | None:
         """A turn of the opening, a turn of annealing that is due, or else the most urgent refinement or node."""
-        if (moves := self._opening_moves_left() - self._has_ends * sum(turn.moves for turn in self._turns())) > 0:
+        moves = self._opening_moves_left() - self._has_ends * sum(turn.moves for turn in self._turns())
+        if moves > 0 and not self._root_is_due():
             return self._turn(
                 min(LONGEST_TURN, max(0.0, self._opening_ends - self.effort.seconds)),
                 max(moves / self._lanes, _LEAST_SHARED_MOVES * (self._lanes > 1)),
@@ -272,9 +274,8 @@ class Coordinator(BoundingCoordinator):
     def _urgencies(self, limit: int, deepest_first: bool) -> dict[str, float]:
         """The gap of each open node. A limit that gets its first bound from its root goes before all that have one."""
         upper, search = self.unproven[limit], self.searches.get(limit)
-        gap = 1 - max(self.front.lower_at(limit), 0.0) / upper
         if not search:
-            return {"": gap + (not self._bounds_first)}
+            return {"": Standing(upper, self.front.lower_at(limit)).gap + (not self._bounds_first)}
         if deepest_first:
             return {path: 1 - 1 / (1 + len(path)) for path in search.open_nodes}
         return {path: 1 - search.scale.restore(lower) / upper for path, lower in search.open_nodes.items()}
@@ -287,6 +288,12 @@ class Coordinator(BoundingCoordinator):
             return 0.0
         limits = trees[-1].diameter - trees[0].diameter if self.problem.max_diameter is None else 1
         return 0.0 if self.front.all_proven() else opening_moves(self.problem.graph) * limits - self.effort.moves
+
+    def _root_is_due(self) -> bool:
+        """A single limit's root is one long task, so it begins while the other lanes still have annealing to do."""
+        limit = self.problem.max_diameter
+        is_waiting = self._lanes > 1 and limit is not None and (limit, "") in self._queue
+        return is_waiting and self.effort.moves >= _OPENING_BEFORE_ROOT * opening_moves(self.problem.graph)
 
     def _nodes_out(self) -> set[tuple[int, str]]:
         return {(task.max_diameter, task.path) for task, _ in self._running.values() if isinstance(task, NodeTask)}

@@ -21,7 +21,7 @@ class Exact(ProblemSolver):
     """
 
     seeded: ClassVar[bool] = False
-    revision: ClassVar[int] = 6 + MOVES_REVISION
+    revision: ClassVar[int] = 7 + MOVES_REVISION
     obeys_rules: ClassVar[bool] = True
     evaluation_unit: ClassVar[str] = "a step of a proof"
     generation_unit: ClassVar[str] = "a turn for each open bound"

@@ -30,6 +30,25 @@ def forest_diameter(parent: IntArray) -> int:
     return int(shape_of(parent).longest.max())
 
 
+def preorder(parent: IntArray) -> IntArray:
+    """The vertices of a tree in depth-first order, in which each subtree is one stretch."""
+    shape, order = shape_of(parent), np.empty(len(parent), np.uint32)
+    by_depth = np.argsort(shape.depth, kind="stable")
+    _place_subtrees(parent.astype(np.int32), shape.size, by_depth, np.empty_like(by_depth), order)
+    return order
+
+
+@kernel
+def _place_subtrees(parent: IntArray, size: IntArray, by_depth: IntArray, free: IntArray, order: IntArray) -> None:
+    """`free[v]` is the place at which the next child of `v` begins."""
+    for v in by_depth:
+        place = 0
+        if parent[v] >= 0:
+            place = free[parent[v]]
+            free[parent[v]] += size[v]
+        order[place], free[v] = v, place + 1
+
+
 @kernel
 def _measure(parent: IntArray, shape: Shape, order: IntArray, height: IntArray) -> None:
     order_from_root(parent, order, height)

@@ -14,7 +14,7 @@ from algorithms import Budget
 from algorithms.annealing import Anneal
 from algorithms.bounds import ascent, reduced_costs
 from algorithms.bounds.anneal_with_bounds import AnnealWithBounds
-from algorithms.bounds.refinements import CLOSED_FORM, GRADES, WORK_PER_SECOND, Refinement, Refiner
+from algorithms.bounds.refinements import CLOSED_FORM, GRADES, WORK_PER_SECOND, Refinement, Refiner, sorting_work
 from algorithms.bounds.schedule import BoundSchedule, Standing
 from algorithms.branch_and_bound import coordinator
 from algorithms.exact import Exact
@@ -135,6 +135,17 @@ def test_every_limit_gets_a_cheap_bound_before_any_gets_a_better_one():
             standings[limit] = standings[limit]._replace(lower=max(lower, standings[limit].lower))
     assert chosen[0].max_diameter == 3
     assert max(standing.gap for standing in standings.values()) < 0.05
+
+
+def test_diameter_three_gets_a_close_bound_with_less_work_than_sorting_the_arcs_takes():
+    graph = load_instance("euclidean-n3000-s1")
+    choice = BoundSchedule(graph).choose({3: Standing(900, 35), 4: Standing(150, 35)}, 0.99 * sorting_work(graph))
+    assert choice.refinement == Refinement(3, 0)
+    graph = load_instance("euclidean-n300-s1")
+    costs = np.linalg.norm(graph.coordinates[:, None] - graph.coordinates, axis=2)
+    optimum = min((np.minimum(row, costs).sum(axis=1) + row).min() for row in costs)
+    with patch.object(Refinement, "groups", lambda self, graph: 150):
+        assert 0.85 * optimum < dict(bounds_at_every_step(graph, 0, [3]))[3] <= optimum
 
 
 def test_with_a_counted_budget_the_default_has_the_trees_of_anneal_and_bounds_too():

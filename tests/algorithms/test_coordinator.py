@@ -150,6 +150,16 @@ def test_two_workers_share_the_opening_instead_of_each_doing_it():
     assert math.fsum(turn.moves for turn in turns) == pytest.approx(opening_moves(graph))
 
 
+@pytest.mark.parametrize("workers", [1, 2])
+def test_the_root_of_a_single_limit_begins_during_the_opening_only_if_another_worker_can_go_on_with_that(workers):
+    graph = load_instance("euclidean-n150-s1")
+    executor = Executor(Problem(graph, 10), workers, schedule=Schedule())
+    while isinstance(task := executor.coordinator.next_task(), AnnealingTask):
+        executor.finish(task)
+    assert task.path == "" and (executor.coordinator.effort.moves < opening_moves(graph)) == (workers == 2)
+    assert isinstance(executor.coordinator.next_task(), AnnealingTask) == (workers == 2)
+
+
 def test_a_limit_below_the_least_diameter_gets_no_node():
     executor = Executor(Problem(GRAPH, 1))
     assert not executor.run().searches and (1, math.inf) in executor.bounds

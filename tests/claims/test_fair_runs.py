@@ -100,7 +100,7 @@ def test_solve_uses_the_edited_version_of_a_module_that_a_plug_in_imports(tmp_pa
 
 # The revision of each heuristic, and a hash of the trees that it finds under that revision.
 RELEASED = {
-    "anneal": (300_000, ".r6", "8fe13a7b5f91"),
+    "anneal": (300_000, ".r7", "8fe13a7b5f91"),
     "lbsa": (20_000, "", "87497037395f"),
     "level_ea": (300, "", "43566a7218c5"),
     "memetic": (300, "", "057f68b5dc94"),
