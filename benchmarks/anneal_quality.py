@@ -1,11 +1,13 @@
 """How close `anneal` gets, on one core. Optima come from `exact`. Sets from 6 on played no part in tuning."""
 
 import math
+import tempfile
 from itertools import product
 from statistics import mean, median
 
 import yaml
 
+import harness
 from algorithms.annealing import Anneal
 from algorithms.exact import Exact
 from algorithms.rivals import LevelEa
@@ -53,26 +55,23 @@ def hundred() -> None:
     print_table(["D = 10, 10 s", "optimum", "median", "seeds at optimum"], rows, text_columns=1)
 
 
+def _above_the_optimum(family: str, sets: range, diameter: int, seconds: float, seeds: range) -> None:
+    """The runs are those of a sweep, so each core makes one at a time."""
+    names, known = [f"{family}-{k}" for k in sets], read_best_known().query("diameter <= @diameter and proven")
+    with tempfile.TemporaryDirectory() as study:
+        keys = {"instance": names, "diameter": diameter, "time_limit": seconds, "seed": list(seeds), "study": study}
+        costs = harness.sweep(algorithm="anneal", **keys).fronts.pivot(index="instance", columns="seed", values="cost")
+    gaps = costs.div(known.groupby("instance")["cost"].min()[costs.index], axis=0).loc[names] - 1
+    rows = [[name, *(f"{gap:.3%}" for gap in own)] for name, own in [*gaps.iterrows(), ("mean", gaps.mean())]]
+    print_table([f"D = {diameter}, {seconds} s", *(f"seed {seed}" for seed in seeds)], rows, text_columns=1)
+
+
 def two_hundred_fifty() -> None:
-    rows = []
-    for name in (f"estein250-{k}" for k in range(6, 11)):
-        known = read_best_known().query("instance == @name and diameter == 15 and proven")
-        gaps = [timed(name, Anneal(diameter=15), 10, seed).front[0].cost / known["cost"].item() - 1 for seed in (2, 3)]
-        rows.append([name, *(f"{gap:.3%}" for gap in gaps)])
-    print_table(["D = 15, 10 s, above the optimum", "seed 2", "seed 3"], rows, text_columns=1)
+    _above_the_optimum("estein250", range(1, 16), 15, 10, range(1))
 
 
 def five_hundred() -> None:
-    rows, gaps = [], []
-    for name in (f"estein500-{k}" for k in range(6, 16)):
-        optimum = read_best_known().query("instance == @name and diameter <= 20")["cost"].min()
-        gaps.append((cost := timed(name, Anneal(diameter=20), 60).front[0].cost) / optimum - 1)
-        rows.append([name, f"{optimum:.4f}", f"{cost:.4f}", f"{gaps[-1]:.3%}"])
-    print_table(
-        ["D = 20, 60 s", "optimum", "anneal", "above it"],
-        [*rows, ["mean", "", "", f"{mean(gaps):.3%}"]],
-        text_columns=1,
-    )
+    _above_the_optimum("estein500", range(6, 16), 20, 60, range(1))
 
 
 def tight_limits() -> None:

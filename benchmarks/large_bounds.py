@@ -13,12 +13,15 @@ from algorithms.bounds.anneal_with_bounds import AnnealWithBounds
 from algorithms.bounds.refinements import Refinement, Refiner
 from algorithms.exact import Exact
 from algorithms.opening import open_problem
+from benchmarks.large_graphs import large_graph
 from benchmarks.measuring import cost_within, peak_megabytes, run_parts
 from harness.runs.clock import Clock
 from harness.runs.execution import execute
 from harness.runs.recorder import Recorder
 from instances import load_instance
 from instances.problem import Problem
+from instances.rules.applying import with_rules
+from instances.rules.options import RuleOptions
 
 # A graph, a diameter limit and seconds. A pair stands for so many random points, from a seed.
 DESIGNED_ON = [
@@ -35,10 +38,14 @@ HELD_OUT = [
     ("estein500-12", None, 60),
     ("estein1000-11", None, 120),
 ]
+# The last item is a root, and the limit then counts hops.
+OTHER_KINDS = [("delaunay-n10000-s901", 150, 20, None), ((3000, 901), 12, 20, 0)]
 
 
 def _graph(name):
-    return load_instance(name if isinstance(name, str) else np.random.default_rng(name[1]).random((name[0], 2)))
+    if isinstance(name, str):
+        return large_graph(name)
+    return load_instance(np.random.default_rng(name[1]).random((name[0], 2)))
 
 
 def _alone(function, *arguments) -> None:
@@ -51,8 +58,9 @@ def _gaps(outcome, diameter=None) -> dict[int, float]:
     return {limit: cost_within(outcome, limit) / outcome.lower_bounds[limit] - 1 for limit in limits}
 
 
-def _exact(name, diameter, seconds) -> str:
-    outcome = execute(_graph(name), Exact(diameter=diameter), Budget(seconds=seconds), 0, raising=(BaseException,))
+def _exact(name, diameter, seconds, root=None) -> str:
+    graph = _graph(name) if root is None else with_rules(_graph(name), RuleOptions(root=[root]))
+    outcome = execute(graph, Exact(diameter=diameter), Budget(seconds=seconds), 0, raising=(BaseException,))
     worst = max(gaps := _gaps(outcome, diameter), key=gaps.get)
     return (
         f"{name}, {'the front' if diameter is None else 'one limit'}: {gaps[worst]:.2%} at diameter {worst}, "
@@ -67,6 +75,11 @@ def designed_on() -> None:
 
 def held_out() -> None:
     for row in HELD_OUT:
+        _alone(_exact, *row)
+
+
+def sparse_and_rooted() -> None:
+    for row in OTHER_KINDS:
         _alone(_exact, *row)
 
 
@@ -106,4 +119,4 @@ def default_of_solve() -> None:
 
 
 if __name__ == "__main__":
-    run_parts(designed_on, held_out, growth, default_of_solve)
+    run_parts(designed_on, held_out, sparse_and_rooted, growth, default_of_solve)

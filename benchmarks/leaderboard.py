@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 import pandas as pd
+import yaml
 
 import harness
 from benchmarks.measuring import run_parts
@@ -11,6 +12,10 @@ from harness.config.keys import CONF
 from harness.terminal import print_table
 
 STUDY = Path("outputs/tuned_leaderboard")
+BUDGETS = ["0.3 s", "3 s"]  # those that are ranked
+# The fronts that are too large to prove get their lower bounds from `exact`, or from the best known values.
+SECONDS_FOR_BOUNDS = {"us_airport_traffic": 30, "USAir97": 30, "random-n500-s904": 120, "path-n1000-m3000-s908": 120}
+SHIPPED_BOUNDS = ["estein500-13", "estein1000-14"]
 TUNING_GRAPHS = [
     *(f"euclidean-n{n}-s801" for n in (50, 70, 100, 150, 250, 500, 1000)),
     *(f"random-n{n}-s801" for n in (50, 100, 250, 500)),
@@ -75,7 +80,15 @@ def run() -> None:
 
 
 def prove() -> None:
-    harness.prove(experiment="tuned_leaderboard", time_limit=120)
+    graphs = yaml.safe_load((CONF / "experiment" / "tuned_leaderboard.yaml").read_text())["instance"]
+    small = [name for name in graphs if name not in (*SECONDS_FOR_BOUNDS, *SHIPPED_BOUNDS)]
+    harness.prove(instance=small, study=STUDY, time_limit=240)
+
+
+def bound() -> None:
+    for seconds in set(SECONDS_FOR_BOUNDS.values()):
+        graphs = [name for name, own in SECONDS_FOR_BOUNDS.items() if own == seconds]
+        harness.sweep(instance=graphs, algorithm="exact", time_limit=seconds, study=STUDY)
 
 
 def _show(table: pd.DataFrame) -> None:
@@ -86,8 +99,8 @@ def _show(table: pd.DataFrame) -> None:
 
 
 def named(table: pd.DataFrame) -> pd.DataFrame:
-    """With the algorithms' names in place of their labels, which list the tuned values."""
-    return table.assign(algorithm=table["algorithm"].str.partition("(")[0])
+    """The ranked rows, with the algorithms' names in place of their labels, which list the tuned values."""
+    return table.assign(algorithm=table["algorithm"].str.partition("(")[0]).query("budget in @BUDGETS")
 
 
 def tables() -> None:
@@ -110,4 +123,4 @@ def tables() -> None:
 
 
 if __name__ == "__main__":
-    run_parts(tune, run, prove, tables)
+    run_parts(tune, run, prove, bound, tables)

@@ -56,7 +56,8 @@ def solve_each_centre(subproblem: Subproblem, first_stage: str, solver: str) -> 
 def separate(layers: LayeredGraph, x: FloatArray) -> Cuts:
     """The cuts that an LP's solution violates."""
     used = np.flatnonzero(x > 1e-7)
-    return violated_cuts(layers.n, layers.depths, layers.tail[used], arc_heads(layers)[used], x[used], 1e-5)
+    tails, heads = layers.tail[used], arc_heads(layers)[used]
+    return violated_cuts(layers.n, layers.depths, tails, heads, x[used], 1e-5, np.arange(layers.n))
 
 
 def offer_rounded(subproblem: Subproblem, centre: Centre, layers: LayeredGraph, x: FloatArray) -> None:

@@ -16,6 +16,8 @@ _PENALTY, _RISE, _CORE = 0.15, 0.4, 0.04  # in mean edges of a tree
 _SHORTFALL = 0.005
 # Added to every primal value in turn. It favours cuts with few arcs into them, whose multipliers can rise far.
 _CREEP = (5e-4, 5e-5)
+# Separation takes most of a step on a large graph, and neighbours find much the same cuts. So the vertices take turns.
+_VERTICES_PER_PART, _MOST_PARTS = 60, 4
 _STALL_STEPS, _STALL_SHARE, _SIZE_OF_A_STEP = 5, 0.2, 200
 _WORTH_WRITING = 0.5  # a step that leaves less than this share of the arcs, or of the centres
 
@@ -199,8 +201,10 @@ class SearchNode:
         own = root + 1 + np.arange(len(centres.primal))
         tails = np.concatenate([core.tail, np.full(len(own), root), own, own])
         heads = np.concatenate([arc_heads(core), own, *centres.ends.T])
-        primal = np.append(primal + _CREEP[len(self._lower_by_step) % len(_CREEP)], np.tile(centres.primal, 3))
-        return violated_cuts(core.n, core.depths, tails, heads, primal, _SHORTFALL)
+        parts = min(max(core.n // _VERTICES_PER_PART, 1), _MOST_PARTS)
+        turn, part = divmod(len(self._lower_by_step), parts)
+        primal = np.append(primal + _CREEP[(turn + part) % len(_CREEP)], np.tile(centres.primal, 3))
+        return violated_cuts(core.n, core.depths, tails, heads, primal, _SHORTFALL, np.arange(part, core.n, parts))
 
     def entered(self) -> FloatArray:
         """The primal value of each vertex at each depth below the centre. It is 0 only where the vertex has no arc."""

@@ -34,8 +34,10 @@ class _Search(NamedTuple):
     got: IntArray
 
 
-def violated_cuts(n: int, depths: int, tails: IntArray, heads: IntArray, primal: FloatArray, shortfall: float) -> Cuts:
-    """The cuts whose arcs have a primal value below 1 - `shortfall`.
+def violated_cuts(
+    n: int, depths: int, tails: IntArray, heads: IntArray, primal: FloatArray, shortfall: float, vertices: IntArray
+) -> Cuts:
+    """Cuts of some `vertices` whose arcs have a primal value below 1 - `shortfall`.
 
     Node `n * depths` is the root, and later nodes are left out of the cuts.
     """
@@ -52,18 +54,21 @@ def violated_cuts(n: int, depths: int, tails: IntArray, heads: IntArray, primal:
         capacity,
         capacity,
     )
-    network, most = _Network(*(each.astype(np.int32) for each in columns)), _NESTED_CUTS * n
+    network, most = _Network(*(each.astype(np.int32) for each in columns)), _NESTED_CUTS * len(vertices)
     places, members = np.zeros(most + 1, np.int64), np.empty(most * min(2 * arcs, nodes) + 1, np.uint32)
     found = Cuts(np.empty(most, np.int32), places[:-1], places[1:], np.zeros(most), members)
-    count = _separate(n, depths, network, _Search(*np.full((6, nodes + 1), -1, np.int32)), int(shortfall * _ONE), found)
+    search = _Search(*np.full((6, nodes + 1), -1, np.int32))
+    count = _separate(n, depths, network, search, vertices, int(shortfall * _ONE), found)
     return found.chosen(slice(count))._replace(nodes=members[: places[count]])
 
 
 @kernel
-def _separate(n: int, depths: int, network: _Network, search: _Search, shortfall: int, found: Cuts) -> int:
+def _separate(
+    n: int, depths: int, network: _Network, search: _Search, vertices: IntArray, shortfall: int, found: Cuts
+) -> int:
     """The search runs backwards, so that a cut lies close to its vertex."""
     count = 0
-    for v in range(n):
+    for v in vertices:
         for entry in range(len(network.room)):
             network.room[entry] = network.capacity[entry]
         missing, left = signed(_ONE), _NESTED_CUTS

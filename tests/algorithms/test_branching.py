@@ -101,7 +101,7 @@ def test_a_vertex_gets_a_set_when_networkx_finds_a_short_flow_to_it(seed):
     arcs += [(a, b) for a in range(n * depths) for b in range(n * depths) if b // n == a // n + 1 and a % n != b % n]
     primal = rng.integers(1, 5, len(arcs)) / 8 * (rng.random(len(arcs)) < 0.5)
     tails, heads = np.array(arcs)[primal > 0].T
-    cuts = violated_cuts(n, depths, tails, heads, primal[primal > 0], 0.01)
+    cuts = violated_cuts(n, depths, tails, heads, primal[primal > 0], 0.01, np.arange(n))
     for v in range(n):
         network = nx.DiGraph([(*arc, {"capacity": each}) for arc, each in zip(arcs, primal, strict=True)])
         network.add_edges_from((node, "end") for node in range(v, n * depths, n))
