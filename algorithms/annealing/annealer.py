@@ -64,6 +64,8 @@ class Annealer:
         first = np.minimum(near.start[:-1] + np.bincount(kept.ravel(), minlength=graph.n), last)  # after the kept ones
         self.nearest = near.cost[first]
         self._to_second = near.cost[np.minimum(first + 1, last)] - self.nearest
+        self._unit_tree: Tree | None = None  # the last one whose temperature unit was asked for
+        self._unit = 0.0
 
     @property
     def found(self) -> float:
@@ -260,6 +262,11 @@ class Annealer:
 
     def _temperature_unit(self, tree: Tree) -> float:
         """The typical extra cost of a second-best link. It follows the unit of cost, and ignores a constant in it."""
+        if tree is not self._unit_tree:
+            self._unit_tree, self._unit = tree, self._typical_excess(tree)
+        return self._unit
+
+    def _typical_excess(self, tree: Tree) -> float:
         links = np.empty(self._graph.n)
         link_costs(self._graph.adjacency, tree.parent, links)
         excesses = np.sort(np.maximum(links - self.nearest, 0) * (self.nearest >= 0) + self._to_second)

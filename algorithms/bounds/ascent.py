@@ -16,6 +16,7 @@ _WORK_PER_STEP = 4_000_000  # a few milliseconds
 _MOST_STORED_ARCS = 250_000_000  # a gigabyte
 _FIRST_SIZE = 1.5  # of the cuts in the first round, in copies of a vertex
 _LEAST_GAIN = 2e-4  # of all raises; a round that gains less, with no cut too large for it, is the last
+_FEW_CENTRES = 400  # up to here, the bounds of all are kept up to date with each raise
 _SEARCHES_PER_REVIEW = 3  # the work on them, for each unit of work on bounding all centres
 
 
@@ -50,7 +51,8 @@ class PathAscent:
         self.dual = Dual(arcs, costs, top, np.zeros((n * keeps_potentials, nodes), np.int32))
         self.candidates, self._depths = candidates, depths
         self._search = new_path_search(self.dual, (1 << 25) // n, passes_weakest=ranks and len(candidates.cost) > 1)
-        self._watched = candidates.weakest(top.reduced.shape[1])
+        are_few = len(candidates.cost) <= _FEW_CENTRES
+        self._watched = candidates.weakest(_FEW_CENTRES if are_few else top.reduced.shape[1])
         self.lower = int(candidates.lower.min())  # the least bound of a centre, in units
         self._review_work = self._work_since_review = 0
 

@@ -18,7 +18,8 @@ from algorithms.layered.layers import LayeredGraph
 from instances.arrays import FloatArray, IntArray
 
 SMALL_SIZE = 100_000  # arcs; up to here the root gives ascents of their own to the centres that are left
-_SMALL_THOROUGHNESS = Thoroughness(overlap=1000, growth=1.15, margin=1e4)  # all vertices and all arcs
+_MOST_KEPT_POTENTIALS = 250_000  # a megabyte; more are turned into cuts at once, which take less room
+_SMALL_THOROUGHNESS = Thoroughness(overlap=1000, growth=1.3, margin=1e4)  # all vertices and all arcs
 
 
 class CentreBounds(NamedTuple):
@@ -27,12 +28,18 @@ class CentreBounds(NamedTuple):
     ends: IntArray  # as from `Subproblem.centres`, like `cost`
     cost: FloatArray
     lower: FloatArray
-    cuts: Cuts  # of the last ascent
+    dual: Cuts | Dual  # the ascent's solution. A small subproblem often needs no cuts, so they are not made yet.
+
+    @property
+    def cuts(self) -> Cuts:
+        """The cuts that the ascent has raised."""
+        return self.dual if isinstance(self.dual, Cuts) else _raised_cuts(self.dual)
 
     @property
     def nbytes(self) -> int:
-        """The memory that it takes."""
-        return sum(array.nbytes for array in (*self[:3], *self.cuts))
+        """The memory that it takes, roughly."""
+        arrays = self.dual if isinstance(self.dual, Cuts) else (self.dual.potential, self.dual.costs.stored)
+        return sum(array.nbytes for array in (*self[:3], *arrays))
 
 
 def bound_all_centres(subproblem: Subproblem, *, ranks: bool = True) -> Generator[None, None, CentreBounds]:
@@ -52,7 +59,8 @@ def bound_all_centres(subproblem: Subproblem, *, ranks: bool = True) -> Generato
     for _ in ascent.run(farthest_points(subproblem.arcs, n).order, thoroughness, subproblem.target / arcs.unit):
         subproblem.publish(ascent.lower * arcs.unit)
         yield
-    return CentreBounds(ends, cost, candidates.lower * arcs.unit, _raised_cuts(ascent.dual))
+    dual = ascent.dual if ascent.dual.potential.size <= _MOST_KEPT_POTENTIALS else _raised_cuts(ascent.dual)
+    return CentreBounds(ends, cost, candidates.lower * arcs.unit, dual)
 
 
 def _raised_cuts(dual: Dual) -> Cuts:

@@ -1,5 +1,6 @@
 """The search for a tree that beats the incumbent of one diameter limit, in scaled costs."""
 
+import math
 from collections.abc import Callable
 from functools import cached_property
 from typing import NamedTuple
@@ -19,6 +20,7 @@ from instances.tolerance import PROOF_TOLERANCE
 
 # Past these a limit's layered graph would not fit in about a gigabyte, and it is left to annealing.
 _MOST_EDGES, _MOST_ARCS, _MOST_SET_ENTRIES = 1_000_000, 15_000_000, 30_000_000
+_SIZE_OF_QUICK_PROOFS = 100
 
 
 def can_lay_out(graph: Graph, max_diameter: int) -> bool:
@@ -27,8 +29,9 @@ def can_lay_out(graph: Graph, max_diameter: int) -> bool:
 
 
 def opening_moves(graph: Graph) -> float:
-    """How long to anneal each limit before any search of it starts."""
-    return graph.n**3.5 / 30
+    """How long to anneal each limit before any search of it starts. A small sparse graph is proven sooner."""
+    density = 1.0 if graph.n > _SIZE_OF_QUICK_PROOFS else 2 * graph.m / (graph.n * max(graph.n - 1, 1))
+    return graph.n**3.5 / 30 * math.sqrt(density)
 
 
 class Centre(NamedTuple):

@@ -4,11 +4,13 @@ import pandas as pd
 import pytest
 
 from harness.analysis.fairness import timing_warnings
-from harness.config.composer import hydra_session
+from harness.config.composer import CONF, hydra_session
 from harness.config.graphs import load_graphs
-from harness.config.multirun import expand_multirun
+from harness.config.multirun import compose_variant, expand_multirun
+from harness.config.shipped import plain_config
 from harness.pool.cluster.cpus import usable_cpus
 from harness.study.contents import read_contents
+from harness.workflows.solve.one_run import variant_of
 from harness.workflows.sweep.plan import make_plan
 from tests.support.studies import result_of, write_study
 
@@ -33,6 +35,15 @@ def test_run_ids_ignore_order_spelling_and_repeats(plan):
     first = plan("algorithm=nsga2,ott seed=range(3) time_limit=1,2 instance=random-n5-s1,random-n6-s1")
     second = plan("instance=[random-n6-s1,random-n5-s1] time_limit=2.0,1.0 seed=2,1,0,0 algorithm=ott,nsga2")
     assert first.ids.tolist() == second.ids.tolist() and len(first.ids) == 2 * 2 * (3 + 1)
+
+
+def test_our_configs_give_the_same_variants_with_and_without_hydra():
+    cases = [(file.stem, {"diameter": 7}) for file in (CONF / "algorithm").glob("*.yaml")]
+    cases += [("nsga2", {"population": 20, "ranking": "peel", "crowding": False, "front": None, "label": "a b"})]
+    with hydra_session() as composer:
+        composed = [compose_variant(composer, *case) for case in cases]
+    assert all(plain_config(*case) for case in cases) and [variant_of(*case, None) for case in cases] == composed
+    assert variant_of("anneal", {"reheat": "${algorithm.restart_heat}"}, None).config()["reheat"] == 0.5
 
 
 def test_a_wider_grid_adds_only_the_new_runs(plan):

@@ -9,8 +9,9 @@ from typing import Any, NamedTuple
 from algorithms import Budget
 from algorithms.kernels.least_diameter import least_diameter_tree, least_possible
 from algorithms.parameters import require_count
-from harness.config.composer import hydra_session
+from harness.config.composer import hydra_session, plugin_folders
 from harness.config.multirun import compose_variant
+from harness.config.shipped import plain_config
 from harness.runs.execution import execute
 from harness.runs.journal import Reporter
 from harness.runs.outcome import Outcome
@@ -20,6 +21,7 @@ from harness.runs.result import Provenance, Result
 from harness.runs.run import new_run
 from harness.runs.status import Status
 from harness.runs.variant import Variant
+from harness.runs.variant_maker import VariantMaker
 from harness.workflows.solve.on_workers import execute_on_workers
 from instances import Graph, InputError
 from instances.advice import option
@@ -68,6 +70,8 @@ class Solver(NamedTuple):
 
 def variant_of(algorithm: Any, params: Mapping[str, Any], config_dir: Path | None) -> Variant:
     """The variant of an algorithm, which is a name or an object."""
+    if config_dir is None and (config := plain_config(algorithm, params)):
+        return VariantMaker(algorithm, plugin_folders(None)).make(config)
     with hydra_session(config_dir) as composer:
         return compose_variant(composer, algorithm, params)
 
