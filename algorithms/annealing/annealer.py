@@ -34,7 +34,7 @@ _ATTEMPT_MOVES_PER_VERTEX, _MOST_ATTEMPTS = 70, 200
 _SIZE_OF_PLAIN_HEAT, _MOVES_PER_VERTEX_FOR_BOOST, _MOST_BOOST = 300, 48, 8.0
 _QUENCH_SHARE, _QUENCH_TEMPERATURE = 0.03, 0.2  # of the passes; and in final temperatures
 _TIGHT_ATTEMPTS = 10  # at least, under a tight limit
-_SIZE_SWEPT = 2000  # above, the lists of neighbours do not fit into the processor's cache
+_SIZE_SWEPT = 5000  # above, the lists of neighbours do not fit into the processor's cache
 # A long annealing of a large graph spends its last moves on fusions, each with a short annealing of its own tree.
 _SIZE_FUSED, _FUSION_SHARE, _FUSION_MOVES_PER_VERTEX, _LEAST_FUSIONS = 300, 0.3, 84, 2
 _FUSION_TEMPERATURE, _FUSION_END = 1.6, 2.0  # in units of `reheat`, and in final temperatures

@@ -132,7 +132,8 @@ def test_an_open_limit_is_certified_as_far_as_it_has_come(tmp_path):
         outcome = work(new_proof(graph, tmp_path, 9), 5, change=brief).conclude()
     (path,) = certificate_paths(tmp_path)
     lower = check_file(Network(graph), path).lower(graph.n - 1, False)
-    assert outcome.status == "ok" and 0.99 * outcome.lower_bounds[9] < lower <= outcome.lower_bounds[9] * (1 + 1e-15)
+    # The stored bound leaves a margin of 1e-9 for floating point, which the checker's whole numbers do not need.
+    assert outcome.status == "ok" and 0.99 * outcome.lower_bounds[9] < lower <= outcome.lower_bounds[9] * (1 + 2e-9)
     assert json.loads(path.read_bytes().partition(b"\n")[0])["format"] == 1
 
 
