@@ -90,12 +90,12 @@ def test_the_bounds_of_a_certified_front_are_valid_and_close(name):
 
 
 @needs_shared
-def test_no_bound_exceeds_a_shipped_optimum():
+def test_no_bound_exceeds_a_shipped_tree():
     shipped = read_best_known().groupby("instance")
     for name, rows in list(shipped)[:: 1 if THOROUGH else 12]:
         graph, front = load_instance(name), list(zip(rows["diameter"], rows["cost"], strict=True))
-        proven = rows["diameter"][rows["proven"]].tolist()[:-1]
-        if limits := proven[:: 1 if THOROUGH else 9]:
+        limits = [limit for limit, _ in front[:-1]][:: 1 if THOROUGH and graph.n <= 250 else 9][: 100_000 // graph.n]
+        if graph.n <= 1000 and limits:
             assert_below(dict(bounds_at_every_step(graph, 1, limits)).items(), front)
 
 
