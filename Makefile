@@ -5,12 +5,12 @@ QUICK := tests/test_doctests.py tests/instances tests/proofs/test_checker.py \
 	$(addprefix tests/algorithms/test_,anneal.py coordinator.py evolutionary.py kernels.py) \
 	$(addprefix tests/harness/test_,indicators.py recorder.py)
 
-.PHONY: install demo test quick thorough lint reference
+.PHONY: install demo test test-oldest quick thorough lint reference
 
 install: .venv/installed
 
 .venv/installed: pyproject.toml
-	@$(PYTHON) -c 'import sys; sys.exit(not (3, 11) <= sys.version_info < (3, 14) and "Treefront needs Python 3.11 to 3.13: make PYTHON=python3.11")'
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Treefront needs Python 3.11 or later: make PYTHON=python3.11")'
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --editable '.[dev]'
 	touch $@
@@ -22,6 +22,9 @@ demo: install
 test: install
 	$(BIN)/pytest --numprocesses 2 --dist loadfile
 
+test-oldest: install
+	PYTHON=$(PYTHON) .ci/test-oldest
+
 quick: install
 	$(BIN)/pytest --numprocesses 2 --dist loadfile $(QUICK)
 
@@ -30,6 +33,7 @@ thorough:
 
 reference: install
 	$(BIN)/python docs/make_reference.py
+	$(BIN)/python -m tests.support.kernel_table
 
 lint: install
 	$(BIN)/ruff check .

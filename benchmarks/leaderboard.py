@@ -13,8 +13,9 @@ from harness.terminal import print_table
 
 STUDY = Path("outputs/tuned_leaderboard")
 BUDGETS = ["0.3 s", "3 s"]  # those that are ranked
-# The fronts that are too large to prove get their lower bounds from `exact`, or from the best known values.
+# The large fronts get their lower bounds from `exact`, from a part of a proof, or from the best known values.
 SECONDS_FOR_BOUNDS = {"us_airport_traffic": 30, "USAir97": 30, "random-n500-s904": 120, "path-n1000-m3000-s908": 120}
+SECONDS_FOR_LONG_PROOFS = {"us_airport_traffic": 120, "path-n1000-m3000-s908": 200, "random-n500-s904": 420}
 SHIPPED_BOUNDS = ["estein500-13", "estein1000-14"]
 TUNING_GRAPHS = [
     *(f"euclidean-n{n}-s801" for n in (50, 70, 100, 150, 250, 500, 1000)),
@@ -83,6 +84,8 @@ def prove() -> None:
     graphs = yaml.safe_load((CONF / "experiment" / "tuned_leaderboard.yaml").read_text())["instance"]
     small = [name for name in graphs if name not in (*SECONDS_FOR_BOUNDS, *SHIPPED_BOUNDS)]
     harness.prove(instance=small, study=STUDY, time_limit=240)
+    for name, seconds in SECONDS_FOR_LONG_PROOFS.items():
+        harness.prove(instance=name, study=STUDY, time_limit=seconds)
 
 
 def bound() -> None:

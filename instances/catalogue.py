@@ -31,7 +31,7 @@ class CatalogueEntry(NamedTuple):
 
 def _entries() -> dict[str, CatalogueEntry]:
     entries: dict[str, CatalogueEntry] = {}
-    with Path(__file__).with_name("sources.csv").open() as listing:
+    with Path(__file__).with_name("sources.csv").open(encoding="utf-8") as listing:
         for source in (PublicFile(**row) for row in csv.DictReader(listing)):
             stem = Path(source.file).stem
             if stem.startswith("estein"):

@@ -3,6 +3,7 @@
 import errno
 import os
 import stat
+import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
@@ -58,6 +59,8 @@ def cache_folder() -> Path:
         usual.mkdir(parents=True, exist_ok=True)
         if can_write(usual):
             return usual
+    if sys.platform == "win32":
+        return Path(tempfile.gettempdir(), "treefront-cache")  # there, each user has a temporary folder
     # It will hold code that we run, so one that somebody else could have filled will not do.
     spare = Path(tempfile.gettempdir(), f"treefront-cache-{os.getuid()}")
     with suppress(OSError):

@@ -90,6 +90,11 @@ class Graph:
         return len(self.rules.kept) > 0
 
     @property
+    def cost_unit(self) -> str | None:
+        """The unit of the costs, if they are known to be kilometres."""
+        return "km" if self.origin.costs_are_distances and self.metric == "great_circle" else None
+
+    @property
     def objective(self) -> str:
         """The name of the second objective."""
         return "diameter" if self.root is None else "hops"

@@ -22,6 +22,7 @@ os.environ["TREEFRONT_MIRROR"] = "file:///no-such-mirror"  # no test may downloa
 # These files go first, so that no worker is left alone with one of them at the end.
 SLOW_FILES = [
     "test_every_algorithm",
+    "test_compiling",
     "test_prove_command",
     "test_failures",
     "test_rules",

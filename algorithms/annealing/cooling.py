@@ -120,7 +120,7 @@ def cool(
         if count < per_pass:
             break  # the budget's end: a longer run makes the same moves first
         if not state.is_rooted:
-            shift_centre(graph, state, hops, below(stream, 2))
+            shift_centre(graph, state, hops, below(stream, signed(2)))
         measure(state)
         _fit_levels(state, hops)
         hang_from_levels(graph, near, state, hops)

@@ -6,14 +6,14 @@ This is what a loose limit needs, where long chains would have to change all the
 import numpy as np
 
 from algorithms.annealing.state import THRESHOLDS, State, bridge_cost, drawn_vertex, note_cost, relink
-from algorithms.kernels.compiled import inner, kernel, signed, unsigned
+from algorithms.kernels.compiled import inner, signed, subroutine, unsigned
 from algorithms.kernels.neighbours import Neighbours, near_arc
 from algorithms.kernels.random import random_bits
 from instances.arrays import IntArray
 from instances.graph import Adjacency
 
 
-@kernel
+@subroutine
 def move_edges(
     near: Neighbours, state: State, region: IntArray, hops: int, temperature: float, count: int, stream: IntArray
 ) -> None:
@@ -67,7 +67,7 @@ def _rehang(state: State, v: int, top: int, target: int, cost: float) -> None:
         following, following_cost = signed(state.parent[node]), state.link[node]
         relink(state, node, above, cost)
         above, node, cost = node, following, following_cost
-    _repair_heights(state, old_parent, -1)
+    _repair_heights(state, old_parent, signed(-1))
     _repair_heights(state, top, target)
     if top == v and state.depth[v] == state.depth[target] + 1:
         return
@@ -84,7 +84,7 @@ def _rehang(state: State, v: int, top: int, target: int, cost: float) -> None:
 def _repair_heights(state: State, v: int, through: int) -> None:
     """Upwards from `v`: at least as far as `through`, if that is a vertex, and then while anything changes."""
     while v >= 0:
-        height = _height_without(state, v, -1)
+        height = _height_without(state, v, signed(-1))
         if v == through:
             through = -1
         if through < 0 and height == state.height[v]:
@@ -92,7 +92,7 @@ def _repair_heights(state: State, v: int, through: int) -> None:
         state.height[v], v = height, signed(state.parent[v])
 
 
-@kernel
+@subroutine
 def shift_centre(graph: Adjacency, state: State, hops: int, side: int) -> None:
     """Move the centre one edge towards the tallest branch, if the rest has a level to spare. Costs nothing."""
     leaving, staying = state.centre[side], state.centre[1 - side]
@@ -107,6 +107,6 @@ def shift_centre(graph: Adjacency, state: State, hops: int, side: int) -> None:
         cost, staying = state.link[tallest], tallest
     else:
         cost = bridge_cost(graph, state)
-    relink(state, tallest, -1, 0.0)
+    relink(state, tallest, signed(-1), 0.0)
     relink(state, leaving, staying, cost)
     state.centre[side], state.centre[1 - side] = tallest, staying

@@ -6,11 +6,13 @@ Where two trees differ in many separate places, their fusion has the better vers
 """
 
 import math
-from typing import NamedTuple
+from functools import cache
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from algorithms.annealing.state import State, measure
+from algorithms.kernels.compiled import loading_code
 from instances import Graph
 from instances.arrays import BoolArray, FloatArray, IntArray
 
@@ -55,18 +57,24 @@ def _implications(base: LevelledTree, donor: LevelledTree) -> tuple[IntArray, In
 
 def _maximum_closure(weight: FloatArray, tails: IntArray, heads: IntArray) -> BoolArray:
     """The smallest set of greatest weight that no arc leaves. Some weight must be positive."""
-    from scipy.sparse import csr_array
-    from scipy.sparse.csgraph import breadth_first_order, maximum_flow
-
+    sparse = _sparse()
     n, total = len(weight), math.fsum(weight[weight > 0].data)
     source, sink, gaining, losing = n, n + 1, np.flatnonzero(weight > 0), np.flatnonzero(weight < 0)
     units = np.rint(np.minimum(np.abs(weight), 2 * total) / total * (1 << _SAVING_BITS))
     tails = np.concatenate([tails, np.full(len(gaining), source), losing]).astype(np.int32)
     capacity = np.concatenate([np.full(len(heads), _UNCUTTABLE), units[gaining], units[losing]]).astype(np.int32)
     heads = np.concatenate([heads, gaining, np.full(len(losing), sink)]).astype(np.int32)
-    network = csr_array((capacity, (tails, heads)), shape=(n + 2, n + 2))
-    residual = network - maximum_flow(network, source, sink).flow
+    network = sparse.csr_array((capacity, (tails, heads)), shape=(n + 2, n + 2))
+    residual = network - sparse.csgraph.maximum_flow(network, source, sink).flow
     residual.eliminate_zeros()
     closure = np.zeros(n + 2, bool)
-    closure[breadth_first_order(residual, source, return_predecessors=False)] = True
+    closure[sparse.csgraph.breadth_first_order(residual, source, return_predecessors=False)] = True
     return closure[:n]
+
+
+@cache
+def _sparse() -> Any:
+    """SciPy's package, which takes longer to import than a small graph takes to solve."""
+    with loading_code:
+        import scipy.sparse.csgraph
+    return scipy.sparse

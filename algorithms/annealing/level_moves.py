@@ -16,7 +16,7 @@ from algorithms.annealing.state import (
     note_cost,
     relink,
 )
-from algorithms.kernels.compiled import flag, inner, kernel, signed, unsigned
+from algorithms.kernels.compiled import flag, inner, signed, subroutine, unsigned
 from algorithms.kernels.neighbours import Neighbours, near_arc
 from algorithms.kernels.random import random_bits
 from instances.arrays import IntArray
@@ -26,7 +26,7 @@ from instances.graph import Adjacency
 _SWAPS, _JUMPS = 128, 16
 
 
-@kernel
+@subroutine
 def move_levels(
     graph: Adjacency,
     near: Neighbours,
@@ -90,7 +90,7 @@ def try_move(
     if change < threshold:
         for place in range(count):
             v, cost = state.moved[place], state.moved_link[place]
-            relink(state, v, state.moved_parent[place], cost)
+            relink(state, signed(v), signed(state.moved_parent[place]), cost)
             state.longest_link[state.level[v]] = max(state.longest_link[state.level[v]], cost)
         for v in (sinking, rising):
             if near.partial and v >= 0:
@@ -118,7 +118,7 @@ def _plan_links(
     threshold: float,
 ) -> tuple[float, int]:
     """List the links that the new levels call for. Savings come first, so that a loss can end the search early."""
-    count = 0
+    count = signed(0)
     if rising >= 0:
         above, cost = cheapest_lower(graph, near, state, rising, np.inf)
         change, count = _plan(state, rising, above, cost, change, count)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from algorithms.kernels.adjacency import edge_cost
-from algorithms.kernels.compiled import flag, inner, kernel, signed, unsigned
+from algorithms.kernels.compiled import flag, inner, kernel, signed, subroutine, unsigned
 from algorithms.kernels.neighbours import Neighbours
 from instances.arrays import FloatArray, IntArray
 from instances.graph import Adjacency
@@ -204,7 +204,7 @@ def measure(state: State) -> None:
         state.height[above] = max(state.height[above], state.height[v] + 1)
 
 
-@kernel
+@subroutine
 def hang_from_levels(graph: Adjacency, near: Neighbours, state: State, hops: int) -> None:
     """Give every vertex its cheapest neighbour of lower level, where that beats its present link."""
     for level in range(hops + 1):

@@ -6,7 +6,7 @@ import numpy as np
 
 from algorithms.kernels.adjacency import head
 from algorithms.kernels.archive import Archive, keep_if_better
-from algorithms.kernels.compiled import flag, inner, kernel, signed, unsigned
+from algorithms.kernels.compiled import flag, inner, kernel, signed, subroutine, unsigned
 from algorithms.kernels.neighbours import Neighbours
 from algorithms.kernels.random import below
 from algorithms.kernels.tournament import Tournament, clear, new_tournament, set_key
@@ -61,7 +61,7 @@ def grow(graph: Adjacency, tree: Growth, max_diameter: int, root: int, by_cost: 
     return diameter, cost
 
 
-@kernel
+@subroutine
 def grow_in_order(graph: Adjacency, near: Neighbours, tree: Growth, order: IntArray, max_diameter: int) -> None:
     """What `grow` does by priority in a complete graph, where the vertices can join in any order. Ties may differ.
 

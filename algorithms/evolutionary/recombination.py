@@ -93,7 +93,7 @@ def _add_edge(arcs: IntArray, start: IntArray, edge: int, u: int, u_place: int, 
 def span(union: Union) -> None:
     """Find a random spanning tree of a union by PrimRST, in O(n)."""
     waiting, draw = _begin(union)
-    _finish(union, waiting, 1, draw)
+    _finish(union, waiting, signed(1), draw)
 
 
 @kernel

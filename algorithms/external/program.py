@@ -1,16 +1,17 @@
 """Any executable as an algorithm. docs/your-algorithm.md has the protocol."""
 
 import os
-import select
 import shutil
 import subprocess
 import sys
 import tempfile
+import threading
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
+from queue import Empty, Queue
 from typing import IO
 
 import numpy as np
@@ -103,15 +104,40 @@ def _converse(program: "subprocess.Popen[bytes]", budget: Budget, sink: Sink, lo
 
 def _lines(output: IO[bytes], budget: Budget, sink: Sink, longest: int) -> Iterator[bytes]:
     unfinished = b""
-    while (seconds := budget.seconds_left(sink)) > 0:
-        if select.select([output], [], [], min(seconds, 60.0))[0]:
-            if not (chunk := os.read(output.fileno(), 1 << 16)):
+    with _read_ahead(output) as chunks:
+        while (seconds := budget.seconds_left(sink)) > 0:
+            try:
+                chunk = chunks.get(timeout=min(seconds, 60.0))
+            except Empty:
+                continue
+            if not chunk:
                 yield unfinished
                 return
             *lines, unfinished = (unfinished + chunk).split(b"\n")
             yield from lines
             if len(unfinished) > longest:
                 raise ProgramError(f"the program wrote {len(unfinished)} bytes without ending the line")
+
+
+@contextmanager
+def _read_ahead(output: IO[bytes]) -> Iterator[Queue[bytes]]:
+    """A context in which a thread queues what a pipe gives, and b"" at its end. Windows has no `select` for pipes."""
+
+    def read(descriptor: int) -> None:
+        with os.fdopen(descriptor, "rb", buffering=0) as pipe:
+            while not stopped.is_set() and (chunk := pipe.read(1 << 16)):
+                chunks.put(chunk)
+        if not stopped.is_set():
+            chunks.put(b"")
+
+    chunks, stopped = Queue[bytes](maxsize=1), threading.Event()
+    threading.Thread(target=read, args=[os.dup(output.fileno())], daemon=True).start()
+    try:
+        yield chunks
+    finally:
+        stopped.set()
+        with suppress(Empty):
+            chunks.get_nowait()  # so that the thread cannot wait for room
 
 
 def _obey(line: bytes, sink: Sink) -> None:

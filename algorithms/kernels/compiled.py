@@ -9,9 +9,10 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import overload
 
-from instances.kernel_cache import cached
+from instances.compiling.cache import cached
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -21,12 +22,20 @@ unsigned: Callable[[Any], int] = cast(Any, np.uint32)
 signed: Callable[[Any], int] = cast(Any, np.int64)
 flag: Callable[[Any], bool] = cast(Any, np.bool_)
 
+# A context for an import in the middle of a run. The run's clock stands still in it, as it does for compiling.
+loading_code = global_compiler_lock
+
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. Other kernels may call it too."""
     return cast(Function, cached(numba.njit(**_OPTIONS)(function)))
+
+
+def subroutine(function: Function) -> Function:
+    """Compile a large function for other kernels. Python cannot call it, which spares unpacking its arguments."""
+    return cast(Function, cached(numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)))
 
 
 def inner(function: Function) -> Function:

@@ -1,6 +1,6 @@
 """Stable sorts that allocate nothing, unlike Numba's own."""
 
-from algorithms.kernels.compiled import inner, kernel, signed, unsigned
+from algorithms.kernels.compiled import inner, kernel, signed, subroutine, unsigned
 from instances.arrays import FloatArray, IntArray
 
 _FULLEST_BUCKET = 24
@@ -27,7 +27,7 @@ def sort_by_key(items: IntArray, count: int, key: FloatArray, spare: IntArray) -
         width *= 2
 
 
-@kernel
+@subroutine
 def sort_spread_keys(items: IntArray, count: int, key: FloatArray, spare: IntArray, low: float, high: float) -> None:
     """Put 0 to `count` - 1 into `items` in the order of their keys. `spare` has room for `count` + 1.
 

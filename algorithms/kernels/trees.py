@@ -131,7 +131,7 @@ def peel_leaves(ends: IntArray, parent: IntArray, degree: IntArray, neighbours_x
 def link_costs(graph: Adjacency, parent: IntArray, costs: FloatArray) -> None:
     """The cost of each vertex's edge to its parent; 0 at the root."""
     for v in range(graph.n):
-        costs[v] = edge_cost(graph, v, parent[v]) if parent[v] >= 0 else 0.0
+        costs[v] = edge_cost(graph, v, signed(parent[v])) if parent[v] >= 0 else 0.0
 
 
 @kernel
@@ -202,7 +202,7 @@ def trace_longest_path(parent: IntArray, path: IntArray, depth: IntArray, spare:
 
     A deepest vertex is one end, and a deepest from there the other.
     """
-    end = 0
+    end = signed(0)
     for _ in range(2):
         move_root(parent, spare, end)
         order_from_root(parent, path, depth)

@@ -108,7 +108,7 @@ def _raise_cuts(layers: LayeredGraph, ascent: Ascent, target: float, work: float
         set_key(ascent.queue, v, np.inf)
         rival = _PATIENCE * ascent.queue.key[ascent.queue.winner[1]]
         joined, members, size = ascent.joined[v], ascent.members[v], ascent.size[v]
-        scanned = count = 0
+        scanned = count = signed(0)
         while True:
             size, count, least, steps = _grow_cut(
                 layers, joined, members, ascent.raises[v], scanned, size, ascent.cut, count

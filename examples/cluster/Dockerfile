@@ -9,7 +9,12 @@ COPY algorithms /source/algorithms
 COPY conf /source/conf
 COPY harness /source/harness
 COPY instances /source/instances
-RUN pip install --no-cache-dir '/source[cluster]' && rm -rf /source
+# To join a cluster that exists, give its version, as in --build-arg RAY=ray==2.54.0, and start from its Python.
+ARG RAY=ray
+RUN pip install --no-cache-dir '/source[cluster]' "$RAY" && rm -rf /source
+
+# The kernels fit the processor that builds the image. On another kind, each container compiles for itself.
+RUN treefront compile
 
 RUN useradd --create-home --uid 1000 treefront
 USER 1000

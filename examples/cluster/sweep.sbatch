@@ -48,12 +48,18 @@ stop_cluster() {
     kill $(jobs -p) 2>/dev/null || true
     wait
 }
-export -f own_address start_node stop_node
+# Before a node joins, so that no timed run shares its CPUs with the compiler. Later jobs, and nodes of the same kind
+# with the same file system, find it done. If it fails, the workers compile what they need.
+compile_kernels() {
+    treefront compile >/dev/null || true
+}
+export -f own_address start_node stop_node compile_kernels
 
 host=$(own_address)
 port=$((20000 + SLURM_JOB_ID % 10000)) # two jobs may share a node
 others=$((SLURM_JOB_NUM_NODES - 1))
 trap stop_cluster EXIT
+compile_kernels
 
 # One CPU of this node is left to the sweep's driver.
 start_node --head --port "$port" --include-dashboard=false --num-cpus $((SLURM_CPUS_PER_TASK - 1)) &
@@ -66,7 +72,7 @@ if ((others > 0)); then
     # --export=ALL passes on the token also if sbatch was told to export nothing.
     srun --nodes "$others" --ntasks "$others" --cpus-per-task "$SLURM_CPUS_PER_TASK" --exclude "$SLURMD_NODENAME" \
         --export=ALL --no-kill --kill-on-bad-exit=0 \
-        bash -c 'start_node "$@"' - --address "$host:$port" --num-cpus "$SLURM_CPUS_PER_TASK" &
+        bash -c 'compile_kernels; start_node "$@"' - --address "$host:$port" --num-cpus "$SLURM_CPUS_PER_TASK" &
     workers=$!
 fi
 

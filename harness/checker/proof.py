@@ -27,7 +27,7 @@ from harness.checker.certificate import (
 )
 from harness.checker.network import Network, Rejected
 from instances.arrays import BoolArray, FloatArray, IntArray
-from instances.kernel_cache import cached
+from instances.compiling.cache import cached
 from instances.problem import ProblemKey
 
 _NEVER = 2**49  # what it costs to enter a vertex that has no arc

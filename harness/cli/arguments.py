@@ -125,6 +125,8 @@ def _old_and_new(text: str, known: set[str]) -> tuple[str, str]:
 
 def algorithm_params(options: argparse.Namespace) -> dict[str, Any]:
     """The parameters that the options `--set` give."""
+    if not options.set:
+        return {}  # without importing Hydra
     from harness.config.overrides import parse_override
 
     parsed = [parse_override(assignment) for assignment in options.set]

@@ -1,4 +1,4 @@
-"""What `treefront solve` prints."""
+"""What `treefront solve` prints. pandas takes longer to import than a short run, so a plain front does without it."""
 
 import math
 import shutil
@@ -9,9 +9,7 @@ from harness.runs.result import Result
 from harness.runs.status import FAILED, Status
 from harness.runs.variant import is_ours
 from harness.terminal import print_table, say
-from harness.workflows.solve.own_network import changes
 from harness.workflows.solve.task import Answer
-from harness.workflows.solve.trees import LinkSchedule, length_unit, tree_edges
 from instances import Graph
 from instances.problem import described_limit
 from instances.tolerance import PROOF_TOLERANCE, Tolerance
@@ -36,6 +34,9 @@ def print_answer(graph: Graph, found: Answer, *, every_point: bool = True) -> No
     if graph.origin.has_candidate_links:
         say("Bounds and proofs hold for the candidate links only.", result=True)
     if (own := found.start) and (front := found.result.outcome.front):
+        from harness.workflows.solve.own_network import changes
+        from harness.workflows.solve.trees import tree_edges
+
         for sentence in own.broken:
             say(f"The start breaks a rule: {sentence}.", result=True)
         if own.parent is None:
@@ -80,11 +81,11 @@ def print_front(graph: Graph, result: Result, *, every_point: bool = True) -> No
         ]
         for point in (outcome.front if every_point else _screenful(outcome.front))
     ]
-    print_table([graph.objective, f"cost, {unit}" if (unit := length_unit(graph)) else "cost", "over MST", "gap"], rows)
+    print_table([graph.objective, f"cost, {unit}" if (unit := graph.cost_unit) else "cost", "over MST", "gap"], rows)
     if len(rows) < len(outcome.front):
         say(f"These are {len(rows)} of {len(outcome.front):,} points; --all prints the rest.", result=True)
     if graph.n > 1 and (len(outcome.front) == 1 or graph.rules.identity()):
-        say(_extremes(LinkSchedule(graph, outcome.front[-1].parent), len(outcome.front) == 1), result=True)
+        say(_extremes(graph, outcome.front[-1], len(outcome.front) == 1), result=True)
     if gain := _late_gain(result):
         say(f"More time would help: the second half of the run still lowered a cost by {gain:.1%}.", result=True)
     if outcome.status == Status.OPTIMAL and had_choice:
@@ -107,9 +108,12 @@ def print_front(graph: Graph, result: Result, *, every_point: bool = True) -> No
         )
 
 
-def _extremes(schedule: LinkSchedule, is_only_tree: bool) -> str:
+def _extremes(graph: Graph, point: Point, is_only_tree: bool) -> str:
     """The largest degree and the longest new link, which no rule limits unless it is asked to."""
-    graph, degree, links = schedule.graph, schedule.degree, schedule.links[~schedule.links["existing"]]
+    from harness.workflows.solve.trees import LinkSchedule
+
+    schedule = LinkSchedule(graph, point.parent)
+    degree, links = schedule.degree, schedule.links[~schedule.links["existing"]]
     opening = "Its" if is_only_tree else "In the cheapest tree, the"
     sentence = f"{opening} largest degree is {degree.max():,}, at {graph.label(int(degree.argmax()))}."
     for link in links.nlargest(1, "cost").itertuples():
@@ -118,7 +122,7 @@ def _extremes(schedule: LinkSchedule, is_only_tree: bool) -> str:
 
 
 def _unit(graph: Graph) -> str:
-    return f" {unit}" if (unit := length_unit(graph)) else ""
+    return f" {unit}" if (unit := graph.cost_unit) else ""
 
 
 def _screenful(front: list[Point]) -> list[Point]:

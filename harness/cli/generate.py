@@ -36,6 +36,6 @@ def _write(graph: Graph, path: Path, *, csv: bool) -> None:
         ends, costs = graph.edges()
         table = pd.DataFrame({"source": ends[:, 0], "target": ends[:, 1], "cost": costs.astype(int)})
         counts = f"{graph.n} {graph.m}\n"
-    with path.open("w", newline="") as file:
+    with path.open("w", newline="", encoding="utf-8") as file:
         file.write("" if csv else counts)
         table.to_csv(file, sep="," if csv else " ", header=csv, index=False, lineterminator="\n")

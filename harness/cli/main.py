@@ -29,6 +29,7 @@ COMMANDS = {
     "replay": "repeat a stored run, and say whether its trees agree",
     "verify": "recheck every tree and bound of a study, and its certificates",
     "list": "show the instances, algorithms and experiments that can be named",
+    "compile": "compile all kernels now, for an image, a shared install or a batch job",
     "fetch": "download the catalogue's public files",
     "generate": "write generated graphs to files",
     "records": "merge the best trees of studies into a table of best known values",

@@ -19,7 +19,7 @@ def main(arguments: list[str]) -> int:
     options = parser.parse_args(arguments)
 
     from harness.cli.debugging import debug
-    from harness.config.composer import plugin_folders
+    from harness.runs.plugins import plugin_folders
     from harness.study.one_run import find_run
     from harness.workflows.replay import code_note, replay, variant_to_replay
 

@@ -17,12 +17,11 @@ def main(arguments: list[str]) -> int:
     options = parser.parse_args(arguments)
 
     from harness.workflows.solve.scoring import score_network
-    from harness.workflows.solve.trees import length_unit
     from instances.problem import described_limit
 
     graph = (network := load_network(options)).graph
     card = score_network(network, options.tree, options.diameter, options.hops, options.time_limit, options.seed)
-    unit = f" {length_unit(graph)}" if length_unit(graph) else ""
+    unit = f" {graph.cost_unit}" if graph.cost_unit else ""
     facts = {
         "cost": "unknown" if math.isnan(card.cost) else f"{card.cost:.10g}{unit}",
         graph.objective: "none, since it is no tree" if card.hops is None else card.hops,

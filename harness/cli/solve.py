@@ -15,60 +15,42 @@ def main(arguments: list[str]) -> int:
     if options.pdb and options.workers != 1:
         raise InputError("--pdb debugs a run in this process, so it cannot go with --workers.")
 
-    from harness.cli.debugging import debug
     from harness.cli.front_table import print_answer
     from harness.cli.solve_progress import shown_progress
     from harness.runs.execution import INTERRUPTED
     from harness.runs.run import budget_or_default
     from harness.workflows.solve.choice import Choice
     from harness.workflows.solve.one_run import Solver, variant_of
-    from harness.workflows.solve.output import (
-        PLOT_SUFFIXES,
-        check_fits,
-        check_output,
-        holds_one_tree,
-        output_paths,
-        write_output,
-        write_plot,
-    )
     from harness.workflows.solve.task import answer
 
     budget = budget_or_default(options.time_limit, options.max_generations, options.max_evaluations)
     choice = Choice(options.budget, options.within, options.pick)
-    outputs = [path for given in options.output for path in output_paths(given)]
-    for path in outputs:
-        for given in (options.instance, options.nodes, options.keep, options.existing, options.forbid, options.start):
-            check_output(path, Path(given or options.instance))
-    if options.plot:
-        check_output(options.plot, Path(options.instance), PLOT_SUFFIXES)
+    files = None
+    if options.output or options.plot:
+        from harness.cli.solve_files import SolveFiles
+
+        files = SolveFiles(options)
     params = algorithm_params(options) | ({} if options.diameter is None else {"diameter": options.diameter})
     graph = (network := load_network(options)).graph
-    for path in outputs:
-        check_fits(path, graph)
+    if files:
+        files.check_fit(graph)
     errors: list[BaseException] = []
     variant = variant_of(options.algorithm, params, options.config_dir)
     with shown_progress(graph) as watcher:
         solver = Solver(graph, variant, options.seed, options.workers, watcher, errors.append)
         found = answer(network, solver, budget, options.hops, choice, options.start)
     print_answer(graph, found, every_point=options.all or not sys.stdout.isatty())
-    result, front = found.result, found.result.outcome.front
-    for path in outputs:
-        if holds_one_tree(path) and not front:
-            say(f"note: {path} is not written, since there is no tree.")
-            continue
-        if holds_one_tree(path) and len(front) > 1:
-            say(f"note: {path} gets the cheapest tree. Choose another with --hops, --budget, --within or --pick.")
-        write_output(path, graph, result)
-        say(f"wrote {path}")
-    if options.plot:
-        write_plot(options.plot, graph, result, options.draw)
-        say(f"wrote {options.plot}")
+    result = found.result
+    if files:
+        files.write(graph, result)
     if result.outcome.error == INTERRUPTED:
         raise KeyboardInterrupt
     if result.outcome.status in FAILED:
         say_lines(result.outcome.traceback)
         say(f"treefront: the run failed: {result.outcome.error}")
         if options.pdb and errors:
+            from harness.cli.debugging import debug
+
             debug(errors[0])
         return 1
     return 0

@@ -1,9 +1,13 @@
 """Run every combination of instances, algorithms, seeds and budgets into a study."""
 
+import argparse
 import logging
 import shlex
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from harness.cli.arguments import Parser
 from harness.config.composer import CONF, hydra_session
@@ -60,10 +64,22 @@ def _ask_hydra(arguments: list[str]) -> int:
     root = logging.getLogger()
     level, handlers = root.level, root.handlers[:]  # Hydra sets up logging for the whole process
     try:
-        task()
+        with _unchecked_help():
+            task()
     except SystemExit as stop:
         return 2 if stop.code else 0
     finally:
         sys.argv, root.handlers = usual, handlers
         root.setLevel(level)
     return 0
+
+
+@contextmanager
+def _unchecked_help() -> Iterator[None]:
+    """From Python 3.14 on, argparse refuses the help of one of Hydra's options, which is an object and not a string."""
+    parser: Any = argparse.ArgumentParser
+    parser._check_help = lambda parser, action: None  # hides that of a base class
+    try:
+        yield
+    finally:
+        del parser._check_help

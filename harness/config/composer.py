@@ -19,6 +19,7 @@ from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from harness.config.keys import CONF, foreign_sweeper, known_keys, unknown_key
+from harness.runs.plugins import plugin_folders
 from instances.errors import InputError, suggestion
 
 __all__ = ["CONF", "Composer", "Composition", "hydra_session", "known_keys"]
@@ -106,11 +107,6 @@ class Composer:
             for file in folder.rglob("*.yaml")
         }
         return dict(sorted(found.items()))
-
-
-def plugin_folders(config_dir: Path | None) -> list[Path]:
-    """The folders in which a `_target_` is looked for, before the installed packages."""
-    return [*([] if config_dir is None else [config_dir, config_dir.resolve().parent]), Path.cwd()]
 
 
 @contextmanager

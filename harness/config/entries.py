@@ -3,10 +3,8 @@
 import importlib
 from typing import Any, NamedTuple
 
-import yaml
-
 from harness.config.composer import Composer
-from harness.config.keys import CONF
+from harness.config.shipped import config_names, read_config
 from harness.runs.algorithm_class import parameter_fields
 from harness.runs.plugins import Plugin
 from harness.runs.variant_maker import VariantMaker
@@ -40,10 +38,10 @@ def _our_config(algorithm: object) -> tuple[str, str] | None:
     """The name and `_target_` of the config for an object. Configs of one class differ in what no label shows."""
     kind = type(algorithm)
     hidden = [field.name for field in parameter_fields(kind) if not field.repr]
-    for path in sorted((CONF / "algorithm").glob("*.yaml")) if kind.__module__.startswith("algorithms.") else ():
-        config = yaml.safe_load(path.read_text())
+    for config_name in config_names() if kind.__module__.startswith("algorithms.") else ():
+        config = read_config(config_name)
         module, _, name = config["_target_"].rpartition(".")
         is_its_class = name == kind.__name__ and getattr(importlib.import_module(module), name) is kind
         if is_its_class and all(config.get(key) == getattr(algorithm, key) for key in hidden):
-            return path.stem, config["_target_"]
+            return config_name, config["_target_"]
     return None

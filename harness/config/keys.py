@@ -21,7 +21,7 @@ SETTING_KEYS = ("study", "memory_limit", "rerun", "dry_run", "ray.address", "ray
 @cache
 def default_values() -> dict[str, Any]:
     """The default of each dotted key."""
-    config = yaml.safe_load((CONF / "config.yaml").read_text())
+    config = yaml.safe_load((CONF / "config.yaml").read_bytes())
     nested = {f"{section}.{key}": value for section in SECTIONS for key, value in config[section].items()}
     return {key: value for key, value in config.items() if key not in ("defaults", "hydra", *SECTIONS)} | nested
 

@@ -8,12 +8,21 @@ import yaml
 from harness.config.keys import CONF
 
 
+def config_names() -> list[str]:
+    """The names of our algorithms' configs, without those in subfolders."""
+    return sorted(file.stem for file in (CONF / "algorithm").glob("*.yaml"))
+
+
+def read_config(name: str) -> dict[str, Any]:
+    """The config with one of the `config_names`."""
+    return yaml.safe_load((CONF / "algorithm" / f"{name}.yaml").read_bytes())
+
+
 def plain_config(algorithm: Any, params: Mapping[str, Any]) -> dict[str, Any] | None:
     """The config of one of our algorithms with some parameters changed. None if it is not ours, or needs composing."""
-    files = {file.stem: file for file in (CONF / "algorithm").glob("*.yaml")}
-    if not isinstance(algorithm, str) or algorithm not in files or not all(map(_is_plain, params.items())):
+    if not isinstance(algorithm, str) or algorithm not in config_names() or not all(map(_is_plain, params.items())):
         return None
-    return yaml.safe_load(files[algorithm].read_text()) | dict(params)
+    return read_config(algorithm) | dict(params)
 
 
 def _is_plain(param: tuple[str, Any]) -> bool:

@@ -7,22 +7,26 @@ import shlex
 import signal
 import socket
 import threading
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
 import yaml
 
+from harness.compiling.helpers import compiled_by_exit
+from harness.compiling.signatures import kernels_of
 from harness.config.ray_job import in_ray_job
 from harness.config.settings import Settings
 from harness.errors import SweepError
 from harness.pool.cluster.cpus import usable_cpus
 from harness.pool.cluster.link import ClusterLost, Link
+from harness.pool.platforms import require_posix
 from harness.pool.pool import Pool, Work
 from harness.pool.worker.messages import RunnerSetup
 from harness.runs.result import Result
+from harness.runs.variant import Variant
 from harness.terminal import say
 
 _JOBS_RECORDED = 1000  # a parameter that follows the seed makes a job of every run
@@ -41,6 +45,8 @@ class Folders:
 
         Yields the settings with the folder to use. If the block is stopped, says how to go on.
         """
+        if not settings.dry_run:
+            require_posix("a sweep, a proof or a tuning")
         if settings.new_study and settings.study not in self._claimed:
             self._claimed[settings.study] = _unused_folder(settings.study, claim=not settings.dry_run)
         settings = replace(settings, study=self._claimed.get(settings.study, settings.study))
@@ -75,10 +81,19 @@ def _unused_folder(wanted: Path, *, claim: bool) -> Path:
 
 
 @contextmanager
-def opened_pool(work: Work, settings: Settings, most_useful: int | None = None) -> Iterator[Pool]:
-    """A context with a pool for some work, on a local Ray or on the cluster that the settings name."""
-    cpus = min(settings.workers or usable_cpus(), most_useful or 2**31)
-    with Link(settings.address, cpus) as link:
+def opened_pool(
+    work: Work, settings: Settings, variants: Iterable[Variant], most_useful: int | None = None
+) -> Iterator[Pool]:
+    """A context with a pool for some work, on a local Ray or on the cluster that the settings name.
+
+    A local pool first compiles the kernels of the `variants` on all its cores, while Ray starts and no run is timed.
+    """
+    cores = settings.workers or usable_cpus()
+    cpus = min(cores, most_useful or 2**31)
+    kernels = [] if settings.address else kernels_of(variant.config() for variant in variants)
+    with ExitStack() as stack:
+        with compiled_by_exit(kernels, min(cores, usable_cpus())):
+            link = stack.enter_context(Link(settings.address, cpus))
         setup = RunnerSetup(settings.memory_limit, str(Path.cwd()), link.environment | dict(settings.environment))
         yield Pool(link, work, setup, settings.workers if settings.address else cpus)
 

@@ -52,5 +52,5 @@ def bibliography(runs: pd.DataFrame, comparisons: list[Comparison], published: s
     used += ["holm1979 vargha2000 benavoli2014" for each in comparisons if len(each.ranking) > 1]
     used += ["gruber2006"] * ("Gruber et al. 2006" in published)
     keys = set(" ".join(used).split())
-    entries = re.split(r"\n(?=@)", Path(__file__).with_name("references.bib").read_text())
+    entries = re.split(r"\n(?=@)", Path(__file__).with_name("references.bib").read_text(encoding="utf-8"))
     return _HEADER + "\n".join(entry for entry in entries if re.split("[{,]", entry)[1] in keys)

@@ -35,7 +35,7 @@ class Folder:
         self.path, manifest = path, path / _MANIFEST
         if path.exists() and not manifest.exists() and (not path.is_dir() or any(path.iterdir())):
             raise InputError(f"{path} holds files that Treefront did not write. Choose another with --output.")
-        self._earlier = set(manifest.read_text().split()) if manifest.exists() else set()
+        self._earlier = set(manifest.read_text(encoding="utf-8").split()) if manifest.exists() else set()
         self._written: set[str] = set()
         self._list(self._earlier)
 
@@ -55,4 +55,4 @@ class Folder:
 
     def _list(self, names: set[str]) -> None:
         with replacing(self.path / _MANIFEST) as draft:
-            draft.write_text("\n".join(sorted(names)))
+            draft.write_text("\n".join(sorted(names)), encoding="utf-8")

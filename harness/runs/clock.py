@@ -1,10 +1,11 @@
 """A run's clock. It stands still while Numba compiles or loads code, in our kernels or a plug-in's."""
 
+import importlib
 import os
 import time
 from collections.abc import Callable
 
-from numba.core import event
+from numba.core import entrypoints, event
 
 COMPILER_EVENT = "numba:compiler_lock"
 
@@ -15,6 +16,13 @@ def _cpu_time() -> float:
     return time.process_time() + times.children_user + times.children_system
 
 
+def _finish_loading() -> None:
+    """Numba and NumPy leave this for their first use, which would cost the first run of a process about 30 ms."""
+    entrypoints.init_all()
+    for module in ("numpy.ma", "numpy.random"):
+        importlib.import_module(module)
+
+
 class Clock(event.Listener):
     """The clock of a run.
 
@@ -22,6 +30,7 @@ class Clock(event.Listener):
     """
 
     def __init__(self, on_change: Callable[[bool, float], None] = lambda running, seconds: None) -> None:
+        _finish_loading()
         self._on_change = on_change
         self._compilations = 0  # they nest
         self._wall = self._cpu = 0.0

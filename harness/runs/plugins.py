@@ -168,3 +168,8 @@ def _imported_names(source: bytes, package: list[str]) -> Iterator[list[str]]:
         elif isinstance(node, ast.ImportFrom):
             base = package[: max(0, len(package) + 1 - node.level)] if node.level else []
             yield from ([*base, *filter(None, (node.module or "").split(".")), alias.name] for alias in node.names)
+
+
+def plugin_folders(config_dir: Path | None) -> list[Path]:
+    """The folders in which a `_target_` is looked for, before the installed packages."""
+    return [*([] if config_dir is None else [config_dir, config_dir.resolve().parent]), Path.cwd()]

@@ -6,6 +6,7 @@ meets no missing file and no duplicate, and small files never pile up.
 """
 
 import errno
+import sys
 import time
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
@@ -180,7 +181,9 @@ class StudyWriter:
 
 
 def _has_flock(lock: Path) -> bool:
-    import fcntl  # only now, since reading a study must work where there is none
+    if sys.platform == "win32":
+        return True  # its own locks end with their process too
+    import fcntl
 
     try:
         with lock.open("rb") as file:

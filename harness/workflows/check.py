@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from algorithms import Budget
 from algorithms.exact import Exact
+from harness.pool.platforms import require_posix
 from harness.pool.worker.messages import RunnerSetup, RunRequest
 from harness.pool.worker.supervisor import Supervisor
 from harness.runs.execution import execute
@@ -48,6 +49,7 @@ def _graphs() -> dict[str, Graph]:
 
 def check_variant(variant: Variant) -> Iterator[CheckResult]:
     """Try a variant on tiny graphs, and yield the result of each check."""
+    require_posix("treefront check")
     with closing(Supervisor(RunnerSetup(2 * 10**9, str(Path.cwd()), {}))) as supervisor:
 
         def attempt(graph: Graph, budget: Budget, seed: int = 0) -> Outcome:

@@ -1,12 +1,7 @@
 """What all algorithms owe, whatever their method."""
 
-import gc
-from itertools import product
-from pathlib import Path
-
 import pytest
 from hypothesis import given
-from numba.core.registry import CPUDispatcher
 
 from algorithms.annealing import Anneal
 from algorithms.bounds.anneal_with_bounds import AnnealWithBounds
@@ -92,13 +87,3 @@ def test_one_limit_gives_one_tree_within_it_or_is_infeasible(kind):
     assert point.diameter <= least + 1
     outcome = run(graph, kind(diameter=least - 1), generations=50)
     assert (outcome.status, outcome.front) == ("infeasible", [])
-
-
-def test_each_kernel_is_cached_in_one_build():
-    """Numba numbers a kernel's builds without a lock, so workers that compile at once could mix them up."""
-    for name, algorithm in product(("euclidean-n8-s1", "cycle-n8-m12-s1"), [*HEURISTICS, Exact()]):
-        run(load_instance(name), algorithm, generations=3)
-    kernels = [each for each in gc.get_objects() if type(each) is CPUDispatcher and each.stats.cache_path]
-    builds = {each.py_func: list(Path(each.stats.cache_path).glob(f"*.{each.__name__}-*.nbc")) for each in kernels}
-    assert sum(map(bool, builds.values())) > 20
-    assert [files for files in builds.values() if len({file.name.split(".")[-2] for file in files}) > 1] == []

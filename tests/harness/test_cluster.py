@@ -8,13 +8,15 @@ import socket
 import subprocess
 import sys
 import tempfile
+from importlib.metadata import version
 from pathlib import Path
 
 import pytest
 
+from harness.pool.cluster.versions import has_tokens
 from harness.runs.provenance import PACKAGES, ROOT
 from tests.support.running import finished, started, treefront, wait_until
-from tests.support.sweeping import assert_stored_once, stored, unruly_sweep
+from tests.support.sweeping import assert_stored_once, stored, unruly_sweep, without_private_parts
 
 
 class Cluster:
@@ -93,6 +95,24 @@ def test_a_worker_without_treefront_is_refused(tmp_path, cluster):
     assert "Install it on every node" in printed.stderr
 
 
+def test_another_version_of_ray_is_named_with_the_command_that_fixes_it(tmp_path, cluster):
+    (record := tmp_path / "ray-2.48.0.dist-info").mkdir()
+    (record / "METADATA").write_text("Name: ray\nVersion: 2.48.0\n")
+    environment = cluster.env | {"PYTHONPATH": str(tmp_path)}
+    printed = treefront(tmp_path, "sweep", f"ray.address={cluster.address}", env=environment, status=2)
+    (line,) = printed.stderr.splitlines()
+    assert "this is Ray 2.48.0" in line and line.endswith(f"Run: pip install ray=={version('ray')}")
+
+
+def test_a_cluster_can_be_joined_without_rays_private_parts(tmp_path, cluster):
+    cluster.tell("add", "a")
+    environment = cluster.env | without_private_parts(tmp_path)
+    treefront(tmp_path, "sweep", "algorithm=ott", "study=study", "ray.address=auto", env=environment)
+    cluster.tell("remove", "a")
+    assert (tmp_path / "asked").exists() and set(stored(tmp_path)["status"]) == {"ok"}
+
+
+@pytest.mark.skipif(not has_tokens(), reason="this Ray has no tokens")
 @pytest.mark.parametrize("token", [{"RAY_AUTH_TOKEN": ""}, {"RAY_AUTH_TOKEN": "wrong"}, {"RAY_AUTH_MODE": "disabled"}])
 def test_a_missing_or_wrong_token_is_named(tmp_path, cluster, token):
     printed = treefront(tmp_path, "sweep", f"ray.address={cluster.address}", env=cluster.env | token, status=2)

@@ -17,6 +17,7 @@ from harness.study.reader import read_graphs
 from instances import load_instance
 from tests.support.oracle import measure
 from tests.support.running import finished, marked_processes, started, treefront
+from tests.support.sweeping import without_private_parts
 
 GRID = ["instance=euclidean-n25-s1,cycle-n20-m50-s1", "algorithm=nsga2,moea,ott", "seed=0,1", "max_generations=200"]
 
@@ -40,9 +41,14 @@ class RequestRecorder:
 @pytest.fixture(scope="module")
 def watched(tmp_path_factory):
     """One sweep on two workers, with every socket that it held, every HTTP request that it made, and its processes."""
-    folder, recorder, sockets, names = tmp_path_factory.mktemp("sweep"), RequestRecorder(), set(), set()
-    hook = {"RAY_RUNTIME_ENV_HOOK": "meant.for_another_ray"}
-    with started(folder, "sweep", "-m", *GRID, "study=two", "ray.workers=2", env=recorder.environment | hook) as sweep:
+    folder = tmp_path_factory.mktemp("sweep")
+    hook = {"RAY_RUNTIME_ENV_HOOK": "meant.for_another_ray", "RAY_REDIS_ADDRESS": "127.0.0.1:1"}
+    return watch(folder, ["-m", *GRID, "study=two", "ray.workers=2"], hook)
+
+
+def watch(folder, arguments, environment):
+    recorder, sockets, names = RequestRecorder(), set(), set()
+    with started(folder, "sweep", *arguments, env=recorder.environment | environment) as sweep:
         while sweep.poll() is None:
             for process in marked_processes(folder):
                 with suppress(psutil.Error):
@@ -55,6 +61,15 @@ def watched(tmp_path_factory):
 
 
 def test_a_local_sweep_listens_only_on_loopback_and_makes_no_http_request(watched):
+    assert_kept_to_loopback(watched)
+
+
+def test_so_does_one_without_rays_private_parts(tmp_path):
+    assert_kept_to_loopback(watch(tmp_path, ["algorithm=ott", "study=study"], without_private_parts(tmp_path)))
+    assert (tmp_path / "asked").exists()
+
+
+def assert_kept_to_loopback(watched):
     _, _, sockets, requests, _ = watched
     assert sum(status == psutil.CONN_LISTEN for status, _, _ in sockets) >= 3
     addresses = {ipaddress.ip_address(end.ip) for _, *ends in sockets for end in ends if end}

@@ -1,6 +1,7 @@
 """Running an algorithm in this process, and the command in another."""
 
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -14,6 +15,7 @@ from algorithms import Budget
 from harness.runs.execution import execute
 
 TREEFRONT = str(Path(sys.executable).with_name("treefront"))
+_MACHINE_NOTES = re.compile(r"^note: (compiling for this machine|Ray \S+ has no token).*\n", re.MULTILINE)
 _MARK = "TREEFRONT_TEST_MARK"
 
 
@@ -59,8 +61,9 @@ def started(folder, *arguments, env=None, **options):
 
 
 def finished(process):
+    """Without the notes that depend on the state of the kernel cache, or on the version of Ray."""
     out, err = process.communicate(timeout=300)
-    return subprocess.CompletedProcess(process.args, process.returncode, out, err)
+    return subprocess.CompletedProcess(process.args, process.returncode, out, _MACHINE_NOTES.sub("", err))
 
 
 def treefront(folder, *arguments, status=0, **options):

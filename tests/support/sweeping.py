@@ -27,3 +27,15 @@ def assert_stored_once(folder, count):
         assert sorted(stored(folder, table)["run_id"]) == sorted(runs["run_id"])
     assert verify_study(folder / "study").faults == []
     return runs
+
+
+def without_private_parts(folder):
+    """The environment in which Treefront finds none of Ray's private parts. Looking for one leaves a file `asked`."""
+    (folder / "site").mkdir()
+    (folder / "site" / "sitecustomize.py").write_text(
+        "import pathlib, sys\n"
+        "if 'cluster.relay' in ' '.join(sys.orig_argv):\n"
+        "    from harness.pool.cluster import ray_internals\n"
+        f"    ray_internals._part = lambda *name: pathlib.Path({str(folder / 'asked')!r}).touch()\n"
+    )
+    return {"PYTHONPATH": str(folder / "site")}

@@ -7,8 +7,11 @@ import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import chdir, contextmanager
+from importlib.metadata import version
 from pathlib import Path
 
+from harness.pool.cluster.ray_internals import HeadClient, head_client, node_option, running_head
+from harness.pool.cluster.versions import has_tokens, version_mismatch, versions_in
 from instances.errors import InputError
 
 _CONNECT_SECONDS = 5
@@ -28,38 +31,55 @@ def joined_cluster(address: str) -> Iterator[dict[str, str | None]]:
 
     head = _find_head(address)
     try:
-        own_address = _own_node(head)
+        own_address = None
+        if head != "auto" and (client := head_client(head)):
+            if (versions := client.versions()) and (mismatch := version_mismatch(head, *versions)):
+                raise mismatch
+            own_address = _own_node(head, client)
         # Ray puts the working directory on its workers' import path, where it could shadow our packages.
         with tempfile.TemporaryDirectory() as empty, chdir(empty):
-            ray.init(address=head, _node_ip_address=own_address, log_to_driver=False, logging_level=logging.ERROR)
+            ray.init(address=head, log_to_driver=False, logging_level=logging.ERROR, **node_option(own_address))
     except InputError:
         raise
     except Exception as error:
         ray.shutdown()
-        if isinstance(error, ray.exceptions.AuthenticationError):
-            raise InputError(
-                f"the Ray cluster at {head} needs its token, which is missing or wrong. Set RAY_AUTH_MODE=token, "
-                "and RAY_AUTH_TOKEN or RAY_AUTH_TOKEN_PATH as on the head node."
-            ) from None
-        raise InputError(f"cannot join the Ray cluster at {head}: {error}") from None
+        raise _refusal(head, error) from None
     try:
         yield {}
     finally:
         ray.shutdown()
 
 
-def _find_head(address: str) -> str:
-    """HOST:PORT of a head that answers. Ray itself would keep trying a dead address for minutes."""
-    from ray._private.services import get_ray_address_from_environment
+def _refusal(head: str, error: Exception) -> InputError:
+    """The error for an exception from Ray."""
+    if (versions := versions_in(error)) and (mismatch := version_mismatch(head, *versions)):
+        return mismatch
+    if not has_tokens() and "InvalidAuthToken" in str(error):
+        return InputError(
+            f"the cluster at {head} asks for a token, so it has a newer Ray than this one, {version('ray')}. "
+            "Run `ray --version` on its head, and here: pip install ray==THAT_VERSION"
+        )
+    if "AuthenticationError" in type(error).__name__:  # older versions of Ray lack the class
+        return InputError(
+            f"the Ray cluster at {head} needs its token, which is missing or wrong. Set RAY_AUTH_MODE=token, "
+            "and RAY_AUTH_TOKEN or RAY_AUTH_TOKEN_PATH as on the head node."
+        )
+    return InputError(f"cannot join the Ray cluster at {head}: {error}")
 
-    head = address
-    if address == "auto":
-        try:
-            head = get_ray_address_from_environment("auto", None)
-        except ConnectionError:
-            raise InputError(
-                "ray.address=auto: no Ray cluster runs on this machine. Start one, or give its HOST:PORT."
-            ) from None
+
+def _find_head(address: str) -> str:
+    """HOST:PORT of a head that answers, or "auto" if only `ray.init` can find it.
+
+    Ray itself would keep trying a dead address for minutes.
+    """
+    try:
+        head = running_head() if address == "auto" else address
+    except ConnectionError:
+        raise InputError(
+            "ray.address=auto: no Ray cluster runs on this machine. Start one, or give its HOST:PORT."
+        ) from None
+    if head is None:
+        return address
     host, _, port = head.rpartition(":")
     if "://" in head or not host or not port.isdecimal() or int(port) > 65535:
         raise InputError(f'ray.address must be auto or the head\'s HOST:PORT, such as 10.0.0.5:6379; got "{head}"')
@@ -70,23 +90,18 @@ def _find_head(address: str) -> str:
     return head
 
 
-def _own_node(head: str) -> str:
+def _own_node(head: str, client: HeadClient) -> str:
     """The address of the cluster's node on this machine.
 
     Without a default route Ray would take the head's for it, and the workers would never find the driver.
     """
-    from ray._private.authentication.authentication_token_setup import ensure_token_if_auth_enabled
-    from ray._raylet import GcsClient
-
-    ensure_token_if_auth_enabled(create_token_if_missing=False)  # without one, the client would abort
-    client, started = GcsClient(address=head), time.monotonic()
+    started = time.monotonic()
     while True:
-        nodes = sorted(client.get_all_node_info(timeout=30).values(), key=lambda each: not each.is_head_node)
+        nodes = sorted(client.nodes(), key=lambda each: not each.is_head)
         for node in nodes:
-            address = node.node_manager_address
-            if node.state == node.ALIVE and Path(node.raylet_socket_name).exists() and _is_ours(address):
-                return address
-        patience = _NODE_START_SECONDS if any(node.is_head_node for node in nodes) else _HEAD_START_SECONDS
+            if node.is_alive and Path(node.raylet_socket).exists() and _is_ours(node.address):
+                return node.address
+        patience = _NODE_START_SECONDS if any(node.is_head for node in nodes) else _HEAD_START_SECONDS
         if time.monotonic() - started > patience:
             break
         time.sleep(0.2)

@@ -14,28 +14,30 @@ import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import chdir, contextmanager
+from ipaddress import ip_address
 from pathlib import Path
 
 from harness.errors import SweepError
-from harness.pool.cluster.lean import LEAN_SETTINGS, lean_start
+from harness.pool.cluster.ray_internals import LEAN_SETTINGS, lean_start
 from instances.process import changed_environment
 
-_LONGEST_TEMP_PATH = 15  # Ray puts sockets deep below it, and their paths are limited to about 100 bytes
-_LOOPBACK = "127.0.0.1"
+_LONGEST_TEMP_PATH = 11  # Ray puts sockets deep below it, and their paths are limited to about 100 bytes
 
 
 @contextmanager
 def local_ray(cpus: int) -> Iterator[dict[str, str | None]]:
-    """A context with a private Ray of so many CPUs.
+    """A context with a private Ray of so many CPUs. Ray must not be imported yet, since it reads its settings once.
 
-    Yields the environment changes that give a process started by Ray the user's own home back.
+    Yields the environment changes that give a process started by Ray the user's own folders back.
     """
     with _scratch_folder() as scratch:
         (Path(scratch) / "ray_bootstrap_config.yaml").write_text("{}\n")
-        home = {"HOME": os.environ.get("HOME")}
+        users_own = {name: os.environ.get(name) for name in ("HOME", "RAY_TMPDIR")}
         private = {
             "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # despite its name, the switch for loopback everywhere
             "RAY_USAGE_STATS_ENABLED": "0",
+            "RAY_REDIS_ADDRESS": None,  # meant for a cluster's head
+            "RAY_TMPDIR": scratch,
             "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",  # under `uv run`, Ray would upload the working directory
             "RAY_AUTH_MODE": "token",  # other users of this machine can reach loopback too
             "RAY_AUTH_TOKEN": secrets.token_hex(32),
@@ -45,14 +47,12 @@ def local_ray(cpus: int) -> Iterator[dict[str, str | None]]:
         }
         with changed_environment(private | LEAN_SETTINGS):
             import ray
-            from ray._private import ray_constants
-            from ray._raylet import AuthenticationTokenLoader
 
-            if ray.is_initialized():
-                raise SweepError("this process already runs Ray. Set ray.address=auto to use that one.")
-            # Both are read only once, which may have been before this call.
-            clustered, ray_constants.ENABLE_RAY_CLUSTER = ray_constants.ENABLE_RAY_CLUSTER, False
-            AuthenticationTokenLoader.instance().reset_cache()
+            if not ip_address(own := ray.util.get_node_ip_address()).is_loopback:
+                raise SweepError(
+                    f"Ray {ray.__version__} would listen on {own}, and not on loopback alone, so it was not started. "
+                    "That happens if a start-up file of Python imports Ray."
+                )
             try:
                 # Ray puts the working directory on its workers' import path, where it could shadow our packages.
                 with changed_environment({"HOME": scratch}), chdir(scratch), lean_start():
@@ -60,17 +60,14 @@ def local_ray(cpus: int) -> Iterator[dict[str, str | None]]:
                         address="local",
                         num_cpus=cpus,
                         num_gpus=0,
+                        resources={"TPU": 0},  # or any device in /dev/vfio makes it ask Google's metadata address
                         include_dashboard=False,
                         log_to_driver=False,
                         logging_level=logging.ERROR,
-                        _node_ip_address=_LOOPBACK,
-                        _temp_dir=scratch,
                     )
-                yield home
+                yield users_own
             finally:
                 ray.shutdown()
-                ray_constants.ENABLE_RAY_CLUSTER = clustered
-                AuthenticationTokenLoader.instance().reset_cache()
 
 
 @contextmanager

@@ -28,6 +28,7 @@ def _main(connection: int, journal: int, lifeline: int) -> None:
         sys.path.insert(0, root)
 
     log = BufferingHandler(capacity=1000)
+    log.addFilter(lambda record: record.name != "treefront.compiling")  # by the time it is shown, that is over
     logging.getLogger("treefront").addHandler(log)  # before the imports, which may warn of the kernel cache
 
     from harness.pool.worker.runner import Runner

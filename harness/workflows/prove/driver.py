@@ -53,7 +53,7 @@ def _run_request(request: ProofRequest, command: str) -> ProofPlan:
     with StudyWriter(settings.study) as writer:
         if (plan := _announced(plan_proofs(request), request.seconds)).missing:
             queue = TaskQueue(plan.missing, plan.graphs, partial(_begin, plan, request))
-            with opened_pool(queue, settings) as pool:
+            with opened_pool(queue, settings, [run.variant for run in plan.missing]) as pool:
                 writer.begin_sweep(sweep_record(command, settings, request.wanted), plan.new_graphs)
                 try:
                     _work(plan, queue, writer, pool)

@@ -13,6 +13,7 @@ from algorithms.coordination.bounding import BoundingCoordinator
 from algorithms.exact import Exact
 from algorithms.kernels.trees import score
 from harness.config.settings import Settings
+from harness.pool.platforms import require_posix
 from harness.pool.session import opened_pool, polling
 from harness.pool.shared_run import SharedRun, pool_pace
 from harness.pool.task_queue import TaskQueue
@@ -29,12 +30,14 @@ def execute_on_workers(
     graph: Graph, run: Run, workers: int, watcher: Reporter | None, start: tuple[IntArray, ...] = ()
 ) -> Outcome:
     """Make a run on a local pool. Ctrl-C keeps the trees of the tasks that have ended."""
+    require_posix("--workers")
     shared = shared_run(graph, run, workers, watcher)
     for parent in start:
         shared.coordinator.add_tree(score(graph, parent))
     queue = TaskQueue([run], {run.graph_hash: graph}, lambda _: shared)
+    settings = Settings(study=Path(), workers=workers)
     try:
-        with opened_pool(queue, Settings(study=Path(), workers=workers)) as pool, polling(pool) as polls:
+        with opened_pool(queue, settings, [run.variant]) as pool, polling(pool) as polls:
             deque(polls, maxlen=0)
     except KeyboardInterrupt:
         return shared.outcome(Status.ERROR, INTERRUPTED)

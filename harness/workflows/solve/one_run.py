@@ -9,12 +9,14 @@ from typing import Any, NamedTuple
 from algorithms import Budget
 from algorithms.kernels.least_diameter import least_diameter_tree, least_possible
 from algorithms.parameters import require_count
-from harness.config.composer import hydra_session, plugin_folders
-from harness.config.multirun import compose_variant
+from harness.compiling.helpers import helped_on_cache_miss
+from harness.compiling.signatures import kernels_of
 from harness.config.shipped import plain_config
+from harness.pool.cluster.cpus import usable_cpus
 from harness.runs.execution import execute
 from harness.runs.journal import Reporter
 from harness.runs.outcome import Outcome
+from harness.runs.plugins import plugin_folders
 from harness.runs.provenance import machine
 from harness.runs.reduction import require_fit
 from harness.runs.result import Provenance, Result
@@ -22,7 +24,6 @@ from harness.runs.run import new_run
 from harness.runs.status import Status
 from harness.runs.variant import Variant
 from harness.runs.variant_maker import VariantMaker
-from harness.workflows.solve.on_workers import execute_on_workers
 from instances import Graph, InputError
 from instances.advice import option
 from instances.arrays import IntArray
@@ -48,17 +49,20 @@ class Solver(NamedTuple):
         run, started = new_run(graph.name, graph.content_hash, variant, budget, self.seed), time.time()
         start = start if variant.obeys_rules else ()
         if self.workers == 1:
-            outcome = execute(
-                graph,
-                variant.build(),
-                budget,
-                run.seed,
-                journal=self.watcher,
-                on_error=self.on_error,
-                raising=(InputError,),
-                start=start,
-            )
+            with helped_on_cache_miss(lambda: kernels_of([variant.config()]), usable_cpus() - 1):
+                outcome = execute(
+                    graph,
+                    variant.build(),
+                    budget,
+                    run.seed,
+                    journal=self.watcher,
+                    on_error=self.on_error,
+                    raising=(InputError,),
+                    start=start,
+                )
         else:
+            from harness.workflows.solve.on_workers import execute_on_workers
+
             outcome = execute_on_workers(graph, run, self.workers, self.watcher, start)
         shortest = least_diameter_tree(graph) if outcome.status == Status.INFEASIBLE else None
         if shortest and shortest.diameter <= (outcome.diameter_limit or 0):
@@ -72,6 +76,9 @@ def variant_of(algorithm: Any, params: Mapping[str, Any], config_dir: Path | Non
     """The variant of an algorithm, which is a name or an object."""
     if config_dir is None and (config := plain_config(algorithm, params)):
         return VariantMaker(algorithm, plugin_folders(None)).make(config)
+    from harness.config.composer import hydra_session
+    from harness.config.multirun import compose_variant
+
     with hydra_session(config_dir) as composer:
         return compose_variant(composer, algorithm, params)
 

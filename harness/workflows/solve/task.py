@@ -1,19 +1,20 @@
 """What `solve` and `score` are asked, from the command line or from Python, and the answer."""
 
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from algorithms import Budget
 from harness.config.groups import the_limit
 from harness.runs.result import Result
 from harness.workflows.solve.choice import Choice, run_with_choice
 from harness.workflows.solve.one_run import Solver, require_feasible
-from harness.workflows.solve.own_network import OwnNetwork, examine
 from instances import Graph, InputError
 from instances.advice import option
 from instances.loading import load_graph
 from instances.options import ReadOptions
-from instances.rules.applying import with_rules
 from instances.rules.options import RuleOptions, as_links
+
+if TYPE_CHECKING:
+    from harness.workflows.solve.own_network import OwnNetwork
 
 
 class RuledNetwork(NamedTuple):
@@ -27,10 +28,16 @@ class RuledNetwork(NamedTuple):
     def load(cls, instance: Any, reading: ReadOptions, rules: RuleOptions) -> "RuledNetwork":
         """Read a graph and apply the rules. Roots and existing links may join its parts."""
         read = load_graph(instance, reading, connected=not rules.given())
+        if not rules.given():
+            return cls(read, rules, read)
+        from instances.rules.applying import with_rules  # it imports the readers of tables, which takes a while
+
         return cls(read, rules, with_rules(read, rules))
 
-    def examine(self, name: str, links: Any, limit: int | None) -> OwnNetwork:
+    def examine(self, name: str, links: Any, limit: int | None) -> "OwnNetwork":
         """Measure the user's own links, which the option `name` gives."""
+        from harness.workflows.solve.own_network import examine
+
         return examine(self.read, self.graph, self.rules, name, as_links(name, links), limit)
 
 
@@ -39,7 +46,7 @@ class Answer(NamedTuple):
 
     result: Result
     whole: Result | None = None
-    start: OwnNetwork | None = None
+    start: "OwnNetwork | None" = None
 
 
 def answer(

@@ -23,11 +23,6 @@ def tree_edges(graph: Graph, parent: ArrayLike) -> pd.DataFrame:
     return pd.DataFrame({"source": names[links[below]], "target": names[below], "cost": costs[below]})
 
 
-def length_unit(graph: Graph) -> str | None:
-    """The unit of the costs, if they are kilometres."""
-    return "km" if graph.origin.costs_are_distances and graph.metric == "great_circle" else None
-
-
 def degrees_of(graph: Graph) -> FloatArray | None:
     """The longitude and latitude of each vertex, if the graph is on the globe."""
     if graph.coordinates is None or graph.metric not in ("great_circle", "tsplib_geo"):

@@ -50,7 +50,7 @@ def _run_sweep(jobs: Sequence[Job], loaded: list[list[Loaded]], settings: Settin
         if not len(plan.missing):
             return SweepResult(settings, plan)
         new_graphs = [graph for graph_hash, graph in plan.graphs.items() if graph_hash not in stored.graph_names]
-        with opened_pool(Backlog(plan), settings, len(plan.missing)) as pool:
+        with opened_pool(Backlog(plan), settings, [job.variant for job in jobs], len(plan.missing)) as pool:
             writer.begin_sweep(sweep_record(command, settings, jobs), new_graphs, [job.variant for job in jobs])
             progress = _run_missing(plan, writer, pool)
             return SweepResult(settings, plan, progress.statuses, progress.failed_run)

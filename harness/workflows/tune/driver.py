@@ -53,7 +53,7 @@ def run_tuning(request: TuningRequest, command: str) -> Tuning | None:
             folder = settings.study / "tunings" / _identity(request, design)
             trials = TrialQueue(request, tuner := _tuner(request, design, folder), graphs, stored)
             if trials.unfinished:
-                with opened_pool(trials, settings, request.runs) as pool:
+                with opened_pool(trials, settings, [request.job.variant], request.runs) as pool:
                     new_graphs = [graph for key, graph in graphs.items() if key not in stored.graph_names]
                     writer.begin_sweep(
                         sweep_record(command, settings, [request.job]), new_graphs, [request.job.variant]

@@ -1,5 +1,6 @@
 """NumPy's arrays, SciPy's sparse matrices and pandas's tables: as objects, and in the files that they are saved to."""
 
+import inspect
 import io
 import json
 import math
@@ -12,7 +13,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
-import scipy.sparse
+import scipy  # it loads its subpackages when they are first used
 
 from instances.graph import Graph
 from instances.limits import MAX_TABLE_CELLS, check_complete_size, check_file_size, check_sparse_size
@@ -99,15 +100,15 @@ def sparse_graph(source: Source, matrix: Any, first: int = 0) -> Graph:
 
 def read_matrix_market(source: Source, text: str) -> Graph | Rows:
     """Read a MatrixMarket file."""
-    import scipy.io
-
     text = MATRIX_MARKET_SIGNATURE.sub("%%MatrixMarket", text, count=1) + "\n"  # some collections write one %
     with source.parsing("MatrixMarket"):
         rows, columns, entries, layout, field, _ = scipy.io.mminfo(io.StringIO(text))
         check_sparse_size(source.place, max(rows, columns), entries // 2 if layout == "coordinate" else 0)
         if entries > 2 * len(text) + rows or (rows != columns and "general" not in text[:100].lower()):
             raise source.error(f"the header promises {entries:,} entries in {rows} rows, which it does not hold.")
-        matrix = scipy.io.mmread(io.StringIO(text), spmatrix=False)
+        # From 1.15 on, SciPy wants to be told that we take its sparse arrays.
+        options = {"spmatrix": False} if "spmatrix" in inspect.signature(scipy.io.mmread).parameters else {}
+        matrix = scipy.io.mmread(io.StringIO(text), **options)
     if layout != "coordinate":
         return array_content(source, matrix)
     if field == "pattern":

@@ -1,0 +1,59 @@
+"""What depends on the version of Ray: whether it has tokens, and whether it can join a cluster."""
+
+import os
+import platform
+import re
+from importlib.metadata import requires, version
+
+from packaging.requirements import Requirement
+from packaging.version import Version
+
+from instances.errors import InputError
+
+_FIRST_WITH_TOKENS = Version("2.52")
+_MISMATCH = re.compile(r"cluster was started with:\s*Ray: (\S+)\s*Python: (\S+)")
+
+
+def has_tokens() -> bool:
+    """Whether the installed Ray has token authentication."""
+    return Version(version("ray")) >= _FIRST_WITH_TOKENS
+
+
+def note_on_tokens(is_local: bool) -> str | None:
+    """The warning for a Ray without token authentication, if we or the user meant it to have some."""
+    if has_tokens() or not (is_local or os.environ.get("RAY_AUTH_MODE")):
+        return None
+    who = "other users of this machine" if is_local else "anyone who can reach the cluster"
+    return (
+        f"note: Ray {version('ray')} has no token authentication, so {who} can run code through it. "
+        f"Ray {_FIRST_WITH_TOKENS} and later have it."
+    )
+
+
+def versions_in(error: Exception) -> tuple[str, str] | None:
+    """The cluster's versions of Ray and Python, if this is the error with which Ray refuses others."""
+    return (found[1], found[2]) if (found := _MISMATCH.search(str(error))) else None
+
+
+def version_mismatch(head: str, ray: str, python: str) -> InputError | None:
+    """The error for a cluster with these versions; None if they are ours."""
+    own_ray, own_python = version("ray"), platform.python_version()
+    parts = 2 if os.environ.get("RAY_DEFAULT_PYTHON_VERSION_MATCH_LEVEL") == "minor" else 3
+    is_same_python = python.split(".")[:parts] == own_python.split(".")[:parts]
+    if ray == own_ray and is_same_python:
+        return None
+    if ray not in (accepted := _accepted_rays()).specifier:
+        remedy = f"Treefront needs {accepted}, so on every node run: pip install ray=={own_ray}"
+        remedy += "" if is_same_python else f", under Python {own_python}"
+    elif is_same_python:
+        remedy = f"Run: pip install ray=={ray}"
+    else:
+        remedy = f"Install Treefront and ray=={ray} in a new environment, made with: uv venv --python {python}"
+    return InputError(
+        f"the cluster at {head} has Ray {ray} and Python {python}, but this is Ray {own_ray} and Python {own_python}, "
+        f"and Ray needs the same of both. {remedy}"
+    )
+
+
+def _accepted_rays() -> Requirement:
+    return next(each for each in map(Requirement, requires("treefront") or ()) if each.name == "ray")

@@ -1,0 +1,1 @@
+"""Compiling and caching Numba functions, for the solvers and the checker alike."""

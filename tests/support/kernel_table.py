@@ -1,0 +1,112 @@
+"""Records harness/compiling/signatures.json from small runs. `make reference` runs this module."""
+
+import importlib
+import json
+import multiprocessing
+import pkgutil
+import tempfile
+from functools import partial
+from unittest.mock import patch
+
+import numpy as np
+
+import algorithms
+import harness
+from algorithms.encodings.variation import ENCODINGS, encoding_class, keeps_trees
+from algorithms.kernels.forests import preorder
+from harness.compiling import signatures
+from harness.compiling.signatures import TABLE, algorithm_key, spelled
+from harness.config.shipped import config_names, read_config
+from harness.study.proofs import PROVER
+from harness.workflows.solve.one_run import variant_of
+from instances.compiling.cache import KERNELS
+from tests.support.inline_pool import inline_pool
+
+# By config; the others get `SHORT`. Each is just long enough to call what a run of some seconds would.
+SHORT = "euclidean-n30-s1", 300
+LONGER = {
+    "anneal": ("euclidean-n60-s1", 3_000_000),
+    "anneal_bounds": ("euclidean-n60-s1", 3_000_000),
+    "exact": ("euclidean-n100-s1", 10**12),
+    "lbsa": ("euclidean-n30-s1", 3000),
+    **dict.fromkeys(("flow", "mtz", "two_phase", "two_phase_bfs"), ("euclidean-n6-s1", 10**12)),
+}
+
+
+def solve(graph, algorithm, evaluations, **options):
+    variant = variant_of(algorithm, {key: options[key] for key in options.keys() & {"encoding"}}, None)
+    harness.solve(graph, algorithm, max_evaluations=evaluations, **options)
+    return algorithm_key(variant.config())
+
+
+def prove():
+    with tempfile.TemporaryDirectory() as folder, inline_pool():
+        harness.prove(instance="euclidean-n100-s1", diameter=8, study=folder)
+    return PROVER
+
+
+def typical_runs():
+    """Functions that each make one run, and return its algorithm's key."""
+    for name in config_names():
+        graph, evaluations = LONGER.get(name, SHORT)
+        yield partial(solve, graph, name, evaluations, **{"diameter": 8} if name == "exact" else {})
+        for encoding in ENCODINGS if "encoding" in read_config(name) else ():
+            if name != "memetic" or keeps_trees(encoding):
+                yield partial(solve, graph, name, evaluations, encoding=encoding)
+    yield prove
+
+
+def other_runs():
+    """The same for the kernels of sparse graphs, rules, other operators and the checker."""
+    sparse = "cycle-n30-m70-s1"
+    for algorithm in ("anneal_bounds", "exact", "ott", "rgh", "brkga", "lbsa", "level_ea", "memetic", "moea", "nsga2"):
+        yield partial(solve, sparse, algorithm, 300_000 if algorithm in ("anneal_bounds", "exact") else 300)
+    yield partial(solve, "euclidean-n30-s1", "anneal_bounds", 300_000, root=[0, 1], keep=[(2, 3), (3, 4)])
+    yield partial(solve, "euclidean-n30-s1", "anneal", 5_000_000, diameter=6)
+    yield partial(preorder, np.array([-1, 0, 0], np.int32))  # for graphs of thousands of vertices
+    for encoding in ENCODINGS:
+        kind = encoding_class(encoding)
+        for role, names in (("crossover", kind.crossovers), ("mutation", kind.mutations)):
+            for name in names:
+                yield partial(solve, sparse, "nsga2", 300, encoding=encoding, **{role: name})
+
+
+def import_all_kernels():
+    for module in pkgutil.walk_packages(algorithms.__path__, "algorithms."):
+        importlib.import_module(module.name)
+    importlib.import_module("harness.checker.proof")
+
+
+def _calls_of(run):
+    """In a process of its own. A kernel that is compiled also loads its callees, so then there is no answer."""
+    with patch.object(signatures, "_table", lambda: {"algorithms": {}}):
+        key = run()
+    if any(kernel.stats.cache_misses for kernel in KERNELS.values()):
+        return None
+    return key, {name: kernel.signatures for name, kernel in KERNELS.items() if kernel.signatures}
+
+
+def record():
+    """The text of the table."""
+    import_all_kernels()
+    assert harness.solve and harness.prove  # imported once, before the forks
+    table = {"algorithms": {}, "kernels": {}, "tuples": {}}
+    with multiprocessing.get_context("fork").Pool(1, maxtasksperchild=1) as pool:
+        for is_typical, runs in ((True, typical_runs()), (False, other_runs())):
+            for run in runs:
+                key, calls = pool.apply(_calls_of, [run]) or pool.apply(_calls_of, [run])
+                if is_typical:
+                    table["algorithms"].setdefault(key, sorted(calls))
+                for name, own in calls.items():
+                    known = table["kernels"].setdefault(name, [])
+                    spellings = ([spelled(kind, table["tuples"]) for kind in signature] for signature in own)
+                    known += [each for each in spellings if each not in known]
+    return "{\n" + ",\n".join(f'"{part}": {_by_line(entries)}' for part, entries in table.items()) + "\n}\n"
+
+
+def _by_line(entries):
+    return "{\n" + ",\n".join(f"  {json.dumps(key)}: {json.dumps(entries[key])}" for key in sorted(entries)) + "\n}"
+
+
+if __name__ == "__main__":
+    TABLE.write_text(record())
