@@ -1,8 +1,8 @@
 """This tree beside an earlier commit: `python -m benchmarks.beside_old COMMIT [PART...]`.
 
-The parts are solvers, small_proofs, proofs, sweeps and large_trees. Each piece of work runs on both trees in turn,
-several times, since the machine's speed drifts. Its ratio is the median of those pairs. Only the command and the public
-API are used, so that both trees do the same work.
+The parts are first_use, later_use, solvers, small_proofs, proofs, sweeps and large_trees. Each piece of work runs on
+both trees in turn, several times, since the machine's speed drifts. Its ratio is the median of those pairs. Only the
+command and the public API are used, so that both trees do the same work.
 """
 
 import json
@@ -20,6 +20,7 @@ from typing import NamedTuple
 
 from harness.runs.provenance import ROOT
 from harness.terminal import print_table
+from instances.process import changed_environment
 
 # Algorithm, graph, parameters and evaluations. None is a proof, which ends by itself.
 SOLVES = [
@@ -70,12 +71,31 @@ class Checkout(NamedTuple):
 
     def command(self, *arguments: str) -> tuple[float, object]:
         with tempfile.TemporaryDirectory() as study:
-            began, words = time.perf_counter(), [sys.executable, "-m", "harness", *arguments, f"study={study}"]
-            subprocess.run(words, **_inside(self.folder), check=True, capture_output=True)
-            return time.perf_counter() - began, None
+            return self.timed(*arguments, f"study={study}")
+
+    def first_command(self, *arguments: str) -> tuple[float, object]:
+        with tempfile.TemporaryDirectory() as empty, changed_environment({"NUMBA_CACHE_DIR": empty}):
+            return self.timed(*arguments)
+
+    def timed(self, *arguments: str) -> tuple[float, object]:
+        began, words = time.perf_counter(), [sys.executable, "-m", "harness", *arguments]
+        subprocess.run(words, **_inside(self.folder), check=True, capture_output=True)
+        return time.perf_counter() - began, None
 
 
 Work = tuple[str, int, Callable[[Checkout, int], tuple[float, object]]]  # a title, the repeats, and what to time
+
+
+def first_use() -> Iterator[Work]:
+    for options in ("--time-limit 0.01", "--time-limit 5", "--algorithm exact --diameter 10", "--algorithm nsga2"):
+        words = ["solve", "euclidean-n100-s1", *options.split(), *["--max-generations=20"] * ("nsga2" in options)]
+        yield f"solve {options}", 3, lambda checkout, _, words=words: checkout.first_command(*words)
+
+
+def later_use() -> Iterator[Work]:
+    for graph in ("euclidean-n100-s1", "eil76"):
+        words = ["solve", graph, "--time-limit", "0.01"]
+        yield f"solve {graph} for 0.01 s", 9, lambda checkout, _, words=words: checkout.timed(*words)
 
 
 def solvers() -> Iterator[Work]:
@@ -117,10 +137,10 @@ def _inside(folder: str) -> dict:
     return {"cwd": folder, "env": os.environ | {"PYTHONPATH": folder}}
 
 
-def _row(work: Work, checkouts: list[Checkout], warm: bool) -> tuple[float, float, list[str]]:
+def _row(work: Work, checkouts: list[Checkout], skips_first: bool) -> tuple[float, float, list[str]]:
     title, repeats, run = work
     seconds, answers = ([], []), ([], [])
-    for repeat in range(-(not warm), repeats):  # the first round of all compiles
+    for repeat in range(-skips_first, repeats):  # the first round of all compiles
         for side in (0, 1) if repeat % 2 else (1, 0):
             taken, answer = run(checkouts[side], repeat)
             answers[side].append(answer)
@@ -147,9 +167,12 @@ def main(commit: str, *names: str) -> None:
         ]
         for checkout in checkouts:  # the cores differ in speed
             os.sched_setaffinity(checkout.solver.pid, [min(os.sched_getaffinity(0))])
-        for part in (solvers, small_proofs, proofs, sweeps):
+        for part in (first_use, later_use, solvers, small_proofs, proofs, sweeps):
             if part.__name__ in (names or [part.__name__]):
-                results = [_row(work, checkouts, warm=part is proofs and k > 0) for k, work in enumerate(part())]
+                results = [
+                    _row(work, checkouts, skips_first=not (part is first_use or (part is proofs and k > 0)))
+                    for k, work in enumerate(part())
+                ]
                 before, after, rows = zip(*results, strict=True)
                 total = ["total", f"{sum(before):.2f}", f"{sum(after):.2f}", f"{sum(after) / sum(before):.3f}", ""]
                 print_table(

@@ -7,7 +7,7 @@ from algorithms.annealing.state import EVERYWHERE, State, new_state
 from algorithms.evolutionary.population import Population, enter
 from algorithms.evolutionary.survival import Ranking
 from algorithms.kernels.archive import Archive
-from algorithms.kernels.compiled import kernel, signed, subroutine
+from algorithms.kernels.compiled import kernel, signed
 from algorithms.kernels.neighbours import Neighbours, sort_neighbours
 from algorithms.kernels.random import random_stream
 from algorithms.kernels.trees import diameter, link_costs, order_from_root, trace_longest_path
@@ -70,7 +70,7 @@ def _improve(
         _finish(graph, state, trees, ranking, archive, slots[number], done + number)
 
 
-@subroutine
+@kernel
 def _start(graph: Adjacency, near: Neighbours, state: State, trees: Population, slot: int) -> int:
     """Start from the tree in a slot, around its own centre. Returns its depth."""
     length = trace_longest_path(trees.parent[slot], state.order, state.depth, trees.link_cost[slot])
@@ -80,7 +80,7 @@ def _start(graph: Adjacency, near: Neighbours, state: State, trees: Population, 
     return hops
 
 
-@subroutine
+@kernel
 def _finish(
     graph: Adjacency, state: State, trees: Population, ranking: Ranking, archive: Archive, slot: int, number: int
 ) -> None:

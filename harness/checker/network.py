@@ -93,5 +93,6 @@ class Network:
         from scipy.sparse import csr_array
         from scipy.sparse.csgraph import shortest_path
 
-        matrix = csr_array((np.ones(len(edges)), tuple(edges.T)), (self.n, self.n))
+        ends = edges.T.astype(np.int32)  # SciPy 1.14 takes no larger indices
+        matrix = csr_array((np.ones(len(edges)), tuple(ends)), (self.n, self.n))
         return shortest_path(matrix, "D", directed=False, unweighted=True, indices=source)

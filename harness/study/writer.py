@@ -6,6 +6,7 @@ meets no missing file and no duplicate, and small files never pile up.
 """
 
 import errno
+import os
 import sys
 import time
 from collections import defaultdict
@@ -17,7 +18,7 @@ from typing import Self
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
-from filelock import FileLock, Timeout
+from filelock import BaseFileLock, FileLock, SoftFileLock, Timeout
 
 from harness.errors import SweepError
 from harness.runs.result import Result
@@ -43,7 +44,7 @@ class StudyWriter:
 
     def __init__(self, path: Path) -> None:
         self.path = path
-        self._lock = FileLock(path / ".lock", timeout=0)
+        self._lock: BaseFileLock = FileLock(path / ".lock", timeout=0)
         self._waiting: list[tuple[Result, int | None]] = []
         self._next_write = self._last_write_seconds = 0.0
         self.sweep = 0  # its number in the study, once it has begun
@@ -51,6 +52,8 @@ class StudyWriter:
     def __enter__(self) -> Self:
         try:
             self.path.mkdir(parents=True, exist_ok=True)
+            if not _has_flock(self.path):  # some versions of filelock would fail, and some take another's lock
+                self._lock = SoftFileLock(self.path / ".lock", timeout=0)
             self._lock.acquire()
             transaction.finish_or_discard(self.path)
             if not any((self.path / f"{table}.parquet").exists() for table in SCHEMAS):
@@ -81,7 +84,7 @@ class StudyWriter:
         lock, owner = self.path / ".lock", []
         with suppress(OSError):
             owner = lock.read_text(errors="replace").split()
-        if _has_flock(lock):
+        if _has_flock(self.path):
             return f"{self.path} is in use by another sweep. Wait, or choose another study."
         holder = f"process {owner[0]} on {owner[1].partition('?')[0]}" if len(owner) > 1 else "another sweep"
         return (
@@ -180,14 +183,17 @@ class StudyWriter:
             ) from None
 
 
-def _has_flock(lock: Path) -> bool:
+def _has_flock(folder: Path) -> bool:
+    """Whether a folder's file system has locks that end with their process."""
     if sys.platform == "win32":
-        return True  # its own locks end with their process too
+        return True
     import fcntl
 
+    descriptor = os.open(folder, os.O_RDONLY)
     try:
-        with lock.open("rb") as file:
-            fcntl.flock(file, fcntl.LOCK_SH | fcntl.LOCK_NB)
+        fcntl.flock(descriptor, fcntl.LOCK_SH | fcntl.LOCK_NB)
     except OSError as error:
         return error.errno != errno.ENOSYS
+    finally:
+        os.close(descriptor)
     return True

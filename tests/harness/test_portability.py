@@ -13,7 +13,8 @@ from harness.runs.provenance import ROOT
 # The libraries are imported first, since their builds for Linux use POSIX themselves.
 WITHOUT_POSIX = """
 import os, select, shlex, signal, sys
-import filelock, matplotlib.pyplot, platformdirs, multiprocessing.connection, numba, pandas, psutil, pyarrow.parquet, scipy.stats
+import filelock, matplotlib.pyplot, multiprocessing.connection, platformdirs
+import numba, pandas, psutil, pyarrow.parquet, scipy.stats
 
 for module, names in [
     (os, "fork getuid geteuid getsid setsid killpg getpgid sched_getaffinity sysconf uname getloadavg pread pwrite"),

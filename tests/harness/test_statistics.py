@@ -64,7 +64,8 @@ def tied(generator, size, shift=0.0):
 
 def permutation_p(samples, statistic, kind):
     """SciPy's, and how far sampling may have put it off."""
-    test = stats.permutation_test(samples, statistic, permutation_type=kind, n_resamples=4000, vectorized=True, rng=0)
+    options = {"n_resamples": 4000, "vectorized": True, "random_state": np.random.default_rng(0)}
+    test = stats.permutation_test(samples, statistic, permutation_type=kind, **options)
     return test.pvalue, 0.0 if len(test.null_distribution) < 4000 else 8 * np.sqrt(max(test.pvalue, 0.002) / 8000)
 
 

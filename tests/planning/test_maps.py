@@ -1,6 +1,7 @@
 """Map data in. GeoPandas writes the files, and pyproj measures them."""
 
 import json
+import shutil
 import sqlite3
 import sys
 from contextlib import closing
@@ -37,7 +38,11 @@ def written(path, text):
 @pytest.mark.parametrize("kind", ["shp", "shp.zip", "gpkg", "geojson", "parquet", "object"])
 def test_a_layer_of_sites_costs_kilometres_on_the_ground(tmp_path, kind, crs):
     layer, path = LAYER.to_crs(crs), tmp_path / f"sites.{kind}"
-    if kind != "object":
+    if kind == "shp.zip":
+        (parts := tmp_path / "parts").mkdir()
+        layer.to_file(parts / "sites.shp")
+        shutil.make_archive(tmp_path / "sites.shp", "zip", parts)
+    elif kind != "object":
         layer.to_parquet(path) if kind == "parquet" else layer.to_file(path)
     graph = load_instance(layer if kind == "object" else path)
     assert graph.labels == tuple("abcde") and edge_costs(graph) == pytest.approx(KILOMETRES)

@@ -82,7 +82,8 @@ def test_runs_that_never_reach_a_target_count(limits_study):
 
 
 def test_the_parameter_figure_has_the_mean_of_the_medians(study):
-    runs = study.indicators().merge(study.parameters()[["run_id", "population"]]).query("algorithm in @CHOSEN[:2]")
+    runs = study.indicators().merge(study.parameters()[["run_id", "population"]])
+    runs = runs[runs["algorithm"].isin(CHOSEN[:2])]
     expected = runs.groupby(["population", "instance"])["hypervolume"].median().groupby(level=0).mean()
     (line,) = study.figure("parameter", parameter="population").axes[0].lines
     assert pd.Series(line.get_ydata(), line.get_xdata()).to_dict() == pytest.approx(expected.to_dict())

@@ -14,6 +14,7 @@ import algorithms
 import harness
 from algorithms.encodings.variation import ENCODINGS, encoding_class, keeps_trees
 from algorithms.kernels.forests import preorder
+from harness.analysis.rank_sums import sample_sum_chances
 from harness.compiling import signatures
 from harness.compiling.signatures import TABLE, algorithm_key, spelled
 from harness.config.shipped import config_names, read_config
@@ -57,13 +58,15 @@ def typical_runs():
 
 
 def other_runs():
-    """The same for the kernels of sparse graphs, rules, other operators and the checker."""
+    """Functions that call the other kernels, such as those of sparse graphs, rules and other operators."""
     sparse = "cycle-n30-m70-s1"
     for algorithm in ("anneal_bounds", "exact", "ott", "rgh", "brkga", "lbsa", "level_ea", "memetic", "moea", "nsga2"):
         yield partial(solve, sparse, algorithm, 300_000 if algorithm in ("anneal_bounds", "exact") else 300)
     yield partial(solve, "euclidean-n30-s1", "anneal_bounds", 300_000, root=[0, 1], keep=[(2, 3), (3, 4)])
     yield partial(solve, "euclidean-n30-s1", "anneal", 5_000_000, diameter=6)
     yield partial(preorder, np.array([-1, 0, 0], np.int32))  # for graphs of thousands of vertices
+    yield partial(solve, "euclidean-n30-s1", "memetic", 40, moves_per_vertex=20_000)
+    yield partial(sample_sum_chances, (1, 2, 1), 2)
     for encoding in ENCODINGS:
         kind = encoding_class(encoding)
         for role, names in (("crossover", kind.crossovers), ("mutation", kind.mutations)):

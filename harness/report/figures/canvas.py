@@ -16,6 +16,7 @@ from harness.report.figures.style import house_style, literal, set_by_user, show
 Entries = Sequence[tuple[Any, str]]  # of a legend. They are given outright, since Matplotlib hides a label like _a.
 COLUMN_INCHES = 3.3  # the width of a column in a two-column paper
 _USUAL_SIZE = (4.6, 3.2)
+_HIDES_UNDERSCORES = matplotlib.__version_info__ < (3, 11)  # a legend leaves out the names that begin with one
 _LETTER_WIDTH = 0.56  # on average, in font sizes
 
 
@@ -43,7 +44,9 @@ class Canvas:
     def finish(self, axes: Axes, entries: Entries = ()) -> Figure:
         """Add the legend and the ticks of diameters, and return the figure."""
         if entries:
-            self._legend(axes, [handle for handle, _ in entries], [literal(shown(name)) for _, name in entries])
+            names = [literal(shown(name)) for _, name in entries]
+            names = [f" {name}" if name.startswith("_") and _HIDES_UNDERSCORES else name for name in names]
+            self._legend(axes, [handle for handle, _ in entries], names)
         if axes.get_xlabel() in ("diameter", "hops"):
             axes.xaxis.set_major_locator(MaxNLocator(7, integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
         for axis in (axes.xaxis, axes.yaxis):

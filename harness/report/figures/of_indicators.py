@@ -4,6 +4,7 @@ import json
 from collections import defaultdict
 from typing import Any
 
+import matplotlib
 import numpy as np
 from matplotlib.figure import Figure
 
@@ -45,7 +46,10 @@ def box_plots(canvas: Canvas, cell: InstanceRuns) -> Figure:
     rows = [max(label.split("\n"), key=len) for label in labels]
     title = cell.title + f", {max(counts)} runs" * (len(counts) == 1 and max(counts) > 1)
     axes = canvas.axes(title, f"{axis_title(cell.comparison)} ({better} is better)", "", rows=rows)
-    axes.boxplot(samples, orientation="horizontal", widths=0.55, medianprops={"color": "black", "linewidth": 2})
+    horizontal: dict[str, Any] = (
+        {"orientation": "horizontal"} if matplotlib.__version_info__ >= (3, 10) else {"vert": False}
+    )
+    axes.boxplot(samples, widths=0.55, medianprops={"color": "black", "linewidth": 2}, **horizontal)
     axes.set_yticks(range(1, len(labels) + 1), list(map(literal, labels)), parse_math=False)
     axes.locator_params(axis="x", nbins=4)
     return canvas.finish(axes)
