@@ -9,7 +9,7 @@ from typing import Protocol
 from algorithms.evolutionary.state import Evolution
 from algorithms.evolutionary.survival import select_survivors
 from algorithms.evolutionary.union_breeder import UnionBreeder, breed_by_union
-from algorithms.kernels.compiled import compiled_as, kernel
+from algorithms.kernels.compiled import kernel_with
 from instances.arrays import IntArray
 
 
@@ -29,7 +29,6 @@ def evolve(breeder: Breeder, run: Evolution, done: int, count: int) -> int:
     return (_compiled_generations if isinstance(breeder, UnionBreeder) else _generations)(breeder, run, done, count)
 
 
-@compiled_as(breed_by_union)
 def _breed(breeder: Breeder, run: Evolution, slots: IntArray, done: int) -> int:
     return breeder.breed(run, slots, done)
 
@@ -47,4 +46,4 @@ def _generations(breeder: Breeder, run: Evolution, done: int, count: int) -> int
     return improved
 
 
-_compiled_generations = kernel(_generations)
+_compiled_generations = kernel_with(_generations, _breed=breed_by_union)

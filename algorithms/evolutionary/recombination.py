@@ -77,7 +77,7 @@ def unite(mother: IntArray, father: IntArray, union: Union) -> None:
         start[v] = total
         total += degree[v]
     for v in range(1, n):
-        _add_edge(arcs, start, 2 * v, v, 0, unsigned(mother[unsigned(v)]), place[unsigned(v)])
+        _add_edge(arcs, start, 2 * v, v, unsigned(0), unsigned(mother[unsigned(v)]), place[unsigned(v)])
     for edge in range(extra):
         v, low, high = signed(own[edge]), own_places[unsigned(2 * edge)], own_places[unsigned(2 * edge + 1)]
         _add_edge(arcs, start, 2 * v + 1, v, low, unsigned(father[v]), high)
@@ -100,7 +100,7 @@ def span(union: Union) -> None:
 def span_three(first: Union, second: Union, third: Union) -> None:
     """The same as `span` on each. One step must wait for the last, so three trees in turn take little longer."""
     (waiting, draw), (waiting2, lot2), (waiting3, lot3) = _begin(first), _begin(second), _begin(third)
-    n, size, size2, size3 = len(first.degree), 1, 1, 1
+    n, size, size2, size3 = len(first.degree), signed(1), signed(1), signed(1)
     while size < n and size2 < n and size3 < n:
         arc, draw = _draw(first, waiting, draw)
         arc2, lot2 = _draw(second, waiting2, lot2)

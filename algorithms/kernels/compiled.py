@@ -5,12 +5,12 @@ allocation into a compile error: callers in Python hand in all the memory.
 """
 
 from collections.abc import Callable
+from types import FunctionType
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 from numba.core.compiler_lock import global_compiler_lock
-from numba.extending import overload
 
 from instances.compiling.cache import cached
 
@@ -43,14 +43,6 @@ def inner(function: Function) -> Function:
     return cast(Function, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
 
 
-def compiled_as(implementation: Callable[..., Any]) -> Callable[[Function], Function]:
-    """A decorator for a Python function, in whose place kernels call another kernel with the same arguments."""
-
-    def register(function: Function) -> Function:
-        def call(*arguments: Any) -> Any:
-            return implementation(*arguments)
-
-        overload(function, jit_options=_OPTIONS | {"forceinline": True}, strict=False)(lambda *arguments: call)
-        return function
-
-    return register
+def kernel_with(function: Function, **replacements: Any) -> Function:
+    """Compile a copy of a Python function, in which some global names stand for kernels."""
+    return kernel(cast(Function, FunctionType(function.__code__, function.__globals__ | replacements)))

@@ -23,8 +23,8 @@ def main(arguments: list[str]) -> int:
     with compiled_by_exit(missing, cores):
         pass
     for name in uncompiled(missing):  # another command is at work on it, or else this shows what went wrong
-        for kernel, signature in builds([name]):
-            kernel.compile(signature)
+        for build in builds([name]):
+            build.kernel.compile(build.signature)
         if uncompiled([name]):
             raise SweepError("the compiled kernels cannot be kept.")
     seconds, ready = time.monotonic() - started, len(all_kernels()) - len(missing)

@@ -1,29 +1,29 @@
 """Processes that fill the kernel cache. They share the work through its locks."""
 
-import gc
 import subprocess
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
-from typing import Any
 
-from harness.compiling.signatures import builds
-from instances.compiling.cache import announce_compiling, compile_unless_taken, is_cached, on_cache_miss
+from harness.compiling.scheduling import compile_in_order, is_done, with_callees
+from harness.compiling.signatures import builds, is_listed
+from instances.compiling.cache import announce_compiling, is_cached, on_cache_miss
 
-MOST_HELPERS = 8  # the largest kernel takes about an eighth of the time of all
+MOST_HELPERS = 8  # each takes a second to start, and some hundred megabytes
 _ROOT = Path(__file__).parents[2]
 _HELPER = """
-import sys
+import gc, sys
+gc.disable()
 sys.path[:0] = {sys.argv[1]}.difference(sys.path)
-from harness.compiling.helpers import compile_in_order_of_size
-compile_in_order_of_size(sys.argv[2:])
+from harness.compiling.scheduling import compile_in_order
+compile_in_order(sys.argv[2:])
 """
 
 
 def uncompiled(names: Sequence[str]) -> list[str]:
     """Those of some kernels that the cache lacks."""
-    return [name for name in names if not all(is_cached(*build) for build in builds([name]))]
+    return [name for name in names if not all(is_cached(build.kernel, build.signature) for build in builds([name]))]
 
 
 @contextmanager
@@ -38,23 +38,27 @@ def compiled_by_exit(names: Sequence[str], cores: int) -> Iterator[None]:
 
 
 @contextmanager
-def helped_on_cache_miss(kernels: Callable[[], Sequence[str]], cores: int) -> Iterator[None]:
-    """A context in which helpers start on some kernels as soon as this process has to compile one. They end with it."""
-
-    def start() -> None:
-        if not started:
-            started.append(stack.enter_context(_running_helpers(uncompiled(kernels()), cores)))
-
-    started: list[object] = []
-    with ExitStack() as stack, on_cache_miss(start):
+def helped_on_cache_miss(planned: Callable[[], Sequence[str]], cores: int) -> Iterator[None]:
+    """A context in which helpers start on the `planned` kernels once this process lacks one. They end with it."""
+    if cores < 1:
         yield
+        return
+    has_started = is_compiling = False
 
+    def share_the_work(needed: str) -> None:
+        nonlocal has_started, is_compiling
+        if not has_started:
+            has_started = True
+            stack.enter_context(_running_helpers(uncompiled(planned()), cores))
+        if is_listed(needed) and not is_compiling:
+            is_compiling = True
+            try:  # while a helper has what this process needs, it goes on to later kernels
+                compile_in_order([needed, *planned()], until=lambda: all(map(is_done, builds([needed]))))
+            finally:
+                is_compiling = False
 
-def compile_in_order_of_size(names: Sequence[str]) -> None:
-    """The work of a helper. The largest kernel goes first, so that nobody is left alone with it at the end."""
-    gc.disable()
-    for build in sorted(builds(names), key=lambda build: -_code_size(build.kernel)):
-        compile_unless_taken(*build)
+    with ExitStack() as stack, on_cache_miss(share_the_work):
+        yield
 
 
 @contextmanager
@@ -64,18 +68,10 @@ def _running_helpers(names: Sequence[str], cores: int) -> Iterator[list[subproce
     helpers = []
     try:
         with suppress(OSError):
-            for _ in range(min(cores, len(names), MOST_HELPERS)):
+            for _ in range(min(cores, len(with_callees(names)), MOST_HELPERS)):
                 helpers.append(subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet))
         yield helpers
     finally:
         for helper in helpers:
             helper.kill()
             helper.wait()
-
-
-def _code_size(compiled: Any) -> int:
-    """The bytes of a compiled function's code, with that of all those that it calls."""
-    function = compiled.py_func
-    named = (function.__globals__.get(name) for name in function.__code__.co_names)
-    callees = (each for each in named if each is not compiled and hasattr(each, "py_func"))
-    return len(function.__code__.co_code) + sum(map(_code_size, callees))

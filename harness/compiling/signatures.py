@@ -17,24 +17,41 @@ from instances.compiling.cache import KERNELS, Signature
 
 TABLE = Path(__file__).with_name("signatures.json")
 _ARRAY = re.compile(r"(readonly )?(\w+)\[([0-9])([CFA])\]")  # with its dimensions and its layout
+_LITERAL = re.compile(r"Literal\[\w+\]\((.*)\)")
 
 
 class Build(NamedTuple):
     """A kernel with one of its signatures."""
 
-    kernel: Any
+    name: str
     signature: Signature
+
+    @property
+    def kernel(self) -> Any:
+        """Its dispatcher."""
+        return kernel_named(self.name)
 
 
 def all_kernels() -> list[str]:
-    """The full names of the kernels that Python calls."""
+    """The full names of all kernels."""
     return list(_table()["kernels"])
 
 
+def is_listed(name: str) -> bool:
+    """Whether the table has a kernel."""
+    return name in _table()["kernels"]
+
+
+def kernel_named(name: str) -> Any:
+    """Import a kernel."""
+    importlib.import_module(name.rpartition(".")[0])
+    return KERNELS[name]
+
+
 def kernels_of(configs: Iterable[Mapping[str, Any]]) -> list[str]:
-    """The kernels that a typical run of these algorithms calls. Those of users' own algorithms are not known."""
+    """The kernels that typical runs of these algorithms call, in that order. Those of users' own are not known."""
     known = _table()["algorithms"]
-    return sorted({name for config in configs for name in known.get(algorithm_key(config), ())})
+    return list(dict.fromkeys(name for config in configs for name in known.get(algorithm_key(config), ())))
 
 
 def algorithm_key(config: Mapping[str, Any]) -> str:
@@ -43,12 +60,8 @@ def algorithm_key(config: Mapping[str, Any]) -> str:
 
 
 def builds(names: Iterable[str]) -> list[Build]:
-    """Import some kernels, and look up their signatures."""
-    found = []
-    for name in names:
-        importlib.import_module(name.rpartition(".")[0])
-        found += [Build(KERNELS[name], tuple(map(_parsed, each))) for each in _table()["kernels"][name]]
-    return found
+    """Some kernels with their signatures."""
+    return [Build(name, tuple(map(_parsed, each))) for name in names for each in _table()["kernels"][name]]
 
 
 def spelled(kind: Any, tuples: dict[str, list[Any]]) -> Any:
@@ -74,6 +87,8 @@ def _parsed(spelling: Any) -> Any:
         return types.BaseTuple.from_types(list(map(_parsed, members)), getattr(importlib.import_module(module), name))
     if array := _ARRAY.fullmatch(spelling):
         return types.Array(_parsed(array[2]), int(array[3]), array[4], readonly=bool(array[1]))
+    if literal := _LITERAL.fullmatch(spelling):
+        return types.literal(json.loads(literal[1].lower()))
     return types.boolean if spelling == "bool" else getattr(types, spelling)
 
 

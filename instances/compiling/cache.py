@@ -32,7 +32,7 @@ COMPILING_NOTE = "note: compiling for this machine. That happens once, and count
 _LONGEST_WAIT = 120  # seconds, for another process that compiles the same kernel
 _CHECKSUM_BYTES = 4
 _log = logging.getLogger("treefront")
-_on_miss: list[Callable[[], None]] = []
+_on_miss: list[Callable[[str], None]] = []
 
 
 def cached(dispatcher: Any) -> Any:
@@ -40,7 +40,7 @@ def cached(dispatcher: Any) -> Any:
     function = dispatcher.py_func
     dispatcher._cache = disk = _KernelCache(function, dispatcher.targetoptions.get("_nrt", True))
     dispatcher.compile = partial(_load_or_compile, disk, dispatcher.compile)
-    KERNELS[f"{function.__module__}.{function.__name__}"] = dispatcher
+    KERNELS[disk.full_name] = dispatcher
     return dispatcher
 
 
@@ -49,16 +49,17 @@ def is_cached(kernel: Any, signature: Signature) -> bool:
     return kernel._cache.find(signature) is not None
 
 
-def compile_unless_taken(kernel: Any, signature: Signature) -> None:
-    """Put a kernel into the cache, unless it is there or another process is compiling it."""
+def compile_unless_taken(kernel: Any, signature: Signature) -> bool:
+    """Put a kernel into the cache if it is not there. False if another process is compiling it."""
     with kernel._cache.locked(signature, seconds=0) as is_free:
         if is_free and not is_cached(kernel, signature):
             kernel.compile(signature)
+    return bool(is_free)
 
 
 @contextmanager
-def on_cache_miss(call: Callable[[], None]) -> Iterator[None]:
-    """A context in which a function is called before each kernel that has to be compiled."""
+def on_cache_miss(call: Callable[[str], None]) -> Iterator[None]:
+    """A context in which a function gets the full name of each kernel that the cache lacks, before it is compiled."""
     _on_miss.append(call)
     try:
         yield
@@ -78,7 +79,7 @@ def _load_or_compile(disk: "_KernelCache", usual: Callable[[Signature], Any], si
         if disk.find(signature) is None:
             announce_compiling()
             for call in _on_miss:
-                call()
+                call(disk.full_name)
             stack.enter_context(disk.locked(signature, _LONGEST_WAIT))
         return usual(signature)
 
@@ -87,6 +88,7 @@ class _KernelCache(NullCache):
     """The files of one kernel. A failure costs only a compilation."""
 
     def __init__(self, function: Callable[..., Any], allocates: bool) -> None:
+        self.full_name = f"{function.__module__}.{function.__name__}"
         self._name, self._allocates = function.__name__, allocates
         self._folders = folders_for(Path(inspect.getfile(function)))
 

@@ -67,10 +67,12 @@ def python(code, *arguments, **variables):
 
 CALLED = """
 from harness.compiling.signatures import all_kernels, builds
+from instances.compiling.cache import KERNELS
 from tests.support.kernel_table import other_runs, typical_runs
 for run in [*typical_runs(), *other_runs()]:
     run()
-print("wrong:", [kernel for kernel, signature in builds(all_kernels()) if signature not in kernel.signatures])
+listed = builds(all_kernels())
+print("wrong:", [name for name, kernel in KERNELS.items() for each in kernel.signatures if (name, each) not in listed])
 """
 
 
@@ -80,24 +82,16 @@ def test_the_table_has_the_signatures_with_which_kernels_are_called():
 
 def test_the_table_lacks_no_kernel():
     kernel_table.import_all_kernels()
-    compiled = [each for module in list(sys.modules.values()) for each in _compiled_in(module)]
-    called = {id(each.py_func.__globals__.get(name)) for each in compiled for name in each.py_func.__code__.co_names}
-    unreached = {name for name, kernel in KERNELS.items() if id(kernel) not in called}
-    assert unreached - set(all_kernels()) == set(), "call them in tests/support/kernel_table.py"
-
-
-def _compiled_in(module):
-    is_ours = getattr(module, "__name__", "").startswith("algorithms.")
-    return [each for each in vars(module).values() if hasattr(each, "py_func")] if is_ours else []
+    assert sorted(KERNELS) == all_kernels(), "call new ones in tests/support/kernel_table.py, and run `make reference`"
 
 
 LOADED = """
 import sys
 from harness.compiling.signatures import all_kernels, builds
 solvers = builds(name for name in all_kernels() if name.startswith("algorithms."))
-for kernel, signature in solvers:
-    kernel.compile(signature)
-print(sum(len(kernel.stats.cache_misses) for kernel, _ in solvers), "numba.np.arraymath" in sys.modules)
+for build in solvers:
+    build.kernel.compile(build.signature)
+print(sum(len(build.kernel.stats.cache_misses) for build in solvers), "numba.np.arraymath" in sys.modules)
 """
 
 
@@ -113,7 +107,8 @@ import sys, time
 from pathlib import Path
 from numba.core import event
 from harness.compiling.signatures import builds
-((kernel, signature),) = builds(["algorithms.kernels.trees._measure"])
+(build,) = builds(["algorithms.kernels.trees._measure"])
+kernel, signature = build.kernel, build.signature
 Path(sys.argv[1], sys.argv[2]).touch()
 while len(list(Path(sys.argv[1]).glob("?"))) < 3:
     time.sleep(0.01)

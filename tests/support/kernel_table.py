@@ -54,6 +54,8 @@ def typical_runs():
         for encoding in ENCODINGS if "encoding" in read_config(name) else ():
             if name != "memetic" or keeps_trees(encoding):
                 yield partial(solve, graph, name, evaluations, encoding=encoding)
+    for name in ("anneal", "anneal_bounds"):  # these reach recombination
+        yield partial(solve, "euclidean-n30-s1", name, 5_000_000, diameter=6)
     yield prove
 
 
@@ -63,7 +65,6 @@ def other_runs():
     for algorithm in ("anneal_bounds", "exact", "ott", "rgh", "brkga", "lbsa", "level_ea", "memetic", "moea", "nsga2"):
         yield partial(solve, sparse, algorithm, 300_000 if algorithm in ("anneal_bounds", "exact") else 300)
     yield partial(solve, "euclidean-n30-s1", "anneal_bounds", 300_000, root=[0, 1], keep=[(2, 3), (3, 4)])
-    yield partial(solve, "euclidean-n30-s1", "anneal", 5_000_000, diameter=6)
     yield partial(preorder, np.array([-1, 0, 0], np.int32))  # for graphs of thousands of vertices
     yield partial(solve, "euclidean-n30-s1", "memetic", 40, moves_per_vertex=20_000)
     yield partial(sample_sum_chances, (1, 2, 1), 2)
@@ -77,33 +78,53 @@ def other_runs():
 def import_all_kernels():
     for module in pkgutil.walk_packages(algorithms.__path__, "algorithms."):
         importlib.import_module(module.name)
-    importlib.import_module("harness.checker.proof")
+    for name in ("harness.analysis.rank_sums", "harness.checker.proof"):
+        importlib.import_module(name)
 
 
 def _calls_of(run):
-    """In a process of its own. A kernel that is compiled also loads its callees, so then there is no answer."""
-    with patch.object(signatures, "_table", lambda: {"algorithms": {}}):
+    """The key of a run, and the signatures of the kernels that Python calls in it, in that order.
+
+    It needs a process of its own. Compiling a kernel also loads its callees, so then there is no answer.
+    """
+    calls = {}
+
+    def noting(name, compile_kernel, signature):
+        calls.setdefault(name, []).append(signature)
+        return compile_kernel(signature)
+
+    for name, kernel in KERNELS.items():
+        kernel.compile = partial(noting, name, kernel.compile)
+    with patch.object(signatures, "_table", lambda: {"algorithms": {}, "kernels": {}}):
         key = run()
-    if any(kernel.stats.cache_misses for kernel in KERNELS.values()):
-        return None
-    return key, {name: kernel.signatures for name, kernel in KERNELS.items() if kernel.signatures}
+    return None if any(kernel.stats.cache_misses for kernel in KERNELS.values()) else (key, calls)
+
+
+def _with_callees(calls):
+    """The signatures of all kernels, once some have been compiled without the cache. It needs a process of its own."""
+    for kernel in KERNELS.values():
+        kernel._cache.load_overload = lambda signature, context: None
+        kernel._cache.save_overload = lambda signature, compiled: None
+    for name, signature in calls:
+        KERNELS[name].compile(signature)
+    return {name: kernel.signatures for name, kernel in KERNELS.items() if kernel.signatures}
 
 
 def record():
     """The text of the table."""
     import_all_kernels()
     assert harness.solve and harness.prove  # imported once, before the forks
-    table = {"algorithms": {}, "kernels": {}, "tuples": {}}
+    by_algorithm, called, tuples = {}, [], {}
     with multiprocessing.get_context("fork").Pool(1, maxtasksperchild=1) as pool:
         for is_typical, runs in ((True, typical_runs()), (False, other_runs())):
             for run in runs:
                 key, calls = pool.apply(_calls_of, [run]) or pool.apply(_calls_of, [run])
+                called += [(name, signature) for name, own in calls.items() for signature in own]
                 if is_typical:
-                    table["algorithms"].setdefault(key, sorted(calls))
-                for name, own in calls.items():
-                    known = table["kernels"].setdefault(name, [])
-                    spellings = ([spelled(kind, table["tuples"]) for kind in signature] for signature in own)
-                    known += [each for each in spellings if each not in known]
+                    by_algorithm[key] = list(dict.fromkeys([*by_algorithm.get(key, ()), *calls]))
+        found = pool.apply(_with_callees, [called])
+    kernels = {name: [[spelled(kind, tuples) for kind in each] for each in own] for name, own in found.items()}
+    table = {"algorithms": by_algorithm, "kernels": kernels, "tuples": tuples}
     return "{\n" + ",\n".join(f'"{part}": {_by_line(entries)}' for part, entries in table.items()) + "\n}\n"
 
 
