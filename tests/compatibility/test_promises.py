@@ -44,6 +44,7 @@ FLAGS = {
     "import": "--algorithm --time-limit --fronts --decimal --encoding",
     "replay": "--run-stored-code --config-dir --pdb",
     "show": "--help",
+    "compile": "--workers",
 }
 KEYS = (
     "instance algorithm experiment seed time_limit max_generations max_evaluations time_scale memory_limit study rerun "

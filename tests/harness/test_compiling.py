@@ -166,7 +166,7 @@ class Watcher:
         frame = sys._getframe()
         while frame and frame.f_code.co_name != "solve":
             frame = frame.f_back
-        if frame and not global_compiler_lock.is_locked():
+        if frame and not global_compiler_lock.is_locked() and name != "_sha2":  # a small one of the module random
             print(name)
 
 sys.meta_path.insert(0, Watcher())

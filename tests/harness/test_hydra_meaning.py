@@ -12,6 +12,7 @@ import yaml
 from hydra.core.hydra_config import HydraConfig
 from omegaconf import OmegaConf
 
+from harness.cli.sweep import _unchecked_help
 from harness.config.composer import CONF, hydra_session
 from harness.config.multirun import expand_multirun
 from harness.pool.session import _unused_folder
@@ -104,7 +105,8 @@ def stock_runs(monkeypatch, config_name, overrides):
     monkeypatch.setattr(sys, "argv", ["stock", "-m", "--config-dir", "conf", "--config-name", config_name, *overrides])
     level, handlers = root.level, root.handlers[:]
     try:
-        task()
+        with _unchecked_help():  # or stock Hydra would not start on Python 3.14
+            task()
     except SystemExit:
         return None
     finally:

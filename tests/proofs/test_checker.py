@@ -264,7 +264,8 @@ def test_what_needs_no_certificate_agrees_with_enumeration_and_networkx(graph):
     for u, paths in nx.all_pairs_shortest_path(tree):
         for v, path in paths.items():
             assert dearest[u, v] == max((tree.edges[edge]["weight"] for edge in nx.utils.pairwise(path)), default=0)
-    parent = np.array([dict(nx.bfs_predecessors(tree, 0)).get(v, -1) for v in range(graph.n)])
+    above = {child: parent for parent, child in nx.bfs_edges(tree, 0)}
+    parent = np.array([above.get(v, -1) for v in range(graph.n)])
     diameter, cost = network.measure(parent)
     assert (diameter, float(cost)) == measure(graph, parent)
 
