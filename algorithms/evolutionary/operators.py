@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from algorithms.kernels.adjacency import head
-from algorithms.kernels.compiled import inner, kernel, subroutine, unsigned
+from algorithms.kernels.compiled import inlined_kernel, inner, kernel, unsigned
 from algorithms.kernels.random import below
 from instances.arrays import FloatArray, IntArray
 from instances.graph import Adjacency
@@ -69,7 +69,7 @@ def _random_complete_tree(
         parent[v], cost[v] = above, graph.cost[v * graph.stride + above]
 
 
-@subroutine
+@inlined_kernel
 def replace_edge_greedily(
     graph: Adjacency, parent: IntArray, cost: FloatArray, work: Scratch, stream: IntArray
 ) -> None:

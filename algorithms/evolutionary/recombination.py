@@ -11,7 +11,7 @@ import numpy as np
 
 from algorithms.evolutionary.population import Population
 from algorithms.kernels.blocks import BLOCK, write_run
-from algorithms.kernels.compiled import inner, kernel, signed, unsigned
+from algorithms.kernels.compiled import inlined_kernel, inner, signed, unsigned
 from algorithms.kernels.random import below, random_bits
 from instances.arrays import IntArray
 
@@ -50,7 +50,7 @@ def new_union(n: int) -> Union:
     )
 
 
-@kernel
+@inlined_kernel
 def unite(mother: IntArray, father: IntArray, union: Union) -> None:
     """Build the union of two trees.
 
@@ -77,7 +77,7 @@ def unite(mother: IntArray, father: IntArray, union: Union) -> None:
         start[v] = total
         total += degree[v]
     for v in range(1, n):
-        _add_edge(arcs, start, 2 * v, v, unsigned(0), unsigned(mother[unsigned(v)]), place[unsigned(v)])
+        _add_edge(arcs, start, 2 * v, v, 0, unsigned(mother[unsigned(v)]), place[unsigned(v)])
     for edge in range(extra):
         v, low, high = signed(own[edge]), own_places[unsigned(2 * edge)], own_places[unsigned(2 * edge + 1)]
         _add_edge(arcs, start, 2 * v + 1, v, low, unsigned(father[v]), high)
@@ -89,18 +89,18 @@ def _add_edge(arcs: IntArray, start: IntArray, edge: int, u: int, u_place: int, 
     arcs[np.uint64(start[v] + signed(v_place))] = u | signed(u_place) << _BITS | edge << 2 * _BITS
 
 
-@kernel
+@inlined_kernel
 def span(union: Union) -> None:
     """Find a random spanning tree of a union by PrimRST, in O(n)."""
     waiting, draw = _begin(union)
-    _finish(union, waiting, signed(1), draw)
+    _finish(union, waiting, 1, draw)
 
 
-@kernel
+@inlined_kernel
 def span_three(first: Union, second: Union, third: Union) -> None:
     """The same as `span` on each. One step must wait for the last, so three trees in turn take little longer."""
     (waiting, draw), (waiting2, lot2), (waiting3, lot3) = _begin(first), _begin(second), _begin(third)
-    n, size, size2, size3 = len(first.degree), signed(1), signed(1), signed(1)
+    n, size, size2, size3 = len(first.degree), 1, 1, 1
     while size < n and size2 < n and size3 < n:
         arc, draw = _draw(first, waiting, draw)
         arc2, lot2 = _draw(second, waiting2, lot2)
@@ -150,7 +150,7 @@ def _follow(union: Union, arc: int, waiting: int, size: int) -> tuple[int, int]:
     return waiting + degree - new, size + new
 
 
-@kernel
+@inlined_kernel
 def span_shared_first(mother: IntArray, father: IntArray, union: Union) -> None:
     """Like `span`, but an edge of both parents goes before any other."""
     n, shared, frontier, taken = len(mother), union.spare, union.frontier, union.taken
@@ -172,7 +172,7 @@ def span_shared_first(mother: IntArray, father: IntArray, union: Union) -> None:
             size, waiting = size + (leaves & both), waiting + (leaves & (1 - both))
 
 
-@kernel
+@inlined_kernel
 def write_child(trees: Population, mother: int, father: int, child: int, union: Union, order: IntArray) -> int:
     """Put the spanned tree into row `child`, list its parents before their children, and return its diameter."""
     n, height = len(order), union.degree  # all zero by now

@@ -25,24 +25,33 @@ flag: Callable[[Any], bool] = cast(Any, np.bool_)
 # A context for an import in the middle of a run. The run's clock stands still in it, as it does for compiling.
 loading_code = global_compiler_lock
 
-_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. Other kernels may call it too."""
-    return cast(Function, cached(numba.njit(**_OPTIONS)(function)))
+    return cast(Function, cached(_compiled(function, for_python=True, inlined=False)))
+
+
+def inlined_kernel(function: Function) -> Function:
+    """A `kernel` that is inlined into the kernels that call it."""
+    return cast(Function, cached(_compiled(function, for_python=True, inlined=True)))
 
 
 def subroutine(function: Function) -> Function:
     """Compile a large function for other kernels. Python cannot call it, which spares unpacking its arguments."""
-    return cast(Function, cached(numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)))
+    return cast(Function, cached(_compiled(function, for_python=False, inlined=False)))
 
 
 def inner(function: Function) -> Function:
     """Compile a function into the kernels that call it. Python cannot call it."""
-    return cast(Function, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(Function, _compiled(function, for_python=False, inlined=True))
 
 
 def kernel_with(function: Function, **replacements: Any) -> Function:
     """Compile a copy of a Python function, in which some global names stand for kernels."""
     return kernel(cast(Function, FunctionType(function.__code__, function.__globals__ | replacements)))
+
+
+def _compiled(function: Callable[..., Any], *, for_python: bool, inlined: bool) -> Any:
+    """Without `forceinline`, a function would take that of its first caller, and its speed depend on who that was."""
+    wrappers = {"no_cpython_wrapper": not for_python, "no_cfunc_wrapper": True}
+    return numba.njit(_nrt=False, error_model="numpy", forceinline=inlined, **wrappers)(function)

@@ -3,12 +3,12 @@
 import numpy as np
 
 from algorithms.kernels.adjacency import head
-from algorithms.kernels.compiled import kernel
+from algorithms.kernels.compiled import inlined_kernel, kernel
 from instances.arrays import IntArray
 from instances.graph import Adjacency
 
 
-@kernel
+@inlined_kernel
 def breadth_first(graph: Adjacency, u: int, v: int, depth: IntArray, queue: IntArray) -> int:
     """Fill in each vertex's hops from the nearer of `u` and `v`, and return a farthest vertex."""
     for w in range(graph.n):

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from algorithms.kernels.adjacency import edge_cost
-from algorithms.kernels.compiled import inner, kernel, signed, unsigned
+from algorithms.kernels.compiled import inlined_kernel, inner, kernel, signed, unsigned
 from instances.arrays import FloatArray, IntArray
 from instances.graph import Adjacency, Graph
 
@@ -110,7 +110,7 @@ def tree_from_edges(n: int, ends: ArrayLike) -> IntArray:
     return parent
 
 
-@kernel
+@inlined_kernel
 def peel_leaves(ends: IntArray, parent: IntArray, degree: IntArray, neighbours_xor: IntArray) -> None:
     """Write the parents of a tree that is rooted at vertex 0, in O(n). The last two arrays must be all zero."""
     for edge in range(len(ends)):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from algorithms.kernels.adjacency import edge_cost, head
-from algorithms.kernels.compiled import inner, kernel, signed, unsigned
+from algorithms.kernels.compiled import inlined_kernel, inner, signed, unsigned
 from algorithms.rivals.turns import LimitContext
 from instances.arrays import BoolArray, FloatArray, IntArray
 from instances.graph import Adjacency
@@ -67,7 +67,7 @@ def insert(lists: Lists, v: int, ceiling: int, place: int) -> None:
     lists.order[place], lists.place[v], lists.ceiling[v] = v, place, ceiling
 
 
-@kernel
+@inlined_kernel
 def decode(context: LimitContext, lists: Lists, start: int) -> tuple[float, int]:
     """Update the tree from a place on, after the moved vertices have been marked as stale and shifted.
 
