@@ -42,24 +42,21 @@ stop_node() {
 }
 stop_cluster() {
     # Told to end, srun would kill its tasks before they clean up. So they are told first, and get some seconds.
-    if [[ -n ${workers:-} ]] && scancel --signal=TERM "$SLURM_JOB_ID.0" 2>/dev/null; then
+    if [[ -n ${workers:-} ]] && scancel --signal=TERM "$SLURM_JOB_ID" 2>/dev/null; then
         timeout 15 tail --pid="$workers" --follow /dev/null || true
     fi
     kill $(jobs -p) 2>/dev/null || true
     wait
 }
-# Before a node joins, so that no timed run shares its CPUs with the compiler. Later jobs, and nodes of the same kind
-# with the same file system, find it done. If it fails, the workers compile what they need.
-compile_kernels() {
-    treefront compile >/dev/null || true
-}
-export -f own_address start_node stop_node compile_kernels
+export -f own_address start_node stop_node
+
+# On every node, before any run is timed. Later jobs find it done. If it fails, the workers compile what they need.
+srun --cpus-per-task "$SLURM_CPUS_PER_TASK" --export=ALL --no-kill treefront compile >/dev/null || true
 
 host=$(own_address)
 port=$((20000 + SLURM_JOB_ID % 10000)) # two jobs may share a node
 others=$((SLURM_JOB_NUM_NODES - 1))
 trap stop_cluster EXIT
-compile_kernels
 
 # One CPU of this node is left to the sweep's driver.
 start_node --head --port "$port" --include-dashboard=false --num-cpus $((SLURM_CPUS_PER_TASK - 1)) &
@@ -72,7 +69,7 @@ if ((others > 0)); then
     # --export=ALL passes on the token also if sbatch was told to export nothing.
     srun --nodes "$others" --ntasks "$others" --cpus-per-task "$SLURM_CPUS_PER_TASK" --exclude "$SLURMD_NODENAME" \
         --export=ALL --no-kill --kill-on-bad-exit=0 \
-        bash -c 'compile_kernels; start_node "$@"' - --address "$host:$port" --num-cpus "$SLURM_CPUS_PER_TASK" &
+        bash -c 'start_node "$@"' - --address "$host:$port" --num-cpus "$SLURM_CPUS_PER_TASK" &
     workers=$!
 fi
 
