@@ -1,5 +1,6 @@
 """The Pareto front and the lower bounds of a run, from trees that have been scored."""
 
+import copy
 import math
 import sys
 from bisect import bisect_left, bisect_right
@@ -32,11 +33,15 @@ class Front:
         self._bounds: list[tuple[int, float]] = []  # the same
         self.diameter_limit: int | None = None
 
-    def add_tree(self, tree: Tree) -> bool:
-        """Add a tree unless it is dominated or above the diameter limit. Returns whether it was added."""
+    def is_improved_by(self, tree: Tree) -> bool:
+        """Whether a tree is neither dominated nor above the diameter limit."""
         if self.diameter_limit is not None and tree.diameter > self.diameter_limit:
             return False
-        if tree.cost >= least_equal(self.cost_at(tree.diameter)):
+        return tree.cost < least_equal(self.cost_at(tree.diameter))
+
+    def add_tree(self, tree: Tree) -> bool:
+        """Add a tree if it improves the front. Returns whether it was added."""
+        if not self.is_improved_by(tree):
             return False
         threshold = least_equal(tree.cost)
         shorter = [kept for kept in self.trees if kept.diameter < tree.diameter]
@@ -61,6 +66,14 @@ class Front:
     def retract_bounds(self) -> None:
         """Forget the finite lower bounds, except that for all trees, which is the minimum spanning tree's cost."""
         self._bounds = [bound for bound in self._bounds if bound[1] == math.inf or bound[0] == self._longest]
+
+    def for_all_links(self) -> "Front":
+        """The front with only those lower bounds that hold for all the links that the user allows."""
+        if not self._graph.has_candidate_links:
+            return self
+        front = copy.copy(self)
+        front._bounds = [bound for bound in self._bounds if bound[0] == self._longest]
+        return front
 
     def restrict(self, diameter: int) -> None:
         """Keep only trees within a diameter, from now on too."""

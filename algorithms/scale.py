@@ -1,8 +1,10 @@
 """Costs as a solver should see them, whatever their unit."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
+
+import numpy as np
 
 from instances import Graph
 from instances.arrays import FloatArray
@@ -16,7 +18,8 @@ _TINY_EXPONENT = 800
 class Scale:
     """An affine change of costs that makes them suit a solver's tolerances.
 
-    Every tree has n - 1 edges, so taking the least cost off each edge changes no comparison.
+    Every tree has as many `edges` to pay for, so taking the least cost off each changes no comparison. The edges that
+    join several roots stay free.
     """
 
     shift: float
@@ -26,16 +29,18 @@ class Scale:
     upper: float  # the cost of the tree for which it was made
     exact_up_to: float  # the cost up to which the graph has to be solved in whole numbers
     exponent: int = 0  # costs are first multiplied by this power of two, where `factor` alone would overflow
+    root_links: int = field(default=0, repr=False)  # checkpoints hash the repr, and the graph settles this anyway
 
     @classmethod
     def fit(cls, graph: Graph, upper: float) -> "Scale":
         """The scale for trees that cost at most `upper`."""
-        shift, exact_up_to = float(graph.adjacency.cost.min()), Tolerance(lambda: graph).largest_exact_cost
-        span = upper - (graph.n - 1) * shift
-        if upper <= exact_up_to or span <= 0:
-            return cls(shift, 1.0, graph.n - 1, upper <= exact_up_to, upper, exact_up_to)
-        exponent = _TINY_EXPONENT if span < 2.0**-_TINY_EXPONENT else 0
-        return cls(shift, _TREE_COST / math.ldexp(span, exponent), graph.n - 1, False, upper, exact_up_to, exponent)
+        shift, exact_up_to = graph.least_link_cost, Tolerance(lambda: graph).largest_exact_cost
+        edges, whole = graph.n - 1 - graph.root_links, upper <= exact_up_to
+        span, factor, exponent = upper - edges * shift, 1.0, 0
+        if not whole and span > 0:
+            exponent = _TINY_EXPONENT if span < 2.0**-_TINY_EXPONENT else 0
+            factor = _TREE_COST / math.ldexp(span, exponent)
+        return cls(shift, factor, edges, whole, upper, exact_up_to, exponent, graph.root_links)
 
     @property
     def premium(self) -> float:
@@ -52,7 +57,7 @@ class Scale:
 
     def of_edges(self, costs: FloatArray) -> FloatArray:
         """The scaled costs of some edges."""
-        return self._scaled(costs - self.shift)
+        return self._scaled(np.maximum(costs - self.shift, 0.0))
 
     def of_tree(self, cost: float) -> float:
         """The scaled cost of a tree."""

@@ -4,24 +4,48 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import pandas as pd
 
 from instances import InputError
-from instances.files import drafted
+from instances.files import copy_permissions
 
 _FORMULA = re.compile(r"[\t\r]|\s*[=+\-@]")
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _NEGATIVE_NUMBER = re.compile(r"-[0-9]+(\.[0-9]+)?")
 
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """Like `drafted`, for a path that the user chose: a failure is theirs to fix."""
+    """A context for writing a user's file whole or not at all. Yields the path of a draft, which then replaces it.
+
+    The file keeps its permissions. A symbolic link is itself replaced, since one in a received study could lead
+    anywhere. To follow a link that the user named, resolve the path first.
+    """
+    with scratch_beside(path) as draft:
+        yield draft
+        copy_permissions(path, draft)
+        draft.replace(path.absolute())
+
+
+@contextmanager
+def scratch_beside(path: Path) -> Iterator[Path]:
+    """A context with a temporary path of the same name, on the same disk, that no other user can read.
+
+    An OSError in it becomes an InputError. The path is absolute, since PyArrow would take one with a colon for a URI.
+    """
     try:
-        with drafted(path) as draft:
-            yield draft
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with TemporaryDirectory(prefix=".treefront-", dir=path.absolute().parent, ignore_cleanup_errors=True) as folder:
+            yield Path(folder, path.name)
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror or error}.") from None
+
+
+def xml_text(text: str) -> str:
+    """The text with only those characters escaped that XML cannot hold. Tabs and line breaks stay."""
+    return _NOT_IN_XML.sub(lambda match: ascii(match[0])[1:-1], text)
 
 
 def csv_bytes(table: pd.DataFrame, *, mark: bool = True) -> bytes:

@@ -1,10 +1,13 @@
 """Printing. Users' text stays text: no markup is read in it, and no control character gets through."""
 
+import errno
+import os
 import re
 import sys
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 
+FULL_DISK = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 
 
@@ -15,8 +18,27 @@ def printable(text: str) -> str:
 
 def say(line: str, *, result: bool = False) -> None:
     """Print a line: a result to standard output, and all else to standard error."""
-    with suppress(OSError):  # a closed terminal or pipe must not end a sweep
-        print(printable(line), file=sys.stdout if result else sys.stderr, flush=True)
+    if result:
+        _print_result(printable(line))
+        return
+    with suppress(OSError):
+        print(printable(line), file=sys.stderr, flush=True)
+
+
+def _print_result(text: str) -> None:
+    """A closed terminal or pipe must not end a sweep, but a table that a full disk cuts off must not pass for whole."""
+    try:
+        print(text, flush=True)
+    except OSError as error:
+        if error.errno in FULL_DISK:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python tries again when it exits
+            raise OSError(error.errno, error.strerror, "standard output") from None
+
+
+def say_notes(notes: Iterable[str]) -> None:
+    """Print some notes, one a line."""
+    for note in notes:
+        say(f"note: {note}")
 
 
 def say_lines(text: str | None, *, indent: str = "", result: bool = False) -> None:
@@ -45,5 +67,4 @@ def print_table(
         }
         columns.append([padded[title], "-" * width, *(padded[cell] for cell in cells)])
     lines = ["  ".join(line).rstrip() for line in zip(*columns, strict=True)]
-    with suppress(OSError):
-        print("\n".join(["", *lines, ""] if spaced else lines), flush=True)
+    _print_result("\n".join(["", *lines, ""] if spaced else lines))

@@ -33,6 +33,12 @@ def from_edges(
     pairs = np.asarray(ends, dtype=np.int64).reshape(-1, 2)
     values = np.asarray(costs, dtype=np.float64).ravel() + 0.0  # adding zero turns -0.0 into 0.0
     check_sparse_size(name, n, len(pairs))
+    return _checked_edges(n, pairs, values, name, labels, connected)
+
+
+def _checked_edges(
+    n: int, pairs: IntArray, values: FloatArray, name: str, labels: Sequence[str] | None, connected: bool
+) -> Graph:
     if len(values) != len(pairs):
         raise InputError(f"{name}: {len(pairs)} edges but {len(values)} costs.")
     if len(pairs) and not 0 <= pairs.min() <= pairs.max() < n:
@@ -147,6 +153,9 @@ def rebuilt(graph: Graph) -> Graph:
         checked = from_points(graph.coordinates, metric=graph.metric, name=graph.name)
     elif graph.ends is None:
         checked = from_upper_triangle(graph.n, graph.costs, name=graph.name)
+    elif graph.is_dense:
+        check_complete_size(graph.name, graph.n)
+        checked = _checked_edges(graph.n, graph.ends.astype(np.int64), graph.costs + 0.0, graph.name, None, True)
     else:
         checked = from_edges(graph.n, graph.ends, graph.costs, name=graph.name)
     return replace(graph, n=checked.n, ends=checked.ends, costs=checked.costs)

@@ -36,6 +36,22 @@ def drafted(path: Path) -> Iterator[Path]:
             draft.unlink()
 
 
+def copy_permissions(old: Path, new: Path) -> None:
+    """Give a file the mode of the one that it is to replace, if there is one, and its owner and group if we may."""
+    if not old.is_file():
+        return
+    found = old.stat()
+    mode = stat.S_IMODE(found.st_mode)
+    if sys.platform != "win32":
+        with suppress(OSError):
+            os.chown(new, -1, found.st_gid)
+            os.chown(new, found.st_uid, -1)
+        if new.stat().st_gid != found.st_gid:
+            mode &= ~stat.S_IRWXG  # or another group would get its rights
+    with suppress(PermissionError):  # some file systems have no modes
+        new.chmod(mode)
+
+
 def retry_if_stale(read: Callable[[], _Read]) -> _Read:
     """Call a function that opens and reads a file. On NFS that fails if another host replaces the file meanwhile."""
     for attempt in range(_STALE_ATTEMPTS - 1):

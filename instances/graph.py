@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from instances import limits
 from instances.arrays import FloatArray, IntArray
 from instances.metrics import METRICS
 from instances.origin import Origin
@@ -37,6 +38,9 @@ class Graph:
     Make one with `instances.building`, which checks all that. A sparse graph lists its `ends` (u < v, sorted)
     and `costs`. A complete graph has no `ends`; its costs are the upper triangle row by row, or else follow
     from `coordinates` by `metric`. `instances.rules.applying` gives it roots and link rules.
+
+    A graph that `has_candidate_links` stands for sites of which any two may be linked. It has a minimum spanning tree
+    of all those links, so that tree's cost is the only bound on it that holds for the sites too.
     """
 
     name: str
@@ -50,6 +54,7 @@ class Graph:
     reading: str = ""  # how its file was read, in a line
     notes: tuple[str, ...] = ()
     rules: Rules = NO_RULES
+    has_candidate_links: bool = False
     origin: Origin = field(default_factory=Origin)
 
     def __post_init__(self) -> None:
@@ -80,9 +85,34 @@ class Graph:
         return self.n * (self.n - 1) // 2 if self.ends is None else len(self.ends)
 
     @property
+    def is_dense(self) -> bool:
+        """Whether it lacks some edges, and still has more than a file may list. Only rules on sites make one."""
+        return not self.complete and self.m > limits.MAX_SPARSE_EDGES
+
+    @property
+    def is_tree(self) -> bool:
+        """Whether there is no link to choose."""
+        return self.m == self.n - 1 and not self.has_candidate_links
+
+    @property
     def root(self) -> int | None:
         """The vertex that stands for all its roots, if it has any."""
         return int(self.rules.roots[0]) if len(self.rules.roots) else None
+
+    @property
+    def root_links(self) -> int:
+        """The number of a tree's edges that only join its roots to each other, at no cost."""
+        return max(len(self.rules.roots) - 1, 0)
+
+    @cached_property
+    def least_link_cost(self) -> float:
+        """The least cost of an edge that does not join two roots; infinity if there is none."""
+        if not self.root_links:
+            return float(self.adjacency.cost.min(initial=np.inf))
+        is_root = np.isin(np.arange(self.n), self.rules.roots)
+        # Every such edge is an arc out of a vertex that is no root.
+        least_by_vertex = np.minimum.reduceat(self.adjacency.cost, self.adjacency.start[:-1])
+        return float(least_by_vertex[~is_root].min(initial=np.inf))
 
     @property
     def has_kept_links(self) -> bool:
@@ -162,7 +192,8 @@ class Graph:
     @cached_property
     def _edge_keys(self) -> IntArray:
         """Ascending, and with a last one above them all."""
-        return np.append(self.edges()[0].astype(np.int64) @ [self.n, 1], self.n**2)
+        u, v = self.edges()[0].T
+        return np.append(u * np.int64(self.n) + v, self.n**2)
 
     @cached_property
     def content_hash(self) -> str:
@@ -179,7 +210,9 @@ class Graph:
     def adjacency(self) -> Adjacency:
         """The graph as arrays for compiled code. They take O(m) memory."""
         n = self.n
-        if self.ends is not None and self.costs is not None:
+        if self.is_dense:
+            adjacency = self._adjacency_by_rows()
+        elif self.ends is not None and self.costs is not None:
             tails, heads = self.ends[:, ::-1].T.ravel(), self.ends.T.ravel()
             order = np.argsort(tails, kind="stable")
             start = np.searchsorted(tails[order], np.arange(n + 1))
@@ -191,6 +224,22 @@ class Graph:
             adjacency = Adjacency(n, n, np.arange(n + 1) * n, np.arange(n, dtype=np.int32), matrix.ravel())
         for array in (adjacency.start, adjacency.neighbour, adjacency.cost):
             array.setflags(write=False)
+        return adjacency
+
+    def _adjacency_by_rows(self) -> Adjacency:
+        """A counting sort of the arcs, which needs no memory beside its result. It suits few vertices."""
+        ends, costs = self.edges()
+        later, earlier = (np.bincount(end, minlength=self.n) for end in ends.T)
+        start, first_edge = np.append(0, np.cumsum(earlier + later)), np.append(0, np.cumsum(later))
+        adjacency = Adjacency(self.n, 0, start, np.empty(2 * self.m, np.int32), np.empty(2 * self.m))
+        free = start[:-1].copy()
+        for u in range(self.n):
+            own, arcs = slice(first_edge[u], first_edge[u + 1]), slice(free[u], start[u + 1])
+            heads = ends[own, 1].astype(np.intp)
+            adjacency.neighbour[arcs], adjacency.cost[arcs] = heads, costs[own]
+            back = free[heads]
+            adjacency.neighbour[back], adjacency.cost[back] = u, costs[own]
+            free[heads] = back + 1
         return adjacency
 
     def upper_rows(self) -> Iterator[FloatArray]:

@@ -98,14 +98,15 @@ def _ambiguous(instance: str) -> InputError:
 
 def split_position(instance: str) -> tuple[Path, int | None]:
     """The path in `path@K`, and K if there is one."""
-    whole = _home_expanded(instance)
+    whole = home_expanded(instance)
     match = re.fullmatch(r"(.+)@([0-9]{1,9})", instance)
     if match and not _exists(whole):
-        return _home_expanded(match[1]), int(match[2])
+        return home_expanded(match[1]), int(match[2])
     return whole, None
 
 
-def _home_expanded(text: str) -> Path:
+def home_expanded(text: str) -> Path:
+    """A path in which ~/ stands for the home folder, if no shell has expanded it."""
     return Path(text).expanduser() if text.startswith("~/") else Path(text)
 
 

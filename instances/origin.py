@@ -19,4 +19,3 @@ class Origin:
     shapes: dict[tuple[str, str], FloatArray] = field(default_factory=dict)  # of lines, from the first to the second
     crs: str | None = None  # of positions in a plane
     costs_are_distances: bool = False
-    has_candidate_links: bool = False  # any pair could be linked, but the graph has only the likely ones

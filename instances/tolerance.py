@@ -16,7 +16,7 @@ from instances.graph import Graph
 ROUNDING = 1e-12  # 0.1 + 0.2 must not put a point on the front beside 0.3
 PROOF_TOLERANCE = 1e-9  # by which a proven tree may exceed its lower bound, unless proofs are exact
 LARGEST_EXACT_SUM = 2.0**53
-LARGEST_EXACT_SPAN = 1e8  # between n - 1 cheapest edges and a tree, for a solver to tell whole numbers apart
+LARGEST_EXACT_SPAN = 1e8  # between a tree and as many cheapest links, for a solver to tell whole numbers apart
 
 
 def least_equal(cost: Any) -> Any:
@@ -44,7 +44,8 @@ class Tolerance:
         costs = graph.adjacency.cost
         if not np.array_equal(costs, np.floor(costs)):
             return -math.inf
-        return min((graph.n - 1) * float(costs.min(initial=LARGEST_EXACT_SUM)) + LARGEST_EXACT_SPAN, LARGEST_EXACT_SUM)
+        least = (graph.n - 1 - graph.root_links) * min(graph.least_link_cost, LARGEST_EXACT_SUM)
+        return min(least + LARGEST_EXACT_SPAN, LARGEST_EXACT_SUM)
 
     def proves(self, lower: Any, cost: Any) -> Any:
         """Whether a lower bound shows that a tree of this cost is optimal."""

@@ -1,7 +1,10 @@
 import re
+import shlex
 import subprocess
 import sys
 import tomllib
+
+import yaml
 
 from docs.make_reference import PAGE, reference
 from harness.runs.provenance import ROOT
@@ -42,3 +45,22 @@ def test_the_dockerfile_copies_all_that_the_wheel_holds():
     build = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["hatch"]["build"]
     copied = " ".join(re.findall(r"^COPY (.*) ", (ROOT / "examples/cluster/Dockerfile").read_text(), re.M)).split()
     assert set(build["targets"]["wheel"]["only-include"]) <= set(copied)
+
+
+def test_every_work_of_the_bibliography_has_a_bibtex_entry():
+    entries = re.sub(r"[{}]|\\c |\\.", "", (ROOT / "harness/report/references.bib").read_text()).lower()
+    works = re.findall(
+        r"^\| [A-Z]\. .*?(?:\)|Rothlauf)\. \*?([^.*]+)", (ROOT / "docs/bibliography.md").read_text(), re.M
+    )
+    titles = [title.lower().replace("ü", "u") for title in works]
+    assert len(titles) == 23 and [title for title in titles if title not in entries] == []
+
+
+def test_the_entrypoint_of_the_ray_job_survives_two_shells():
+    """KubeRay puts it into a shell's command, and `ray job submit` joins its words with `list2cmdline` for another."""
+    entrypoint = yaml.safe_load((ROOT / "examples/cluster/rayjob.yaml").read_text())["spec"]["entrypoint"]
+
+    def words_after_shell(line):
+        return subprocess.check_output(["bash", "-c", f"printf '%s\\n' {line}"], text=True).splitlines()
+
+    assert words_after_shell(subprocess.list2cmdline(words_after_shell(entrypoint))) == shlex.split(entrypoint)

@@ -54,7 +54,7 @@ class Builder:
     def __init__(self, graph: Graph, incumbents: Incumbents) -> None:
         self._graph, self._incumbents = graph, incumbents
         # Such a graph is a complete one that has lost some edges to the rules, or has only candidate links.
-        stands_for_complete = graph.root is not None or graph.n > MAX_COMPLETE_VERTICES
+        stands_for_complete = graph.root is not None or graph.is_dense or graph.n > MAX_COMPLETE_VERTICES
         self._has_hubs = graph.complete or (stands_for_complete and is_star(graph, incumbents.limits[0]))
         limit, depth, parent = np.empty((3, graph.n), np.int32)
         self._growth = _Growth(limit, depth, parent, new_tournament(graph.n))

@@ -38,7 +38,7 @@ def start_state(graph: Adjacency, near: Neighbours, state: State, source: IntArr
 @kernel
 def start_from_levels(graph: Adjacency, near: Neighbours, state: State, hops: int) -> bool:
     """Start from `state.centre` and `state.level`. False if no tree of that depth has this centre."""
-    if not graph.stride and not _lower_to_reach_centre(graph, near, state, hops):
+    if not graph.stride and not _lower_to_reach_centre(graph, state, hops):
         return False
     _clear_links(state)
     state.cost[BEST] = np.inf
@@ -65,7 +65,7 @@ def _make_root(state: State, v: int, other_root: int) -> None:
 
 
 @inner
-def _lower_to_reach_centre(graph: Adjacency, near: Neighbours, state: State, hops: int) -> bool:
+def _lower_to_reach_centre(graph: Adjacency, state: State, hops: int) -> bool:
     """On a sparse graph, lower levels until every vertex has a neighbour below it."""
     distance = state.depth
     if distance[breadth_first(graph, state.centre[0], state.centre[1], distance, state.order)] > hops:
@@ -73,16 +73,24 @@ def _lower_to_reach_centre(graph: Adjacency, near: Neighbours, state: State, hop
     for v in range(graph.n):
         state.level[v] = max(state.level[v], distance[v])
     for place in range(graph.n - 1, -1, -1):
-        v, nearer = state.order[place], -1
-        for arc in range(near.start[v], near.start[v + 1]):
-            if state.level[near.head[arc]] < state.level[v]:
-                nearer = -1
-                break
-            if nearer < 0 and distance[near.head[arc]] < distance[v]:
-                nearer = signed(near.head[arc])
+        v = signed(state.order[place])
+        nearer = _vertex_to_lower(graph, state, distance, v)
         if nearer >= 0:
             state.level[nearer] = state.level[v] - 1
     return True
+
+
+@inner
+def _vertex_to_lower(graph: Adjacency, state: State, distance: IntArray, v: int) -> int:
+    """The cheapest neighbour of `v` that is nearer to the centre; -1 if some neighbour has a lower level already."""
+    nearer, least = signed(-1), np.inf
+    for arc in range(graph.start[v], graph.start[v + 1]):
+        w = signed(graph.neighbour[arc])
+        if state.level[w] < state.level[v]:
+            return signed(-1)
+        if distance[w] < distance[v] and graph.cost[arc] < least:
+            nearer, least = w, graph.cost[arc]
+    return nearer
 
 
 @kernel

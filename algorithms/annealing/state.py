@@ -14,6 +14,7 @@ from instances.graph import Adjacency
 # temperature, which is the Metropolis rule.
 THRESHOLDS = -np.log((np.arange(1024) + 0.5) / 1024).round(9)
 NOW, BEST = 0, 1
+_ARCS_PER_LOOKUP = 64  # that can be read in the time of one binary search
 EVERYWHERE = np.empty(0, np.uint32)  # as a region in which moves are drawn
 
 
@@ -141,6 +142,8 @@ def cheapest_lower(graph: Adjacency, near: Neighbours, state: State, v: int, lim
             return -1, np.inf
         if state.level[near.head[arc]] < own:
             return signed(near.head[arc]), near.cost[arc]
+    if near.partial and not graph.stride:
+        return _cheapest_lower_without_matrix(graph, state, v, limit)
     for level in range(own if near.partial else 0):
         w = signed(state.next_on_level[graph.n + level])
         while w < graph.n:
@@ -150,6 +153,27 @@ def cheapest_lower(graph: Adjacency, near: Neighbours, state: State, v: int, lim
     w = state.sinking[0]
     if near.partial and state.level[w] < own and graph.cost[w * graph.stride + v] < least:
         best, least = w, graph.cost[w * graph.stride + v]
+    return best, least if best >= 0 else np.inf
+
+
+@subroutine
+def _cheapest_lower_without_matrix(graph: Adjacency, state: State, v: int, limit: float) -> tuple[int, float]:
+    """Looks up the edges to the lower levels while those have few vertices, and otherwise reads all edges of `v`."""
+    own, best, least = state.level[v], signed(-1), limit
+    lookups_left = (graph.start[v + 1] - graph.start[v]) // _ARCS_PER_LOOKUP
+    for level in range(own):
+        w = signed(state.next_on_level[graph.n + level])
+        while w < graph.n and lookups_left > 0:
+            if state.level[w] < own and edge_cost(graph, v, w) < least:
+                best, least = w, edge_cost(graph, v, w)
+            w, lookups_left = signed(state.next_on_level[w]), lookups_left - 1
+    w = state.sinking[0]
+    if state.level[w] < own and edge_cost(graph, v, w) < least:
+        best, least = w, edge_cost(graph, v, w)
+    if lookups_left == 0:
+        for arc in range(graph.start[v], graph.start[v + 1]):
+            if graph.cost[unsigned(arc)] < least and state.level[unsigned(graph.neighbour[unsigned(arc)])] < own:
+                best, least = signed(graph.neighbour[arc]), graph.cost[arc]
     return best, least if best >= 0 else np.inf
 
 

@@ -55,8 +55,10 @@ def _refine(problem: Problem, incumbents: Incumbents, work: float, budget: Budge
     schedule, refiner = BoundSchedule(problem.graph), Refiner(problem, incumbents, budget.timer(sink))
     has_tree = problem.max_diameter is None or problem.max_diameter >= incumbents.limits[0]
     limits = incumbents.wanted(problem.max_diameter) if has_tree else ()
-    while choice := schedule.choose(
-        {limit: Standing(incumbents.best(limit).cost, incumbents.lower(limit)) for limit in limits}, work
+    while work > 0 and (
+        choice := schedule.choose(
+            {limit: Standing(incumbents.best(limit).cost, incumbents.lower(limit)) for limit in limits}, work
+        )
     ):
         schedule.begin(choice.refinement)
         for done in refiner.run(choice.refinement):

@@ -1,7 +1,9 @@
 """Which lower bound to refine next: a cheap one for every limit first, and then where the gap is largest."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Mapping
+from functools import cache, partial
 from typing import NamedTuple
 
 from algorithms.bounds.refinements import CLOSED_FORM, Refinement, sorting_work
@@ -20,6 +22,8 @@ _LARGEST_SHARE, _LEAST_SHARE, _SIZE_THAT_HALVES = 0.3, 0.15, 3000
 
 def bounding_share(graph: Graph) -> float:
     """The share of a heuristic run that goes to lower bounds. A larger graph's trees gain more from time."""
+    if graph.has_candidate_links:  # bounds on those would not hold for the sites
+        return 0.0
     return max(_LARGEST_SHARE / (1 + graph.n / _SIZE_THAT_HALVES), _LEAST_SHARE)
 
 
@@ -57,9 +61,14 @@ class BoundSchedule:
             for limit, standing in standings.items()
             if standing.gap > _LEAST_GAP or (has_closed_form(self._graph, limit) and standing.gap > 0)
         }
+        affordable = cache(partial(self._affordable, work=work, limits=len(standings)))
+        ascending = sorted(standings)
+        # A large graph has thousands of limits that are all out of reach. They must not each look for a stand-in.
+        loosest = next(filter(affordable, reversed(ascending)), -1) if urgencies else -1
         for limit in sorted(urgencies, key=urgencies.__getitem__, reverse=True):
-            for tried in dict.fromkeys([self._stand_in(limit, standings), limit]):
-                if refinement := self._affordable(tried, work, len(standings)):
+            if limit <= loosest:
+                refinement = affordable(self._stand_in(limit, standings, ascending)) or affordable(limit)
+                if refinement:
                     return Choice(urgencies[limit], refinement)
         return None
 
@@ -69,12 +78,12 @@ class BoundSchedule:
         if refinement.is_ascent(self._graph):
             self._sorting_work = 0.0
 
-    def _stand_in(self, limit: int, standings: Mapping[int, Standing]) -> int:
+    def _stand_in(self, limit: int, standings: Mapping[int, Standing], ascending: list[int]) -> int:
         """A bound holds for all tighter limits. So a first one goes to the loosest with nearly as dear a tree."""
         own, loosest = standings[limit], limit
         if has_closed_form(self._graph, limit):
             return limit
-        for looser in sorted(other for other in standings if other >= limit):
+        for looser in ascending[bisect_left(ascending, limit) :]:
             if looser in self._grades or standings[looser].cost < own.cost * (1 - _NEARLY_AS_DEAR * own.gap):
                 break
             # Even limits are much cheaper to bound.

@@ -7,13 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from algorithms.kernels.compiled import inner, signed
-from algorithms.kernels.neighbours import sort_arcs
+from algorithms.kernels.neighbours import sorting_steps
 from instances.arrays import FloatArray, IntArray
 from instances.graph import Adjacency
 
 # Sums of a cost and of raises fit into 32 bits.
 MOST_UNITS, _TREE_BITS = 1 << 30, 27
 ARCS_PER_STEP = 80_000  # they fit into the processor's cache
+_ARCS_IN_ONE_STEP = 4_000_000  # of a sparse graph; sorting more would keep a run from stopping in time
 _COST_BITS = np.uint64(0x7FFF_FFFF_FFFF_0000)  # without the sign, which a zero may have
 
 
@@ -45,7 +46,9 @@ def unsorted_arcs(graph: Adjacency, shift: float) -> SortedArcs:
 def sorted_arcs(graph: Adjacency, shift: float) -> Iterator[SortedArcs | None]:
     """Sort the arcs of a graph. Yields None after each step of `ARCS_PER_STEP`, and last the result."""
     if not graph.stride:
-        near = sort_arcs(graph, lambda: False)
+        for near in sorting_steps(graph):
+            if near is None and len(graph.cost) > _ARCS_IN_ONE_STEP:
+                yield None
         assert near is not None
         yield SortedArcs(graph, near.head, near.cost, shift)
         return

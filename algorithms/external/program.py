@@ -6,7 +6,7 @@ import subprocess
 import sys
 import tempfile
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import lru_cache
@@ -24,6 +24,7 @@ from instances import Graph, InputError
 from instances.problem import Problem
 
 _COMPLAINTS_KEPT = 1 << 20  # bytes at the end of a program's standard error, which become the run's own
+_WAIT_FOR_FIRST_TREE = 1.0  # seconds past the time limit, so that a late answer is seen, and named as the cause
 
 
 class ProgramError(RuntimeError):
@@ -94,18 +95,24 @@ def _converse(program: "subprocess.Popen[bytes]", budget: Budget, sink: Sink, lo
     assert program.stdout is not None
     if budget.spent(sink):
         return
-    for line in _lines(program.stdout, budget, sink, longest_line):
+    has_tree = False
+
+    def seconds_left() -> float:
+        return budget.seconds_left(sink) + (0.0 if has_tree else _WAIT_FOR_FIRST_TREE)
+
+    for line in _lines(program.stdout, seconds_left, longest_line):
         _obey(line, sink)
-        if budget.spent(sink):
+        has_tree = has_tree or line.lstrip().startswith((b"tree", b"edges"))
+        if budget.spent(sink) and (has_tree or budget.seconds_left(sink) > 0):
             return
     with suppress(subprocess.TimeoutExpired):  # its output has ended, so its status is about to be known
         program.wait(min(max(budget.seconds_left(sink), 0.0), 5.0))
 
 
-def _lines(output: IO[bytes], budget: Budget, sink: Sink, longest: int) -> Iterator[bytes]:
+def _lines(output: IO[bytes], seconds_left: Callable[[], float], longest: int) -> Iterator[bytes]:
     unfinished = b""
     with _read_ahead(output) as chunks:
-        while (seconds := budget.seconds_left(sink)) > 0:
+        while (seconds := seconds_left()) > 0:
             try:
                 chunk = chunks.get(timeout=min(seconds, 60.0))
             except Empty:

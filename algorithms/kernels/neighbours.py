@@ -1,6 +1,6 @@
 """Each vertex's neighbours, cheapest first."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import NamedTuple, cast
 
 import numpy as np
@@ -40,22 +40,33 @@ def near_arc(near: Neighbours, v: int, draw: int, anywhere: bool) -> int:
 
 
 def sort_neighbours(graph: Graph, stop: Callable[[], bool], most: int | None = None) -> Neighbours | None:
-    """The lists of neighbours, or None if `stop` says so first. In a complete graph, `most` limits their length."""
-    return sort_arcs(graph.adjacency, stop, most)
+    """The lists of neighbours, or None if `stop` says so first. `most` limits them in a complete or a dense graph."""
+    return sort_arcs(graph.adjacency, stop, most if graph.complete or graph.is_dense else None)
 
 
 def sort_arcs(adjacency: Adjacency, stop: Callable[[], bool], most: int | None = None) -> Neighbours | None:
     """The same for an adjacency, in which the two directions of an edge may differ in cost."""
-    n, complete = adjacency.n, adjacency.stride > 0
-    width = min(n - 1, most or n, _MOST_ARCS // n)
-    start = (np.arange(n + 1) * width if complete else adjacency.start).astype(np.uint32)
-    near = Neighbours(start, np.empty(start[-1], np.uint32), np.empty(start[-1]), complete and width < n - 1)
+    for near in sorting_steps(adjacency, most):
+        if near is None and stop():
+            return None
+    return near
+
+
+def sorting_steps(adjacency: Adjacency, most: int | None = None) -> Iterator[Neighbours | None]:
+    """Sort the lists of neighbours. Yields None before each slice of the work, and last the result."""
+    n = adjacency.n
+    if adjacency.stride:
+        degrees, most = np.full(n, n - 1), min(most or n, _MOST_ARCS // n)
+    else:
+        degrees = np.diff(adjacency.start)
+    widths = np.minimum(degrees, most or n)
+    start = np.append(0, np.cumsum(widths)).astype(np.uint32)
+    near = Neighbours(start, np.empty(start[-1], np.uint32), np.empty(start[-1]), bool((widths < degrees).any()))
     rows, (items, spare) = max(1, n * _ARCS_PER_SLICE // len(adjacency.cost)), np.empty((2, n), np.int64)
     for first in range(0, n, rows):
-        if stop():
-            return None
+        yield None
         _sort_rows(adjacency, near, first, min(first + rows, n), items, spare, np.empty(n))
-    return near
+    yield near
 
 
 def all_neighbours(graph: Graph, most: int | None = None) -> Neighbours:

@@ -1,4 +1,4 @@
-"""Minimum spanning trees: Prim on complete graphs, Kruskal on sparse ones."""
+"""Minimum spanning trees: Prim on complete and dense graphs, Kruskal on sparse ones."""
 
 import numpy as np
 
@@ -16,6 +16,10 @@ def minimum_spanning_tree(graph: Graph) -> Tree:
     if graph.complete:
         parent = np.full(n, -1, np.int32)
         _prim(graph.adjacency, parent, np.full(n, np.inf), np.arange(n, dtype=np.int32))
+        return score(graph, parent)
+    if graph.is_dense:
+        parent = np.full(n, -1, np.int32)
+        _prim_on_lists(graph.adjacency, parent, np.full(n, np.inf), np.zeros(n, np.bool_))
         return score(graph, parent)
     ends, costs = graph.edges()
     # Kruskal rarely needs more than the cheapest few edges a vertex, and sorting is most of its time.
@@ -43,6 +47,22 @@ def _prim(graph: Adjacency, parent: IntArray, key: FloatArray, outside: IntArray
                 key[v], parent[v] = cost, newest
             if key[v] < least:
                 least, chosen = key[v], place
+
+
+@kernel
+def _prim_on_lists(graph: Adjacency, parent: IntArray, key: FloatArray, inside: BoolArray) -> None:
+    """O(m + n²), for a graph without a matrix. `key` is infinite for the vertices in the tree."""
+    newest = 0
+    for _ in range(graph.n - 1):
+        inside[newest], key[newest] = True, np.inf
+        for arc in range(graph.start[newest], graph.start[newest + 1]):
+            v = graph.neighbour[arc]
+            if graph.cost[arc] < key[v] and not inside[v]:
+                key[v], parent[v] = graph.cost[arc], newest
+        least = np.inf
+        for v in range(graph.n):
+            if key[v] < least:
+                least, newest = key[v], v
 
 
 @kernel

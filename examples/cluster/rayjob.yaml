@@ -5,7 +5,9 @@ kind: RayJob
 metadata:
   name: treefront
 spec:
-  entrypoint: treefront sweep instance=euclidean-n100-s1 algorithm=anneal,nsga2 'seed=range(100)' study=/studies/first
+  # Two shells read this line, the submitter's and the job's. So keep quotes and parentheses out of it, and put a sweep
+  # such as range(100) into an experiment's file.
+  entrypoint: treefront sweep instance=euclidean-n100-s1 algorithm=anneal,nsga2 seed=0,1,2,3,4,5,6,7,8,9 study=/studies/first
   shutdownAfterJobFinishes: true
   rayClusterSpec:
     rayVersion: "2.61.0"

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from harness.runs.outcome import LATER_TREES_IGNORED
+from harness.runs.outcome import ANSWERED_LATE, LATER_TREES_IGNORED, REMEDY_FOR_LATE_ANSWERS
 from harness.runs.status import Status
 from harness.runs.variant import IMPORTED, identity_of, identity_without_limit, is_ours
 from harness.study.schema import TUNED_HERE
@@ -23,7 +23,13 @@ class Caveats(NamedTuple):
 
 def caveats_of(runs: pd.DataFrame) -> Caveats:
     """The caveats for rows of `Measurements.runs` with one budget."""
-    notes, unequal = [*claim_notes(runs), *code_notes(runs), *_overrun_notes(runs), *_tuning_notes(runs)], None
+    notes = [*claim_notes(runs), *code_notes(runs), *_overrun_notes(runs), *_late_notes(runs), *_tuning_notes(runs)]
+    unequal = None
+    if names := _overruns(runs, enforced=False):
+        unequal = (
+            f"runs of {', '.join(names)} went past their counted limit, and an earlier release stored the trees found "
+            "after it (rerun=true repeats them)"
+        )
     for count in ("evaluation", "generation") if runs["algorithm"].nunique() > 1 else ():
         if runs[f"max_{count}s"].isna().all():
             continue
@@ -82,17 +88,25 @@ def code_notes(runs: pd.DataFrame) -> Iterator[str]:
         yield f"The runs of {', '.join(mixed['algorithm'].unique())} come from several builds of Treefront."
 
 
-def _overrun_notes(runs: pd.DataFrame) -> Iterator[str]:
-    """Our own algorithms stop within a step of a counted limit."""
+def _overruns(runs: pd.DataFrame, *, enforced: bool) -> list[str]:
+    """The plug-ins with runs past a counted limit. Our own algorithms stop within a step of it."""
     past = runs[(runs["evaluations"] > runs["max_evaluations"]) | (runs["generations"] > runs["max_generations"])]
     past = past.loc[[not is_ours(*each) for each in zip(past["target"].fillna(""), past["code"], strict=True)]]
-    enforced = past["details"].str.contains(f'"{LATER_TREES_IGNORED}": true', regex=False, na=False)
-    if len(names := past["algorithm"][enforced].unique()):
+    was_enforced = past["details"].str.contains(f'"{LATER_TREES_IGNORED}": true', regex=False, na=False)
+    return past["algorithm"][was_enforced == enforced].unique().tolist()
+
+
+def _overrun_notes(runs: pd.DataFrame) -> Iterator[str]:
+    if names := _overruns(runs, enforced=True):
         yield f"Runs of {', '.join(names)} went past their counted limit. The trees found after it do not count."
-    if len(names := past["algorithm"][~enforced].unique()):
+
+
+def _late_notes(runs: pd.DataFrame) -> Iterator[str]:
+    late = runs[runs["details"].str.contains(f'"{ANSWERED_LATE}": true', regex=False, na=False)]
+    for name, count in late["algorithm"].value_counts().items():
         yield (
-            f"Warning: runs of {', '.join(names)} went past their counted limit, and an earlier release stored the "
-            "trees found after it. That favours them. Repeat their sweep with rerun=true."
+            f"Warning: in {count:,} of its runs the answer of {name} came after the time limit, and does not count. "
+            f"{REMEDY_FOR_LATE_ANSWERS}"
         )
 
 

@@ -18,8 +18,10 @@ from harness.analysis.measurements import budget_label
 from harness.analysis.statistics import ALPHA
 from harness.ordering import natural_order
 from instances.arrays import FloatArray
+from instances.rules.options import RULE_NAMES
 
 _PAIR_COLUMNS = ["case", "first", "second", "runs_first", "runs_second", "a12", "test", "p", "least_p"]
+_SWEPT_RULES = rf"\((?:{'|'.join(RULE_NAMES)})=.*\)$"  # that a sweep adds to the name of a graph
 
 
 @dataclass(frozen=True)
@@ -27,7 +29,8 @@ class Comparison:
     """The statistical comparison of the algorithms under one budget, on whole fronts or under diameter limits.
 
     `runs` are rows of `Measurements.indicators`, and `notes` what else a reader must know. A case is an instance with
-    its limit. The cases of one instance are not independent, so tests across instances take their mean.
+    its limit. The cases of one graph, under any limits and swept rules, are not independent, so tests across instances
+    take their mean.
     """
 
     plain_budget: str
@@ -88,8 +91,9 @@ class Comparison:
 
     @cached_property
     def complete_cases(self) -> pd.Series:
-        """The instance of each case that every algorithm has run. Only these are compared across instances."""
-        return self.scores.groupby("case")["instance"].first().reindex(self.medians.dropna().index)
+        """The graph of each case that every algorithm has run. Only these are compared across instances."""
+        instances = self.scores.groupby("case")["instance"].first().reindex(self.medians.dropna().index)
+        return instances.astype(str).str.replace(_SWEPT_RULES, "", regex=True)
 
     def pooled(self, by_case: pd.DataFrame) -> pd.DataFrame:
         """The mean of some values over the complete cases of each instance."""

@@ -62,6 +62,9 @@ def _runs_at_diameters(measurements: Measurements, group: Group) -> pd.DataFrame
     references = [_at_limit(group.reference, int(diameter)) for diameter in diameters]
     best = np.array([cost for cost, _ in references])
     costs = measurements.fronts.select(group.members).costs_within(diameters)
+    is_at = group.reference.tolerance.proves(best, costs) & np.isfinite(costs)
+    if group.reference.is_own.any():
+        is_at = np.where(group.reference.is_own, np.nan, is_at)
     histories = measurements.histories(group.members, "seconds", diameters)
     seconds = np.array([_first_reached(*history, final) for history, final in zip(histories, costs, strict=True)])
     labels = {"instance": "instance", "own_budget": "budget", "label_at_limit": "algorithm"}
@@ -69,7 +72,7 @@ def _runs_at_diameters(measurements: Measurements, group: Group) -> pd.DataFrame
     return rows.assign(
         diameter=np.tile(diameters, len(runs)),
         cost=np.where(np.isfinite(costs), costs, np.nan).ravel(),
-        is_at=(group.reference.tolerance.proves(best, costs) & np.isfinite(costs)).ravel(),
+        is_at=is_at.ravel().astype(float),
         seconds=seconds.ravel(),
         reference=np.tile(best, len(runs)),
         reference_kind=[kind for _, kind in references] * len(runs),
@@ -107,6 +110,8 @@ def published_table(measurements: Measurements, beside: pd.DataFrame | None = No
         reference = measurements.references.get(instance)
         reference = reference or reference_front(ProblemKey(graph_hash), np.empty((0, 2)), tolerance, proven=False)
         cheapest = minimum_spanning_tree(graph)
+        if graph.has_candidate_links:  # other links may give a shorter tree
+            return reference, cheapest.cost, 0
         return reference, cheapest.cost, (least_diameter_tree(graph) or cheapest).diameter
 
     added = []

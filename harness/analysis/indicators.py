@@ -13,6 +13,7 @@ from instances import InputError
 from instances.arrays import FloatArray
 
 REFERENCE_POINT = 1.1  # in both scaled objectives: beyond the nadir, so that the end points count
+NO_GAP = "An algorithm that is alone on a problem has no gap, unless the optimum or a best known cost is at hand."
 
 
 class Indicator(NamedTuple):
@@ -28,7 +29,8 @@ class Indicator(NamedTuple):
 def gaps(fronts: Fronts, reference: Reference) -> FloatArray:
     """The percentage by which each front is dearer than each reference point.
 
-    It is infinite without a tree that short, and for any excess over a cost of 0.
+    It is infinite without a tree that short, and for any excess over a cost of 0. It is NaN with nothing to
+    compare with.
     """
     return gaps_of_costs(fronts.costs_within(reference.points[:, 0]), reference)
 
@@ -37,15 +39,25 @@ def gaps_of_costs(costs: FloatArray, reference: Reference) -> FloatArray:
     """The same for rows with the least cost within each diameter of the reference."""
     best = reference.points[:, 1]
     with np.errstate(divide="ignore", invalid="ignore"):
-        return np.where(reference.tolerance.proves(best, costs), 0.0, 100 * (costs / best - 1))
+        each = np.where(reference.tolerance.proves(best, costs), 0.0, 100 * (costs / best - 1))
+    return np.where(reference.is_own & np.isfinite(costs), np.nan, each)
 
 
 def _mean_gap(fronts: Fronts, reference: Reference) -> FloatArray:
     each = gaps(fronts, reference)
-    reached = np.isfinite(each)
+    reached = ~np.isinf(each)
     return np.where(
         reached.any(axis=1), np.where(reached, each, 0).sum(axis=1) / np.maximum(reached.sum(axis=1), 1), np.inf
     )
+
+
+def _share_reached(fronts: Fronts, reference: Reference) -> FloatArray:
+    return (~np.isinf(gaps(fronts, reference))).mean(axis=1)
+
+
+def _share_at_reference(fronts: Fronts, reference: Reference) -> FloatArray:
+    each = gaps(fronts, reference)
+    return np.where(np.isnan(each), np.nan, each == 0).mean(axis=1)
 
 
 def _by_front(function: Callable[[FloatArray, FloatArray], float], empty: float) -> Callable[..., FloatArray]:
@@ -87,12 +99,8 @@ INDICATORS = {
     "gd": Indicator("GD", False, 0.005, _by_front(lambda front, best: moocore.igd(best, front), np.inf)),
     "spread": Indicator("spread", False, 0.01, _spread),
     "gap": Indicator("mean cost gap, %", False, 0.1, _mean_gap),
-    "reached": Indicator(
-        "share of diameters reached", True, 0.01, lambda *of: np.isfinite(gaps(*of)).mean(axis=1), (0.0, 1.0)
-    ),
-    "optimal": Indicator(
-        "share of points at the reference", True, 0.01, lambda *of: (gaps(*of) == 0).mean(axis=1), (0.0, 1.0)
-    ),
+    "reached": Indicator("share of diameters reached", True, 0.01, _share_reached, (0.0, 1.0)),
+    "optimal": Indicator("share of points at the reference", True, 0.01, _share_at_reference, (0.0, 1.0)),
 }
 FOR_ONE_TREE = ("gap", "reached", "optimal")
 

@@ -1,12 +1,15 @@
 """The indicators of all runs of a study. No tree is loaded for them."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from algorithms.kernels.spanning import minimum_spanning_tree
 from harness.analysis.claims import check_claims
 from harness.analysis.fronts import Fronts
 from harness.analysis.history import Snapshots, require_clock, snapshots
@@ -61,6 +64,7 @@ class Measurements:
 
     def __init__(self, study: StoredStudy, *, pool_budgets: bool = False) -> None:
         self.study, runs = study, study.runs
+        self._least_costs: dict[str, float] = {}
         reported = Fronts.of_runs(runs["run_id"], study.points("fronts", ["run_id", "diameter", "cost"]))
         claims = check_claims(runs, reported, study)
         runs = runs.assign(
@@ -119,6 +123,11 @@ class Measurements:
                     for run in trusted[self._proofs[trusted]]
                 ],
             )
+        if whole := self.study.whole:
+            related = Measurements(whole.with_graphs(runs["graph_hash"]))
+            names = dict(zip(related.runs["graph_hash"], related.runs["instance"], strict=True))
+            for instance, graph_hash in runs[["instance", "graph_hash"]].drop_duplicates().itertuples(index=False):
+                references[instance] = references[instance].with_proofs_of(related.references[names[graph_hash]])
         return references
 
     def indicators(self, names: Sequence[str] = tuple(INDICATORS)) -> pd.DataFrame:
@@ -222,8 +231,30 @@ class Measurements:
 
     def reference_of(self, run: int) -> Reference:
         """The reference of the problem of the run at a place in `runs`."""
-        whole, max_diameter = self.references[self.runs["instance"].iloc[run]], self.problem_of(run).max_diameter
-        return whole if max_diameter is None else whole.within(max_diameter)
+        instance, max_diameter = self.runs["instance"].iloc[run], self.problem_of(run).max_diameter
+        entrants = self._entrants[instance, -1] | self._entrants[instance, -1 if max_diameter is None else max_diameter]
+        whole = replace(self.references[instance], is_alone=len(entrants) < 2)
+        if max_diameter is None:
+            return whole
+        one = whole.within(max_diameter)
+        if one.is_own.any() and one.tolerance.proves(self._least_cost(instance), one.points[0, 1]):
+            return replace(one, is_alone=False)  # a minimum spanning tree is optimal, whoever has found it
+        return one
+
+    def _least_cost(self, instance: str) -> float:
+        if instance not in self._least_costs:
+            # Of a copy, so that the study does not keep the matrix of every graph.
+            self._least_costs[instance] = minimum_spanning_tree(replace(self.study.graph(instance))).cost
+        return self._least_costs[instance]
+
+    @cached_property
+    def _entrants(self) -> defaultdict[tuple[str, float], set[str]]:
+        """The algorithms, and the prover, that have run each instance under each limit, or under -1 for none."""
+        entrants = defaultdict(set)
+        entered = self.runs[["instance", "bound", "algorithm"]].fillna({"bound": -1}).drop_duplicates()
+        for instance, limit, algorithm in entered.itertuples(index=False):
+            entrants[instance, limit].add(algorithm)
+        return entrants
 
     @cached_property
     def _members(self) -> dict[tuple[str, float], IntArray]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from harness.analysis.fronts import non_dominated
 from harness.analysis.proofs import Certified
-from instances.arrays import FloatArray
+from instances.arrays import BoolArray, FloatArray
 from instances.best_known import best_known_front
 from instances.problem import ProblemKey
 from instances.tolerance import Tolerance
@@ -28,11 +28,19 @@ class Reference:
     tolerance: Tolerance
     proven: FloatArray = field(default_factory=_no_bounds)  # rows of a diameter and a lower bound within it
     certified: FloatArray = field(default_factory=_no_bounds)  # the same
+    is_alone: bool = False  # only one algorithm has run its problem
 
     @property
     def is_optimal(self) -> bool:
         """Whether it is the true Pareto front."""
         return self.kind in ("certified", "proven")
+
+    @cached_property
+    def is_own(self) -> BoolArray:
+        """Which points are only the best of an algorithm that is alone. A gap to such a point says nothing."""
+        if self.is_alone and self.kind == "best of this study":
+            return self.distances(self.proven) > 0
+        return np.zeros(len(self.points), bool)
 
     @cached_property
     def ideal(self) -> FloatArray:
@@ -51,6 +59,11 @@ class Reference:
     def scaled(self, points: FloatArray) -> FloatArray:
         """The reference front's ideal point becomes (0, 0), and its nadir (1, 1)."""
         return (points - self.ideal) / self.span
+
+    def with_proofs_of(self, whole: "Reference") -> "Reference":
+        """The reference of a selection, with the optima and the bounds that the `whole` study has proven."""
+        optima = whole.points if whole.is_optimal else whole.points[whole.distances(whole.proven) == 0]
+        return replace(whole, points=non_dominated(np.concatenate([self.points, optima])), records=self.records)
 
     def within(self, max_diameter: int) -> "Reference":
         """The reference for runs that are after one tree: the best within the limit, placed at the limit."""

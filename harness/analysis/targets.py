@@ -18,7 +18,8 @@ def times_to_targets(
 ) -> pd.DataFrame:
     """A row for each run and target, indexed by the run's place. A target is a mean gap in percent.
 
-    A whole front reaches a target only once it has a tree for every diameter of the reference.
+    A whole front reaches a target only once it has a tree for every diameter of the reference. A run that has no gap,
+    for want of anything to compare with, has no rows.
     """
     try:
         levels = np.array(targets, float).ravel()
@@ -29,6 +30,8 @@ def times_to_targets(
     places = np.flatnonzero(measurements.has_history(along))
     members, times = [], []
     for group in measurements.groups(places if among is None else np.intersect1d(among, places)):
+        if group.reference.is_own.any():
+            continue
         members += group.members.tolist()
         for moments, costs in measurements.histories(group.members, along, group.reference.points[:, 0]):
             gap = gaps_of_costs(costs, group.reference).mean(axis=1) if costs.size else np.full(len(moments), np.inf)

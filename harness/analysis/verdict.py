@@ -4,7 +4,7 @@ import math
 from typing import Any, NamedTuple
 
 from harness.analysis.comparison import Comparison
-from harness.analysis.indicators import INDICATORS
+from harness.analysis.indicators import INDICATORS, NO_GAP
 from harness.analysis.statistics import ALPHA
 
 
@@ -93,10 +93,10 @@ def _caveats(comparison: Comparison) -> list[str]:
     runs, sentences = comparison.runs, []
     if not (cases := comparison.complete_cases).is_unique:
         sentences.append(
-            f"The {len(cases)} pairs of graph and limit are on {cases.nunique()} graphs. The limits of one graph "
-            "are not independent, so their medians are averaged, and each graph counts as one instance."
+            f"The {len(cases)} pairs of graph and limit are on {cases.nunique()} graphs. The limits and rules of "
+            "one graph are not independent, so their medians are averaged, and each graph counts as one instance."
         )
-    if len(left_out := comparison.cases[~comparison.cases.isin(cases.index)].unique()):
+    if len(left_out := comparison.cases[~comparison.cases.isin(cases.index) & runs["gap"].notna()].unique()):
         sentences.append(
             f"Left out of the ranking, because an algorithm has no run there or no tree meets the diameter limit: "
             f"{_listed(list(left_out))}."
@@ -106,6 +106,8 @@ def _caveats(comparison: Comparison) -> list[str]:
             f"In {few} of {len(comparison.instance_tests)} comparisons on single instances there are too few seeds for "
             "any difference to be significant."
         )
+    if runs["gap"].isna().any():
+        sentences.append(NO_GAP)
     if runs["failed"].any() or runs["empty"].any():
         sentences.append(
             f"Of {len(runs):,} runs, {runs['failed'].sum():,} failed and {runs['empty'].sum():,} count as having no "

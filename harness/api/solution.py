@@ -11,6 +11,7 @@ import pandas as pd
 from algorithms import Algorithm
 from algorithms.parameters import require_choice
 from harness.api.display import as_html
+from harness.config.groups import the_limit
 from harness.config.keys import CONF
 from harness.runs.execution import INTERRUPTED
 from harness.runs.result import Result
@@ -28,7 +29,7 @@ from harness.workflows.solve.trees import LinkSchedule, tree_edges
 from instances import Graph, InputError
 from instances.advice import advising
 from instances.options import ReadOptions
-from instances.rules.options import RULE_NAMES, RuleOptions
+from instances.rules.options import RULE_NAMES, RuleOptions, as_links
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -144,9 +145,11 @@ def solve(
     folder, errors = None if config_dir is None else Path(config_dir), list[BaseException]()
     variant, asked = _variant_and_problem(algorithm, params, folder)
     rules, choice = ({name: asked.get(name) for name in names} for names in (RULE_NAMES, _CHOICES))
-    network = RuledNetwork.load(graph, ReadOptions(**(read or {})), RuleOptions(**rules))
+    own = None if asked.get("start") is None else as_links("start", asked["start"])
+    network = RuledNetwork.load(graph, ReadOptions(**(read or {})), RuleOptions(**rules), own)
+    the_limit(params.get("diameter"), asked.get("hops"), network.graph.root is not None)
     solver = Solver(loaded := network.graph, variant, seed, workers, on_error=errors.append)
-    result, _, start = answer(network, solver, budget, asked.get("hops"), Choice(**choice), asked.get("start"))
+    result, _, start = answer(network, solver, budget, asked.get("hops"), Choice(**choice), own)
     if result.outcome.error == INTERRUPTED:
         raise KeyboardInterrupt
     if result.outcome.status in FAILED:
@@ -170,8 +173,9 @@ def score(
     **rules: Any,
 ) -> Scorecard:
     """Measure the links in `tree`, as `treefront score` does. The other keywords are the roots and rules of `solve`."""
-    network = RuledNetwork.load(graph, ReadOptions(**(read or {})), RuleOptions(**rules))
-    return score_network(network, tree, diameter, hops, time_limit, seed)
+    links = as_links("tree", tree)
+    network = RuledNetwork.load(graph, ReadOptions(**(read or {})), RuleOptions(**rules), links)
+    return score_network(network, links, diameter, hops, time_limit, seed)
 
 
 def _variant_and_problem(

@@ -23,7 +23,7 @@ class Claim(NamedTuple):
     """What a certificate sets out to show.
 
     With each cost c as ⌊(c − offset) × 2^exponent⌋, every tree within `diameter` costs at least `bound`. If it is
-    `rooted`, that limit is on the hops from the root.
+    `rooted`, that limit is on the hops from the root, and an edge between two roots stays free.
     """
 
     graph: str
@@ -45,7 +45,7 @@ class Claim(NamedTuple):
         return ProblemKey(self.graph, self.diameter)
 
     def lower(self, edges: int, whole_costs: bool) -> Fraction:
-        """The bound in the graph's own costs, for trees of so many edges."""
+        """The bound in the graph's own costs, for trees with so many edges that have had the offset taken off."""
         lower = self.bound / Fraction(2) ** self.exponent + edges * self.offset
         return Fraction(math.ceil(lower)) if whole_costs else lower
 

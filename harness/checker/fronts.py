@@ -62,5 +62,5 @@ def rules_out(network: Network, claims: Sequence[Claim], diameter: int) -> bool:
 
 def lower_bound(network: Network, claims: Sequence[Claim], diameter: int) -> Fraction:
     """The best lower bound on the trees within a diameter. A claim also holds for all smaller diameters."""
-    claimed = (claim.lower(network.n - 1, network.whole) for claim in claims if claim.diameter >= diameter)
+    claimed = (claim.lower(network.links, network.whole) for claim in claims if claim.diameter >= diameter)
     return max([network.least_cost, *claimed])

@@ -30,6 +30,8 @@ class Network:
         self.is_kept = np.zeros(self.cost.shape, bool)
         self.is_kept[tuple(self.kept.T)] = self.is_kept[tuple(self.kept.T[::-1])] = True
         self.dearest_tree = (graph.n - 1) * Fraction(costs.max(initial=0.0))  # or more
+        self.links = graph.n - max(len(self.roots), 1)  # a tree has at least so many edges that do not join two roots
+        self.least_link = self.cost[~np.isin(np.arange(graph.n), self.roots)].min(initial=np.inf)
 
     def measure(self, parent: IntArray) -> tuple[int, Fraction]:
         """A tree's diameter, or its most hops from a root, and its cost. The first root stands for the others."""

@@ -73,7 +73,7 @@ class _Costs:
 
     def __init__(self, network: Network, claim: Claim) -> None:
         # Between whole numbers the subtraction is exact, or else far above the largest bound.
-        if claim.offset and not (network.whole and claim.offset <= network.cost.min()):
+        if claim.offset and not (network.whole and claim.offset <= network.least_link):
             raise Rejected("its offset is above a cost, or the costs are not whole numbers")
 
         def scaled(costs: FloatArray) -> IntArray:

@@ -5,7 +5,7 @@ from dataclasses import fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NoReturn
 
-from harness.terminal import say
+from harness.terminal import say_notes
 from instances import Graph, InputError, load_instance
 from instances.options import ReadOptions
 from instances.rules.options import RuleOptions
@@ -80,21 +80,14 @@ def add_problem(parser: Parser) -> None:
         add(f"--{option.name.replace('_', '-')}", type=float if option.name == "max_link" else str, **option.metadata)
 
 
-def load_network(options: argparse.Namespace) -> "RuledNetwork":
-    """Load the graph that the arguments name, apply their rules, and say how it was read."""
+def load_network(options: argparse.Namespace, own: str | None) -> "RuledNetwork":
+    """Load the graph that the arguments name, apply their rules, and say how it was read. `own` is the user's tree."""
     from harness.workflows.solve.task import RuledNetwork
 
     reading, rules = (
         {each.name: getattr(options, each.name) for each in fields(kind)} for kind in (ReadOptions, RuleOptions)
     )
-    network = RuledNetwork.load(options.instance, ReadOptions(**reading), RuleOptions(**rules))
-    _say_remarks(network.graph)
-    return network
-
-
-def _say_remarks(graph: Graph) -> None:
-    for note in graph.remarks():
-        say(f"note: {note}")
+    return RuledNetwork.load(options.instance, ReadOptions(**reading), RuleOptions(**rules), own)
 
 
 def _limits(text: str) -> list[int]:
@@ -143,5 +136,5 @@ def load_argument(options: argparse.Namespace) -> Graph:
     graph = load_instance(
         options.instance, **{option.name: getattr(options, option.name) for option in fields(ReadOptions)}
     )
-    _say_remarks(graph)
+    say_notes(graph.remarks())
     return graph

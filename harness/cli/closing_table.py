@@ -9,7 +9,7 @@ import pandas as pd
 
 from harness.analysis.caveats import claim_notes, code_notes
 from harness.analysis.fairness import timing_warnings
-from harness.analysis.indicators import comparable_gap
+from harness.analysis.indicators import NO_GAP, comparable_gap
 from harness.analysis.measurements import RUN_KEY, Measurements
 from harness.ordering import natural_order
 from harness.runs.status import Status
@@ -29,7 +29,7 @@ def print_closing_table(path: Path, plan: Plan) -> None:
     study = StoredStudy([path], _READ + _VARIANT + _TIMING)
     for warning in timing_warnings(study.runs):
         say(f"warning: {warning}")
-    measurements = Measurements(study.subset(study.runs["graph_hash"].isin(plan.graphs.keys())))
+    measurements = Measurements(study.with_graphs(plan.graphs.keys()))
     runs = measurements.indicators(["hypervolume", "gap", "reached"])
     for note in (*claim_notes(measurements.runs), *code_notes(measurements.runs)):
         say(f"warning: {note}")
@@ -57,3 +57,5 @@ def print_closing_table(path: Path, plan: Plan) -> None:
     advice = " Compare by hypervolume or gap: Q, S and H scale each front by its own extremes."
     say(f"Medians over seeds.{advice * bool(has_fronts)}", result=True)
     say(f"Gaps are to reference fronts: {', '.join(f'{n} {kind}' for kind, n in kinds.most_common())}.", result=True)
+    if runs["gap"].isna().any():
+        say(NO_GAP, result=True)

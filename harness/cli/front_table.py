@@ -29,10 +29,8 @@ def print_answer(graph: Graph, found: Answer, *, every_point: bool = True) -> No
         print_front(graph, found.whole, every_point=every_point)
         say("The chosen tree:", result=True)
     print_front(graph, found.result, every_point=every_point)
-    if graph.m == graph.n - 1 > 1:
+    if graph.is_tree and graph.n > 2:
         say(_NO_CHOICE, result=True)
-    if graph.origin.has_candidate_links:
-        say("Bounds and proofs hold for the candidate links only.", result=True)
     if (own := found.start) and (front := found.result.outcome.front):
         from harness.workflows.solve.own_network import changes
         from harness.workflows.solve.trees import tree_edges
@@ -53,8 +51,9 @@ def print_front(graph: Graph, result: Result, *, every_point: bool = True) -> No
     """Print the front of a run as a table, with what is proven of it."""
     run, outcome = result.run, result.outcome
     seed = f", seed {run.seed}" if run.variant.seeded else ""
+    edges = "candidate links" if graph.has_candidate_links else "edges"
     say(
-        f"{graph.name} ({graph.n:,} vertices, {graph.m:,} edges): {run.variant.label}{seed}, "
+        f"{graph.name} ({graph.n:,} vertices, {graph.m:,} {edges}): {run.variant.label}{seed}, "
         f"{outcome.wall_seconds:.2f} s",
         result=True,
     )
@@ -68,7 +67,7 @@ def print_front(graph: Graph, result: Result, *, every_point: bool = True) -> No
     ours = is_ours(run.variant.target, run.variant.code)
     shows_every_gap = ours and run.variant.name in ("anneal_bounds", "exact")
     weakest_shown = 0.0 if shows_every_gap else least  # a bound of `least` only repeats the column before it
-    had_choice = graph.m >= graph.n or graph.n < 3
+    had_choice = not graph.is_tree or graph.n < 3
     rows = [
         [
             str(point.diameter),
@@ -99,7 +98,8 @@ def print_front(graph: Graph, result: Result, *, every_point: bool = True) -> No
     elif outcome.diameter_limit is not None and outcome.front[0].proven:
         say(f"A longer tree within {described_limit(graph, outcome.diameter_limit)} may still be cheaper.", result=True)
     if outcome.status == Status.OK and had_choice and ours and run.variant.name == "anneal_bounds":
-        say("Each gap is a guarantee. More time narrows them, and --algorithm exact can close them.", result=True)
+        advice = "" if graph.has_candidate_links else " More time narrows them, and --algorithm exact can close them."
+        say(f"Each gap is a guarantee.{advice}", result=True)
     proven = [point.cost for point in outcome.front if point.proven and point.cost > least]
     if ours and proven and max(proven) > Tolerance(lambda: graph).largest_exact_cost:
         say(

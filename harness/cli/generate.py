@@ -4,7 +4,7 @@ from pathlib import Path
 
 from harness.cli.arguments import Parser
 from harness.terminal import say
-from instances import Graph
+from instances import Graph, InputError
 from instances.generators import FORMS, generate
 
 
@@ -21,8 +21,11 @@ def main(arguments: list[str]) -> int:
     from harness.files import replacing
 
     for graph in [generate(name) for name in options.names]:
-        with replacing(path := options.output / f"{graph.name}.{options.format}") as draft:
+        path = options.output / f"{graph.name}.{options.format}"
+        with replacing(path.resolve()) as draft:
             _write(graph, draft, csv=options.format == "csv")
+            if path.exists() and path.read_bytes() != draft.read_bytes():
+                raise InputError(f"{path} exists, and is not this graph. Delete it, or choose another --output.")
         say(str(path), result=True)
     return 0
 

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from importlib.metadata import version
 
 from harness.errors import SweepError
-from harness.terminal import say
+from harness.terminal import FULL_DISK, say
 from instances.errors import InputError, suggestion
 
 COMMANDS = {
@@ -53,6 +53,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except (InputError, SweepError) as error:
         say(f"treefront: {' '.join(str(error).split())}")
         return 2 if isinstance(error, InputError) else 1
+    except OSError as error:
+        if error.errno not in FULL_DISK:
+            raise
+        say(f"treefront: cannot write {error.filename or 'a file'}: {error.strerror}. Make room, and try again.")
+        return 1
     except KeyboardInterrupt:
         say("treefront: interrupted")
         return 130

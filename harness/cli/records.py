@@ -27,7 +27,7 @@ def main(arguments: list[str]) -> int:
     except (OSError, ValueError):
         raise InputError(f"{options.output} exists and is not a table of records. Choose another name.") from None
     records = merge_records(earlier, options.studies)
-    with replacing(options.output) as draft:
+    with replacing(options.output.resolve()) as draft:
         records.to_parquet(draft, compression="zstd", compression_level=19, index=False)
     graphs = records.groupby("graph_hash")["whole_front"].first()
     say(

@@ -19,7 +19,7 @@ def main(arguments: list[str]) -> int:
     from harness.workflows.solve.scoring import score_network
     from instances.problem import described_limit
 
-    graph = (network := load_network(options)).graph
+    graph = (network := load_network(options, options.tree)).graph
     card = score_network(network, options.tree, options.diameter, options.hops, options.time_limit, options.seed)
     unit = f" {graph.cost_unit}" if graph.cost_unit else ""
     facts = {

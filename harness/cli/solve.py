@@ -17,6 +17,7 @@ def main(arguments: list[str]) -> int:
 
     from harness.cli.front_table import print_answer
     from harness.cli.solve_progress import shown_progress
+    from harness.config.groups import the_limit
     from harness.runs.execution import INTERRUPTED
     from harness.runs.run import budget_or_default
     from harness.workflows.solve.choice import Choice
@@ -31,7 +32,8 @@ def main(arguments: list[str]) -> int:
 
         files = SolveFiles(options)
     params = algorithm_params(options) | ({} if options.diameter is None else {"diameter": options.diameter})
-    graph = (network := load_network(options)).graph
+    graph = (network := load_network(options, options.start)).graph
+    the_limit(params.get("diameter"), options.hops, graph.root is not None)
     if files:
         files.check_fit(graph)
     errors: list[BaseException] = []

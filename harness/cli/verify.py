@@ -54,6 +54,8 @@ def _check_certificates(study: Path, verified: "Verification", most_steps: int |
         if isinstance(each, CheckedProof):
             used = f"{each.size / 1e6:,.1f} MB, {time.monotonic() - began:.1f} s"
             shown = _sentence(verified.graphs[row["graph_hash"]], each.finding, row["diameter_limit"])
+            if verified.graphs[row["graph_hash"]].has_candidate_links:
+                shown = f"nothing is proven for the sites; among their candidate links alone, {shown}"
             say(f"{row['instance']}: {shown} ({used}).", result=True)
             faults += [f"{each.run.name}: {fault}" for fault in each.faults]
             proofs += 1

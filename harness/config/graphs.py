@@ -61,7 +61,8 @@ def load_graphs(jobs: Sequence[Job]) -> list[list[Loaded]]:
             )
         if any(group.rules.given() or isinstance(group.instance, Graph) for group in job.groups):
             for each in loaded[-1]:
-                require_fit(job.variant, each.graph)
+                for limit in each.limits:
+                    require_fit(job.variant, each.graph, limit)
     return loaded
 
 

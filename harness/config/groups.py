@@ -47,22 +47,26 @@ def group_instances(
         ]
         if len(own_limit := own_keys & entry.keys() & {"diameter", "hops"}) == 1:
             values |= {key: [None] for key in {"diameter", "hops"} - own_limit}
-        limits = [the_limit(*pair, own_rules) for pair in product(values["diameter"], values["hops"])]
         graph, name = entry["graph"], entry.get("name")
         graph = graph if isinstance(graph, Graph) else str(graph)
+        has_roots = own_rules.root is not None or (isinstance(graph, Graph) and graph.root is not None)
+        limits = [the_limit(*pair, has_roots) for pair in product(values["diameter"], values["hops"])]
         groups.append(InstanceGroup(graph, name and str(name), budgets, list(dict.fromkeys(limits)), own_rules))
     return groups
 
 
-def the_limit(diameter: Any, hops: Any, rules: RuleOptions) -> int | None:
-    """The limit on the second objective. Without roots, the hops between two sites are at most the diameter."""
+def the_limit(diameter: Any, hops: Any, has_roots: bool) -> int | None:
+    """The limit on the second objective: on the hops if there are roots, and otherwise on the diameter."""
     require_count("diameter", diameter, least=0, optional=True)
     require_count("hops", hops, least=0, optional=True)
-    if diameter is not None and rules.root is not None:
+    if diameter is not None and has_roots:
         raise InputError(f"with roots the limit is on hops, and not on the diameter. Give {option('hops', diameter)}.")
-    if diameter is not None and hops is not None:
-        raise InputError(f"give {option('diameter')} or {option('hops')}, and not both.")
-    return hops if diameter is None else diameter
+    if hops is not None and not has_roots:
+        raise InputError(
+            f"hops count from a root, and there is none. Name it with {option('root')}, or limit the links between "
+            f"any two sites with {option('diameter')}."
+        )
+    return hops if has_roots else diameter
 
 
 def _listed(key: str, value: Any) -> list[Any]:

@@ -1,6 +1,8 @@
 """From the resolved values of a config to jobs."""
 
 import operator
+import os
+import re
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import asdict
 from typing import Any, NamedTuple
@@ -11,6 +13,7 @@ from harness.config.groups import InstanceGroup, group_instances
 from harness.config.keys import GRID_KEYS, SETTING_KEYS
 from harness.config.resolution import Resolution, is_read
 from harness.config.settings import Settings, settings_from
+from harness.runs.environment_values import private_values, require_no_secret
 from harness.runs.variant import Variant
 from harness.runs.variant_maker import VariantMaker
 from instances import InputError
@@ -60,11 +63,13 @@ def jobs_of(
     for key in readers if "algorithm.diameter" not in readers else ():
         warn(f"{key} reads diameter, so that is taken for its value and not for the problem's limit.")
 
-    # So it may have had one called root, say, for a path to read.
-    users_own = [key for key in ("hops", *RULE_NAMES) if resolution.reads(key)]
+    # A key from which the instance's path is made, as in ${root}/a.csv, cannot also be a site of that instance.
+    users_own = [key for key in ("hops", *RULE_NAMES) if is_read(key, repr(resolution.as_written("instance")))]
     for key in users_own:
-        warn(f"an interpolation reads {key}, so that is taken for a key of your own and not for a part of the problem.")
+        warn(f"the instance reads {key}, so that is taken for a key of your own and not for a part of the problem.")
     rule_keys = [key for key in RULE_NAMES if key not in users_own]
+
+    secrets = private_values(os.environ, re.findall(r"oc\.env:\W*(\w+)", resolution.texts()))
 
     def changed(keys: Sequence[str]) -> bool:
         return not last or any(map(operator.is_not, map(values.get, keys), map(last.get, keys)))
@@ -86,9 +91,9 @@ def jobs_of(
         if changed(variant_keys):
             given = maker.preset | {name: values[key] for name, key in zip(names, parameters, strict=True)}
             variant, earlier = maker.make(given), None
-            for code in variant.plugin.pickled if variant.plugin else ():
-                if code.obstacle:
-                    raise InputError(code.obstacle)
+            if variant.plugin:
+                variant.plugin.require_storable()
+            require_no_secret(variant.name, variant.params, secrets)
             require_front(front := values["front"])
             if front and "front" not in variant.config():
                 warn(f"front has no effect on {variant.name}, which has no population.")

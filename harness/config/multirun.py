@@ -21,7 +21,7 @@ from harness.config.keys import SECTIONS, SETTING_KEYS, default_values, foreign_
 from harness.config.overrides import Choices, last_of_each, parse_override
 from harness.config.resolution import Resolution, is_read
 from harness.config.settings import Settings
-from harness.config.unused import hidden_files, unused_hydra_keys, unused_keys
+from harness.config.unused import hidden_files, require_used_keys, unused_hydra_keys
 from harness.runs.variant import Variant
 from harness.terminal import say
 from instances import InputError
@@ -220,11 +220,10 @@ class _Expansion:
         for each in overrides:
             if each.element == f"+{each.key}" and each.key in values and resolution.written.get(each.key) is not None:
                 self._warn(f"{each.key} is in the config already, so stock Hydra would refuse its +. It is overridden.")
-        self._warn(*hidden_files(self._composer, composition), *unused_keys(resolution, composition))
+        self._warn(*hidden_files(self._composer, composition))
+        require_used_keys(resolution, composition)
         self._warn(*unused_hydra_keys(config, self._usual, resolution.texts()))
         environment = {key: str(value) for key, value in resolution.only("hydra.job.env_set").items()}
-        if environment:
-            self._warn(f"hydra.job.env_set gives every run {', '.join(environment)}, which is no part of a run's id.")
         maker, overridden = (entry or AlgorithmEntry(name)).maker(self._composer), {each.key for each in overrides}
         with changed_environment(environment):
             yield from jobs_of(resolution, maker, environment, overridden, self._warn)

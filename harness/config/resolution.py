@@ -74,12 +74,6 @@ class Resolution:
         said = [each for values in self._choices.values() for each in values if isinstance(each, str | list | dict)]
         return repr([self.written, said])
 
-    def reads(self, key: str) -> bool:
-        """Whether an interpolation, here or in `hydra.sweeper.params`, reads a top key that has a value."""
-        if self.as_written(key) in (None, [None]):
-            return False
-        return is_read(key, self.texts() + repr(OmegaConf.to_container(self._config.hydra.sweeper)))
-
     def only(self, key: str) -> Any:
         """The value of a key that must not depend on a swept one. It may be under `hydra`."""
         try:

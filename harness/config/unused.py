@@ -17,8 +17,8 @@ _HEEDED = re.compile(
 _INSTEAD = {"sweep": "set study", "run": "set study", "launcher": "see ray.workers and ray.address"}
 
 
-def unused_keys(resolution: Resolution, composition: Composition) -> Iterator[str]:
-    """Warnings for keys that have no effect. A key of the user's own is fine if an interpolation reads it."""
+def require_used_keys(resolution: Resolution, composition: Composition) -> None:
+    """Raise InputError for a key that has no effect. A key of the user's own is fine if an interpolation reads it."""
     text = resolution.texts() + repr(OmegaConf.to_container(composition.config.hydra))
     keys = [*resolution.top_keys(), *(key for section in SECTIONS for key in resolution.keys_under(section))]
     for key in keys:
@@ -32,9 +32,9 @@ def unused_keys(resolution: Resolution, composition: Composition) -> Iterator[st
             raise unknown_key(key)
         name = composition.config.hydra.runtime.choices.get("experiment")
         if resolution.written.get(key) and name:
-            yield f"experiment {name} has no effect: its first line must be `# @package _global_`."
-        elif resolution.written.get(key):
-            yield "the key experiment has no effect in a file. Name the experiment in its `defaults` list."
+            raise InputError(f"experiment {name} has no effect: its first line must be `# @package _global_`.")
+        if resolution.written.get(key):
+            raise InputError("the key experiment has no effect in a file. Name the experiment in its `defaults` list.")
 
 
 def unused_hydra_keys(config: DictConfig, usual: DictConfig, text: str) -> Iterator[str]:
@@ -53,12 +53,18 @@ def unused_hydra_keys(config: DictConfig, usual: DictConfig, text: str) -> Itera
 
 
 def hidden_files(composer: Composer, composition: Composition) -> Iterator[str]:
-    """The user's files that lose to one of ours with the same name."""
+    """Warnings for the user's files that lose to one of ours with the same name.
+
+    Only a primary config may be meant for another program. With any other, the runs would not be those asked for.
+    """
     for name in composition.files if composer.config_dir else []:
         assert composer.config_dir
         theirs, ours = (folder / f"{name}.yaml" for folder in (composer.config_dir, CONF))
         if theirs.is_file() and ours.is_file() and theirs.read_bytes() != ours.read_bytes():
-            yield f"{theirs} has no effect: Treefront's own {name}.yaml comes first. Give yours another name."
+            complaint = f"{theirs} has no effect: Treefront's own {name}.yaml comes first. Give yours another name."
+            if name != "config":
+                raise InputError(complaint)
+            yield complaint
 
 
 def _leaves(node: Any, prefix: str = "") -> Iterator[tuple[str, Any]]:

@@ -3,6 +3,7 @@
 import itertools
 import json
 import math
+import os
 import shlex
 import signal
 import socket
@@ -25,8 +26,10 @@ from harness.pool.cluster.link import ClusterLost, Link
 from harness.pool.platforms import require_posix
 from harness.pool.pool import Pool, Work
 from harness.pool.worker.messages import RunnerSetup
+from harness.runs.environment_values import SHORTEST_SECRET, private_values, redacted
 from harness.runs.result import Result
 from harness.runs.variant import Variant
+from harness.study.environments import MARK_KEY, environment_mark
 from harness.terminal import say
 
 _JOBS_RECORDED = 1000  # a parameter that follows the seed makes a job of every run
@@ -133,15 +136,20 @@ def polling(pool: Pool) -> Iterator[Iterator[list[Result]]]:
 
 
 def sweep_record(command: str, settings: Settings, jobs: Sequence[Any]) -> str:
-    """The YAML text for the study's folder `sweeps`. Each of the `jobs` has a method `record`."""
+    """The YAML text for the study's folder `sweeps`. Each of the `jobs` has a method `record`.
+
+    Of the runs' environment it has only the names, also in the command.
+    """
+    given = {value: name for name, value in settings.environment if len(value) >= SHORTEST_SECRET}
     shared = asdict(settings) | {
         "study": str(settings.study),
         "environment": [name for name, _ in settings.environment],
     }
     del shared["new_study"]
     record: dict[str, object] = {
-        "command": command,
+        "command": redacted(command, private_values(os.environ, ()) | given),
         "settings": shared,
+        MARK_KEY: environment_mark(dict(settings.environment)),
         "jobs": [job.record() for job in jobs[:_JOBS_RECORDED]],
     }
     record |= {"jobs_left_out": len(jobs) - _JOBS_RECORDED} if len(jobs) > _JOBS_RECORDED else {}

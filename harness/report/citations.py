@@ -12,9 +12,9 @@ from harness.runs.variant import is_ours
 # By the last part of the `target` of each of our algorithms. The keys are those of references.bib.
 SOURCES = {
     "Anneal": "gruber2006",
-    "AnnealWithBounds": "gruber2006 gouveia2011 wong1984",
+    "AnnealWithBounds": "gruber2006 gouveia2011 wong1984 gonzalez1985",
     "Brkga": "goncalves2011 deb2002 lima2012",
-    "Exact": "gouveia2011 wong1984",
+    "Exact": "gouveia2011 wong1984 gonzalez1985",
     "Flow": "gouveia2003 lima2012",
     "Lbsa": "lbsa2026",
     "LevelEa": "gruber2006",
@@ -25,9 +25,9 @@ SOURCES = {
     "Ott": "lima2012",
     "PymooMethod": "pymoo raidl2003edgesets",
     "Rgh": "raidl2003greedy",
-    "TwoPhase": "lima2012 gouveia2003 santos2004",
-    "TwoPhaseBfs": "lima2012 santos2004",
-    "prove": "gouveia2011 wong1984",
+    "TwoPhase": "lima2012 santos2012 gouveia2003 santos2004",
+    "TwoPhaseBfs": "lima2012 santos2012 santos2004",
+    "prove": "gouveia2011 wong1984 gonzalez1985",
 }
 _OF_ENCODINGS = {
     "prufer": "gottlieb",
@@ -50,7 +50,8 @@ def bibliography(runs: pd.DataFrame, comparisons: list[Comparison], published: s
     used += [_OF_ENCODINGS.get(name, "") for name in encodings]
     used += ["lima2012 zitzler2003" for each in comparisons if not each.limits]
     used += ["holm1979 vargha2000 benavoli2014" for each in comparisons if len(each.ranking) > 1]
-    used += ["gruber2006"] * ("Gruber et al. 2006" in published)
+    if "Gruber et al. 2006" in published:
+        used.append("gruber2006 bdmst_repository")
     keys = set(" ".join(used).split())
     entries = re.split(r"\n(?=@)", Path(__file__).with_name("references.bib").read_text(encoding="utf-8"))
     return _HEADER + "\n".join(entry for entry in entries if re.split("[{,]", entry)[1] in keys)

@@ -1,6 +1,7 @@
 """A folder of generated files, whose names no user's text can steer."""
 
 import hashlib
+import os
 import re
 from contextlib import suppress
 from pathlib import Path
@@ -41,7 +42,15 @@ class Folder:
 
     def write(self, name: str, content: bytes | str) -> None:
         """Write a file, whole or not at all."""
-        with replacing(self.path / name) as draft:
+        path = self.path / name
+        if not path.parent.resolve().is_relative_to(self.path.resolve()):
+            raise InputError(f"{path.parent} leads out of {self.path}. Remove that link, or choose another --output.")
+        if name not in self._earlier and name not in self._written:
+            if os.path.lexists(path):
+                raise InputError(f"{path} exists, and Treefront did not write it. Move it, or choose another --output.")
+            with (self.path / _MANIFEST).open("a", encoding="utf-8") as manifest:  # first, in case we are killed
+                manifest.write(f"\n{name}")
+        with replacing(path) as draft:
             draft.write_bytes(content.encode() if isinstance(content, str) else content)
         self._written.add(name)
 

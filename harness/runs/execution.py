@@ -33,12 +33,14 @@ def execute(
     on_error: Callable[[BaseException], None] = lambda error: None,
     raising: tuple[type[BaseException], ...] = (KeyboardInterrupt,),
     as_task: bool = False,
+    keeps_late_trees: bool = False,
     start: tuple[IntArray, ...] = (),
 ) -> Outcome:
     """Make a run in this process.
 
     A failure of the algorithm becomes the outcome's status, unless it is one of `raising`. `on_error` gets its
-    exception. Only a `ProblemSolver` takes trees to `start` from.
+    exception. Only a `ProblemSolver` takes trees to `start` from. A task, or a run that is compared with no other and
+    so `keeps_late_trees`, keeps what it reports after its time limit.
     """
     graph.adjacency  # noqa: B018 (loading is not on the run's clock)
     if graph.root is not None and not as_task and not Traits.of(algorithm).obeys_rules:
@@ -46,7 +48,7 @@ def execute(
     if prepare := Traits.of(algorithm).prepare:
         prepare(graph)
     clock = Clock(on_clock)
-    recorder = Recorder(graph, budget, clock, journal)
+    recorder = Recorder(graph, replace(budget, seconds=None) if as_task or keeps_late_trees else budget, clock, journal)
     try:
         with install_listener(COMPILER_EVENT, clock):
             product = cast(RunTask, algorithm).solve(

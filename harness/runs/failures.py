@@ -4,8 +4,7 @@ import traceback
 from pathlib import Path
 from types import TracebackType
 
-from harness.runs.plugins import is_installed
-from harness.runs.provenance import PACKAGES, ROOT
+from harness.runs.provenance import PACKAGES, ROOT, is_installed
 from instances import InputError
 
 _LONGEST_TRACEBACK = 8000  # characters

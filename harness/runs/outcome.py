@@ -9,6 +9,10 @@ from algorithms.front import Point
 from harness.runs.status import Status
 
 LATER_TREES_IGNORED = "later_trees_ignored"  # in the `details` of a run that went past a counted limit
+ANSWERED_LATE = "answered_late"  # in the `details` of a run whose answer came after its time limit
+REMEDY_FOR_LATE_ANSWERS = (
+    "Offer trees as they are found, stop a solver early, as at 0.9 * budget.seconds_left(sink), or allow more time."
+)
 
 
 # A row of `traces`; docs/study-format.md says what each field means. `members` is 0 where the table has null.

@@ -1,4 +1,7 @@
-"""Classes and functions that no worker could import, such as those of a notebook cell. They travel as pickles."""
+"""Classes and functions that no worker could import, such as those of a notebook cell.
+
+They travel to the workers as pickles. A study keeps only their source.
+"""
 
 import hashlib
 import linecache
@@ -10,11 +13,13 @@ from collections.abc import Iterator
 from types import CellType, CodeType, FunctionType, ModuleType
 from typing import Any, NamedTuple
 
+from harness.runs.definitions import WRAPPED
+from harness.runs.extraction import EXTRACTED, NotExtractableError, extracted_source, is_importable
+
 # What Python adds to a class, and what differs between two runs of the same cell.
 _INCIDENTAL = re.compile(
     r"__(dict|weakref|doc|annotat\w+|firstlineno|static_attributes|slotnames|dataclass_\w+)__|_abc_impl"
 )
-_WRAPPED = ("py_func", "fget", "__func__", "func", "__wrapped__")  # of Numba, properties, methods and caches
 # By fingerprint. Unpickling a class in the process that defined it would overwrite the original's methods.
 _LOADED: dict[str, Any] = {}
 
@@ -24,20 +29,25 @@ class PickledCode(NamedTuple):
 
     target: str
     fingerprint: str  # the same whenever the same code is defined again, which the pickle is not
-    payload: bytes
-    cells: tuple[tuple[str, str], ...]  # the text that defined it, by file name, for readers and tracebacks
-    imports: tuple[str, ...]  # the modules that it refers to
-    obstacle: str | None = None  # why it has no payload
+    payload: bytes  # empty if it was read from a study's `source`
+    source: str = ""  # a module that defines it, as `harness.runs.extraction` writes it
+    cells: tuple[tuple[str, str], ...] = ()  # the text that defined it, by file name, for the workers' tracebacks
+    imports: tuple[str, ...] = ()  # the modules that it refers to
+    obstacle: str | None = None  # why it cannot be swept
 
     @classmethod
     def of(cls, code: Any) -> "PickledCode":
-        """Pickle a class or a function."""
+        """Pickle a class or a function, and extract its source."""
         import cloudpickle
 
-        target, walk, payload, obstacle = f"{code.__module__}.{code.__qualname__}", _Walk(), b"", None
+        target, walk, payload, source, obstacle = f"{code.__module__}.{code.__qualname__}", _Walk(), b"", "", None
         try:
             payload = cloudpickle.dumps(code)
-        except Exception as error:  # `solve` needs no pickle
+            source, modules = extracted_source(code)
+            walk.modules |= modules
+        except NotExtractableError as error:  # `solve` needs neither
+            obstacle = f"a study keeps the source of {target} and nothing else of its script, but {error}"
+        except Exception as error:
             obstacle = f"{target} uses something that cannot be sent to a worker: {error}"
         try:
             described = "\n".join(walk.describe(code)).encode(errors="backslashreplace")
@@ -48,23 +58,22 @@ class PickledCode(NamedTuple):
             target += f"@{fingerprint[:8]}"
         _LOADED[fingerprint] = code
         cells = tuple((file, text) for file in sorted(walk.files) if (text := "".join(linecache.getlines(file))))
-        return cls(target, fingerprint, payload, cells, tuple(sorted(walk.modules)), obstacle)
+        return cls(target, fingerprint, payload, source, cells, tuple(sorted(walk.modules)), obstacle)
 
     def load(self) -> Any:
         """The class or function."""
         if self.fingerprint not in _LOADED:
             for file, text in self.cells:
                 linecache.cache[file] = len(text), None, text.splitlines(keepends=True), file
-            _LOADED[self.fingerprint] = pickle.loads(self.payload)
+            _LOADED[self.fingerprint] = pickle.loads(self.payload) if self.payload else self._run_source()
         return _LOADED[self.fingerprint]
 
-
-def is_importable(code: Any) -> bool:
-    """Whether another process gets this class or function by importing its module."""
-    found = sys.modules.get(code.__module__) if code.__module__ != "__main__" else None
-    for name in code.__qualname__.split("."):
-        found = getattr(found, name, None)
-    return found is code
+    def _run_source(self) -> Any:
+        ((file, text),) = self.cells
+        name = f"treefront_stored_{self.fingerprint[:12]}"
+        module = sys.modules[name] = ModuleType(name)
+        exec(compile(text, file, "exec", dont_inherit=True), vars(module))
+        return getattr(module, EXTRACTED)
 
 
 class _Walk:
@@ -128,7 +137,7 @@ def _state(value: Any) -> list[Any]:
     try:
         if isinstance(value, CellType):
             return [value.cell_contents]
-        for name in _WRAPPED:
+        for name in WRAPPED:
             if isinstance(wrapped := getattr(value, name, None), FunctionType):
                 return [wrapped, *(getattr(value, bound, None) for bound in ("__self__", "args", "keywords"))]
         reduced = value.__reduce_ex__(4)

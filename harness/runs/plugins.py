@@ -5,7 +5,6 @@ import hashlib
 import importlib
 import os
 import sys
-import sysconfig
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,9 +12,10 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from harness.runs.pickled_code import PickledCode, is_importable
+from harness.runs.extraction import is_importable
+from harness.runs.pickled_code import PickledCode
 from harness.runs.plugin_imports import IMPORTER
-from harness.runs.provenance import PACKAGES, ROOT
+from harness.runs.provenance import PACKAGES, ROOT, is_installed
 from instances import InputError
 from instances.files import cache_folder, drafted
 
@@ -74,6 +74,12 @@ class Plugin:
         described = repr(self.sources) + "".join(code.fingerprint for code in self.pickled)
         return hashlib.sha256(described.encode()).hexdigest()[:12]
 
+    def require_storable(self) -> None:
+        """Raise InputError unless workers can get all its code, and a study can keep that as source."""
+        for code in self.pickled:
+            if code.obstacle:
+                raise InputError(code.obstacle)
+
     def has(self, target: str) -> bool:
         """Whether the code of a dotted name is in this plug-in."""
         stem, names = target.rpartition(".")[0].replace(".", "/"), {name for name, _ in self.sources}
@@ -125,13 +131,6 @@ class Plugin:
                 with drafted(path) as draft:
                     draft.write_bytes(source)
         return copy
-
-
-def is_installed(file: Path) -> bool:
-    """Whether a file belongs to Python's own library or to an installed package."""
-    return bool({"site-packages", "dist-packages"} & set(file.parts)) or file.is_relative_to(
-        sysconfig.get_path("stdlib")
-    )
 
 
 def _holds(path: Path, source: bytes) -> bool:

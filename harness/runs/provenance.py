@@ -5,6 +5,7 @@ import json
 import platform
 import socket
 import sys
+import sysconfig
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
@@ -22,6 +23,12 @@ def source_hash(*packages: str) -> str:
         for path in sorted((ROOT / package).rglob("*.py")):
             digest.update(path.relative_to(ROOT).as_posix().encode() + path.read_bytes().replace(b"\r\n", b"\n"))
     return digest.hexdigest()[:12]
+
+
+def is_installed(file: Path) -> bool:
+    """Whether a file belongs to Python's own library or to an installed package."""
+    in_packages = "site-packages" in file.parts or "dist-packages" in file.parts
+    return in_packages or file.is_relative_to(sysconfig.get_path("stdlib"))
 
 
 def release() -> str:

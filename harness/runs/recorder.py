@@ -17,12 +17,13 @@ from algorithms.kernels.trees import InvalidTreeError, Tree, score
 from algorithms.protocol import Offer, Score
 from harness.runs.clock import Clock
 from harness.runs.journal import Report, Reporter
-from harness.runs.outcome import LATER_TREES_IGNORED, Outcome
+from harness.runs.outcome import ANSWERED_LATE, LATER_TREES_IGNORED, REMEDY_FOR_LATE_ANSWERS, Outcome
 from harness.runs.status import Status
 from harness.runs.trace import Trace
 from instances import Graph
 from instances.arrays import FloatArray
 
+_LEAST_LONG_STEP = 0.15  # seconds; a busy machine can stall any step for less
 _Checked = TypeVar("_Checked")
 
 
@@ -30,6 +31,8 @@ class Recorder:
     """The harness's `Sink`.
 
     Rescores every tree. Trees and bounds that come after any limit of the budget are checked but do not count.
+    If that costs a run its answer, it is a `timeout`: the late tree was its first, or came of a step that took most
+    of its time, such as a call of a MIP solver. An anytime algorithm that only ends its last short step is not.
 
     An algorithm may count its work before it offers the trees, or after. Whichever comes first after its first look at
     the budget tells which. If it counts after, a count that passes the limit withdraws the trees since the last one.
@@ -48,6 +51,8 @@ class Recorder:
         self._details: dict[str, float | str | None] = {}
         self._fault: str | None = None
         self._limit_is_fixed = False
+        self._step_began = self._time_limit  # the last offer, or look at the budget, within the time limit
+        self._late_answer: float | None = None  # when it came
         self.evaluations = self.generations = 0
 
     @property
@@ -82,6 +87,7 @@ class Recorder:
         if self._checked is None:
             self._counts_after = self._uncounted = None
         self._checked = self.evaluations, self.generations
+        self._begin_step(self.seconds)
 
     def bound(self, diameter: int, cost: float) -> None:
         """See `Sink.bound`."""
@@ -131,7 +137,11 @@ class Recorder:
         elif report.kind == "withdraw":
             self.trace.drop_since(report.arguments[0])
             self.front.replace_trees(report.arguments[1])
-        elif report.seconds > self._time_limit or self._past_a_count():
+        elif self._past_a_count():
+            return False
+        elif report.seconds > self._time_limit:
+            if self._late_answer is None and self._is_lost_answer(report):
+                self._late_answer = report.seconds
             return False
         elif report.kind == "bound":
             self.front.add_bound(*report.arguments)
@@ -148,9 +158,16 @@ class Recorder:
 
     def outcome(self, failure: Status | None = None, error: str | None = None) -> Outcome:
         """The run's outcome as things stand, with a `failure` if it has ended in one."""
-        wall_seconds, cpu_seconds, front = self.seconds, self._clock.cpu_seconds, self.front
-        if fault := self._fault or front.contradiction():
+        wall_seconds, cpu_seconds, front = self.seconds, self._clock.cpu_seconds, self.front.for_all_links()
+        if fault := self._fault or self.front.contradiction():
             failure, error = Status.ERROR, fault
+        details = self._details
+        if self._late_answer is not None and not failure:
+            failure, details = Status.TIMEOUT, details | {ANSWERED_LATE: True}
+            error = (
+                f"its answer came {self._late_answer - self._time_limit:.2g} s after the time limit of "
+                f"{self._time_limit:g} s, and does not count. {REMEDY_FOR_LATE_ANSWERS}"
+            )
         success = Status.INFEASIBLE if front.infeasible() else Status.OK
         return Outcome(
             status=failure or (Status.OPTIMAL if front.all_proven() else success),
@@ -160,7 +177,7 @@ class Recorder:
             trace=self.trace.steps(front.diameter_limit),
             lower_bounds=front.lower_bounds(),
             diameter_limit=front.diameter_limit,
-            details=self._details,
+            details=details,
             wall_seconds=wall_seconds,
             cpu_seconds=cpu_seconds,
             evaluations=self.evaluations,
@@ -170,7 +187,20 @@ class Recorder:
     def _past_a_count(self) -> bool:
         return self.evaluations > self._evaluation_limit or self.generations > self._generation_limit
 
+    def _begin_step(self, seconds: float) -> None:
+        if seconds <= self._time_limit:
+            self._step_began = seconds
+
+    def _is_lost_answer(self, late: Report) -> bool:
+        if late.kind not in ("offer", "population"):
+            return False
+        was_long_step = late.seconds - self._step_began > max(self._time_limit / 2, _LEAST_LONG_STEP)
+        if self.front.trees and not was_long_step:
+            return False
+        return any(map(self.front.is_improved_by, late.arguments[0] if late.kind == "population" else late.arguments))
+
     def _note_offer(self, seconds: float) -> None:
+        self._begin_step(seconds)
         if self._counts_after is None:
             self._counts_after = True
         self._uncounted = self._uncounted or (seconds, self.front.trees)

@@ -26,9 +26,9 @@ from instances.building import from_edges, from_upper_triangle
 from instances.limits import MAX_SPARSE_EDGES
 
 
-def require_fit(variant: Variant, graph: Graph) -> None:
-    """Raise InputError if an algorithm cannot be run under a graph's rules."""
-    if graph.root is not None and variant.max_diameter is not None:
+def require_fit(variant: Variant, graph: Graph, limit: int | None) -> None:
+    """Raise InputError if an algorithm cannot be run under a graph's rules. A `limit` replaces its own `diameter`."""
+    if graph.root is not None and limit is None and variant.max_diameter is not None:
         raise InputError(f"with roots the limit is on hops, and not on the diameter. Give {option('hops')}.")
     if variant.obeys_rules:
         return

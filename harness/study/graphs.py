@@ -25,6 +25,7 @@ def graph_table(graph: Graph) -> pa.Table:
         "v": None if graph.ends is None else graph.ends[:, 1],
         "cost": graph.costs,
         "rules": graph.rules.to_json() if graph.rules.identity() or len(graph.rules.existing) else None,
+        "candidate_links": graph.has_candidate_links,
     }
     return pa.Table.from_pylist([row], SCHEMAS["instances"])
 
@@ -47,4 +48,5 @@ def graph_from_row(table: pa.Table, row: int) -> Graph:
         labels=None if small["labels"] is None else tuple(small["labels"]),
         source=small["source"],
         rules=NO_RULES if small["rules"] is None else Rules.from_json(small["rules"]),
+        has_candidate_links=bool(small.get("candidate_links")),
     )

@@ -11,6 +11,7 @@ import pyarrow as pa
 import yaml
 
 from harness.runs.variant import identity_of
+from harness.study.false_claims import candidate_links_column
 
 # What format 1's algorithms were, and what they counted as an evaluation and a generation.
 _BREEDING, _EACH_BOUND = ("a tree", "a population's children"), ("a tree", "a tree for each bound")
@@ -46,6 +47,8 @@ def migrated(study: Path, table: str, rows: pa.Table) -> pa.Table:
         added |= dict.fromkeys(["traceback", "output"], pa.nulls(len(rows), pa.string()))
     for name, column in added.items():
         rows = rows.append_column(name, column)
+    if table == "instances" and "candidate_links" not in rows.column_names:
+        rows = rows.append_column("candidate_links", candidate_links_column(rows))
     return rows
 
 

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterable, Iterator
 from pathlib import Path
+from typing import Any
 
 import yaml
 
@@ -37,9 +38,8 @@ def plugin_files(study: Path, variants: Iterable[Variant]) -> Iterator[File]:
 def _files(folder: Path, plugin: Plugin) -> Iterator[File]:
     yield from ((folder / name, source) for name, source in plugin.sources)
     for number, code in enumerate(plugin.pickled):
-        yield folder / f"{number}.pickle", code.payload
-        yield folder / f"{number}.txt", "\n".join(f"# {file}\n{text}" for file, text in code.cells)
-    pickled = [{"target": code.target, "fingerprint": code.fingerprint, "cells": code.cells} for code in plugin.pickled]
+        yield folder / f"{number}.py", code.source
+    pickled = [{"target": code.target, "fingerprint": code.fingerprint} for code in plugin.pickled]
     yield folder / _MANIFEST, json.dumps({"sources": [name for name, _ in plugin.sources], "pickled": pickled})
 
 
@@ -50,18 +50,19 @@ def read_plugin(folder: Path) -> Plugin:
         if any(not (folder / name).resolve().is_relative_to(folder.resolve()) for name in manifest["sources"]):
             raise ValueError("it names a file outside its folder")
         sources = tuple((name, (folder / name).read_bytes()) for name in manifest["sources"])
-        pickled = tuple(
-            PickledCode(
-                each["target"],
-                each["fingerprint"],
-                (folder / f"{number}.pickle").read_bytes(),
-                tuple(map(tuple, each["cells"])),
-                (),
-            )
-            for number, each in enumerate(manifest["pickled"])
-        )
+        pickled = tuple(_read_code(folder, number, each) for number, each in enumerate(manifest["pickled"]))
     except (OSError, ValueError, KeyError, TypeError) as error:
         raise InputError(f"{folder} cannot be read: {error}") from None
     if (plugin := Plugin(str(folder.resolve()), sources, pickled)).digest != folder.name:
         raise InputError(f"the source in {folder} has been changed since it was stored.")
     return plugin
+
+
+def _read_code(folder: Path, number: int, entry: dict[str, Any]) -> PickledCode:
+    code = PickledCode(entry["target"], entry["fingerprint"], b"")
+    if "cells" in entry:  # format 3 stored a pickle
+        return code._replace(
+            payload=(folder / f"{number}.pickle").read_bytes(), cells=tuple(map(tuple, entry["cells"]))
+        )
+    source = (path := folder / f"{number}.py").read_text(encoding="utf-8")
+    return code._replace(source=source, cells=((str(path), source),))

@@ -8,7 +8,7 @@ import pyarrow.parquet as pq
 from instances import InputError
 from instances.files import retry_if_stale
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 RUN_TABLES = ("fronts", "traces", "runs")  # in the order of writing: a row in `runs` appears when the rest is there
 TUNED_HERE, UNTIMED = "tuned_on_this_graph", "untimed"  # keys of `details`
 _VERSION_KEY = b"treefront.format"
@@ -91,6 +91,7 @@ _COLUMNS = {
         "v": pa.list_(pa.int32()),
         "cost": pa.list_(pa.float64()),
         "rules": pa.string(),
+        "candidate_links": pa.bool_(),
     },
 }
 SCHEMAS = {
@@ -128,11 +129,15 @@ def part_path(study: Path, table: str, part: int) -> Path:
     return study / f"{table}.parquet" / f"part-{part:05}.parquet"
 
 
+def format_of(schema: pa.Schema) -> int:
+    """The format version in a file's schema; 0 for a file that Treefront did not write."""
+    return int((schema.metadata or {}).get(_VERSION_KEY, 0))
+
+
 def part_format(path: Path) -> int:
-    """The format version of a part; 0 for a file that Treefront did not write."""
+    """The format version of a part."""
     try:
-        schema = retry_if_stale(lambda: pq.read_schema(path.absolute()))
-        return int((schema.metadata or {}).get(_VERSION_KEY, 0))
+        return format_of(retry_if_stale(lambda: pq.read_schema(path.absolute())))
     except (OSError, ValueError, pa.ArrowException) as error:
         raise DamagedTableError(f"{path} cannot be read: {error}") from None
 

@@ -16,8 +16,8 @@ from algorithms.parameters import require_count
 from harness.runs.status import FAILED
 from harness.runs.variant import without_limit
 from harness.study.identities import algorithm_keys, diameter_limits, unique_names
+from harness.study.merged_imports import import_versions, merged_published
 from harness.study.proofs import PROVER
-from harness.study.published import read_published
 from harness.study.reader import read_graphs, read_part, read_table
 from harness.study.schema import SCHEMAS, check_format, stored_parts
 from harness.study.selection import as_list, matching, unknown_name
@@ -30,7 +30,8 @@ class StoredStudy:
     """The tables of one or more studies.
 
     `runs` and `published` are read at once. The other tables are read when asked for, and hold the rows of those runs
-    only. `labels` has each run's algorithm without a diameter limit, which is how the analysis names it.
+    only. If one of the runs has been dropped or replaced by then, they raise InputError. `labels` has each run's
+    algorithm without a diameter limit, which is how the analysis names it.
 
     Of a run that is in several studies the last copy counts, unless it failed and another did not. Runs of different
     code are different runs. A graph keeps its first name, and a name, label or run id that two things share gets a
@@ -46,7 +47,8 @@ class StoredStudy:
         runs = pd.concat(
             [read_table(path, "runs", columns).assign(study=str(path)) for path in self.paths], ignore_index=True
         )
-        keys, limits = algorithm_keys(runs), diameter_limits(runs).fillna(-1)
+        versions = import_versions(runs) if len(self.paths) > 1 else ""
+        keys, limits = algorithm_keys(runs.assign(code=runs["code"] + versions)), diameter_limits(runs).fillna(-1)
         same_run = runs[["graph_hash", "seed", "budget"]].assign(key=keys, limit=limits)
         same_run = same_run if len(self.paths) > 1 else runs[["run_id"]]
         failed_first = runs["status"].isin(FAILED).eq(False).argsort(kind="stable")
@@ -55,10 +57,9 @@ class StoredStudy:
         self.labels: pd.Series = labels.reset_index(drop=True)
         self.runs: pd.DataFrame = runs.reset_index(drop=True)
         self._stored_ids = self.runs["run_id"]
-        published = pd.concat(map(read_published, self.paths), ignore_index=True)
-        self.published: pd.DataFrame = published.drop_duplicates(["graph_hash", "diameter", "algorithm"], keep="last")
+        self.published: pd.DataFrame = merged_published(self.paths)
         self.limits: list[int] | None = None  # at which whole fronts are read
-        self._is_selection = False
+        self.whole: StoredStudy | None = None  # of which it is a selection
         if len(self.paths) > 1:
             self._tell_apart()
 
@@ -84,7 +85,7 @@ class StoredStudy:
         )
 
     def select(self, *, algorithm: Any = None, instance: Any = None, budget: Any = None, diameter: Any = None) -> Self:
-        """The study with only some of its runs, as if it had never held the others.
+        """The study with only some of its runs. What the others have proven of a problem still counts.
 
         Each argument is a name or a list of names, which may be globs. `diameter` keeps the runs with those limits, and
         reads whole fronts at them.
@@ -100,8 +101,8 @@ class StoredStudy:
             published &= self.published["diameter"].isin(limits)
         if not kept.any() and not published.any():
             raise InputError("no run of the study fits all of this selection.")
-        selection = self.subset(kept)
-        selection.published, selection.limits = self.published[published], limits
+        selection = self._subset(kept)
+        selection.published, selection.limits, selection.whole = self.published[published], limits, self.whole or self
         return selection
 
     def chosen(self, **wanted: Any) -> tuple[pd.Series, pd.Series]:
@@ -110,14 +111,17 @@ class StoredStudy:
         found = matching(pd.concat(described, ignore_index=True), wanted).to_numpy()
         return pd.Series(found[: len(self.runs)]), pd.Series(found[len(self.runs) :], self.published.index)
 
-    def subset(self, kept: pd.Series) -> Self:
+    def _subset(self, kept: pd.Series) -> Self:
         """The study with only the runs for which this is true."""
         subset = self._copy()
         subset.runs, subset.labels, subset._stored_ids = (
             each[kept].reset_index(drop=True) for each in (self.runs, self.labels, self._stored_ids)
         )
-        subset._is_selection = True
         return subset
+
+    def with_graphs(self, graph_hashes: Collection[str]) -> Self:
+        """The study with only the runs on these graphs."""
+        return self._subset(self.runs["graph_hash"].isin(graph_hashes))
 
     def rename(self, names: Mapping[str, str]) -> Self:
         """The study with other names for some of its algorithms or instances. Nothing stored changes."""
@@ -195,7 +199,14 @@ class StoredStudy:
                 places = pc.index_in(rows["run_id"], stored)
                 rows = rows.set_column(names.index("run_id"), "run_id", shown.take(places))
                 pieces.append(rows.filter(pc.is_valid(places)))
+            self._require_unchanged(path, own.index)
         return pa.concat_tables(pieces).to_pandas()
+
+    def _require_unchanged(self, path: Path, runs: pd.Index) -> None:
+        """Call this after reading. A transaction shows all its files at once, so unchanged runs had their own rows."""
+        loaded = pd.DataFrame({"run_id": self._stored_ids[runs], "sweep": self.runs["sweep"][runs]})
+        if len(loaded.merge(read_table(path, "runs", ["run_id", "sweep"]).drop_duplicates())) < len(loaded):
+            raise InputError(f"this study is out of date: runs of {path} were dropped or replaced. Load it again.")
 
     @cached_property
     def instances(self) -> pd.DataFrame:
@@ -243,7 +254,7 @@ class StoredStudy:
     def commands(self) -> list[str]:
         """The commands that made the study, oldest first. A selection has only those that made its runs."""
         files = [file for path in self.paths for file in sorted((path / "sweeps").glob("*.yaml"))]
-        if self._is_selection:
+        if self.whole:
             sweeps = self.runs[["study", "sweep"]].drop_duplicates().itertuples(index=False)
             own = {Path(study, "sweeps", f"{sweep:04}.yaml") for study, sweep in sweeps}
             files = [file for file in files if file in own]

@@ -17,7 +17,7 @@ from typing import BinaryIO
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from instances.files import retry_if_stale
+from instances.files import copy_permissions, retry_if_stale
 
 _STAGING = ".staging"
 _DESTINATIONS = "destinations.json"
@@ -33,6 +33,7 @@ def commit(study: Path, files: Iterable[File]) -> None:
     try:
         for path, content in files:
             _write(staging / str(len(destinations)), content)
+            copy_permissions(path, staging / str(len(destinations)))
             destinations.append(path.relative_to(study).as_posix())
         _write(staging / "list", json.dumps(destinations))
         (staging / "list").replace(staging / _DESTINATIONS)

@@ -12,7 +12,7 @@ from harness.pool.platforms import require_posix
 from harness.pool.worker.messages import RunnerSetup, RunRequest
 from harness.pool.worker.supervisor import Supervisor
 from harness.runs.execution import execute
-from harness.runs.outcome import Outcome
+from harness.runs.outcome import ANSWERED_LATE, Outcome
 from harness.runs.result import result_of
 from harness.runs.run import new_run
 from harness.runs.status import FAILED, Status
@@ -22,6 +22,7 @@ from instances.building import from_edges, from_upper_triangle
 from instances.tolerance import Tolerance
 
 _SECONDS = 0.5
+_LARGER_GRAPH = "euclidean-n30-s1"
 _LATENESS = 0.25  # beyond the limit; generous, since the machine may be busy
 _EVALUATIONS, _GENERATIONS = 23, 3  # primes, so that no batch ends on the limit by chance
 _SECONDS_TO_COUNT = 10  # only there to end an algorithm that ignores a count
@@ -66,9 +67,13 @@ def check_variant(variant: Variant) -> Iterator[CheckResult]:
         slowest = max(outcome.wall_seconds or 0.0 for outcome in outcomes)
         late = f"took {slowest:.2f} s of {_SECONDS} s. Return once budget.spent(sink)."
         is_late = slowest > _SECONDS + _LATENESS
-        # The first graph is the only one that an algorithm cannot finish at once.
+        # Of the tiny graphs, the first is the only one that an algorithm cannot finish at once.
         runs = outcomes[0].status in (Status.OK, Status.OPTIMAL, Status.INFEASIBLE)
         yield CheckResult("keeps its time limit", late if is_late else None, reached=runs or is_late)
+        # A solver finishes the tiny graphs early, and so only here shows what it does when its time is up.
+        larger = attempt(load_instance(_LARGER_GRAPH), Budget(seconds=_SECONDS)) if runs else None
+        lost = larger.error if larger and larger.details.get(ANSWERED_LATE) else None
+        yield CheckResult("answers before its time limit", lost, reached=runs)
 
         graph, counted = _graphs()["a complete graph"], Budget(seconds=_SECONDS_TO_COUNT, evaluations=_EVALUATIONS)
         first = attempt(graph, counted, seed=1) if runs else None

@@ -45,7 +45,8 @@ class Replay(NamedTuple):
 def variant_to_replay(study: Path, row: dict[str, Any], folders: Sequence[Path], *, stored_code: bool) -> Variant:
     """The variant of a stored run.
 
-    Without `stored_code`, the study can name only our own solvers, or a plug-in in the user's `folders`.
+    Without `stored_code`, the study can name only our own solvers, or a plug-in in the user's `folders` that did
+    not come with a study.
     """
     target, params, name = row["target"], json.loads(row["params"]), row["algorithm_name"]
     if target in (PROVER, IMPORTED, None):
@@ -55,11 +56,11 @@ def variant_to_replay(study: Path, row: dict[str, Any], folders: Sequence[Path],
     if stored_code:
         return VariantMaker(name, folders, plugin=read_plugin(folder) if folder else None).make(config)
     named = [target, *filter(None, (target_in(params.get(key)) for key in EncodedMethod.code_params))]
-    foreign = [
-        each
-        for each in named
-        if not Plugin.find(each.rpartition(".")[0], folders) and not (each == target and is_ours(target, ""))
-    ]
+    foreign = []
+    for each in named:
+        plugin = Plugin.find(each.rpartition(".")[0], folders)
+        if _came_with_a_study(plugin, study) if plugin else not (each == target and is_ours(target, "")):
+            foreign.append(each)
     others = {key: value for key, value in params.items() if key not in EncodedMethod.code_params}
     if foreign or "command" in params or any("'_target_'" in repr(value) for value in others.values()):
         where = f"The study has its source in {folder}." if folder else "Treefront show prints what it names."
@@ -68,6 +69,17 @@ def variant_to_replay(study: Path, row: dict[str, Any], folders: Sequence[Path],
             "If you trust that, give --run-stored-code. For your own copy of a plug-in, give --config-dir."
         )
     return VariantMaker(name, folders).make(config)
+
+
+def _came_with_a_study(plugin: Plugin, study: Path) -> bool:
+    """Whether a file of a plug-in lies in any study, or in a folder below the plug-in's own that holds this one."""
+    for name, _ in plugin.sources:
+        path = Path(plugin.folder, name)
+        if any((folder / "runs.parquet").is_dir() for folder in (*path.parents, *path.resolve().parents)):
+            return True
+        if study.resolve().is_relative_to(Path(plugin.folder, Path(name).parts[0]).resolve()):
+            return True
+    return False
 
 
 def code_note(variant: Variant, row: dict[str, Any]) -> str | None:

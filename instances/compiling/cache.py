@@ -16,12 +16,13 @@ from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
-from numba.core import serialize
+from numba.core import config, serialize
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
 from numba.core.compiler_lock import global_compiler_lock
 
 from instances.compiling.folders import folders_for
+from instances.errors import InputError
 from instances.files import drafted
 from instances.process import collector_paused
 
@@ -37,6 +38,8 @@ _on_miss: list[Callable[[str], None]] = []
 
 def cached(dispatcher: Any) -> Any:
     """Give a function from `numba.njit` a disk cache, and return it."""
+    if config.DISABLE_JIT:  # as plain Python, kernels that count on integers of a fixed width would be wrong
+        raise InputError("Treefront's solvers work only when they are compiled. Unset NUMBA_DISABLE_JIT.")
     function = dispatcher.py_func
     dispatcher._cache = disk = _KernelCache(function, dispatcher.targetoptions.get("_nrt", True))
     dispatcher.compile = partial(_load_or_compile, disk, dispatcher.compile)

@@ -174,7 +174,6 @@ def points_graph(source: Source, points: FloatArray, labels: Sequence[str], metr
     names = [labels[v] for v in np.flatnonzero(kept).tolist()]
     if len(names) <= MAX_COMPLETE_VERTICES or source.format != "points":
         return from_points(points[kept], metric=metric, name=source.place, labels=names)
-    source.origin.has_candidate_links = True
     sites = Graph(name=source.place, n=len(names), coordinates=points[kept], metric=metric, labels=tuple(names))
     return candidate_graph(sites)
 

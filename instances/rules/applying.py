@@ -7,12 +7,12 @@ import numpy as np
 
 from instances.advice import option
 from instances.arrays import FloatArray, IntArray
-from instances.building import components, from_edges
+from instances.building import components
+from instances.editing import with_costs, with_edges, with_links
 from instances.errors import InputError
 from instances.graph import Graph
-from instances.limits import MAX_SPARSE_EDGES
 from instances.metrics import METRICS
-from instances.readers.maps.candidates import candidate_graph, links_to_nearest
+from instances.readers.maps.candidates import cheapest_links, links_to_nearest
 from instances.rules.naming import SiteNames, link_name, listed
 from instances.rules.options import RuleOptions
 from instances.rules.rules import Rules, among
@@ -49,7 +49,7 @@ def with_rules(graph: Graph, options: RuleOptions) -> Graph:
     notes = [*graph.notes, *_remarks(graph, stated)]
     stated = stated._replace(existing=stated.existing[~among(stated.existing, stated.forbidden)])
     existing_costs = link_prices(graph, stated.existing)
-    edited = _edited(graph, stated, notes)
+    edited = _edited(graph, stated)
     if len(lost := _out_of_reach(edited, stated.roots)):
         complaint = f"{len(lost):,} of {graph.n:,} sites are out of reach"
         if options.unreachable != "drop":
@@ -67,7 +67,7 @@ def with_rules(graph: Graph, options: RuleOptions) -> Graph:
 
 def link_prices(graph: Graph, links: IntArray) -> FloatArray:
     """What some links cost before any rule; NaN for one that cannot be built."""
-    if graph.origin.has_candidate_links:
+    if graph.has_candidate_links:
         assert graph.coordinates is not None and graph.metric is not None
         return METRICS[graph.metric](graph.coordinates[links[:, 0]], graph.coordinates[links[:, 1]])
     costs = graph.edge_costs(links)
@@ -120,48 +120,32 @@ def _remarks(graph: Graph, stated: StatedRules) -> list[str]:
     ]
 
 
-def _edited(graph: Graph, stated: StatedRules, notes: list[str]) -> Graph:
+def _edited(graph: Graph, stated: StatedRules) -> Graph:
     """The graph without its forbidden and overlong links, and with its existing ones at no cost."""
-    if graph.complete and not len(stated.forbidden) and stated.max_link is None:
-        if not len(stated.existing):
-            return graph
-        costs = graph.all_costs()
-        costs[graph.edge_places(stated.existing)] = 0.0
-        return replace(graph, costs=costs)
-    longest = np.inf if stated.max_link is None else stated.max_link
-    if graph.costs is None and sum(int((row <= longest).sum()) for row in graph.upper_rows()) > MAX_SPARSE_EDGES:
-        graph = candidate_graph(graph)
-        notes.append(graph.notes[-1])
-    ends, costs = _edges_up_to(graph, longest)
-    if graph.origin.has_candidate_links and len(stated.roots):
-        added = links_to_nearest(graph, stated.roots)
-        added = added[link_prices(graph, added) <= longest]
-        ends, costs = np.concatenate([ends, added]), np.append(costs, link_prices(graph, added))
-    allowed, new_kept = ~among(ends, stated.forbidden), stated.kept[~among(stated.kept, stated.existing)]
-    ends = np.concatenate([ends[allowed], new_kept, stated.existing])
-    costs = np.concatenate([costs[allowed], link_prices(graph, new_kept), np.zeros(len(stated.existing))])
-    return _with_edges(graph, ends, costs)
-
-
-def _edges_up_to(graph: Graph, longest: float) -> tuple[IntArray, FloatArray]:
-    if not graph.complete:
-        ends, costs = graph.edges()
-        return ends[costs <= longest], costs[costs <= longest]
-    rows = [(u + 1 + np.flatnonzero(row <= longest), row[row <= longest]) for u, row in enumerate(graph.upper_rows())]
-    heads, prices = zip(*rows, strict=True)
-    tails = np.repeat(np.arange(graph.n), list(map(len, heads)))
-    return np.column_stack([tails, np.concatenate(heads)]), np.concatenate(prices)
-
-
-def _with_edges(graph: Graph, ends: IntArray, costs: FloatArray) -> Graph:
-    """Of parallel edges the cheapest stays."""
-    simple = from_edges(graph.n, ends, costs, name=graph.name, connected=False)
-    return replace(graph, ends=simple.ends, costs=simple.costs)
+    if graph.has_candidate_links:
+        added = [stated.kept]
+        if len(stated.roots):
+            added.append(links_to_nearest(graph, stated.roots))
+        if len(stated.forbidden):  # the minimum spanning tree may need other links in their place
+            added.append(cheapest_links(graph, stated.forbidden))
+        links = np.concatenate(added)
+        graph = with_links(graph, links, link_prices(graph, links))
+    if not len(stated.forbidden) and not len(stated.existing) and stated.max_link is None:
+        return graph
+    graph = with_links(graph, stated.existing, np.zeros(len(stated.existing)))
+    costs = graph.all_costs()
+    if stated.max_link is not None:
+        costs[costs > stated.max_link] = np.inf
+    forbidden = graph.edge_places(stated.forbidden)
+    costs[forbidden[forbidden >= 0]] = np.inf
+    costs[graph.edge_places(stated.kept)] = graph.edge_costs(stated.kept)
+    costs[graph.edge_places(stated.existing)] = 0.0
+    return with_costs(graph, costs)
 
 
 def _out_of_reach(graph: Graph, roots: IntArray) -> IntArray:
     """The vertices that no path joins to a root; without roots, those outside the largest component."""
-    if graph.ends is None:
+    if graph.ends is None or graph.m > (graph.n - 1) * (graph.n - 2) // 2:  # too many edges to leave a vertex out
         return np.empty(0, np.int64)
     _, component = components(graph.n, graph.ends)
     return np.flatnonzero(~np.isin(component, component[roots] if len(roots) else np.bincount(component).argmax()))
@@ -177,7 +161,7 @@ def _without(graph: Graph, stated: StatedRules, lost: IntArray) -> tuple[Graph, 
     labels = tuple(graph.label(v) for v in np.flatnonzero(stays).tolist())
     points = None if graph.coordinates is None else graph.coordinates[stays]
     smaller = replace(graph, n=len(labels), labels=labels, coordinates=points)
-    return _with_edges(smaller, renumbered(ends), costs[stays[ends].all(axis=1)]), stated._replace(
+    return with_edges(smaller, renumbered(ends), costs[stays[ends].all(axis=1)]), stated._replace(
         roots=number[stated.roots], kept=renumbered(stated.kept), existing=renumbered(stated.existing)
     )
 
@@ -202,7 +186,8 @@ def _with_roots_joined(graph: Graph, rules: Rules) -> Graph:
             others = everyone[everyone != root]
             costs[graph.edge_places(np.column_stack([np.full(len(others), root), others]))] = cheapest[others]
         return replace(graph, costs=costs, rules=rules)
-    (ends, costs), linked = graph.edges(), np.flatnonzero(cheapest < np.inf)
-    between_sites, to_first = ~is_root[ends].any(axis=1), np.column_stack([np.full(len(linked), first), linked])
-    ends, costs = np.concatenate([ends[between_sites], to_first]), np.append(costs[between_sites], cheapest[linked])
-    return replace(_with_edges(graph, ends, costs), rules=rules)
+    ends, costs = graph.edges()
+    between_sites = with_costs(graph, np.where(is_root[ends[:, 0]] | is_root[ends[:, 1]], np.inf, costs))
+    linked = np.flatnonzero((cheapest < np.inf) & (everyone != first))
+    to_first = np.sort(np.column_stack([np.full(len(linked), first), linked]), axis=1)
+    return replace(with_links(between_sites, to_first, cheapest[linked]), rules=rules)

@@ -68,7 +68,7 @@ def test_check_notices_an_overrun_and_skips_what_it_never_reached(command):
     printed = command("check", "batch", "--config-dir", PLUGINS, "--set", "population=10", status=1).out
     assert "FAILED  keeps max_evaluations: counted 30 of 23" in printed and "ok      keeps max_generations" in printed
     printed = command("check", "raises", "--config-dir", PLUGINS, status=1).out
-    assert "ok " not in printed and printed.count("skipped") == 3
+    assert "ok " not in printed and printed.count("skipped") == 4
 
 
 @pytest.mark.parametrize("algorithm", [LevelEa(tournament=10**9, population=2), Memetic(moves_per_vertex=10**9)])

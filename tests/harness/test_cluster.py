@@ -13,7 +13,6 @@ from pathlib import Path
 
 import pytest
 
-from harness.pool.cluster.versions import has_tokens
 from harness.runs.provenance import PACKAGES, ROOT
 from tests.support.running import finished, started, treefront, wait_until
 from tests.support.sweeping import assert_stored_once, stored, unruly_sweep, without_private_parts
@@ -96,12 +95,12 @@ def test_a_worker_without_treefront_is_refused(tmp_path, cluster):
 
 
 def test_another_version_of_ray_is_named_with_the_command_that_fixes_it(tmp_path, cluster):
-    (record := tmp_path / "ray-2.48.0.dist-info").mkdir()
-    (record / "METADATA").write_text("Name: ray\nVersion: 2.48.0\n")
+    (record := tmp_path / "ray-2.52.9.dist-info").mkdir()
+    (record / "METADATA").write_text("Name: ray\nVersion: 2.52.9\n")
     environment = cluster.env | {"PYTHONPATH": str(tmp_path)}
     printed = treefront(tmp_path, "sweep", f"ray.address={cluster.address}", env=environment, status=2)
     (line,) = printed.stderr.splitlines()
-    assert "this is Ray 2.48.0" in line and line.endswith(f"Run: pip install ray=={version('ray')}")
+    assert "this is Ray 2.52.9" in line and line.endswith(f"Run: pip install ray=={version('ray')}")
 
 
 def test_a_cluster_can_be_joined_without_rays_private_parts(tmp_path, cluster):
@@ -112,7 +111,6 @@ def test_a_cluster_can_be_joined_without_rays_private_parts(tmp_path, cluster):
     assert (tmp_path / "asked").exists() and set(stored(tmp_path)["status"]) == {"ok"}
 
 
-@pytest.mark.skipif(not has_tokens(), reason="this Ray has no tokens")
 @pytest.mark.parametrize("token", [{"RAY_AUTH_TOKEN": ""}, {"RAY_AUTH_TOKEN": "wrong"}, {"RAY_AUTH_MODE": "disabled"}])
 def test_a_missing_or_wrong_token_is_named(tmp_path, cluster, token):
     printed = treefront(tmp_path, "sweep", f"ray.address={cluster.address}", env=cluster.env | token, status=2)

@@ -13,7 +13,7 @@ from instances.compiling.cache import COMPILING_NOTE, KERNELS
 from instances.compiling.folders import source_files
 from tests.support import kernel_table
 from tests.support.inline_pool import inline_pool
-from tests.support.running import TREEFRONT
+from tests.support.running import TREEFRONT, treefront
 
 KERNEL = """
 import resource, signal, sys
@@ -183,3 +183,8 @@ print("scipy.sparse.csgraph" in sys.modules)
 
 def test_no_module_is_imported_while_a_run_s_clock_runs():
     assert python(ON_THE_CLOCK) == "True\n"
+
+
+def test_numba_without_its_compiler_is_refused_by_name(tmp_path):
+    done = treefront(tmp_path, "solve", "euclidean-n6-s1", env={"NUMBA_DISABLE_JIT": "1"}, status=2)
+    assert done.stderr.count("\n") == 1 and "Unset NUMBA_DISABLE_JIT" in done.stderr

@@ -195,7 +195,6 @@ def test_an_experiment_may_name_algorithms_and_hold_sweeps(command, text, argume
 @pytest.mark.parametrize(
     ("path", "text", "argument", "warning"),
     [
-        ("experiment/mine", "seed: 4", "experiment=mine", "@package _global_"),
         (
             "experiment/mine",
             GLOBAL + "hydra: {sweep: {dir: there}}",
@@ -203,13 +202,6 @@ def test_an_experiment_may_name_algorithms_and_hold_sweeps(command, text, argume
             "hydra.sweep.dir has no effect",
         ),
         ("experiment/mine", GLOBAL + "hydra: {job: {chdir: true}}", "experiment=mine", "hydra.job.chdir has no effect"),
-        ("experiment/mine", GLOBAL + "hydra: {job: {env_set: {A: b}}}", "experiment=mine", "gives every run A"),
-        (
-            "algorithm/moea",
-            "_target_: algorithms.evolutionary.Moea",
-            "algorithm=moea",
-            "own algorithm/moea.yaml comes first",
-        ),
         ("config", "seed: 5", "seed=1", "own config.yaml comes first"),
         ("unused", "", "hydra.verbose=true", "hydra.verbose has no effect"),
         (
@@ -224,6 +216,18 @@ def test_what_has_no_effect_gets_a_warning(command, path, text, argument, warnin
     write(f"conf/{path}.yaml", text)
     rows, warnings = listed(command, argument)
     assert rows and warning in warnings and warnings.count("\n") == 1
+
+
+@pytest.mark.parametrize(
+    ("path", "text", "cause"),
+    [
+        ("experiment/mine", "seed: 4", "@package _global_"),
+        ("algorithm/moea", "_target_: algorithms.evolutionary.Moea", "own algorithm/moea.yaml comes first"),
+    ],
+)
+def test_a_file_that_was_asked_for_and_would_have_no_effect_is_refused(command, path, text, cause):
+    write(f"conf/{path}.yaml", text)
+    assert cause in command("sweep", "--config-dir", "conf", path.replace("/", "="), "dry_run=true", status=2).err
 
 
 def test_each_experiment_keeps_its_own_settings(command):

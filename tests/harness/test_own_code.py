@@ -127,7 +127,7 @@ def test_editing_a_cell_makes_new_code_and_running_it_again_does_not(tmp_path):
     program = f"{first}\nfrom harness.runs.plugins import Plugin\nprint(Plugin.of(Mine).digest)"
     done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, cwd=tmp_path)
     assert done.stdout.strip() == study.runs["code"][0].partition("+")[2], "another process gives other code"
-    assert "def hub(seed)" in (tmp_path / "study/plugins" / done.stdout.strip() / "0.txt").read_text()
+    assert "def hub(seed)" in (tmp_path / "study/plugins" / done.stdout.strip() / "0.py").read_text()
 
 
 def test_a_global_that_cannot_be_pickled_stops_only_a_sweep(tmp_path):

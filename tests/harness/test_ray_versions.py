@@ -23,9 +23,9 @@ def ours(monkeypatch):
 @pytest.mark.parametrize(
     ("ray", "python", "command"),
     [
-        ("2.47.1", "3.11.7", "pip install ray==2.47.1"),
+        ("2.52.1", "3.11.7", "pip install ray==2.52.1"),
         ("2.54.0", "3.11.9", "uv venv --python 3.11.9"),
-        ("2.40.0", "3.11.7", "on every node run: pip install ray==2.54.0"),
+        ("2.51.2", "3.11.7", "on every node run: pip install ray==2.54.0"),
     ],
 )
 def test_a_mismatch_is_one_line_with_both_versions_and_a_command(ours, ray, python, command):
@@ -49,19 +49,9 @@ def test_the_versions_are_read_from_rays_own_error():
     assert versions.versions_in(refusal.value) == ("2.9.3", "3.10.4")
 
 
-@pytest.mark.parametrize(
-    ("ray", "is_local", "mode", "is_said"),
-    [
-        ("2.51.2", True, "", True),
-        ("2.52.0", True, "", False),
-        ("2.47.0", False, "", False),
-        ("2.47.0", False, "token", True),
-    ],
-)
-def test_a_ray_without_tokens_is_named_where_one_was_meant_to_have_them(monkeypatch, ray, is_local, mode, is_said):
-    monkeypatch.setattr(versions, "version", lambda name: ray)
-    monkeypatch.setenv("RAY_AUTH_MODE", mode)
-    assert (f"Ray {ray} has no token authentication" in (versions.note_on_tokens(is_local) or "")) == is_said
+def test_a_ray_without_authentication_is_never_started(monkeypatch, command):
+    monkeypatch.setattr(versions, "version", lambda name: "2.51.2")
+    assert "Ray 2.51.2 has no authentication" in command("sweep", "study=study", status=2).err
 
 
 def test_one_module_has_all_the_private_parts():

@@ -1,6 +1,5 @@
 """A sweep whose driver, worker or head is somewhere unusual, or goes away."""
 
-from harness.pool.cluster.versions import has_tokens
 from tests.support.hosts import HEAD
 from tests.support.running import TREEFRONT, wait_until
 from tests.support.sweeping import assert_stored_once, stored, unruly_sweep
@@ -18,7 +17,7 @@ def test_a_sweep_survives_a_cut_and_a_dead_head(tmp_path, hosts):
 
     outside = hosts.run(3, TREEFRONT, *sweep, f"ray.address={HEAD}", status=2)
     assert "host3, is no node" in outside and f"ray start --address {HEAD} --num-cpus 0" in outside
-    assert len(outside.splitlines()) == 2 + (not has_tokens())
+    assert len(outside.splitlines()) == 2
 
     hosts.start_node(3, 0)
     driver = hosts.sweep(3, *sweep)

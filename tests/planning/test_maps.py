@@ -135,7 +135,6 @@ def test_candidate_links_hold_the_minimum_spanning_tree(metric):
         else minimum_spanning_tree(complete).cost
     )
     assert graph.m < 15 * graph.n and minimum_spanning_tree(graph).cost == pytest.approx(expected)
-    assert "Proofs and bounds hold for those links only" in graph.notes[-1]
 
 
 def test_no_file_leads_to_another(tmp_path):

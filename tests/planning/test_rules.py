@@ -209,6 +209,11 @@ def test_a_key_called_root_that_a_path_reads_stays_the_users_own(command):
     assert "euclidean-n5-s1" in printed.out and "a key of your own" in printed.err
 
 
+def test_a_root_that_names_the_study_is_still_a_root(command):
+    printed = command("sweep", "instance=euclidean-n5-s1", "root=3", "study=from-${root}", "dry_run=true")
+    assert "hops count from 3" in printed.err and "Study: from-3" in printed.out
+
+
 @pytest.mark.parametrize("roots", range(3))
 def test_dives_obey_every_rule_and_a_longer_run_extends_a_shorter_one(roots):
     graph = load_instance("euclidean-n40-s3")

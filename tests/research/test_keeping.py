@@ -55,10 +55,11 @@ def test_a_report_on_a_selection_is_that_of_a_study_of_those_runs(limits_study, 
         {path.relative_to(folder): path.read_bytes() for path in Path(folder).rglob("*") if path.is_file()}
         for folder in ("expected", "selected")
     )
-    assert (
-        len(expected) > 40
-        and [path for path in {*expected, *selected} if expected.get(path) != selected.get(path)] == []
-    )
+    differing = [path for path in {*expected, *selected} if expected.get(path) != selected.get(path)]
+    assert len(expected) > 40 and differing == [Path("tables/references.csv")]
+    # The selection keeps the lower bounds of level_ea, which it leaves out.
+    without, with_bounds = (pd.read_csv(Path(folder, *differing)) for folder in ("expected", "selected"))
+    assert (with_bounds.pop("proven_gap") < without.pop("proven_gap")).all() and with_bounds.equals(without)
 
 
 def test_renaming_changes_every_table_and_nothing_stored(limits_study, tmp_path, command):

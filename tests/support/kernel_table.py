@@ -20,7 +20,9 @@ from harness.compiling.signatures import TABLE, algorithm_key, spelled
 from harness.config.shipped import config_names, read_config
 from harness.study.proofs import PROVER
 from harness.workflows.solve.one_run import variant_of
+from instances import limits, load_instance
 from instances.compiling.cache import KERNELS
+from instances.readers.maps.candidates import candidate_graph
 from tests.support.inline_pool import inline_pool
 
 # By config; the others get `SHORT`. Each is just long enough to call what a run of some seconds would.
@@ -46,6 +48,14 @@ def prove():
     return PROVER
 
 
+def many_sites():
+    """The kernels for candidate links, and for a dense graph."""
+    sites = load_instance("euclidean-n30-s1")
+    solve(candidate_graph(sites), "anneal", 300)
+    with patch.object(limits, "MAX_SPARSE_EDGES", 0):
+        return solve(sites, "anneal", 300, forbid=[(0, 1)])
+
+
 def typical_runs():
     """Functions that each make one run, and return its algorithm's key."""
     for name in config_names():
@@ -65,6 +75,7 @@ def other_runs():
     for algorithm in ("anneal_bounds", "exact", "ott", "rgh", "brkga", "lbsa", "level_ea", "memetic", "moea", "nsga2"):
         yield partial(solve, sparse, algorithm, 300_000 if algorithm in ("anneal_bounds", "exact") else 300)
     yield partial(solve, "euclidean-n30-s1", "anneal_bounds", 300_000, root=[0, 1], keep=[(2, 3), (3, 4)])
+    yield many_sites
     yield partial(preorder, np.array([-1, 0, 0], np.int32))  # for graphs of thousands of vertices
     yield partial(solve, "euclidean-n30-s1", "memetic", 40, moves_per_vertex=20_000)
     yield partial(sample_sum_chances, (1, 2, 1), 2)
@@ -78,7 +89,7 @@ def other_runs():
 def import_all_kernels():
     for module in pkgutil.walk_packages(algorithms.__path__, "algorithms."):
         importlib.import_module(module.name)
-    for name in ("harness.analysis.rank_sums", "harness.checker.proof"):
+    for name in ("harness.analysis.rank_sums", "harness.checker.proof", "instances.readers.maps.spanning"):
         importlib.import_module(name)
 
 

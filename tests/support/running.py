@@ -15,7 +15,7 @@ from algorithms import Budget
 from harness.runs.execution import execute
 
 TREEFRONT = str(Path(sys.executable).with_name("treefront"))
-_MACHINE_NOTES = re.compile(r"^note: (compiling for this machine|Ray \S+ has no token).*\n", re.MULTILINE)
+_MACHINE_NOTES = re.compile(r"^note: compiling for this machine.*\n", re.MULTILINE)
 _MARK = "TREEFRONT_TEST_MARK"
 
 
@@ -61,7 +61,7 @@ def started(folder, *arguments, env=None, **options):
 
 
 def finished(process):
-    """Without the notes that depend on the state of the kernel cache, or on the version of Ray."""
+    """Without the note that depends on the state of the kernel cache."""
     out, err = process.communicate(timeout=300)
     return subprocess.CompletedProcess(process.args, process.returncode, out, _MACHINE_NOTES.sub("", err))
 

@@ -7,11 +7,10 @@ import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import chdir, contextmanager
-from importlib.metadata import version
 from pathlib import Path
 
 from harness.pool.cluster.ray_internals import HeadClient, head_client, node_option, running_head
-from harness.pool.cluster.versions import has_tokens, version_mismatch, versions_in
+from harness.pool.cluster.versions import version_mismatch, versions_in
 from instances.errors import InputError
 
 _CONNECT_SECONDS = 5
@@ -54,12 +53,7 @@ def _refusal(head: str, error: Exception) -> InputError:
     """The error for an exception from Ray."""
     if (versions := versions_in(error)) and (mismatch := version_mismatch(head, *versions)):
         return mismatch
-    if not has_tokens() and "InvalidAuthToken" in str(error):
-        return InputError(
-            f"the cluster at {head} asks for a token, so it has a newer Ray than this one, {version('ray')}. "
-            "Run `ray --version` on its head, and here: pip install ray==THAT_VERSION"
-        )
-    if "AuthenticationError" in type(error).__name__:  # older versions of Ray lack the class
+    if "AuthenticationError" in type(error).__name__:
         return InputError(
             f"the Ray cluster at {head} needs its token, which is missing or wrong. Set RAY_AUTH_MODE=token, "
             "and RAY_AUTH_TOKEN or RAY_AUTH_TOKEN_PATH as on the head node."

@@ -16,7 +16,7 @@ from typing import Any, Self
 
 from harness.errors import SweepError
 from harness.pool.cluster.events import Command, Event, NodeList, Refused
-from harness.pool.cluster.versions import note_on_tokens
+from harness.pool.cluster.versions import require_tokens
 from harness.runs.provenance import ROOT
 from harness.terminal import say
 
@@ -43,8 +43,7 @@ class Link:
         self._healthy = False
 
     def __enter__(self) -> Self:
-        if note := note_on_tokens(self.is_local):
-            say(note)
+        require_tokens()
         self._connection, far_end = Pipe()
         self._output, self._readable = tempfile.TemporaryFile(), select.poll()
         self._readable.register(self._connection, select.POLLIN)

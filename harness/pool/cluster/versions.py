@@ -14,20 +14,13 @@ _FIRST_WITH_TOKENS = Version("2.52")
 _MISMATCH = re.compile(r"cluster was started with:\s*Ray: (\S+)\s*Python: (\S+)")
 
 
-def has_tokens() -> bool:
-    """Whether the installed Ray has token authentication."""
-    return Version(version("ray")) >= _FIRST_WITH_TOKENS
-
-
-def note_on_tokens(is_local: bool) -> str | None:
-    """The warning for a Ray without token authentication, if we or the user meant it to have some."""
-    if has_tokens() or not (is_local or os.environ.get("RAY_AUTH_MODE")):
-        return None
-    who = "other users of this machine" if is_local else "anyone who can reach the cluster"
-    return (
-        f"note: Ray {version('ray')} has no token authentication, so {who} can run code through it. "
-        f"Ray {_FIRST_WITH_TOKENS} and later have it."
-    )
+def require_tokens() -> None:
+    """Raise InputError if the installed Ray has no token authentication. pip only warns when it downgrades Ray."""
+    if Version(version("ray")) < _FIRST_WITH_TOKENS:
+        raise InputError(
+            f"Ray {version('ray')} has no authentication, so anyone who can reach it could run code as you. "
+            f"Run: pip install '{_accepted_rays()}'"
+        )
 
 
 def versions_in(error: Exception) -> tuple[str, str] | None:

@@ -9,11 +9,13 @@ from dataclasses import replace
 from functools import cache
 from logging.handlers import BufferingHandler
 from multiprocessing.connection import Connection
+from typing import Any
 
 import psutil
 
 from harness.pool.worker.messages import ClockChanged, KilledRun, NeedGraph
 from harness.pool.worker.output import kept_output
+from harness.runs.environment_values import private_values, redacted
 from harness.runs.execution import execute, recover
 from harness.runs.failures import describe, traceback_text
 from harness.runs.journal import Journal
@@ -53,7 +55,7 @@ class Runner:
             if self._log.buffer:
                 outcome = replace(outcome, warnings=[record.getMessage() for record in self._log.buffer])
                 self._log.flush()
-            self._supervisor.send(answer_of(outcome, provenance))
+            self._supervisor.send(answer_of(_without_private_values(outcome), provenance))
 
     def _execute(self, run: Run, graph: Graph) -> Outcome:
         self._journal.clear()
@@ -94,6 +96,18 @@ class Runner:
                 del self._graphs[next(iter(self._graphs))]
         self._graphs[graph_hash] = graph
         return graph
+
+
+def _without_private_values(outcome: Outcome) -> Outcome:
+    """The outcome with the values of this process's environment taken out of all its text."""
+    texts = {name: text for name in ("error", "traceback", "output") if (text := getattr(outcome, name))}
+    notes = {name: note for name, note in outcome.details.items() if isinstance(note, str)}
+    if not texts and not notes:
+        return outcome
+    names = private_values(os.environ, os.environ)
+    changes: dict[str, Any] = {name: redacted(text, names) for name, text in texts.items()}
+    details = outcome.details | {name: redacted(note, names) for name, note in notes.items()}
+    return replace(outcome, details=details, **changes)
 
 
 _built = cache(Variant.build)

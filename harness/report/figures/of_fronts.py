@@ -15,7 +15,7 @@ from algorithms.front import Point
 from algorithms.milestones import MILESTONES
 from harness.analysis.attainment import attainment_difference, attainment_surface
 from harness.analysis.history import population_at
-from harness.analysis.indicators import gaps
+from harness.analysis.indicators import NO_GAP, gaps
 from harness.report.figures.canvas import Canvas
 from harness.report.figures.drawing import front_with_trees, spread_over
 from harness.report.figures.instance_runs import InstanceRuns
@@ -59,6 +59,8 @@ def fronts(canvas: Canvas, cell: InstanceRuns) -> Figure:
 
 def gap_by_diameter(canvas: Canvas, cell: InstanceRuns) -> Figure:
     """A figure of each algorithm's gap at each diameter, with median and quartiles."""
+    if cell.runs["gap"].isna().all():
+        return canvas.nothing_to_show(NO_GAP)
     axes = canvas.axes(f"{cell.title}: median and quartiles", cell.objective, "cost gap, %", list(cell.members))
     entries, diameters = [], cell.reference.points[:, 0]
     for name in cell.members:

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from harness.analysis.attainment import attainment_surface
 from harness.analysis.comparison import Comparison
-from harness.analysis.indicators import INDICATORS, comparable_gap
+from harness.analysis.indicators import INDICATORS, NO_GAP, comparable_gap
 from harness.analysis.measurements import Measurements
 from harness.analysis.targets import USUAL_TARGETS, times_to_targets
 from harness.report.figures.canvas import Canvas
@@ -30,6 +30,8 @@ def convergence(canvas: Canvas, cell: InstanceRuns, along: str = "seconds", log:
     indicator = cell.comparison.indicator
     if log and INDICATORS[indicator].higher_is_better:
         raise InputError(f"a logarithmic axis needs an indicator that falls to 0, such as gap; got {indicator}")
+    if cell.runs[indicator].isna().all():
+        return canvas.nothing_to_show(NO_GAP)
     names = [indicator, *["reached"] * (indicator == "gap")]
     values = cell.measurements.over_time(names, along, None, cell.runs.index.to_numpy())
     if values.empty:
@@ -61,6 +63,8 @@ def convergence(canvas: Canvas, cell: InstanceRuns, along: str = "seconds", log:
 def time_to_target(canvas: Canvas, cell: InstanceRuns, target: float = 1.0, along: str = "seconds") -> Figure:
     """A figure of the share of each algorithm's runs that have come within `target` percent of the reference."""
     times = times_to_targets(cell.measurements, [target], along, cell.runs.index.to_numpy())
+    if cell.runs["gap"].isna().all():
+        return canvas.nothing_to_show(NO_GAP)
     title = f"{cell.title}: {f'within {target:g}%' if target else 'at the reference'}"
     return _distributions(
         canvas, cell.measurements, times.assign(weight=1.0), list(cell.members), along, title, "share of runs"
@@ -77,7 +81,10 @@ def runtime_profile(
     """A figure of the share of all pairs of run and target that is reached, with the same weight for each instance."""
     runs = comparison.scores[comparison.scores["case"].isin(comparison.complete_cases.index)]
     seeds = runs.groupby(["case", "algorithm"])["case"].transform("size")
-    weights = 1 / (seeds * runs["instance"].map(comparison.complete_cases.value_counts()))
+    if comparison.runs["gap"].isna().all():
+        return canvas.nothing_to_show(NO_GAP)
+    graphs = comparison.complete_cases
+    weights = 1 / (seeds * runs["case"].map(graphs.groupby(graphs).transform("size")).astype(float))
     times = times_to_targets(measurements, targets, along, runs.index.to_numpy())
     count = len(comparison.blocks)
     where = shown(comparison.blocks.index[0], 40) if count == 1 else f"{count} instances"

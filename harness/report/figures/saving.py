@@ -32,10 +32,11 @@ def _savefig(figure: Figure, fname: Any, **options: Any) -> None:
 
 
 @house_style()
-def save(figure: Figure, path: Path) -> None:
-    """Write a figure in the format of the path's suffix."""
-    with matplotlib.rc_context(_FOR_A_PAGE):
-        _savefig(figure, path, dpi=160)
+def save(figure: Figure, path: Path, kind: str | None = None) -> None:
+    """Write a figure in a format such as png, by default that of the path's suffix."""
+    with matplotlib.rc_context(_FOR_A_PAGE):  # in memory, since a failed write makes the PDF writer itself fail
+        _savefig(figure, content := io.BytesIO(), format=kind or path.suffix[1:], dpi=160)
+    path.write_bytes(content.getvalue())
 
 
 @house_style()

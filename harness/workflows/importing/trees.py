@@ -78,6 +78,12 @@ def imported_runs(
             raise file.error(
                 place, "an earlier run has the same graph, limits and seed. Import one algorithm at a time."
             )
+        if "seed" not in file and any(limit is not None or row.tree.diameter == tree.diameter for row in runs[key]):
+            raise file.error(
+                place,
+                "an earlier row has a tree for the same graph and diameter. They could be of one run or of two, "
+                'so add a column "seed".',
+            )
         runs[key].append(_Row(place, tree, float(seconds[place])))
     _add_notes(file, runs, trees)
     return {rows[0].place: _result(key, rows, algorithm) for key, rows in runs.items()}
@@ -154,9 +160,6 @@ def _add_notes(file: ResultsFile, runs: dict[_RunKey, list[_Row]], trees: list[T
             ),
             "runs have no time limit, so they are compared with no timed run. Give one with --time-limit": sum(
                 key.time_limit is None for key in runs
-            ),
-            "runs have several rows and no seed; their rows are taken for one run's improvements": sum(
-                len(rows) > 1 and "seed" not in file for rows in runs.values()
             ),
         }
     )

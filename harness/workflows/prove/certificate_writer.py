@@ -57,7 +57,7 @@ class RecordWriter:
     """A `CertificateWriter` that gathers the records of one task."""
 
     def __init__(self, scale: Scale) -> None:
-        self._n = scale.edges + 1
+        self._n = scale.edges + scale.root_links + 1
         self._unit = math.ldexp(scale.factor, scale.exponent - integer_scaling(scale)[0])  # in scaled costs
         self._records: list[bytes] = []
         self._shift = 0

@@ -156,7 +156,7 @@ class Proof(SharedRun):
         """Tell the coordinator what a certificate from an earlier command shows."""
         whole_costs = self.problem.tolerance.largest_exact_cost > -math.inf
         claim, graph = accepted.claim, self.problem.graph
-        lower = float(claim.lower(graph.n - 1, whole_costs))
+        lower = float(claim.lower(graph.n - 1 - graph.root_links, whole_costs))
         self.coordinator.closed[claim.diameter] = lower if lower <= graph.cost_ceiling / 2 else math.inf
 
     def _digests(self) -> dict[int, str]:

@@ -1,4 +1,4 @@
-"""Trees as map files: GeoJSON, GeoPackage and KML."""
+"""Trees as map files: GeoJSON and KML, and the layers of a GeoDataFrame."""
 
 import json
 from collections.abc import Iterator, Sequence
@@ -10,7 +10,7 @@ from xml.sax.saxutils import escape, quoteattr
 import numpy as np
 import pandas as pd
 
-from harness.terminal import printable
+from harness.files import xml_text
 from harness.workflows.solve.trees import LinkSchedule, degrees_of
 from instances import Graph, InputError
 from instances.arrays import FloatArray
@@ -48,12 +48,6 @@ def layer(schedule: LinkSchedule, name: str) -> Any:
     return geopandas.GeoDataFrame(schedule.links, geometry=shapes, crs=crs)
 
 
-def write_geopackage(path: Path, schedule: LinkSchedule) -> None:
-    """Write the layers `links` and `sites`."""
-    for name in ("links", "sites"):
-        layer(schedule, name).to_file(path, layer=name, driver="GPKG", engine="pyogrio")
-
-
 def write_geojson(path: Path, schedules: Sequence[LinkSchedule], tables: Sequence[pd.DataFrame], graph: Graph) -> None:
     """Write a point for each site, and a line for each link of each tree, with the rows of its table."""
     sites = (
@@ -76,7 +70,7 @@ def write_kml(path: Path, schedule: LinkSchedule) -> None:
     def placemark(name: str, style: str | None, row: dict[str, Any], geometry: str) -> str:
         cells = ((key, value) for key, value in row.items() if value is not None and key != "name")
         data = "".join(
-            f"<Data name={quoteattr(printable(key))}><value>{_text(value)}</value></Data>" for key, value in cells
+            f"<Data name={quoteattr(xml_text(key))}><value>{_text(value)}</value></Data>" for key, value in cells
         )
         look = f"<styleUrl>#{style}</styleUrl>" if style else ""
         return f"<Placemark><name>{_text(name)}</name>{look}<ExtendedData>{data}</ExtendedData>{geometry}</Placemark>\n"
@@ -134,4 +128,4 @@ def _rows(table: pd.DataFrame) -> list[dict[str, Any]]:
 
 
 def _text(value: object) -> str:
-    return escape(printable(str(value)).replace("\ufffe", "").replace("\uffff", ""))
+    return escape(xml_text(str(value)), {"\r": "&#13;"})  # a bare one would be read as a line feed

@@ -45,7 +45,7 @@ class Solver(NamedTuple):
         graph, variant = self.graph, self.variant.with_limit(limit)
         require_count("seed", self.seed, least=0)
         require_count("--workers", self.workers)
-        require_fit(self.variant, graph)
+        require_fit(self.variant, graph, limit)
         run, started = new_run(graph.name, graph.content_hash, variant, budget, self.seed), time.time()
         start = start if variant.obeys_rules else ()
         if self.workers == 1:
@@ -58,6 +58,7 @@ class Solver(NamedTuple):
                     journal=self.watcher,
                     on_error=self.on_error,
                     raising=(InputError,),
+                    keeps_late_trees=True,
                     start=start,
                 )
         else:
@@ -84,7 +85,12 @@ def variant_of(algorithm: Any, params: Mapping[str, Any], config_dir: Path | Non
 
 
 def require_feasible(graph: Graph, outcome: Outcome) -> None:
-    """Raise InputError, with the least limit that would do, if a run has shown that no tree meets its own."""
+    """Raise InputError, with the least limit that would do, if a run has shown that no tree meets its own.
+
+    Candidate links show no such thing, but more time would not help either, and the error says that.
+    """
+    if graph.has_candidate_links and not outcome.front and outcome.status == Status.OK:
+        _require_candidates_within(graph, outcome.diameter_limit)
     if outcome.status != Status.INFEASIBLE or not (shortest := least_diameter_tree(graph)):
         return
     limit, least = outcome.diameter_limit or 0, shortest.diameter
@@ -99,3 +105,13 @@ def require_feasible(graph: Graph, outcome: Outcome) -> None:
         f"{'The least possible is' if is_least else 'There is one with'} {described_limit(graph, least)}: "
         f"{option('hops', least)}."
     )
+
+
+def _require_candidates_within(graph: Graph, limit: int | None) -> None:
+    shortest = least_diameter_tree(graph)
+    if shortest and limit is not None and limit < shortest.diameter:
+        raise InputError(
+            f"{graph.name}: no tree was found within {described_limit(graph, limit)}. With so many sites only "
+            f"candidate links are searched, so there may be one. They give one with "
+            f"{option(graph.objective, shortest.diameter)}."
+        )

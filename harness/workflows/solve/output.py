@@ -2,21 +2,24 @@
 
 import json
 import os
+import shlex
+import stat
 from collections.abc import Callable, Collection, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from harness.files import csv_bytes, replacing
+from harness.files import csv_bytes, replacing, xml_text
 from harness.runs.result import Result
 from harness.study.rows import result_tables
-from harness.terminal import printable
 from harness.workflows.solve import map_files
-from harness.workflows.solve.trees import LinkSchedule, tree_edges
+from harness.workflows.solve.geopackage import check_geopackage, write_geopackage
+from harness.workflows.solve.trees import LINK_COLUMNS, LinkSchedule, tree_edges
+from harness.workflows.solve.workbook import check_cells, check_workbook, write_workbook
 from instances import Graph, InputError
 from instances.geo_extra import geo_library
 
@@ -28,23 +31,47 @@ PLOT_SUFFIXES = (".png", ".pdf", ".svg")
 _EDGE_COLUMNS = ["source", "target", "cost", "diameter", "hops"]
 
 
-def output_paths(path: Path) -> list[Path]:
-    """The files that one `--output` stands for.
-
-    A table of the front has no room for edges, so a CSV file gets a companion.
-    """
-    return [path, path.with_suffix(".edges.csv")] if _kind(path) == ".csv" else [path]
+def companion(path: Path) -> Path | None:
+    """The file for the edges of a CSV file of the front, which has no room for them. None for any other output."""
+    return path.with_suffix(".edges.csv") if _kind(path) == ".csv" else None
 
 
-def check_output(path: Path, source: Path, suffixes: Collection[str] = ()) -> None:
-    """Raise InputError if a file cannot be written. Call it before the run, so that no result is lost to a slip."""
-    if _kind(path) not in (suffixes or _WRITERS):
-        raise InputError(f"{path}: the name must end in one of {', '.join(suffixes or _WRITERS)}.")
-    folder = next(parent for parent in path.absolute().parents if parent.exists())
-    if path.is_dir() or not folder.is_dir() or not os.access(folder, os.W_OK):
+def check_output(path: Path, inputs: Sequence[Path], suffixes: Collection[str] = ()) -> None:
+    """Raise InputError if a file cannot be written, or not without a loss. Call it before the run."""
+    if _kind(path) not in (suffixes or _SUFFIXES):
+        raise InputError(f"{path}: the name must end in one of {', '.join(suffixes or _SUFFIXES)}.")
+    target = Path(os.path.realpath(path))
+    folder = next(parent for parent in target.parents if parent.exists())
+    if not folder.is_dir() or not os.access(folder, os.W_OK) or (os.path.lexists(target) and not target.is_file()):
         raise InputError(f"{path}: cannot write a file there.")
-    if path.exists() and path.resolve() in (source.resolve(), Path(str(source).rpartition("@")[0]).resolve()):
-        raise InputError(f"{path}: that is the graph's own file. Choose another name.")
+    if target.exists() and not (os.access(target, os.W_OK) and target.stat().st_mode & stat.S_IWUSR):
+        raise InputError(f"{path} is read-only. Choose another name.")
+    if target.exists() and any(given.exists() and target.samefile(given) for given in inputs):
+        raise InputError(f"{path}: that is the graph's own file, or another input. Choose another name.")
+    if _kind(path) == ".gpkg":
+        check_geopackage(target)
+    if _kind(path) == ".xlsx":
+        check_workbook(path)
+
+
+def check_companion(path: Path, edges: Path) -> None:
+    """Raise InputError if the `companion` of a path exists, unless it was written with that file and is unchanged."""
+    if edges.exists() and not _belong_together(path, edges):
+        raise InputError(
+            f"{path} would put its links into {edges}, which exists and does not go with an earlier {path.name}. "
+            f"Choose another name, or to replace it add --output {shlex.quote(str(edges))}."
+        )
+
+
+def _belong_together(path: Path, edges: Path) -> bool:
+    try:
+        front, links = pd.read_csv(path), pd.read_csv(edges, low_memory=False)
+        if not set(_EDGE_COLUMNS) <= set(links.columns) <= {*_EDGE_COLUMNS, *LINK_COLUMNS}:
+            return False
+        costs = links.groupby("hops")["cost"].sum()
+        return links.empty or (list(costs.index) == list(front["hops"]) and np.allclose(costs, front["cost"], 1e-9, 0))
+    except (OSError, ValueError, KeyError, TypeError):
+        return False
 
 
 def check_fits(path: Path, graph: Graph) -> None:
@@ -53,6 +80,8 @@ def check_fits(path: Path, graph: Graph) -> None:
     if kind in (".geojson", ".kml") and not map_files.is_on_earth(graph):
         name = "KML" if kind == ".kml" else "GeoJSON"
         raise InputError(f"{path}: {name} needs longitudes and latitudes, and {graph.name} has none. {advice}")
+    if kind == ".xlsx":
+        check_cells(path, graph)
     if kind == ".gpkg":
         geo_library("geopandas", f"{path}: a GeoPackage")
         if graph.coordinates is None:
@@ -65,8 +94,11 @@ def holds_one_tree(path: Path) -> bool:
 
 
 def write_output(path: Path, graph: Graph, result: Result) -> None:
-    """Write a result in the format of the path's suffix."""
-    with replacing(path) as draft:
+    """Write a result in the format of the path's suffix. A symbolic link is followed."""
+    if _kind(path) == ".gpkg":
+        write_geopackage(path.resolve(), _cheapest(graph, result))
+        return
+    with replacing(path.resolve()) as draft:
         _WRITERS[_kind(path)](draft, graph, result)
 
 
@@ -102,8 +134,8 @@ def write_plot(path: Path, graph: Graph, result: Result, diameters: Sequence[int
     """Write the `front_figure` to a file."""
     from harness.report.figures.saving import save
 
-    with replacing(path) as draft:
-        save(front_figure(graph, result, diameters), draft)
+    with replacing(path.resolve()) as draft:
+        save(front_figure(graph, result, diameters), draft, path.suffix[1:].lower())
 
 
 def _kind(path: Path) -> str:
@@ -157,25 +189,7 @@ def _write_sites_csv(path: Path, graph: Graph, result: Result) -> None:
 
 
 def _write_workbook(path: Path, graph: Graph, result: Result) -> None:
-    """The sheets `links`, `sites` and `front`. Text is marked as such, so that none is run as a formula."""
-    import openpyxl
-    from openpyxl.cell import WriteOnlyCell
-
-    def cell(sheet: Any, value: Any) -> Any:
-        if not isinstance(value, str):
-            return None if pd.isna(value) else value
-        text = WriteOnlyCell(sheet, printable(value))
-        text.data_type = "s"
-        return text
-
-    book, schedule = openpyxl.Workbook(write_only=True), _cheapest(graph, result)
-    front = _front(result).select(["hops", "diameter", "cost", "lower_bound", "proven"]).to_pandas()
-    for title, table in (("links", schedule.links), ("sites", schedule.sites), ("front", front)):
-        sheet = book.create_sheet(title)
-        sheet.freeze_panes = "A2"
-        for row in (table.columns, *table.astype(object).itertuples(index=False)):
-            sheet.append([cell(sheet, value) for value in row])
-    book.save(path)
+    write_workbook(path, _cheapest(graph, result), _front(result).to_pandas())
 
 
 def _write_json(path: Path, graph: Graph, result: Result) -> None:
@@ -193,11 +207,11 @@ def _write_graphml(path: Path, graph: Graph, result: Result) -> None:
     axes = ("longitude", "latitude") if graph.metric == "great_circle" else "xyz"
     for v in range(graph.n):
         position = [] if graph.coordinates is None else graph.coordinates[v].tolist()
-        network.add_node(printable(graph.label(v)), **dict(zip(axes, position, strict=False)))
+        network.add_node(xml_text(graph.label(v)), **dict(zip(axes, position, strict=False)))
     edges = _edges(graph, result)[_EDGE_COLUMNS]
     for number, (source, target, cost, diameter, hops) in enumerate(edges.itertuples(index=False)):
         key = [number] if network.is_multigraph() else []
-        network.add_edge(printable(source), printable(target), *key, cost=cost, diameter=diameter, hops=hops)
+        network.add_edge(xml_text(source), xml_text(target), *key, cost=cost, diameter=diameter, hops=hops)
     nx.write_graphml(network, path, named_key_ids=True)
 
 
@@ -215,6 +229,6 @@ _WRITERS: dict[str, Callable[[Path, Graph, Result], None]] = {
     ".geojson": _write_geojson,
     ".sites.csv": _write_sites_csv,
     ".xlsx": _write_workbook,
-    ".gpkg": lambda path, graph, result: map_files.write_geopackage(path, _cheapest(graph, result)),
     ".kml": lambda path, graph, result: map_files.write_kml(path, _cheapest(graph, result)),
 }
+_SUFFIXES = (*_WRITERS, ".gpkg")

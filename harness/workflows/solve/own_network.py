@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 
 from algorithms.kernels.forests import shape_of
-from algorithms.kernels.trees import InvalidTreeError, rooted_at, score, tree_from_edges
+from algorithms.kernels.trees import rooted_at, score, tree_from_edges
 from instances import Graph
 from instances.arrays import IntArray
 from instances.building import components
+from instances.editing import with_links
 from instances.problem import described_limit
 from instances.rules.applying import StatedRules, described_cycle, first_cycle, link_prices
 from instances.rules.naming import SiteNames, link_name, listed
@@ -65,16 +66,19 @@ def examine(read: Graph, ruled: Graph, options: RuleOptions, name: str, given: L
         )
     elif not shape_faults:
         parent, hops = _as_tree(ruled.n, ruled.rules.roots, number[links])
-    try:
-        parent = None if broken or parent is None else score(ruled, parent).parent
-    except InvalidTreeError:  # a link between two far sites need not be among the candidates
-        parent = None
+    parent = None if broken or parent is None else score(ruled, parent).parent
     if hops is not None and limit is not None and hops > limit:
         broken.append(f"it is not within {described_limit(ruled, limit)}")
     labels = np.array([read.label(v) for v in range(read.n)], object)
     table = pd.DataFrame({"source": labels[links[:, 0]], "target": labels[links[:, 1]], "cost": costs})
     degree = int(np.bincount(links.ravel(), minlength=1).max())
     return OwnNetwork(table, math.fsum(costs), hops, degree, shape_faults + broken, parent)
+
+
+def with_own_links(sites: Graph, given: Links) -> Graph:
+    """A graph of candidate links, with the user's own added to them."""
+    links = SiteNames(sites).links("start", given)
+    return with_links(sites, links, link_prices(sites, links))
 
 
 def changes(own: pd.DataFrame, new: pd.DataFrame) -> pd.DataFrame:

@@ -30,7 +30,7 @@ class Scorecard:
 def score_network(network: RuledNetwork, links: Any, diameter: Any, hops: Any, seconds: float, seed: int) -> Scorecard:
     """Measure some links. `anneal` then searches the whole front and their own limit, each for half the time."""
     require_positive("time_limit", seconds)
-    own = network.examine("tree", links, the_limit(diameter, hops, network.rules))
+    own = network.examine("tree", links, the_limit(diameter, hops, network.graph.root is not None))
     solver, budget = Solver(network.graph, variant_of("anneal", {}, None), seed), Budget(seconds=seconds / 2)
     points: list[Point] = []
     for limit in dict.fromkeys([None, own.hops]):

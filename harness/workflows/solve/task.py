@@ -5,13 +5,14 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from algorithms import Budget
 from harness.config.groups import the_limit
 from harness.runs.result import Result
+from harness.terminal import say_notes
 from harness.workflows.solve.choice import Choice, run_with_choice
 from harness.workflows.solve.one_run import Solver, require_feasible
 from instances import Graph, InputError
 from instances.advice import option
 from instances.loading import load_graph
 from instances.options import ReadOptions
-from instances.rules.options import RuleOptions, as_links
+from instances.rules.options import Links, RuleOptions, as_links
 
 if TYPE_CHECKING:
     from harness.workflows.solve.own_network import OwnNetwork
@@ -25,14 +26,23 @@ class RuledNetwork(NamedTuple):
     graph: Graph
 
     @classmethod
-    def load(cls, instance: Any, reading: ReadOptions, rules: RuleOptions) -> "RuledNetwork":
-        """Read a graph and apply the rules. Roots and existing links may join its parts."""
-        read = load_graph(instance, reading, connected=not rules.given())
-        if not rules.given():
-            return cls(read, rules, read)
-        from instances.rules.applying import with_rules  # it imports the readers of tables, which takes a while
+    def load(cls, instance: Any, reading: ReadOptions, rules: RuleOptions, own: Links | None = None) -> "RuledNetwork":
+        """Read a graph, apply the rules, and say how it was read. Roots and existing links may join its parts.
 
-        return cls(read, rules, with_rules(read, rules))
+        The user's `own` links join the candidate links, if it has only those, so that a search can start from them.
+        """
+        read = load_graph(instance, reading, connected=not rules.given())
+        if own is not None and read.has_candidate_links:
+            from harness.workflows.solve.own_network import with_own_links
+
+            read = with_own_links(read, own)
+        graph = read
+        if rules.given():
+            from instances.rules.applying import with_rules  # it imports the readers of tables, which takes a while
+
+            graph = with_rules(read, rules)
+        say_notes(graph.remarks())
+        return cls(read, rules, graph)
 
     def examine(self, name: str, links: Any, limit: int | None) -> "OwnNetwork":
         """Measure the user's own links, which the option `name` gives."""
@@ -52,9 +62,12 @@ class Answer(NamedTuple):
 def answer(
     network: RuledNetwork, solver: Solver, budget: Budget, hops: Any, choice: Choice, start: Any = None
 ) -> Answer:
-    """Solve for the front, within a limit, for a choice, or from a start. The variant has any diameter limit."""
-    own_limit = solver.variant.max_diameter
-    limit = the_limit(own_limit, hops, network.rules)
+    """Solve for the front, within a limit, for a choice, or from a start.
+
+    The variant has any diameter limit. `hops` replaces it, since it may be only the default of a plug-in.
+    """
+    own_limit = solver.variant.max_diameter if hops is None else None
+    limit = the_limit(own_limit, hops, network.graph.root is not None)
     others = [*["start"] * (start is not None), *["hops" if own_limit is None else "diameter"] * (limit is not None)]
     if choice.given and others:
         raise InputError(
@@ -69,7 +82,8 @@ def answer(
     hops = own.hops if own and limit is None else hops
     if own and limit is None and hops is None:
         raise InputError(
-            f"{option('start')} is no tree: {'; '.join(own.broken)}. To solve anyway, give {option('hops')}."
+            f"{option('start')} is no tree: {'; '.join(own.broken)}. "
+            f"To solve anyway, give {option(network.graph.objective)}."
         )
     result = solver.run(budget, hops, () if own is None or own.parent is None else (own.parent,))
     require_feasible(network.graph, result.outcome)

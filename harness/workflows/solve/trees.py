@@ -1,6 +1,8 @@
 """A tree in the user's own terms: its links and its sites, as tables."""
 
+from collections.abc import Iterable
 from functools import cached_property
+from itertools import chain, count
 from typing import Any
 
 import numpy as np
@@ -12,6 +14,16 @@ from algorithms.kernels.trees import link_costs, longest_path, rooted_at, score
 from instances import Graph
 from instances.arrays import FloatArray, IntArray
 from instances.metrics import METRICS
+
+LINK_COLUMNS = ["parent", "child", "cost", "length", "depth", "root", "downstream", "existing"]
+SITE_COLUMNS = ["name", "parent", "root", "depth", "degree", "downstream"]  # the position and the user's own follow
+
+
+def is_plan_table(name: str, columns: list[Any]) -> bool:
+    """Whether a sheet or a layer is the `links` or the `sites` of an earlier plan, which a new plan may replace."""
+    if name == "links":
+        return columns == LINK_COLUMNS
+    return name == "sites" and columns[: len(SITE_COLUMNS)] == SITE_COLUMNS
 
 
 def tree_edges(graph: Graph, parent: ArrayLike) -> pd.DataFrame:
@@ -99,9 +111,8 @@ class LinkSchedule:
         own = graph.origin.site_columns() if graph.origin.site_columns else pd.DataFrame()
         own = own[~own.index.duplicated()].reindex(names).reset_index(drop=True)
         for heading in own:
-            taken = {name.casefold() for name in (*sites, "geometry", "geom", "fid")}
             if not (heading in sites and own[heading].astype(str).equals(sites[heading].astype(str))):
-                sites[str(heading) + " (input)" * (str(heading).casefold() in taken)] = own[heading]
+                sites[_free_heading(str(heading), sites.columns)] = own[heading]
         return sites
 
     def with_own_ids(self, table: pd.DataFrame) -> pd.DataFrame:
@@ -126,6 +137,17 @@ class LinkSchedule:
         if graph.origin.shapes:
             return np.array([distance(line[:-1], line[1:]).sum() for line in self.lines])
         return distance(graph.coordinates[self.parent[self.children]], graph.coordinates[self.children])
+
+
+def _free_heading(heading: str, others: Iterable[str]) -> str:
+    """A heading that differs from the others in more than its case, as a GeoPackage needs.
+
+    >>> _free_heading("Depth", ["depth"]), _free_heading("DEPTH", ["depth", "Depth (input)"])
+    ('Depth (input)', 'DEPTH (input 2)')
+    """
+    taken = {name.casefold() for name in (*others, "geometry", "geom", "fid")}
+    choices = chain([heading, f"{heading} (input)"], (f"{heading} (input {number})" for number in count(2)))
+    return next(choice for choice in choices if choice.casefold() not in taken)
 
 
 def _names(graph: Graph) -> np.ndarray:

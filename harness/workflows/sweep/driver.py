@@ -13,6 +13,7 @@ from harness.pool.pool import Pool
 from harness.pool.progress import RunProgress
 from harness.pool.session import Folders, opened_pool, polling, sweep_record
 from harness.study.contents import read_contents
+from harness.study.environments import require_same_environment
 from harness.study.heartbeat import HeartbeatWriter
 from harness.study.writer import StudyWriter
 from harness.terminal import say
@@ -39,6 +40,8 @@ def run_sweeps(sweeps: Sequence[Sweep], command: str) -> Iterator[SweepResult]:
 
 
 def _run_sweep(jobs: Sequence[Job], loaded: list[list[Loaded]], settings: Settings, command: str) -> SweepResult:
+    if not settings.rerun:
+        require_same_environment(settings.study, dict(settings.environment), {job.variant.name for job in jobs})
     if settings.dry_run:
         plan = make_plan(jobs, loaded, read_contents(settings.study), rerun=settings.rerun)
         _announce(plan)

@@ -20,6 +20,7 @@ from harness.pool.session import Folders, opened_pool, polling, sweep_record
 from harness.runs.status import FAILED
 from harness.runs.variant import version_of
 from harness.study.contents import Contents, read_contents
+from harness.study.environments import require_same_environment
 from harness.study.heartbeat import HeartbeatWriter
 from harness.study.naming import named_graphs
 from harness.study.writer import StudyWriter
@@ -44,6 +45,7 @@ def run_tuning(request: TuningRequest, command: str) -> Tuning | None:
     check_output(request.output)
     with Folders(1, "Finished runs").entered(request.settings) as settings:
         request = replace(request, settings=settings)
+        require_same_environment(settings.study, dict(settings.environment), [request.job.variant.name])
         if settings.dry_run:
             _announce(request, design, _named(loaded, read_contents(settings.study)))
             return None

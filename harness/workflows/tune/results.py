@@ -76,7 +76,7 @@ def write_results(request: TuningRequest, tuner: Tuner, graphs: Mapping[str, Gra
     """Write a finished tuning's config, table and picture."""
     verdict, candidates, variant = tuner.verdict(), _candidates(tuner), request.job.variant
     output = request.output or folder / "algorithm" / f"{file_name(variant.name)}_tuned.yaml"
-    with replacing(output) as draft:
+    with replacing(output.resolve() if request.output else output) as draft:
         draft.write_text(_config(request, tuner, verdict), encoding="utf-8")
     if variant.plugin and not request.output and Path(variant.plugin.folder) != Path.cwd():
         say(f"note: {variant.target} will be found once {output.name} is beside the algorithm's own file.")
