@@ -61,7 +61,7 @@ def test_a_report_says_which_runs_overran_and_whether_their_later_trees_count(tm
     write_study(tmp_path, [new, old._replace(outcome=replace(old.outcome, details={}))])
     sentences = " ".join(harness.load(tmp_path).verdict()["sentences"].item())
     assert "Runs of batch(population=50) went past their counted limit. The trees found after it do not" in sentences
-    assert "Warning: runs of batch(population=60) went past" in sentences
+    assert "No winner can be named, since runs of batch(population=60) went past" in sentences
 
 
 def test_check_notices_an_overrun_and_skips_what_it_never_reached(command):
