@@ -1,8 +1,12 @@
-"""Time and memory to load an edge list, beside pandas or json, which only parse it; and a large sparse solve."""
+"""Time and memory of a dry run on a CSV file of links, beside pandas, which only parses it; and a large sparse solve.
+
+Both run as processes of their own, so the times include starting Python. Each is the least of three.
+"""
 
 import subprocess
 import sys
 import tempfile
+import time
 from pathlib import Path
 
 import pandas as pd
@@ -11,50 +15,31 @@ from benchmarks.measuring import run_parts, treefront
 from harness.terminal import print_table
 from instances import load_instance
 
-# In a process of its own, after a small file has brought in all the imports.
-MEASURE = """
-import json, sys, time, psutil, pandas
-from instances import load_instance
-peers = {"csv": pandas.read_csv, "txt": lambda path: pandas.read_csv(path, sep=" "), "parquet": pandas.read_parquet}
-peer = peers.get(sys.argv[2].rpartition(".")[2], lambda path: json.load(open(path)))
-load = load_instance if sys.argv[1] == "treefront" else peer
-load(sys.argv[2].replace("large", "small"))
-before, started = psutil.Process().memory_info().rss, time.perf_counter()
-load(sys.argv[2])
-seconds = time.perf_counter() - started
-peak = next(int(line.split()[1]) * 1024 for line in open("/proc/self/status") if line.startswith("VmHWM"))
-print(seconds, (peak - before) / 1e6)
-"""
 
-
-def write_edges(path: Path, rows: int) -> None:
+def write_links(path: Path, rows: int, prefix: str) -> None:
     ends, costs = load_instance(f"path-n{rows // 5}-m{rows}-s1").edges()
     table = pd.DataFrame({"source": ends[:, 0], "target": ends[:, 1], "cost": costs / 8}).sample(frac=1, random_state=0)
-    named = table.assign(**{end: "site " + table[end].astype(str) for end in ("source", "target")})
-    if path.suffix == ".csv":
-        named.to_csv(path, index=False)
-    elif path.suffix == ".parquet":
-        named.to_parquet(path, index=False)
-    elif path.suffix == ".json":
-        nodes = pd.DataFrame({"id": range(rows // 5)}).to_json(orient="records")
-        path.write_text(f'{{"nodes": {nodes}, "edges": {table.to_json(orient="records")}}}')
-    else:
-        path.write_text(f"{rows // 5} {rows}\n" + table.to_csv(sep=" ", header=False, index=False))
+    table.assign(**{end: prefix + table[end].astype(str) for end in ("source", "target")}).to_csv(path, index=False)
+
+
+def pandas_seconds(path: Path) -> float:
+    started = time.perf_counter()
+    subprocess.run([sys.executable, "-c", "import pandas, sys; pandas.read_csv(sys.argv[1])", path], check=True)
+    return time.perf_counter() - started
 
 
 def loading() -> None:
     table = []
-    for suffix in (".csv", ".txt", ".parquet", ".json"):
-        for rows in (50_000, 500_000, 5_000_000):
+    for vertices, prefix in (("numbered", ""), ("named", "site ")):
+        for rows in (1_000, 1_000_000, 2_000_000, 4_000_000):
             with tempfile.TemporaryDirectory() as folder:
-                write_edges(Path(folder, f"small{suffix}"), 100)
-                write_edges(path := Path(folder, f"large{suffix}"), rows)
-                (seconds, megabytes), (peer, _) = (
-                    map(float, subprocess.check_output([sys.executable, "-c", MEASURE, reader, path]).split())
-                    for reader in ("treefront", "pandas")
-                )
-            table.append([suffix, f"{rows:,}", f"{seconds:.2f}", f"{megabytes:.0f}", f"{seconds / peer:.1f}"])
-    print_table(["file", "rows", "seconds", "MB added", "times parsing"], table, text_columns=1)
+                write_links(path := Path(folder, "links.csv"), rows, prefix)
+                dry_run = "sweep", f"instance={path}", f"study={folder}/study", "dry_run=true"
+                seconds, megabytes = min(treefront(*dry_run) for _ in range(3))
+                peer = min(pandas_seconds(path) for _ in range(3))
+            figures = f"{seconds:.2f}", f"{megabytes:.0f}", f"{peer:.2f}", f"{seconds / peer:.1f}"
+            table.append([vertices, f"{rows:,}", *figures])
+    print_table(["vertices", "links", "seconds", "peak MB", "pandas", "ratio"], table, text_columns=1)
 
 
 def rome() -> None:

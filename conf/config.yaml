@@ -50,6 +50,8 @@ read: # for files that do not say it themselves; see treefront info --help
   remarks: null
   crs: null
   unpriced: null
+  snap: null
+  outlines: null
 
 hydra:
   job:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from instances.arrays import FloatArray, IntArray
-from instances.errors import InputError
+from instances.errors import DisconnectedError, InputError
 from instances.graph import Graph
 from instances.limits import check_complete_size, check_sparse_size
 from instances.metrics import METRICS
@@ -100,13 +100,15 @@ def cost_complaint(cost: float) -> str:
 
 
 def _simplify(n: int, pairs: IntArray, costs: FloatArray) -> tuple[IntArray, FloatArray, tuple[str, ...]]:
-    proper = pairs[:, 0] != pairs[:, 1]
-    u, v, costs = pairs[proper, 0], pairs[proper, 1], costs[proper]
-    keys = np.minimum(u, v) * n + np.maximum(u, v)
-    order = np.argsort(keys)
-    keys = keys[order]
+    u, v = pairs.T
+    width = int(n - 1).bit_length()
+    keys = np.minimum(u, v) << width | np.maximum(u, v)
+    # Sorting keys with their places in the low bits is several times as fast as argsort. The limits leave room.
+    bits = len(pairs).bit_length()
+    packed = np.sort((keys << bits | np.arange(len(pairs)))[u != v])
+    keys, order = packed >> bits, packed & (1 << bits) - 1
     firsts = np.flatnonzero(np.diff(keys, prepend=-1))
-    cheapest = np.minimum.reduceat(costs[order], firsts)
+    cheapest = costs[order] if len(firsts) == len(keys) else np.minimum.reduceat(costs[order], firsts)
 
     changes = []
     if loops := len(pairs) - len(keys):
@@ -114,7 +116,9 @@ def _simplify(n: int, pairs: IntArray, costs: FloatArray) -> tuple[IntArray, Flo
     if repeats := len(keys) - len(firsts):
         changes.append(f"dropped {repeats} parallel edge{'s' * (repeats > 1)}, keeping the cheapest of each")
     notes = (" and ".join(changes),) if changes else ()
-    return np.column_stack(np.divmod(keys[firsts], n)).astype(np.int32), cheapest, notes
+    ends, keys = np.empty((len(firsts), 2), np.int32), keys[firsts]
+    ends[:, 0], ends[:, 1] = keys >> width, keys & (1 << width) - 1
+    return ends, cheapest, notes
 
 
 def components(n: int, pairs: IntArray) -> tuple[int, IntArray]:
@@ -136,7 +140,7 @@ def _check_connected(graph: Graph, pairs: IntArray) -> None:
         members = np.flatnonzero(component == part)
         rest = f", and {len(members) - 3} more" if len(members) > 3 else ""
         shown.append("{" + ", ".join(graph.label(v) for v in members[:3]) + rest + "}")
-    raise InputError(
+    raise DisconnectedError(
         f"{graph.name}: the graph is disconnected, so it has no spanning tree. Its {count} components: "
         f"{', '.join(shown)}{', ...' if count > 4 else ''}. Add edges between them, or keep the largest. "
         + way_out("component", "largest")

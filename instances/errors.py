@@ -1,4 +1,4 @@
-"""The one exception for bad input."""
+"""The exceptions for bad input."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -6,6 +6,10 @@ from difflib import get_close_matches
 
 class InputError(ValueError):
     """Something that the user can fix. The message is one line: the place, the cause and the way out."""
+
+
+class DisconnectedError(InputError):
+    """Raised for a graph that has no spanning tree."""
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

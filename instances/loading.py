@@ -32,14 +32,16 @@ def load_graph(instance: Any, reading: ReadOptions, *, connected: bool = True) -
     if isinstance(instance, Graph):
         return instance
     if isinstance(instance, str | os.PathLike):
-        return _load_named(os.fspath(instance), reading, connected)
+        graph = _load_named(os.fspath(instance), reading, connected)
+    else:
+        from instances.readers.objects import object_graph
+        from instances.readers.questions import read_or_ask
+        from instances.readers.source import Source
 
-    from instances.readers.objects import object_graph
-    from instances.readers.source import Source
-
-    return replace(
-        object_graph(Source("graph", reading, connected=connected), instance), source=type(instance).__name__
-    )
+        graph = read_or_ask(lambda own: object_graph(Source("graph", own, connected=connected), instance), reading)
+        graph = replace(graph, source=type(instance).__name__)
+    graph.origin.reading = reading
+    return graph
 
 
 def expand_instances(pattern: str) -> list[str]:
@@ -85,9 +87,10 @@ def _load_named(instance: str, options: ReadOptions, connected: bool) -> Graph:
 
 def _read(path: Path, position: int | None, options: ReadOptions, connected: bool) -> Graph:
     from instances.readers.files import file_graph
+    from instances.readers.questions import read_or_ask
     from instances.readers.source import Source
 
-    return file_graph(Source(str(path), options, position, connected=connected), path)
+    return read_or_ask(lambda own: file_graph(Source(str(path), own, position, connected=connected), path), options)
 
 
 def _ambiguous(instance: str) -> InputError:

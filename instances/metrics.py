@@ -11,7 +11,7 @@ from instances.arrays import FloatArray
 
 Metric = Callable[[FloatArray, FloatArray], FloatArray]
 
-_EARTH_RADIUS_KM = 6371.0088
+EARTH_RADIUS_KM = 6371.0088
 
 
 def _squared(a: FloatArray, b: FloatArray) -> FloatArray:
@@ -35,7 +35,7 @@ def great_circle(a: FloatArray, b: FloatArray) -> FloatArray:
     a, b = np.radians(a), np.radians(b)
     half = np.sin((a - b) / 2) ** 2
     haversine = half[..., 1] + np.cos(a[..., 1]) * np.cos(b[..., 1]) * half[..., 0]
-    return np.round(2 * _EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1.0))), 6)
+    return np.round(2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1.0))), 6)
 
 
 def _nearest_integer(values: FloatArray) -> FloatArray:

@@ -35,8 +35,10 @@ class ReadOptions:
     asymmetric: str | None = _option("which of a matrix's two entries an edge costs", "min", "max", "mean")
     unplaced: str | None = _option("drop vertices without a position, or keep 0,0 as a real one", "drop", "keep")
     decimal: str | None = _option("the decimal mark", "point", "comma")
-    encoding: str | None = _option("of a text file that is not Unicode, such as cp1250")
-    positions: str | None = _option("whether x and y are in a plane, or longitude and latitude", "plane", "degrees")
+    encoding: str | None = _option("of text that is not UTF-8, such as cp1252")
+    positions: str | None = _option(
+        "what x and y are, or the order of two degrees in one cell", "plane", "degrees", "lat-lon", "lon-lat"
+    )
     coordinates: str | None = _option("the columns with a point's position, as X:Y or X:Y:Z, or one with both")
     name: str | None = _option("the column or attribute that names the vertices")
     nodes: str | None = _option("a file with the names and positions of the vertices in a table of links")
@@ -44,6 +46,8 @@ class ReadOptions:
     remarks: str | None = _option("whether a row that starts with # is a remark", "yes", "no")
     crs: str | None = _option("the coordinate reference system of the positions, such as EPSG:3857")
     unpriced: str | None = _option("what to do with links whose cost is empty", "drop")
+    snap: str | None = _option("how near a line must end to another line or to a site to meet it, such as 2m")
+    outlines: str | None = _option("whether a polygon around other sites is left out, or is a site", "drop", "keep")
 
     def __post_init__(self) -> None:
         for option in fields(self):

@@ -2,20 +2,44 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from instances.arrays import FloatArray
+from instances.options import ReadOptions
 
 if TYPE_CHECKING:
     import pandas as pd
+
+WGS84 = "EPSG:4326"
+
+
+class System(NamedTuple):
+    """How positions are measured."""
+
+    metric: str = "euclidean"
+    crs: str | None = None  # None for a plane that is on no map
+    metres: float | None = None  # in one unit of distance, if that is known
+    unit_varies: bool = False  # whether other places in the file's own system would get another unit
+    description: str = "in the plane"  # of distances, for the line that says how a file was read
+
+
+GLOBE = System("great_circle", WGS84, 1000.0, description="in kilometres on the globe")
 
 
 @dataclass
 class Origin:
     """What a reader keeps for the outputs. It goes by the vertices' names, and is not stored or sent to workers."""
 
-    ids: dict[str, Any] = field(default_factory=dict)  # the user's own objects, for a graph that was given in Python
+    has_own_ids: bool = False  # whether the graph was given in Python
+    ids: dict[str, Any] = field(default_factory=dict)  # if so, the user's own objects
     site_columns: "Callable[[], pd.DataFrame] | None" = None  # gives the user's other columns, indexed by name
+    primary_key: str | None = None  # the heading of a GeoPackage's among those columns
     shapes: dict[tuple[str, str], FloatArray] = field(default_factory=dict)  # of lines, from the first to the second
-    crs: str | None = None  # of positions in a plane
+    system: System = field(default_factory=System)  # of the positions; its `metres` are those in one unit of cost
     costs_are_distances: bool = False
+    reading: ReadOptions = field(default_factory=ReadOptions)  # files of links share some of these
+
+    @property
+    def crs(self) -> str | None:
+        """The coordinate reference system of positions in a plane."""
+        return self.system.crs if self.system.metric == "euclidean" else None

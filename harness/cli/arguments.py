@@ -77,7 +77,7 @@ def add_problem(parser: Parser) -> None:
     add("--diameter", type=int, metavar="D", help="only the cheapest tree of at most this diameter")
     add("--hops", type=int, metavar="H", help="only the cheapest tree within so many hops of the roots")
     for option in fields(RuleOptions):
-        add(f"--{option.name.replace('_', '-')}", type=float if option.name == "max_link" else str, **option.metadata)
+        add(f"--{option.name.replace('_', '-')}", **option.metadata)
 
 
 def load_network(options: argparse.Namespace, own: str | None) -> "RuledNetwork":

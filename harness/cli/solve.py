@@ -73,7 +73,7 @@ def _parser() -> Parser:
     parser.add_algorithm_options()
     add_problem(parser)
     choose = parser.add_argument_group("choosing one tree").add_argument
-    choose("--budget", type=float, metavar="COST", help="the tree with the fewest hops that costs no more")
+    choose("--budget", metavar="COST", help="the tree with the fewest hops that costs no more, as in 200 or 35km")
     choose("--within", metavar="PERCENT", help="the same, for a cost so far above the cheapest tree's")
     choose("--pick", choices=["knee"], help="the tree at which more hops stop saving much")
     choose("--start", metavar="TREE", help="improve on these links within their hops, and list the changes")

@@ -95,7 +95,7 @@ def _has_candidate_links(graph: Graph) -> bool:
     Roads lack most links to near neighbours, and a limit on the length leaves all short links. A user's own mesh of
     near neighbours cannot be told from candidate links. It loses true claims, which is the safe side.
     """
-    from instances.readers.maps.candidates import near_links
+    from instances.candidates.links import near_links
 
     if graph.coordinates is None or graph.metric not in METRICS:
         return False

@@ -18,7 +18,6 @@ _BINARY = {
     rb"\x89HDF": ("an HDF5 file", _SAVE),
     rb"\x80[\x02-\x05]": ("a pickle, which could run code", _SAVE),
     rb"RD[XA][23]\n|X\n\x00\x00\x00": ("R data", _SAVE),
-    rb"SQLite format 3": ("a damaged SQLite database", _SAVE),
     rb"ARROW1|FEA1": ("an Arrow or Feather file", "Save it as Parquet."),
     rb"(?s:.{4,8})OSMHeader": ("an OpenStreetMap extract", _SAVE),
 }

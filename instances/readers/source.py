@@ -1,89 +1,69 @@
-"""A file's content, unpacked and decoded, and what its reader has to say about it."""
+"""A file or an object that is being read: its content, its options, and the notes for its user."""
 
 import codecs
 import gzip
 import io
-import re
 import unicodedata
 import warnings
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeVar
+from typing import TypeVar
 
 from instances.errors import InputError
 from instances.limits import MAX_FILE_BYTES, check_file_size
 from instances.options import ReadOptions, way_out
-from instances.origin import Origin
-
-if TYPE_CHECKING:
-    from instances.readers.cells.rows import Rows
+from instances.origin import Origin, System
+from instances.readers.questions import AmbiguousError, Choices
 
 Item = TypeVar("Item")
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-)
-_OF_ALL = "format decimal encoding component"
-_OF_NETWORKS, _OF_NODES = "cost name positions unplaced", "nodes name positions coordinates unplaced crs"
-_OPTIONS_BY_FORMAT = {
-    "edges": "header remarks ends cost unpriced",
-    "points": "header remarks coordinates name positions unplaced crs",
-    "lines": "header remarks ends cost unpriced name positions crs",
-    "matrix": "header remarks zeros asymmetric",
-    "sparse": "zeros asymmetric cost",
-    **dict.fromkeys(["capmst", "tsplib", "triangle"], "zeros asymmetric"),
-    **dict.fromkeys(["edge-list", "adjacency", "stp", "dimacs"], "cost remarks"),
-    **dict.fromkeys(["estein", "solomon", "minizinc"], ""),
+_MARKS = {
+    "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
+    "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
+    "utf-8-sig": (codecs.BOM_UTF8,),
 }
 
 
 @dataclass
 class Source:
-    """A file or an object that is being read, with its options and the notes for its user."""
+    """A file or an object that is being read."""
 
     place: str
     options: ReadOptions
     position: int | None = None  # among several graphs, from 1; `choose` uses it up
     unit: str = "line"
-    notes: list[str] = field(default_factory=list)
-    reading: str = ""  # how it was read, in a few words
-    format: str = ""
-    node_rows: "Rows | None" = None  # of the file that the option `nodes` names
-    geometry_column: str | None = None  # of a map layer
     connected: bool = True  # whether its graph has to be
+    sites: Collection[str] | None = None  # the names of the sites, if it is a file of links among them
+    reading: str = ""  # how it was read, in a few words
+    notes: list[str] = field(default_factory=list)
+    defaults: dict[str, str] = field(default_factory=dict)  # options that the file's format settles
+    used_options: set[str] = field(default_factory=set)
     origin: Origin = field(default_factory=Origin)
 
-    def __post_init__(self) -> None:
-        self._given = self.options
+    def option(self, name: str) -> str | None:
+        """The value of a reading option, which then counts as used."""
+        self.used_options.add(name)
+        return getattr(self.options, name) or self.defaults.get(name)
 
-    def describe(self, reading: str, format: str) -> None:
-        """Add to the line that says how it was read, and note its format."""
-        self.reading, self.format = f"{self.reading}, {reading}".removeprefix(", "), format
+    def describe(self, reading: str) -> None:
+        """Add to the line that says how it was read."""
+        self.reading = f"{self.reading}, {reading}".removeprefix(", ")
 
-    def note_once(self, note: str) -> None:
-        """Add a note, unless it is there already."""
-        if note not in self.notes:
-            self.notes.append(note)
+    def measure_in(self, system: System) -> None:
+        """Record that the costs are distances in a system."""
+        self.origin.system = system
+        self.describe(system.description)
 
-    def with_defaults(self, **options: str) -> None:
-        """Set some options by default. What the format settles, unless the user has."""
-        self.options = replace(
-            self.options, **{key: value for key, value in options.items() if not getattr(self.options, key)}
-        )
+    def error(self, complaint: str, line: int | None = None) -> InputError:
+        """The error for a complaint, which names the file and the line."""
+        return InputError(f"{self.place}{'' if line is None else f', {self.unit} {line}'}: {complaint}")
 
-    def note_unused_options(self) -> None:
-        """Add a note for each option that was given and means nothing in its format."""
-        heeded = [*_OPTIONS_BY_FORMAT.get(self.format, _OF_NETWORKS).split(), *_OF_ALL.split()]
-        heeded += _OF_NODES.split() if self.node_rows is not None else []
-        if unused := [name for name, value in asdict(self._given).items() if value is not None and name not in heeded]:
-            self.notes.append(f"the option{'s' * (len(unused) > 1)} {', '.join(unused)} cannot apply to it")
+    def ask(self, complaint: str, choices: Choices, line: int | None = None) -> AmbiguousError:
+        """The error for a file that has several readings."""
+        return AmbiguousError(str(self.error(complaint, line)), choices)
 
     @contextmanager
     def parsing(self, name: str) -> Iterator[None]:
@@ -96,10 +76,6 @@ class Source:
         except Exception as error:
             raise self.error(f"it is not valid {name}: {str(error)[:200]}.") from None
 
-    def error(self, complaint: str, line: int | None = None) -> InputError:
-        """The error for a complaint, which names the file and the line."""
-        return InputError(f"{self.place}{'' if line is None else f', {self.unit} {line}'}: {complaint}")
-
     def choose(self, graphs: Sequence[Item], kind: str = "graphs") -> Item:
         """The one of a file's graphs that its name asks for."""
         position, self.position = self.position, None
@@ -110,6 +86,12 @@ class Source:
         if position is not None and not 1 <= position <= len(graphs):
             raise self.error(f"it has no graph {position}, only {len(graphs)}.")
         return graphs[(position or 1) - 1]
+
+    def choose_named(self, parts: Mapping[str, Item], kind: str) -> Item:
+        """The sheet or layer that its name asks for. In a file of links, that is by default the one called links."""
+        if self.sites is not None and self.position is None and "links" in parts:
+            return parts["links"]
+        return self.choose(list(parts.values()), f"{kind} ({', '.join(parts)})")
 
 
 def read_bytes(path: Path, source: Source) -> bytes:
@@ -131,36 +113,31 @@ def read_bytes(path: Path, source: Source) -> bytes:
 
 def decode(data: bytes, source: Source) -> str:
     """The text of some bytes, with every line ending in a line feed."""
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None) or source.options.encoding
-    declared = re.match(rb"<\?xml[^>]*encoding=[\"']([\w-]+)", data)
-    if encoding is None and data[:2000].count(0) > len(data[:2000]) / 4:
-        encoding = "utf-16-le" if data[1:2000:2].count(0) > data[0:2000:2].count(0) else "utf-16-be"
-    elif encoding is None and declared and not declared[1].lower().startswith(b"utf"):
-        encoding = declared[1].decode()
+    given = source.option("encoding") or "utf-8"
+    encoding = next((name for name, mark in _MARKS.items() if data.startswith(mark)), given)
     try:
-        text = data.decode(encoding or "utf-8")
-        text.encode()  # some codecs let half a surrogate pair through
+        text = io.TextIOWrapper(io.BytesIO(data), encoding).read().rstrip("\x1a\0")
     except LookupError:
         raise source.error(f'unknown encoding "{encoding}".') from None
     except UnicodeError:
-        if encoding:
-            raise source.error(f"it is not {encoding} text. {way_out('encoding', 'NAME')}") from None
-        if re.search("[À-ž]", partly := data.decode(errors="replace")):
-            line = partly.count("\n", 0, partly.index("\ufffd")) + 1
-            raise source.error("the file is UTF-8, except for a byte here. Retype this line.", line) from None
-        text = codecs.decode(data, "cp1252", "backslashreplace")
-        source.notes.append(f"read as Windows-1252. Do names look wrong? {way_out('encoding', 'NAME')[:-1]}")
-    text = text.rstrip("\x1a\0").replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+        raise not_text(source, encoding) from None
     if "\0" in text:
-        raise source.error("it is not text, and in no binary format that Treefront knows. Save it as CSV or xlsx.")
-    if not text.strip():
+        raise source.error(f"it is not text, unless it is UTF-16. {way_out('encoding', 'utf-16-le')}")
+    if not text or text.isspace():
         raise source.error("the file is empty.")
     return tidy(text)
 
 
-def tidy(text: str) -> str:
-    """The text in a normal form.
+def not_text(source: Source, encoding: str) -> InputError:
+    """The error for bytes that are no text in an encoding."""
+    return source.error(
+        f"it is not {encoding} text. Save it as UTF-8, or name its encoding. "
+        f"Was it saved by Windows in western Europe or the Americas? {way_out('encoding', 'cp1252')}"
+    )
 
-    What looks the same becomes the same: one form for each accented letter, and one kind of space.
-    """
-    return unicodedata.normalize("NFC", text).replace("\u00a0", " ").replace("\u200b", "")
+
+def tidy(text: str) -> str:
+    """The text with one form for each accented letter, one kind of space, and no invisible marks."""
+    if text.isascii():
+        return text
+    return unicodedata.normalize("NFC", text).replace("\u00a0", " ").replace("\u200b", "").replace("\ufeff", "")

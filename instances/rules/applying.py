@@ -8,14 +8,16 @@ import numpy as np
 from instances.advice import option
 from instances.arrays import FloatArray, IntArray
 from instances.building import components
+from instances.candidates.links import cheapest_links, links_to_nearest
 from instances.editing import with_costs, with_edges, with_links
 from instances.errors import InputError
 from instances.graph import Graph
 from instances.metrics import METRICS
-from instances.readers.maps.candidates import cheapest_links, links_to_nearest
+from instances.rules.link_files import read_links
 from instances.rules.naming import SiteNames, link_name, listed
 from instances.rules.options import RuleOptions
 from instances.rules.rules import Rules, among
+from instances.units import in_cost_units
 
 
 class StatedRules(NamedTuple):
@@ -32,10 +34,12 @@ class StatedRules(NamedTuple):
         """Look up the names in some options."""
         names = SiteNames(graph)
         kept, existing, forbidden = (
-            np.unique(names.links(name, getattr(options, name)), axis=0) for name in ("keep", "existing", "forbid")
+            np.unique(read_links(graph, name, getattr(options, name)), axis=0)
+            for name in ("keep", "existing", "forbid")
         )
         roots = np.empty(0, np.int64) if options.root is None else names.roots(options.root)
-        return cls(roots, kept, existing, forbidden, options.max_link)
+        longest = options.max_link and in_cost_units("max_link", options.max_link, graph.origin.system)
+        return cls(roots, kept, existing, forbidden, None if longest is None else float(longest))
 
 
 def with_rules(graph: Graph, options: RuleOptions) -> Graph:

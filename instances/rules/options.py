@@ -4,11 +4,11 @@ import math
 import os
 from collections.abc import Iterable
 from dataclasses import dataclass, field, fields
-from numbers import Real
 from typing import Any
 
 from instances.advice import option
 from instances.errors import InputError
+from instances.units import parsed_length
 
 Links = str | tuple[tuple[str, ...], ...]  # a file, or the rows of a table
 
@@ -29,7 +29,7 @@ class RuleOptions:
         "FILE", "links that are built, and cost nothing if used"
     )
     forbid: str | tuple[tuple[str, ...], ...] | None = _option("FILE", "links that may not be used")
-    max_link: float | None = _option("X", "no new link is longer; kept and existing links are exempt")
+    max_link: float | str | None = _option("X", "no new link is longer, as in 4km; kept and existing links are exempt")
     unreachable: str | None = _option("drop", "go on without the sites that the rules put out of reach")
 
     def __post_init__(self) -> None:
@@ -41,9 +41,10 @@ class RuleOptions:
         for name in ("keep", "existing", "forbid"):
             if (given := getattr(self, name)) is not None:
                 object.__setattr__(self, name, as_links(name, given))
-        longest = self.max_link
-        if longest is not None and (isinstance(longest, bool) or not isinstance(longest, Real) or not longest >= 0):
-            raise InputError(f"{option('max_link')} must be a number of 0 or more, got {longest!r}")
+        if self.max_link is not None:
+            number, metres = parsed_length("max_link", self.max_link)
+            if isinstance(self.max_link, str) and metres is None:
+                object.__setattr__(self, "max_link", number)
         if self.unreachable not in (None, "drop"):
             raise InputError(f"{option('unreachable')} can only be drop, got {self.unreachable!r}")
 
@@ -69,13 +70,16 @@ def as_links(name: str, given: Any) -> Links:
     """A path, a DataFrame, a NetworkX graph or some pairs, as a value that can be compared and stored."""
     if isinstance(given, str | os.PathLike):
         return os.fspath(given)
+    if getattr(given, "active_geometry_name", None):
+        lines = given.to_crs(4326).geometry.map("SRID=4326;{}".format) if given.crs else given.geometry.map(str)
+        given = given.to_wkt().assign(**{given.active_geometry_name: lines})
     if hasattr(given, "itertuples"):
         given = [list(given.columns), *given.itertuples(index=False)] if _has_headings(given) else given.to_numpy()
     elif hasattr(given, "edges"):
         given = given.edges()
     rows = list(given) if isinstance(given, Iterable) else [given]
     for row in rows:
-        if isinstance(row, str) or not hasattr(row, "__len__") or len(row) < 2:
+        if isinstance(row, str) or not hasattr(row, "__len__"):
             raise InputError(f"{option(name)} takes a file, a table or pairs of sites; got {row!r:.60} for a link.")
     return tuple(tuple(map(as_name, row)) for row in rows)
 

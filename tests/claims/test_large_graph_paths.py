@@ -18,7 +18,7 @@ from algorithms.bounds.refinements import Refinement
 from algorithms.bounds.schedule import BoundSchedule, Standing
 from instances import InputError, load_instance
 from instances.building import from_points
-from instances.readers.maps.spanning import euclidean_spanning_forest
+from instances.candidates.spanning import euclidean_spanning_forest
 from tests.support.effort import THOROUGH
 from tests.support.inline_pool import inline_pool
 from tests.support.oracle import edge_costs, optimum_within
@@ -28,9 +28,9 @@ THRESHOLDS = {
     "candidates": {
         "instances.readers.assembly.MAX_COMPLETE_VERTICES": 4,
         "algorithms.annealing.construction.MAX_COMPLETE_VERTICES": 4,
-        "instances.readers.maps.candidates._NEIGHBOURS": 1,
-        "instances.readers.maps.candidates._HUB_NEIGHBOURS": 1,
-        "instances.readers.maps.spanning._LEAF_SIZE": 2,
+        "instances.candidates.links._NEIGHBOURS": 1,
+        "instances.candidates.links._HUB_NEIGHBOURS": 1,
+        "instances.candidates.spanning._LEAF_SIZE": 2,
     },
     "dense": {
         "instances.limits.MAX_SPARSE_EDGES": 3,

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from instances import InputError, load_instance
-from tests.support.advice import advised_graphs, fits, offered_options
+from tests.support.advice import advised_graphs, fits
 from tests.support.oracle import edge_costs
 from tests.support.sample_files import CASES, workbook
 
@@ -26,10 +26,7 @@ def test_a_file_is_right_or_leads_to_the_right_graph(row):
     except InputError:
         assert row["must"] == "ask" and any(fits(each, row) for each in advised_graphs(path))
     else:
-        named = row["must"] == "note" and row["options"] in " ".join(graph.notes)
-        assert fits(graph, row) or (
-            named and fits(load_instance(path, **next(offered_options(row["options"] + " (in a sweep"))), row)
-        )
+        assert fits(graph, row)
 
 
 def test_naming_the_cost_does_not_make_a_link_number_a_vertex():
@@ -46,7 +43,7 @@ def test_a_numeric_cell_is_never_parsed_again(read):
 
 def test_a_commented_out_edge_is_said_to_be_one(read):
     text = "a b 1\n#a c 9\nb c 2\n"
-    assert read(text).m == 2 and "--remarks no" in read(text).notes[0]
+    assert read(text).m == 2 and "commented out are skipped: 1" in read(text).notes[0]
     assert read(text, remarks="no").n == 4
 
 
@@ -57,9 +54,9 @@ def test_every_command_says_how_the_file_was_read(command, words):
     assert "edges from_node_id → to_node_id, cost length, 9 rows" in printed.err
 
 
-@pytest.mark.parametrize("heading", ["Länge", "Kosten (EUR)", "a,b", "it's", "1.50", "${x}", "null"])
+@pytest.mark.parametrize("heading", ["Größe", "Aufwand (EUR)", "a,b", "it's", "1.50", "${x}", "null"])
 def test_an_offered_key_works_in_a_sweep(command, heading):
-    Path("roads.csv").write_text(f'from,to,"{heading}",hours\na,b,1,5\nb,c,2,6\n')
+    Path("roads.csv").write_text(f'from,to,"{heading}",lanes\na,b,1,5\nb,c,2,6\n')
     refusal = command("sweep", "instance=roads.csv", status=2).err
     keys = shlex.split(refusal.partition("(in a sweep, ")[2].partition("). For")[0])
     assert f"cost {heading}," in command("sweep", "instance=roads.csv", *keys, "dry_run=true").err

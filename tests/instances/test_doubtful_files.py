@@ -10,9 +10,11 @@ import zipfile
 
 import networkx as nx
 import numpy as np
+import openpyxl
 import pytest
 
 from instances import InputError
+from tests.support.advice import offered_options
 from tests.support.effort import THOROUGH
 from tests.support.oracle import as_networkx
 from tests.support.sample_files import BODY, CLEAN, HABITS, LAYOUTS, SAMPLES, saved, workbook
@@ -58,14 +60,50 @@ def test_several_graphs_are_chosen_by_position(read):
     assert read(book, "@2").edges()[1].tolist() == [2]
 
 
-def test_a_code_page_is_guessed_aloud_and_can_be_named(read):
-    content = "from,to,cost\nŁódź,b,1\n".encode("cp1250")
-    assert "--encoding" in read(content).notes[0]
-    assert read(content, encoding="cp1250").labels == ("Łódź", "b")
+@pytest.mark.parametrize("encoding", ["cp1250", "utf-16-le", "utf-16-be"])
+def test_text_that_is_not_utf_8_needs_its_encoding_named(read, encoding):
+    content = "from,to,cost\nŁódź,b,1\n".encode(encoding)
+    with pytest.raises(InputError, match="--encoding"):
+        read(content)
+    assert read(content, encoding=encoding).labels == ("Łódź", "b")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "from,to,snr\na,b,29.5\nb,c,11.9\n",
+        "name,pupils,teachers\na,602,5\nb,281,23\nc,147,9\n",
+        "0,1,2\n0,2,9\n1,2,4\n",
+        "name,lat,lon\n#1,60.1,10.2\nb,60.3,10.9\nc,60.5,10.1\n",
+        "name,lat,lon,lat\na,60.1,10.2,1.5\nb,60.3,10.9,2.5\n",
+        "name,gps_lat,gps_lon,old_lat,old_lon\na,60.1,10.2,60,10\nb,60.3,10.9,61,11\n",
+        "from,to,lat,lon\na,b,60.1,10.2\nb,c,60.3,10.9\n",
+        "1.5 2.5 3.5\n4.5 1.5 0.5\n2.5 9.5 7.5\n0.5 0.5 1.5\n",
+        "name,x,y\na,-87.62980,41.87811\nb,-118.24368,34.05223\nc,-74.00597,40.71278\n",
+    ],
+)
+def test_a_file_with_two_readings_is_refused_and_every_offer_works(read, text):
+    with pytest.raises(InputError) as refusal:
+        read(text)
+    offers = list(offered_options(str(refusal.value)))
+    assert offers and len({read(text, **offer).content_hash for offer in offers}) == len(offers)
+
+
+def test_an_option_that_would_fail_is_not_offered(read):
+    with pytest.raises(InputError) as refusal:
+        read("from,to,slope,lanes\na,b,-3,1\nb,c,2,2\n")
+    assert list(offered_options(str(refusal.value))) == [{"cost": "lanes"}, {"cost": "unit"}]
+
+
+def test_hidden_rows_are_read_and_counted(read):
+    book = openpyxl.load_workbook(io.BytesIO(workbook([["from", "to", "cost"], ["a", "b", 1], ["b", "c", 2]])))
+    book.worksheets[1].row_dimensions[3].hidden = True
+    graph = read(saved(book.save))
+    assert graph.m == 2 and graph.notes == ("rows that are hidden in the sheet were read too: 1",)
 
 
 def test_names_that_differ_only_by_a_slip_are_pointed_out(read):
-    assert read("from,to,cost\nOslo,Bern,1\nBern,oslo.,2\n").notes == ('"Oslo" and "oslo." are taken as two vertices',)
+    assert read("from,to,cost\nOslo,Bern,1\nBern,oslo.,2\n").notes == ('"Oslo" and "oslo." are two vertices',)
 
 
 def zip_bomb():
@@ -80,10 +118,10 @@ def zip_bomb():
         (CLEAN.replace(",2\n", ",\n"), "line 3: cost is empty"),
         (BODY.replace("1.5", ""), "line 1: cost is empty"),
         (BODY.replace("1.5", "n/a"), 'line 1: cost "n/a" is not a number'),
-        (CLEAN.replace("1.5", "1,5"), "line 2: it has 4 cells under 3 headings"),
-        (BODY.replace("1.5", "1,5"), "line 1: it has 4 cells"),
+        (CLEAN.replace("1.5", "1,5"), "line 2: it has more than 3 cells"),
+        (BODY.replace("1.5", "1,5"), "line 1: it has more than 3 cells"),
         (CLEAN + "Total,,1241.75\n", "line 6: this looks like a total row"),
-        (CLEAN.replace("\n", "\n,,km\n", 1), "line 2: this looks like a row of units"),
+        (CLEAN.replace("\n", "\n,,km\n", 1), "line 2: a vertex has no name.* units"),
         (CLEAN + "a,b,1\n", r"2 components.*\{a, b\}"),
         (CLEAN.replace("NA,007", '"NA,007'), "line 3: a quote is left open"),
         (LAYOUTS["stp"].replace("Edges 6", "Edges 7"), "line 5: the header promises 7"),
@@ -100,7 +138,7 @@ def zip_bomb():
         ('<?xml version="1.0"?><!DOCTYPE g [<!ENTITY a "b">]><graphml>&a;</graphml>', "entities"),
         (b"\xd0\xcf\x11\xe0\0\0" + b"\1" * 99, "not text"),
         ("name,lat,lon\na,95,0\nb,0,0\n", "not on Earth"),
-        (CLEAN.encode().replace(b"NA,007", b"N\xe9,007"), "line 3: the file is UTF-8, except"),
+        (CLEAN.encode().replace(b"NA,007", b"N\xe9,007"), "not utf-8 text"),
         (" \n", "empty"),
         ("name,x,y\na,1,2\nb,3,4\nTotal,4,6\n", "line 4: this looks like a total row"),
         (LAYOUTS["labelled matrix"] + "more,1,1,1,1\n", 'different names, such as "more"'),
@@ -121,7 +159,7 @@ def zip_bomb():
         ('<?xml version="1.0"?>\n<kml xmlns="x"></kml>', "no points or lines"),
         ("<!DOCTYPE html>\n<html><body>Not found</body></html>", "a web page"),
         ("<TOTAL OD FLOW> 5\n<END OF METADATA>\nOrigin 1\n", "table of trips"),
-        ('{"type": "Feature", "geometry": {"type": "Polygon"}}', "not valid GeoJSON"),
+        ('{"type": "Feature", "geometry": {"type": "Polygon"}}', "no position"),
     ],
     ids=lambda value: repr(value[: 4 if isinstance(value, bytes) else 30]),
 )

@@ -1,12 +1,13 @@
 """The public data sets, against their reference values."""
 
 import csv
+from pathlib import Path
 
 import pytest
 
 from algorithms.kernels.spanning import minimum_spanning_tree
 from instances import InputError, load_instance
-from tests.support.advice import advised_graphs, fits
+from tests.support.advice import advised_graphs, fits, offered_options
 from tests.support.shared import SHARED, needs_shared, reference_rows
 
 
@@ -68,3 +69,13 @@ def test_the_catalogue_s_real_networks_are_read_as_their_reference_says():
         row = expected[graph.source]
         assert (graph.n, graph.m) == (int(row["vertices"]), int(row["edges"]))
         assert minimum_spanning_tree(graph).cost == pytest.approx(float(row["mst_cost"]))
+
+
+@needs_shared
+@pytest.mark.parametrize("folder", ["reading", "maps"])
+def test_each_shared_case_is_read_asked_about_or_refused_as_it_must_be(monkeypatch, folder):
+    monkeypatch.chdir(SHARED / "cases" / folder)
+    for row in csv.DictReader(Path("cases.csv").read_text().splitlines()):
+        options, must = next(offered_options(f"{row['options']} (in a sweep"), {}), row.get("must", "read")
+        graphs = [load_instance(row["file"], **options)] if must == "read" else advised_graphs(row["file"], **options)
+        assert not graphs if must == "refuse" else any(fits(graph, row, 1e-4) for graph in graphs), row

@@ -1,13 +1,17 @@
-"""What NumPy, pandas, SciPy and NetworkX write with their defaults comes back the same, or says how it would."""
+"""What NumPy, pandas, GeoPandas, SciPy and NetworkX write comes back the same, or is refused with a way out."""
 
+import csv
 import json
 
+import geopandas
 import networkx as nx
 import numpy as np
 import pandas as pd
+import pyproj
 import pytest
 import scipy.io
 import scipy.sparse
+import shapely
 from scipy.spatial.distance import pdist, squareform
 
 from instances import InputError, load_instance
@@ -26,6 +30,14 @@ def tables(frame):
         "unnamed": unnamed.to_csv,
         "unnamed, no index": lambda path: unnamed.to_csv(path, index=False),
         "tabs": lambda path: frame.to_csv(path, sep="\t"),
+        "semicolons": lambda path: frame.to_csv(path, sep=";", decimal=",", index=False, lineterminator="\r\n"),
+        "semicolons, no header": lambda path: frame.to_csv(path, sep=";", decimal=",", index=False, header=False),
+        "blanks": lambda path: frame.to_csv(path, sep=" ", index=False),
+        "quoted": lambda path: frame.to_csv(path, quoting=csv.QUOTE_ALL, encoding="utf-8-sig"),
+        "UTF-16": lambda path: frame.rename(columns=str.upper).to_csv(path, sep="\t", index=False, encoding="utf-16"),
+        "title": lambda path: path.write_text("Survey of 2024, final\n\n" + frame.to_csv(sep="|", index=False)),
+        "split": lambda path: frame.to_json(path, orient="split", double_precision=15),
+        "offset.xlsx": lambda path: frame.to_excel(path, index=False, startrow=2, startcol=1),
         "parquet": frame.to_parquet,
         "json": lambda path: frame.to_json(path, double_precision=15),
         "records": lambda path: frame.to_json(path, orient="records", double_precision=15),
@@ -94,37 +106,72 @@ def point_files(generator):
     yield from ((name, write, network) for name, write in ways.items())
 
 
+def layers(layer):
+    """Ways to write a layer in degrees."""
+    ways = {
+        f"{crs}{suffix}": lambda path, crs=crs: layer.to_crs(crs).to_file(path)
+        for crs in (4326, 3857, 4283)
+        for suffix in (".gpkg", ".shp", ".geojson")
+    }
+    ways[".kml"] = lambda path: layer.to_file(path, driver="KML")
+    ways["WKB.parquet"] = layer.to_parquet
+    ways["native.parquet"] = lambda path: layer.to_parquet(path, geometry_encoding="geoarrow")
+    ways["WKT"] = layer.to_wkt(rounding_precision=-1).to_csv
+    ways["WKB"] = lambda path: layer.to_wkb(hex=True).to_csv(path, sep=";", index=False)
+    return ways
+
+
+def map_files(generator):
+    n, sphere = int(generator.integers(3, 15)), pyproj.Geod(a=6371008.8, b=6371008.8)
+    points = generator.uniform([-170, -60], [170, 60]) + generator.normal(0, generator.choice([0.05, 2]), (n, 2))
+    sites, names = nx.complete_graph(n), [f"Site {k}" for k in range(n)]
+    for u, v, data in sites.edges(data=True):
+        data["weight"] = sphere.inv(*points[u], *points[v])[2] / 1000
+    table = pd.DataFrame({"name": names, "homes": generator.integers(1, 500, n)})
+    ways = layers(geopandas.GeoDataFrame(table, geometry=shapely.points(points), crs=4326))
+    named = tables(table.assign(lat=points[:, 1], lon=points[:, 0]))
+    ways |= {name: write for name, write in named.items() if "no header" not in name and "unnamed" not in name}
+    yield from ((name, write, sites) for name, write in ways.items())
+
+    roads = nx.random_labeled_tree(n, seed=generator)
+    roads.add_edges_from(nx.gnp_random_graph(n, 0.2, seed=generator).edges)
+    ends = [edge[:: generator.choice([1, -1])] for edge in roads.edges]
+    lines = [shapely.LineString([points[u], points[u] + generator.normal(0, 0.1, 2), points[v]]) for u, v in ends]
+    for edge, line in zip(ends, lines, strict=True):
+        roads.edges[edge]["weight"] = sphere.geometry_length(line) / 1000
+    columns = {"lanes": generator.integers(1, 4, len(lines)), "Shape_Leng": shapely.length(lines)}
+    if generator.random() < 0.5:
+        columns |= {"source": [names[u] for u, _ in ends], "target": [names[v] for _, v in ends]}
+    ways = layers(geopandas.GeoDataFrame(columns, geometry=lines, crs=4326))
+    yield from ((f"lines {name}", write, roads) for name, write in ways.items())
+
+
 def same(graph, network):
     """By each vertex's costs, since the names may be lost."""
 
     def profile(each):
-        return sorted(
-            sorted(float(f"{cost:.9g}") for *_, cost in each.edges(v, data="weight", default=1)) for v in each
-        )
+        costs = [sorted(cost for *_, cost in each.edges(v, data="weight", default=1)) for v in each]
+        return sorted(map(len, costs)), np.sort(list(map(sum, costs))), np.sort(np.concatenate(costs))
 
-    return graph.m == network.number_of_edges() and profile(as_networkx(graph)) == profile(network)
+    pairs = zip(profile(as_networkx(graph)), profile(network), strict=True)
+    return (graph.n, graph.m) == (len(network), network.size()) and all(
+        np.allclose(*pair, 1e-9, 1e-4) for pair in pairs
+    )
 
 
 def outcomes(folder, files, seed):
-    """For each way of writing: right, refused, noted, or else lost."""
-    for name, write, network in files(np.random.default_rng(seed)):
-        write(path := folder / f"graph{name[name.index('.') :] if '.' in name else ''}")
+    """For each way of writing: right, asked, or else what went wrong."""
+    for number, (name, write, network) in enumerate(files(np.random.default_rng(seed))):
+        write(path := folder / f"graph{number}{name[name.index('.') :] if '.' in name else ''}")
         try:
-            outcome = "right" if same(load_instance(path), network) else "noted"
-        except InputError:
-            outcome = "refused"
-        yield (
-            name,
-            outcome
-            if outcome == "right" or any(same(each, network) for each in advised_graphs(path))
-            else f"lost, {outcome}",
-            path,
-        )
+            yield name, "right" if same(load_instance(path), network) else "misread"
+        except InputError as error:
+            yield name, "asked" if any(same(each, network) for each in advised_graphs(path)) else str(error)
 
 
-@pytest.mark.parametrize("files", [network_files, point_files])
-@pytest.mark.parametrize("seed", range(6 if THOROUGH else 2))
-def test_a_written_graph_comes_back_the_same_or_with_the_options_that_make_it_so(tmp_path, files, seed):
-    found = {name: outcome for name, outcome, _ in outcomes(tmp_path, files, seed)}
-    assert {name: outcome for name, outcome in found.items() if outcome.startswith("lost")} == {}
-    assert found["to_csv"] == found["parquet"] == found["wider to_csv"] == "right"
+@pytest.mark.parametrize("files", [network_files, point_files, map_files])
+@pytest.mark.parametrize("seed", range(40 if THOROUGH else 2))
+def test_a_written_graph_comes_back_the_same_or_is_refused_with_the_options_that_make_it_so(tmp_path, files, seed):
+    found = dict(outcomes(tmp_path, files, seed))
+    assert {name: outcome for name, outcome in found.items() if outcome not in ("right", "asked")} == {}
+    assert found["to_csv"] == found["parquet"] == found["semicolons"] == found["title"] == "right"

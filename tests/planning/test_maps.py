@@ -18,7 +18,7 @@ from scipy.spatial import distance_matrix
 from algorithms.kernels.spanning import minimum_spanning_tree
 from instances import InputError, load_instance
 from instances.building import from_points
-from instances.readers.maps.candidates import candidate_graph
+from instances.candidates.links import candidate_graph
 from tests.support.oracle import edge_costs
 from tests.support.sample_files import workbook
 
@@ -104,18 +104,16 @@ def test_unrelated_numbers_never_change_a_graph_in_silence(seed):
         links.assign(km=rng.random(6)),
         links.assign(cost=rng.integers(1, 9, 6)),
     ][seed % 7]
-    before = load_instance(table)
+    given = {"positions": "plane"} | ({"coordinates": "p:q"} if "p" in table else {})
+    before = load_instance(table, **given)
     for name in rng.permutation(["pupils", "year", "rainfall", "q7", "altitude", "wells"])[: rng.integers(1, 4)]:
         values = rng.integers(1, 500, len(table)) if rng.random() < 0.5 else rng.random(len(table)).round(4) * 90
         table = table.copy()
         table.insert(rng.integers(1, table.shape[1] + 1), str(name), values)
     try:
-        after = load_instance(table)
+        assert load_instance(table, **given).content_hash == before.content_hash
     except InputError as error:
-        assert "--co" in str(error)
-    else:
-        is_said = any("taken for" in note or "could also" in note for note in set(after.notes) - set(before.notes))
-        assert after.content_hash == before.content_hash or is_said
+        assert "--cost" in str(error) and not {"km", "cost"} & set(table)
 
 
 def test_a_table_without_positions_is_not_read_as_points():
@@ -153,7 +151,7 @@ def test_no_file_leads_to_another(tmp_path):
 def test_without_the_extra_geojson_reads_and_the_rest_says_how_to_install(tmp_path, monkeypatch):
     LAYER.to_file(tmp_path / "sites.gpkg")
     text = json.dumps(LAYER.__geo_interface__)
-    for name in ("pyogrio.raw", "shapely", "pyproj"):
+    for name in ("pyogrio", "shapely", "pyproj"):
         monkeypatch.setitem(sys.modules, name, None)
     assert load_instance(written(tmp_path / "sites.geojson", text)).n == 5
     with pytest.raises(InputError, match=r"pip install '\.\[geo\]'"):
@@ -178,6 +176,16 @@ def test_a_triangle_keeps_all_its_vertices(tmp_path, diagonal, wrapped):
         written(tmp_path / "t.txt", "\n".join(" ".join(map(str, row)) for row in rows)), format="matrix"
     )
     assert edge_costs(graph) == {(u, v): matrix[v, u] for v in range(9) for u in range(v)}
+
+
+@pytest.mark.parametrize("upper", [True, False])
+@pytest.mark.parametrize("suffix", [".csv", ".xlsx"])
+def test_a_triangle_in_a_sheet_keeps_the_vertex_of_its_empty_row(tmp_path, suffix, upper):
+    costs = np.random.default_rng(1).integers(1, 99, (7, 7))
+    table = pd.DataFrame(costs).where(np.tri(7, k=-1) > 0)
+    table = table.T if upper else table
+    (table.to_csv if suffix == ".csv" else table.to_excel)(path := tmp_path / f"t{suffix}", header=False, index=False)
+    assert edge_costs(load_instance(path)) == {(u, v): costs[v, u] for v in range(7) for u in range(v)}
 
 
 def test_a_matrix_whose_cells_would_fill_a_triangle_stays_a_matrix(tmp_path):

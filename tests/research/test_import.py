@@ -89,7 +89,7 @@ def test_published_costs_are_shown_and_flagged_and_change_nothing_else(study, co
         (f"{COSTS}{GRAPH},4,-5,6", "line 2: best -5 is not a number of 0 or more"),
         (f"{COSTS}{GRAPH},4,7,6", "line 2: the best cost is above the mean"),
         (f"{COSTS}{GRAPH},4,,", "line 2: it has neither"),
-        (f"{COSTS}{GRAPH},4,5,6,7", "line 2: it has 5 cells"),
+        (f"{COSTS}{GRAPH},4,5,6,7", "line 2: it has more than 4 cells"),
         (f"{COSTS}{GRAPH},4,5,6\n{GRAPH},4,5,6", "line 3: this instance and diameter are in an earlier row"),
         (COSTS, "line 1: there is no row"),
         (f"instance,best\n{GRAPH},5", 'line 1: published costs need a column "diameter"'),

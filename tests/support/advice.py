@@ -16,22 +16,16 @@ def offered_options(text):
             yield {flag.removeprefix("--"): value for flag, value in zip(words[::2], words[1::2], strict=True)}
 
 
-def advised_graphs(instance, options=None, depth=0):
-    """The graph as it is read, and then each that a refusal or a note leads to."""
-    options = options or {}
+def advised_graphs(instance, **options):
+    """The graph as it is read; or else those of all options that the refusal offers, each of which must work."""
     try:
-        graph = load_instance(instance, **options)
+        return [load_instance(instance, **options)]
     except InputError as error:
-        text = str(error)
-    else:
-        yield graph
-        text = " ".join(graph.notes)
-    for more in offered_options(text) if depth < 2 else ():
-        yield from advised_graphs(instance, options | more, depth + 1)
+        return [load_instance(instance, **(options | more)) for more in offered_options(str(error))]
 
 
-def fits(graph, row):
+def fits(graph, row, tolerance=1e-6):
     cost = minimum_spanning_tree(graph).cost
     return (graph.n, graph.m) == (int(row["vertices"]), int(row["edges"])) and math.isclose(
-        cost, float(row["mst_cost"]), rel_tol=1e-6
+        cost, float(row["mst_cost"]), rel_tol=tolerance
     )

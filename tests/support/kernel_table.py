@@ -21,8 +21,8 @@ from harness.config.shipped import config_names, read_config
 from harness.study.proofs import PROVER
 from harness.workflows.solve.one_run import variant_of
 from instances import limits, load_instance
+from instances.candidates.links import candidate_graph
 from instances.compiling.cache import KERNELS
-from instances.readers.maps.candidates import candidate_graph
 from tests.support.inline_pool import inline_pool
 
 # By config; the others get `SHORT`. Each is just long enough to call what a run of some seconds would.
@@ -89,7 +89,7 @@ def other_runs():
 def import_all_kernels():
     for module in pkgutil.walk_packages(algorithms.__path__, "algorithms."):
         importlib.import_module(module.name)
-    for name in ("harness.analysis.rank_sums", "harness.checker.proof", "instances.readers.maps.spanning"):
+    for name in ("harness.analysis.rank_sums", "harness.checker.proof", "instances.candidates.spanning"):
         importlib.import_module(name)
 
 

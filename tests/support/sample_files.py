@@ -31,7 +31,7 @@ CLEAN = "source,target,cost\n" + "".join(f"{u},{v},{cost}\n" for u, v, cost in R
 BODY = CLEAN.partition("\n")[2]
 HABITS = {
     "clean": CLEAN,
-    **{name: CLEAN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")},
+    **{name: CLEAN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-32")},
     "decomposed accents": CLEAN.replace("ã", "a\u0303", 1),
     "no-break space": CLEAN.replace("o P", "o\u00a0P", 1),
     "CRLF": CLEAN.replace("\n", "\r\n"),
@@ -56,6 +56,10 @@ HABITS = {
     "empty rows": CLEAN.replace("\n", "\n,,\n\n"),
     "stray spaces": CLEAN.replace(",", " ,\u00a0").replace("\n", " \n "),
     "empty margin": "".join(f",{line},\n" for line in CLEAN.splitlines()),
+    "remarks": "# Roads, as of 2024\n" + CLEAN + "% checked\n",
+    "header in a remark": "# " + CLEAN,
+    "cells with line breaks": "a,source,b,target,c,cost\n"
+    + "".join(f'"x\n# y",{u},"x\ny",{v},"x\ny",{cost}\n' for u, v, cost in ROADS),
     "gzip": gzip.compress(CLEAN.encode()),
     "xlsx": workbook([], [["Read me"]], [["Roads"], [], ["Source", "Target", "Cost"], *ROADS]),
 }
@@ -95,6 +99,7 @@ LAYOUTS = {
     "steinb": "4 6\n" + lines("{} {} {}") + "2\n1 4\n",
     "capmst": "3\n1000 1 2\n3 1 1000 4 5 2 4 1000\n6 3 5 6 1000\n",
     "bare edges": "# a remark\n" + lines("{} {} {}"),
+    "blanks after the commas": lines("{}, {}, {}"),
     "edges numbered as floats": lines("{}.0,{}.0,{}"),
     "bare matrix": FULL,
     "counted matrix": "4\n" + FULL,

@@ -5,16 +5,14 @@ from collections.abc import Collection
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 
 from instances import InputError
 from instances.arrays import FloatArray
 from instances.options import ReadOptions
-from instances.readers.cells.rows import Rows
-from instances.readers.cells.splitting import split_cells
-from instances.readers.cells.typed import typed_rows
-from instances.readers.formats.workbook import workbook_rows
-from instances.readers.source import Source, decode, read_bytes
+from instances.readers.files import file_content
+from instances.readers.source import Source
+from instances.readers.tables.table import Table
+from instances.readers.tables.values import as_text
 
 _SYNONYMS = {
     "graph": "instance",
@@ -34,33 +32,31 @@ class ResultsFile:
 
     def __init__(self, path: Path, options: ReadOptions) -> None:
         self.source = Source(str(path), options)
-        rows = _rows(self.source, path)
-        headers = (place for place in range(len(rows)) if "instance" in map(_heading, rows.row(place)))
-        if (place := next(headers, None)) is None:
-            raise self.source.error('it needs a header with a column "instance".', int(rows.line[0]))
-        if place:
-            self.source.notes.append(f"all above {self.source.unit} {rows.line[place]} is taken for a title")
-        self.headings, self._header, self._rows = list(map(_heading, rows.row(place))), rows[place:], rows[place + 1 :]
+        self.source.defaults |= {"header": "yes", "remarks": "yes"}
+        if not isinstance(table := file_content(self.source, path, bare=False), Table):
+            raise self.source.error("it is no table. Save it as CSV, xlsx or Parquet.")
+        self._table, self.headings = table, list(map(_heading, table.header))
+        if "instance" not in self:
+            raise self.header_error('it needs a header with a column "instance".')
         for name in (name for name in self.headings if name and self.headings.count(name) > 1):
             raise self.header_error(f'two columns mean "{name}".')
-        if not len(self._rows):
+        if not len(table):
             raise self.header_error("there is no row below the header.")
-        for row in np.flatnonzero(self._rows.width > len(self.headings))[:1]:
-            raise self.error(row, f"it has {self._rows.width[row]} cells, and the header {len(self.headings)}.")
+        table.check_widths()
 
     def __len__(self) -> int:
-        return len(self._rows)
+        return len(self._table)
 
     def __contains__(self, column: str) -> bool:
         return column in self.headings
 
     def error(self, row: int, complaint: str) -> InputError:
         """The error for a complaint about a row."""
-        return self._rows.error(row, complaint)
+        return self._table.error(row, complaint)
 
     def header_error(self, complaint: str) -> InputError:
         """The error for a complaint about the header."""
-        return self._header.error(0, complaint)
+        return self.source.error(complaint, self._table.header_line)
 
     def note_unused(self, used: Collection[str]) -> None:
         """Add a note that names the other columns."""
@@ -69,13 +65,15 @@ class ResultsFile:
 
     def texts(self, column: str) -> list[str]:
         """The cells of a column; all empty if there is no such column."""
-        return self._rows.columns(self.headings.index(column)).to_pylist() if column in self else [""] * len(self)
+        if column not in self:
+            return [""] * len(self)
+        return list(map(_as_text, self._table.cells[self.headings.index(column)]))
 
     def numbers(self, column: str, *, whole: bool = False) -> FloatArray:
         """The numbers in a column, which must not be negative. They are NaN where the cell or the column is missing."""
         if column not in self:
             return np.full(len(self), np.nan)
-        values = self._rows.numbers(column, self.headings.index(column), blanks=True)[:, 0]
+        values = self._table.numbers(column, self.headings.index(column))[:, 0]
         is_valid = (
             (values >= 0) & (values < (2**53 if whole else np.inf)) & ((values == np.floor(values)) | (not whole))
         )
@@ -89,19 +87,6 @@ def _heading(cell: str) -> str:
     return _SYNONYMS.get(name, name)
 
 
-def _rows(source: Source, path: Path) -> Rows:
-    data = read_bytes(path, source)
-    if data.startswith(b"PK"):
-        return workbook_rows(source, data)
-    if not data.startswith(b"PAR1"):
-        return split_cells(source, decode(data, source))
-    source.unit = "row"
-    with source.parsing("Parquet"):
-        table = pd.read_parquet(path.absolute())
-        columns = [table[name].map(_as_text) if table[name].dtype == object else table[name] for name in table]
-    return typed_rows(source, list(map(str, table.columns)), columns)
-
-
-def _as_text(cell: object) -> object:
-    """A list, or a list of pairs, as a text file would have it."""
-    return " ".join(str(_as_text(each)) for each in cell) if isinstance(cell, np.ndarray | list) else cell
+def _as_text(cell: object) -> str:
+    """A cell as a text file would have it, also if it is a list or a list of pairs."""
+    return " ".join(map(_as_text, cell)) if isinstance(cell, np.ndarray | list) else as_text(cell)

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -15,9 +14,10 @@ from algorithms.kernels.spanning import minimum_spanning_tree
 from harness.runs.result import Result
 from harness.runs.status import FAILED, Status
 from harness.workflows.solve.one_run import Solver
-from instances import InputError
+from instances import Graph, InputError
 from instances.advice import option
 from instances.tolerance import least_equal
+from instances.units import in_cost_units, parsed_length
 
 _FRONT_SHARE, _SHORTER_SHARE = 0.4, 0.3  # of the budget; and of what is left, for each try at one hop fewer
 
@@ -26,17 +26,15 @@ _FRONT_SHARE, _SHORTER_SHARE = 0.4, 0.3  # of the budget; and of what is left, f
 class Choice:
     """A rule that picks one tree: the shortest within a `budget` or `within` a share of the cheapest, or the knee."""
 
-    budget: float | None = None
+    budget: float | str | None = None
     within: Any = None
     pick: str | None = None
 
     def __post_init__(self) -> None:
         if len(self.given) > 1:
             raise InputError(f"give only one of {' and '.join(map(option, self.given))}.")
-        if self.budget is not None and (
-            isinstance(self.budget, bool) or not isinstance(self.budget, Real) or not self.budget >= 0
-        ):
-            raise InputError(f"{option('budget')} must be a cost of 0 or more, got {self.budget!r}")
+        if self.budget is not None:
+            parsed_length("budget", self.budget)
         if self.pick not in (None, "knee"):
             raise InputError(f"{option('pick')} can only be knee, got {self.pick!r}")
         if self.within is not None:
@@ -47,9 +45,11 @@ class Choice:
         """The names of the options that have a value."""
         return [name for name, value in vars(self).items() if value is not None]
 
-    def most_cost(self, cheapest: float) -> float | None:
+    def most_cost(self, graph: Graph, cheapest: float) -> float | None:
         """What the chosen tree may cost, given the cheapest one's cost; None for the knee."""
-        return self.budget if self.within is None else cheapest * (1 + self._share())
+        if self.budget is not None:
+            return in_cost_units("budget", self.budget, graph.origin.system)
+        return None if self.within is None else cheapest * (1 + self._share())
 
     def _share(self) -> float:
         """A bare number below 1 is a share. A larger one could be a share or a percentage, and is refused."""
@@ -78,7 +78,7 @@ def knee(front: Sequence[Point]) -> Point:
 def run_with_choice(solver: Solver, budget: Budget, choice: Choice) -> tuple[Result, Result]:
     """The run for the whole front, and then that of the chosen tree, with the time of all runs."""
     cheapest = minimum_spanning_tree(solver.graph).cost
-    most = choice.most_cost(cheapest)
+    most = choice.most_cost(solver.graph, cheapest)
     if most is not None and most < least_equal(cheapest):
         raise InputError(f"no tree fits {option('budget', f'{most:.12g}')}: the cheapest of all costs {cheapest:.12g}.")
     whole = solver.run(_part(budget, _FRONT_SHARE))

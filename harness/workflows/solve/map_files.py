@@ -15,7 +15,8 @@ from harness.workflows.solve.trees import LinkSchedule, degrees_of
 from instances import Graph, InputError
 from instances.arrays import FloatArray
 from instances.geo_extra import geo_library
-from instances.readers.maps.systems import WGS84, as_degrees
+from instances.origin import WGS84
+from instances.projections import converted
 
 _KML_OPENING = """<?xml version="1.0" encoding="UTF-8"?>
 <kml xmlns="http://www.opengis.net/kml/2.2"><Document>
@@ -113,13 +114,15 @@ def cut_at_antimeridian(line: FloatArray) -> list[list[list[float]]]:
 
 def _site_degrees(graph: Graph) -> FloatArray:
     assert graph.coordinates is not None
-    return as_degrees(graph.origin.crs or WGS84, graph.coordinates) if (own := degrees_of(graph)) is None else own
+    return converted(graph.coordinates, graph.origin.crs, WGS84) if (own := degrees_of(graph)) is None else own
 
 
 def _cut_lines(schedule: LinkSchedule) -> Iterator[list[list[list[float]]]]:
     lines, graph = schedule.lines, schedule.graph
     if lines and graph.origin.crs and degrees_of(graph) is None:
-        lines = np.split(as_degrees(graph.origin.crs, np.concatenate(lines)), np.cumsum(list(map(len, lines)))[:-1])
+        lines = np.split(
+            converted(np.concatenate(lines), graph.origin.crs, WGS84), np.cumsum(list(map(len, lines)))[:-1]
+        )
     return map(cut_at_antimeridian, lines)
 
 

@@ -14,6 +14,7 @@ from instances.building import components
 from instances.editing import with_links
 from instances.problem import described_limit
 from instances.rules.applying import StatedRules, described_cycle, first_cycle, link_prices
+from instances.rules.link_files import read_links
 from instances.rules.naming import SiteNames, link_name, listed
 from instances.rules.options import Links, RuleOptions
 from instances.rules.rules import among
@@ -35,7 +36,7 @@ class OwnNetwork:
 
 def examine(read: Graph, ruled: Graph, options: RuleOptions, name: str, given: Links, limit: int | None) -> OwnNetwork:
     """Measure the links that the option `name` gives. `read` is the graph as it was read, before its rules."""
-    stated, listed_links = StatedRules.of(read, options), SiteNames(read).links(name, given)
+    stated, listed_links = StatedRules.of(read, options), read_links(read, name, given, ruled)
     links = np.unique(listed_links, axis=0)
     existing, prices = among(links, stated.existing), link_prices(read, links)
     costs = np.where(existing, 0.0, prices)
@@ -77,7 +78,7 @@ def examine(read: Graph, ruled: Graph, options: RuleOptions, name: str, given: L
 
 def with_own_links(sites: Graph, given: Links) -> Graph:
     """A graph of candidate links, with the user's own added to them."""
-    links = SiteNames(sites).links("start", given)
+    links = read_links(sites, "start", given)
     return with_links(sites, links, link_prices(sites, links))
 
 

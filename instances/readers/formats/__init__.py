@@ -1,1 +1,1 @@
-"""A reader for each format that says itself what its content means."""
+"""General formats of tables, arrays, networks and maps. Where a library reads one, it does."""

@@ -1,35 +1,31 @@
-"""NumPy's arrays, SciPy's sparse matrices and pandas's tables: as objects, and in the files that they are saved to."""
+"""NumPy's arrays and SciPy's sparse matrices: as objects, and in the files that they are saved to."""
 
 import inspect
 import io
-import json
 import math
 import re
 import zipfile
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
-import pyarrow.compute as pc
 import scipy  # it loads its subpackages when they are first used
 
 from instances.graph import Graph
-from instances.limits import MAX_TABLE_CELLS, check_complete_size, check_file_size, check_sparse_size
+from instances.limits import check_complete_size, check_file_size, check_sparse_size
 from instances.options import way_out
 from instances.readers.assembly import edges_graph, matrix_graph, numbers_from, one_cost
-from instances.readers.cells.rows import Rows
-from instances.readers.cells.typed import typed_rows
+from instances.readers.formats.layers import frame_table
 from instances.readers.source import Source
+from instances.readers.tables.table import Table
 
 MATRIX_MARKET_SIGNATURE = re.compile(r"\A\s*%+MatrixMarket", re.I)
 
 
-def array_content(source: Source, array: np.ndarray) -> Graph | Rows:
+def array_content(source: Source, array: np.ndarray) -> Graph | Table:
     """The graph or the table in an array. A square array is a matrix of costs. Any other is a table."""
     if array.dtype.names:
-        return frame_content(source, pd.DataFrame(array.ravel()))
+        return frame_table(source, pd.DataFrame(array.ravel()))
     if array.ndim == 3 and array.shape[1] == array.shape[2]:
         array = array[source.choose(range(len(array)), "matrices")]
     if array.ndim != 2 or array.dtype.kind not in "biufOU" or not array.size:
@@ -39,36 +35,11 @@ def array_content(source: Source, array: np.ndarray) -> Graph | Rows:
         sure = options.format == "matrix" or options.zeros or options.asymmetric or n > 4
         if sure or np.array_equal(array, array.T, equal_nan=array.dtype.kind == "f"):
             check_complete_size(source.place, n)
-            source.describe(f"a matrix of costs, {n:,} rows", "matrix")
+            source.describe(f"a matrix of costs, {n:,} rows")
             return matrix_graph(source, array.astype(np.float64), numbers_from(0, n), bare=True)
     if array.shape[1] > 1000:
         raise source.error(f"an array of shape {array.shape} is no matrix of costs, and too wide for a table.")
-    return frame_content(source, pd.DataFrame(array))
-
-
-def frame_content(source: Source, frame: pd.DataFrame) -> Graph | Rows:
-    """The graph or the table in a DataFrame. Rows are counted from 1, below the header."""
-    unnamed = isinstance(frame.columns, pd.RangeIndex)
-    if (
-        source.options.format not in ("points", "edges")
-        and len(frame)
-        and frame.index.equals(frame.columns)
-        and (source.options.format == "matrix" or not isinstance(frame.index, pd.RangeIndex) or len(frame) > 4)
-    ):
-        check_complete_size(source.place, len(frame))
-        try:
-            matrix = frame.to_numpy(np.float64, copy=True, na_value=np.nan)
-        except (TypeError, ValueError) as error:
-            raise source.error(f"a matrix must hold numbers: {error}.") from None
-        source.describe(f"a matrix of costs, {len(frame):,} rows", "matrix")
-        return matrix_graph(source, matrix, [str(label) for label in frame.index], bare=True)
-    if frame.index.names != [None] or not pd.api.types.is_integer_dtype(frame.index):
-        frame = frame.reset_index(allow_duplicates=True, names=[name or "" for name in frame.index.names])
-        unnamed = False
-    source.options = replace(source.options, header="no" if unnamed else "yes")
-    source.unit = "row" if source.unit == "line" else source.unit
-    columns = [frame.iloc[:, place] for place in range(frame.shape[1])]
-    return typed_rows(source, None if unnamed else list(map(str, frame.columns)), columns)
+    return frame_table(source, pd.DataFrame(array))
 
 
 def sparse_graph(source: Source, matrix: Any, first: int = 0) -> Graph:
@@ -82,23 +53,23 @@ def sparse_graph(source: Source, matrix: Any, first: int = 0) -> Graph:
     check_sparse_size(source.place, n, matrix.nnz // 2)
     entries = scipy.sparse.coo_array(matrix, dtype=np.float64, copy=True)
     entries.sum_duplicates()
-    kept = (entries.row != entries.col) & ((entries.data != 0) | (source.options.zeros != "missing"))
+    kept = (entries.row != entries.col) & ((entries.data != 0) | (source.option("zeros") != "missing"))
     u, v, costs = entries.row[kept].astype(np.int64), entries.col[kept].astype(np.int64), entries.data[kept]
-    costs = np.ones(len(costs)) if source.options.cost == "unit" else costs
+    costs = np.ones(len(costs)) if source.option("cost") == "unit" else costs
     keys, edge = np.unique(np.minimum(u, v) * n + np.maximum(u, v), return_inverse=True)
     both = np.full((len(keys), 2), np.inf)
     both[edge, (u > v).astype(int)] = costs
     ends = np.column_stack(np.divmod(keys, n))
-    if source.options.asymmetric is None:
+    if source.option("asymmetric") is None:
         for pair in ends[np.isfinite(both).all(axis=1) & (both[:, 0] != both[:, 1])][:1] + first:
             complaint = f"the entry for {pair[0]}-{pair[1]} differs from its mirror: the matrix is asymmetric."
             raise source.error(f"{complaint} {way_out('asymmetric', 'min', 'max', 'mean')}")
-    source.describe(f"a sparse matrix of costs, {len(costs):,} entries", "sparse")
+    source.describe(f"a sparse matrix of costs, {len(costs):,} entries")
     costs = one_cost(both[:, 0], both[:, 1], source.options.asymmetric)
     return edges_graph(source, ends, costs, numbers_from(first, n))
 
 
-def read_matrix_market(source: Source, text: str) -> Graph | Rows:
+def read_matrix_market(source: Source, text: str) -> Graph | Table:
     """Read a MatrixMarket file."""
     text = MATRIX_MARKET_SIGNATURE.sub("%%MatrixMarket", text, count=1) + "\n"  # some collections write one %
     with source.parsing("MatrixMarket"):
@@ -123,12 +94,12 @@ def read_matrix_market(source: Source, text: str) -> Graph | Rows:
     )
 
 
-def read_npy(source: Source, data: bytes) -> Graph | Rows:
+def read_npy(source: Source, data: bytes) -> Graph | Table:
     """Read NumPy's file of one array."""
     return array_content(source, _loaded(source, data))
 
 
-def read_npz(source: Source, data: bytes) -> Graph | Rows:
+def read_npz(source: Source, data: bytes) -> Graph | Table:
     """Read NumPy's archive of arrays. SciPy's sparse matrix, or else each array counts as one of the file's graphs."""
     with source.parsing("npz"), zipfile.ZipFile(io.BytesIO(data)) as archive:
         check_file_size(source.place, sum(member.file_size for member in archive.infolist()))
@@ -141,7 +112,7 @@ def read_npz(source: Source, data: bytes) -> Graph | Rows:
             return sparse_graph(source, matrix)
     tables = {name: array for name, array in arrays.items() if array.ndim > 1 or array.dtype.names}
     if not tables and len({array.shape for array in arrays.values()}) == 1 and len(arrays) > 1:
-        return frame_content(source, pd.DataFrame({name: array.ravel() for name, array in arrays.items()}))
+        return frame_table(source, pd.DataFrame({name: array.ravel() for name, array in arrays.items()}))
     if len(tables) < len(arrays):
         source.notes.append(f"passed over: {', '.join(name for name in arrays if name not in tables)}")
     return array_content(source, source.choose(list(tables.values()), f"arrays ({', '.join(tables)})"))
@@ -157,39 +128,3 @@ def _loaded(source: Source, data: bytes) -> np.ndarray:
         if math.prod(shape) * max(kind.itemsize, 1) > len(data):
             raise source.error(f"its header promises an array of shape {shape}, which it does not hold.")
         return np.load(io.BytesIO(data), allow_pickle=False)
-
-
-def read_parquet(source: Source, data: bytes) -> Graph | Rows:
-    """Read a Parquet file as a table."""
-    import pyarrow.parquet as pq
-
-    with source.parsing("Parquet"):
-        about = pq.read_metadata(pa.BufferReader(data))
-        check_file_size(source.place, sum(about.row_group(k).total_byte_size for k in range(about.num_row_groups)))
-        check_sparse_size(source.place, 1, about.num_rows)
-        if about.num_rows * about.num_columns > MAX_TABLE_CELLS:
-            raise source.error(f"it has more than {MAX_TABLE_CELLS:,} cells. Save only the columns that are needed.")
-        # A text is stored once however often it is used, so measure before unpacking.
-        texts = [
-            field.name for field in about.schema.to_arrow_schema() if field.type in (pa.string(), pa.large_string())
-        ]
-        table = pq.read_table(pa.BufferReader(data), read_dictionary=texts)
-        coded = [chunk for name in texts for chunk in table[name].chunks if pa.types.is_dictionary(chunk.type)]
-        check_file_size(
-            source.place,
-            sum(pc.sum(pc.binary_length(each.dictionary).take(each.indices)).as_py() or 0 for each in coded),
-        )
-        plain = [
-            column.cast(column.type.value_type) if pa.types.is_dictionary(column.type) else column
-            for column in table.columns
-        ]
-        frame = pa.table(plain, table.column_names).replace_schema_metadata(table.schema.metadata).to_pandas()
-        if about_maps := json.loads((table.schema.metadata or {}).get(b"geo", "null")):
-            source.geometry_column = about_maps["primary_column"]
-            if crs := about_maps["columns"][source.geometry_column].get("crs", "OGC:CRS84"):
-                code = crs.get("id") if isinstance(crs, dict) else None
-                crs = (
-                    f"{code['authority']}:{code['code']}" if code else crs if isinstance(crs, str) else json.dumps(crs)
-                )
-                source.with_defaults(crs=crs)
-    return frame_content(source, frame)

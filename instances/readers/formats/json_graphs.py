@@ -2,6 +2,7 @@
 
 import json
 import re
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -10,41 +11,42 @@ import pandas as pd
 from instances.errors import InputError
 from instances.graph import Graph
 from instances.limits import MAX_JSON_DEPTH
+from instances.origin import WGS84
 from instances.process import collector_paused
-from instances.readers.cells.rows import Rows
-from instances.readers.formats.arrays import array_content, frame_content
-from instances.readers.formats.geojson import read_geojson
-from instances.readers.network import AttributedGraph, network_graph
+from instances.readers.formats.arrays import array_content
+from instances.readers.formats.layers import frame_table
+from instances.readers.maps.shapes import parts, with_geometry
+from instances.readers.network import Network
 from instances.readers.source import Source
+from instances.readers.tables.table import Table
 
 SIGNATURE = re.compile(r'\A(\s*(//|```|/\*).*\n)*\s*(\{\s*["}]|\[\s*[\[{\]])')
 _OTHER_BYTES = bytes(set(range(256)) - set(b'[]{}"'))
+_KINDS = ("Point", "LineString", "Polygon")
 _END_KEYS = (("source", "target"), ("from", "to"))
 
 
-def read_json(source: Source, text: str) -> Graph | Rows:
+def read_json(source: Source, text: str) -> Graph | Network | Table:
     """Read a graph or a table in JSON."""
     content = _parsed(source, text)
     keys = content if isinstance(content, dict) else {}
     try:
-        if keys.get("type") in ("FeatureCollection", "Feature", "MultiPoint"):
-            return read_geojson(source, content, _from_node_link)
+        if keys.get("type") in ("FeatureCollection", "Feature", "MultiPoint", "MultiLineString", "LineString"):
+            return _from_geojson(source, content)
         if isinstance(keys.get("elements"), dict):  # Cytoscape's
             keys = {kind: [each["data"] for each in keys["elements"][kind]] for kind in ("nodes", "edges")}
             keys["nodes"] = [node | {"id": node.get("value", node["id"])} for node in keys["nodes"]]
         if "nodes" in keys or "links" in keys or "edges" in keys:
             source.reading = "node-link JSON"
-            return network_graph(source, _from_node_link(keys))
+            return _from_node_link(keys)
         if {"columns", "data"} <= keys.keys():
-            return frame_content(source, pd.DataFrame(keys["data"], keys.get("index"), keys["columns"]))
+            return frame_table(source, pd.DataFrame(keys["data"], keys.get("index"), keys["columns"]))
         if isinstance(content, list) and content and isinstance(content[0], list):
             return array_content(source, np.array(content, object))
         if content and all(isinstance(each, dict | list) for each in (keys.values() if keys else content[:1])):
             frame = pd.DataFrame(content)
-            numbered = all(str(each).isdecimal() for each in frame.index[:100]) and not frame.index.equals(
-                frame.columns
-            )
-            return frame_content(source, frame.reset_index(drop=True) if numbered else frame)
+            is_numbered = all(str(each).isdecimal() for each in frame.index[:100])
+            return frame_table(source, frame.reset_index(drop=True) if is_numbered else frame)
     except InputError:
         raise
     except (KeyError, TypeError, AttributeError, IndexError, ValueError, OverflowError) as error:
@@ -64,47 +66,53 @@ def _parsed(source: Source, text: str) -> Any:
         with collector_paused():
             return json.loads(text)
     except ValueError as error:
-        kind = (
-            "JSON Lines, which Treefront does not read. Save it as CSV"
-            if "Extra data" in str(error)
-            else f"not valid JSON: {error}"
-        )
-        raise source.error(f"it is {kind}.") from None
+        if "Extra data" in str(error):
+            raise source.error("it is JSON Lines, which Treefront does not read. Save it as CSV.") from None
+        raise source.error(f"it is not valid JSON: {error}.") from None
 
 
-def _from_node_link(content: dict[str, Any]) -> AttributedGraph:
+def _from_geojson(source: Source, content: dict[str, Any]) -> Table:
+    """GDAL is not used, so that points and lines need no extra and a link to a file is never followed."""
+    source.reading = "GeoJSON"
+    features = content.get("features", [content if "geometry" in content else {"geometry": content}])
+    attributes = [({"id": each["id"]} if "id" in each else {}) | (each.get("properties") or {}) for each in features]
+    geometries, declared = [each.get("geometry") for each in features], json.dumps(content.get("crs"))
+    if code := re.search(r"(?i)(EPSG|ESRI)\b[^\"]*?([0-9]{4,6})\"|\"code\": \"?([0-9]{4,6})", declared):
+        crs = f"{(code[1] or 'EPSG').upper()}:{code[2] or code[3]}"
+    else:  # degrees, as the standard says, unless the numbers cannot be
+        firsts = [np.ravel(part[0])[0] for each in geometries[:100] for kind in _KINDS for part in parts(each, kind)]
+        sizes = np.abs(np.nan_to_num(np.array(firsts or [0], float)))
+        is_degrees = "CRS84" in declared or (declared == "null" and np.median(sizes) <= 360)
+        crs = WGS84 if is_degrees else ""
+    source.unit = "feature"
+    table = Table.from_frame(source, pd.DataFrame([{"geometry ": None} | own for own in attributes]))
+    return with_geometry(table, 0, geometries, crs or None)
+
+
+def _from_node_link(content: dict[str, Any]) -> Network:
     listed = [node if isinstance(node, dict) else {"id": node} for node in content.get("nodes", [])]
     if "adjacency" in content:
         pairs = zip(listed, content["adjacency"], strict=True)
         links = [link | {"source": node["id"], "target": link["id"]} for node, own in pairs for link in own]
     else:
         links = content["links"] if "links" in content else content["edges"]
-        links = (
-            [dict(zip(("source", "target", "weight"), link, strict=False)) for link in links]
-            if links and isinstance(links[0], list)
-            else links
-        )
+        if links and isinstance(links[0], list):
+            links = [dict(zip(("source", "target", "weight"), link, strict=False)) for link in links]
     tail, head = next((pair for pair in _END_KEYS if not links or pair[0] in links[0]), _END_KEYS[0])
     tails, heads = [link[tail] for link in links], [link[head] for link in links]
     if links and isinstance(tails[0], list):
         tails, heads = list(map(_hashable, tails)), list(map(_hashable, heads))
     if not listed:
-        return AttributedGraph(
-            {name: {} for pair in zip(tails, heads, strict=True) for name in pair},
-            tails,
-            heads,
-            links,
-            reserved=(tail, head),
-        )
+        listed = [{"id": name} for name in dict.fromkeys(chain.from_iterable(zip(tails, heads, strict=True)))]
     # D3 names an end by its node's id or name, or else by its place in the list.
     for key in ("id", "name", "key", "label"):
         nodes = {_hashable(node.get(key)): node for node in listed}
         if None not in nodes and (not links or tails[0] in nodes):
             if len(nodes) < len(listed):
                 raise ValueError(f"two nodes have the same {key}")
-            return AttributedGraph(nodes, tails, heads, links, reserved=(tail, head))
+            return Network(nodes, tails, heads, links, reserved=(tail, head))
     nodes = {place: {"name": node.get("id", place)} | node for place, node in enumerate(listed)}
-    return AttributedGraph(nodes, tails, heads, links, reserved=(tail, head))
+    return Network(nodes, tails, heads, links, reserved=(tail, head))
 
 
 def _hashable(name: Any) -> Any:

@@ -9,23 +9,24 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from instances.graph import Graph
 from instances.limits import check_sparse_size
-from instances.readers.assembly import checked_costs, edges_graph
-from instances.readers.cells.rows import Rows
-from instances.readers.network import AttributedGraph, network_graph
+from instances.readers.assembly import edges_graph, unit_costs
+from instances.readers.benchmarks.rows import Rows
+from instances.readers.network import Network
 from instances.readers.source import Source
-from instances.readers.tables.vertices import numbered
+from instances.readers.tables.values import TEXT, numbered
 
 SIGNATURE = re.compile(r"\A(#.*\n)*(.*[ \t][0-9]+\n)?[^{\n]+[ \t,;]\{(|'.*)\}[ \t]*\n")
 _NUMPY_NUMBER = re.compile(r"np\.\w+\(([^()]*)\)")
 _NAME = re.compile(r"\([^()]*\)|\S+")  # a grid's vertices are tuples
 
 
-def read_edge_attributes(source: Source, text: str) -> Graph:
+def read_edge_attributes(source: Source, text: str) -> Network:
     """Read a NetworkX list whose edges have attributes.
 
     Lines `u v {...}`; or, in the multiline adjacency list, `u degree` and then lines `v {...}`.
@@ -49,7 +50,7 @@ def read_edge_attributes(source: Source, text: str) -> Graph:
         tails.append(names[0])
         heads.append(names[1])
         data.append(attributes)
-    return network_graph(source, AttributedGraph(nodes, tails, heads, data))
+    return Network(nodes, tails, heads, data)
 
 
 @lru_cache(maxsize=1024)
@@ -84,7 +85,7 @@ def _is_unique(cells: pa.Array) -> bool:
 def read_adjacency(rows: Rows) -> Graph:
     """Read an adjacency list. A vertex and then its neighbours on each line."""
     check_sparse_size(rows.source.place, 1, int(rows.width.sum() - len(rows)) // 2)
-    numbers, names = numbered(rows.all_cells())
+    numbers, names = numbered(pd.DataFrame({0: rows.all_cells()}, dtype=TEXT))
     firsts = np.cumsum(rows.width) - rows.width
-    ends = np.column_stack([np.repeat(numbers[firsts], rows.width - 1), np.delete(numbers, firsts)])
-    return edges_graph(rows.source, ends, np.resize(checked_costs(rows, None), len(ends)), names.to_pylist())
+    ends = np.column_stack([np.repeat(numbers[firsts, 0], rows.width - 1), np.delete(numbers, firsts)])
+    return edges_graph(rows.source, ends, unit_costs(rows.source, len(ends)), names)

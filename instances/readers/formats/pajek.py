@@ -3,17 +3,16 @@
 import re
 from typing import Any
 
-from instances.graph import Graph
 from instances.limits import check_sparse_size
-from instances.readers.cells.numbers import is_number, is_whole
-from instances.readers.network import AttributedGraph, network_graph
+from instances.readers.network import Network
 from instances.readers.source import Source
+from instances.readers.tables.values import is_number, is_whole
 
 SIGNATURE = re.compile(r"^\s*\*vertices\s+[0-9]", re.I | re.M)
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 
 
-def read_pajek(source: Source, text: str) -> Graph:
+def read_pajek(source: Source, text: str) -> Network:
     """Read a Pajek file."""
     starts = [match.start() for match in SIGNATURE.finditer(text)]
     start, end = source.choose(list(zip(starts, [*starts[1:], len(text)], strict=False)))
@@ -51,4 +50,4 @@ def read_pajek(source: Source, text: str) -> Graph:
     weighted = any(cost for *_, cost in edges)
     tails, heads = [int(edge[0]) for edge in edges], [int(head) if is_whole(head) else head for _, head, _ in edges]
     data = [{"weight": cost or 1} if weighted else {} for *_, cost in edges]
-    return network_graph(source, AttributedGraph(nodes, tails, heads, data, drawn=True))
+    return Network(nodes, tails, heads, data, drawn=True)

@@ -1,88 +1,109 @@
-"""KML and GPX. Their XML is parsed here, so that no link in them is ever followed."""
+"""KML and GPX. Their XML is parsed here and not by GDAL, so that no link leads out of the file."""
 
 import io
+import posixpath
 import zipfile
 from collections.abc import Iterator
 from typing import Any
+from urllib.parse import unquote
 from xml.etree.ElementTree import Element
 
 import pandas as pd
 
-from instances.graph import Graph
 from instances.limits import MAX_MARKUP_BYTES, check_file_size
-from instances.options import way_out
-from instances.readers.cells.rows import Rows
-from instances.readers.formats.layers import layer_content
-from instances.readers.maps.systems import WGS84
+from instances.origin import WGS84
+from instances.readers.formats.layers import layer_table
+from instances.readers.formats.markup import xml_tree
+from instances.readers.maps.shapes import Geometry
 from instances.readers.source import Source, decode
+from instances.readers.tables.table import Table
+from instances.readers.tables.values import TEXT
 
-_Feature = tuple[dict[str, Any], str | None]  # its attributes, and its geometry as WKT
+_Feature = tuple[dict[str, Any], Geometry]
 
 
-def read_kml(source: Source, text: str) -> Graph | Rows:
+def read_kml(source: Source, text: str) -> Table:
     """Read the placemarks of a KML file."""
-    root = _parsed(source, text)
-    if root.find(".//{*}NetworkLink") is not None:
-        source.notes.append("its network links are not followed")
     with source.parsing("KML"):
-        return _content(source, [_placemark(each) for each in root.iterfind(".//{*}Placemark")])
+        return _layer(source, list(_placemarks(source, xml_tree(source, text), None, [])))
 
 
-def read_kmz(source: Source, data: bytes) -> Graph | Rows:
-    """Read the first KML file in a zip archive."""
+def read_kmz(source: Source, data: bytes) -> Table:
+    """Read the first KML file in a zip archive, and those others in it to which its network links lead."""
     with source.parsing("KMZ"), zipfile.ZipFile(io.BytesIO(data)) as archive:
-        member = next(each for each in archive.infolist() if each.filename.lower().endswith(".kml"))
-        check_file_size(source.place, member.file_size, MAX_MARKUP_BYTES)
-        return read_kml(source, decode(archive.read(member), source))
+        members = [each for each in archive.infolist() if each.filename.lower().endswith(".kml")]
+        check_file_size(source.place, sum(each.file_size for each in members), MAX_MARKUP_BYTES)
+        names, features = [each.filename for each in members], list[_Feature]()
+        pending = [min(names, key=lambda name: name.count("/"))]
+        for name in pending:
+            links: list[str] = []
+            features += _placemarks(source, xml_tree(source, decode(archive.read(name), source)), None, links)
+            for link in links:
+                if (target := posixpath.normpath(posixpath.join(posixpath.dirname(name), link))) not in names:
+                    raise _outside(source, link)
+                pending += [target] * (target not in pending)
+        return _layer(source, features)
 
 
-def read_gpx(source: Source, text: str) -> Graph | Rows:
-    """Read the waypoints of a GPX file, or its routes and tracks."""
+def read_gpx(source: Source, text: str) -> Table:
+    """Read the waypoints, routes and tracks of a GPX file."""
+    features: list[_Feature] = []
     with source.parsing("GPX"):
-        return _content(source, list(_gpx_features(_parsed(source, text))))
+        for element in xml_tree(source, text):
+            own = {name: element.findtext(f"{{*}}{name}") for name in ("name", "desc", "cmt", "type", "sym", "ele")}
+            paths = [part.findall("{*}trkpt") for part in element.iterfind("{*}trkseg")] or [
+                element.findall("{*}rtept")
+            ]
+            lines = [[[float(each.attrib["lon"]), float(each.attrib["lat"])] for each in path] for path in paths]
+            if element.tag.endswith("wpt"):
+                point = [float(element.attrib["lon"]), float(element.attrib["lat"])]
+                features.append((own, {"type": "Point", "coordinates": point}))
+            elif any(lines):
+                features.append((own, {"type": "MultiLineString", "coordinates": lines}))
+        return _layer(source, features)
 
 
-def _parsed(source: Source, text: str) -> Element:
-    from defusedxml import ElementTree
-
-    check_file_size(source.place, len(text), MAX_MARKUP_BYTES)
-    with source.parsing(source.reading):
-        return ElementTree.fromstring(text.lstrip())
-
-
-def _content(source: Source, features: list[_Feature]) -> Graph | Rows:
-    lines = [each for each in features if "LINESTRING" in (each[1] or "")]
-    if 0 < len(lines) < len(features):
-        if (wanted := source.options.format) not in ("points", "edges"):
-            raise source.error(f"it has both points and lines. {way_out('format', 'points', 'edges')}")
-        features = lines if wanted == "edges" else [each for each in features if "LINESTRING" not in (each[1] or "")]
-        source.notes.append(f"its {'points' if wanted == 'edges' else 'lines'} are left out")
+def _layer(source: Source, features: list[_Feature]) -> Table:
     if not features:
         raise source.error("it holds no points or lines.")
-    attributes, geometry = zip(*features, strict=True)
-    return layer_content(source, pd.DataFrame(attributes).dropna(axis=1, how="all"), list(geometry), WGS84)
+    attributes = pd.DataFrame([{key: (text or "").strip() or None for key, text in own.items()} for own, _ in features])
+    return layer_table(source, attributes.dropna(axis=1, how="all").astype(TEXT), [each for _, each in features], WGS84)
 
 
-def _placemark(mark: Element) -> _Feature:
-    attributes = {name: mark.findtext(f"{{*}}{name}") for name in ("name", "description")}
-    attributes |= {each.get("name", ""): each.findtext("{*}value") for each in mark.iterfind(".//{*}Data")}
-    attributes |= {each.get("name", ""): each.text for each in mark.iterfind(".//{*}SimpleData")}
-
-    def paths(inside: Element, tag: str) -> str:
-        texts = (each.text or "" for each in inside.iterfind(f".//{{*}}{tag}/{{*}}coordinates"))
-        points = ([" ".join(point.split(",")[:2]) for point in text.replace(", ", ",").split()] for text in texts)
-        return ", ".join(f"({', '.join(each)})" for each in points if each)
-
-    polygons = ", ".join(f"({paths(polygon, 'LinearRing')})" for polygon in mark.iterfind(".//{*}Polygon"))
-    kinds = {"POINT": paths(mark, "Point"), "POLYGON": polygons, "LINESTRING": paths(mark, "LineString")}
-    return attributes, next((f"MULTI{kind} ({parts})" for kind, parts in kinds.items() if parts), None)
+def _outside(source: Source, link: str) -> Exception:
+    return source.error(f"it links to {link[:100]}, which Treefront does not open. Save all placemarks in one file.")
 
 
-def _gpx_features(root: Element) -> Iterator[_Feature]:
-    for element in root:
+def _placemarks(source: Source, inside: Element, folder: str | None, links: list[str]) -> Iterator[_Feature]:
+    """The placemarks in an element, with the innermost folder of each. Its network links are added to `links`."""
+    for element in inside:
         kind = element.tag.rpartition("}")[2]
-        attributes = {name: element.findtext(f"{{*}}{name}") for name in ("name", "desc", "cmt", "type", "sym", "ele")}
-        points = [element] if kind == "wpt" else element.findall(f".//{{*}}{kind}pt")
-        if points:
-            listed = ", ".join(f"{point.attrib['lon']} {point.attrib['lat']}" for point in points)
-            yield attributes, f"{'POINT' if kind == 'wpt' else 'LINESTRING'} ({listed})"
+        if kind == "Placemark":
+            yield _attributes(element, folder), _geometry(element)
+        elif kind == "NetworkLink":
+            links.append(unquote((element.findtext(".//{*}href") or "").strip()))
+            if source.reading == "KML":
+                raise _outside(source, links[-1])
+        elif kind in ("Folder", "Document"):
+            yield from _placemarks(source, element, element.findtext("{*}name") if kind == "Folder" else folder, links)
+
+
+def _attributes(mark: Element, folder: str | None) -> dict[str, Any]:
+    own = {"name": mark.findtext("{*}name"), "description": mark.findtext("{*}description")}
+    fields = {each.get("name", ""): each.findtext("{*}value") for each in mark.iterfind(".//{*}Data")}
+    fields |= {each.get("name", ""): each.text for each in mark.iterfind(".//{*}SimpleData")}
+    taken = {key for key, value in (own | {"folder": folder}).items() if value}
+    return own | {"folder": folder} | {f"field {key}" if key.lower() in taken else key: fields[key] for key in fields}
+
+
+def _geometry(mark: Element) -> Geometry:
+    def paths(inside: Element, tag: str) -> list[Any]:
+        texts = (each.text or "" for each in inside.iterfind(f".//{{*}}{tag}/{{*}}coordinates"))
+        return [[list(map(float, each.split(",")[:2])) for each in text.replace(", ", ",").split()] for text in texts]
+
+    members = {
+        "MultiPoint": [point for path in paths(mark, "Point") for point in path],
+        "MultiLineString": paths(mark, "LineString"),
+        "MultiPolygon": [paths(polygon, "LinearRing") for polygon in mark.iterfind(".//{*}Polygon")],
+    }
+    return {"type": "GeometryCollection", "geometries": [{"type": k, "coordinates": v} for k, v in members.items()]}

@@ -5,52 +5,49 @@ import re
 import zipfile
 from typing import Any
 
+import pandas as pd
+
 from instances.limits import MAX_MARKUP_BYTES, check_file_size
-from instances.readers.cells.numbers import is_number
-from instances.readers.cells.rows import Rows
-from instances.readers.cells.typed import rows_of_values
 from instances.readers.source import Source
+from instances.readers.tables.header import grid_of, headed_table
+from instances.readers.tables.table import Table
+from instances.readers.tables.values import as_text, is_number
 
 _BARE_FORMULA = re.compile(rb'<c (?![^>]*t="str")[^>]*><f[^<]*(</f>)?(<v ?/>|<v></v>)?</c>')  # it has no stored value
+_HIDDEN_ROW = re.compile(rb'<row [^>]*hidden="(?:1|true)"')
 _MOST_CELLS = 20_000_000  # a sparse sheet can claim far more than its file holds
 
 
-def workbook_rows(source: Source, data: bytes) -> Rows:
-    """The rows of the chosen sheet of a workbook."""
+def read_workbook(source: Source, data: bytes) -> Table:
+    """Read the chosen sheet of a workbook."""
     import openpyxl  # refuses XML entities, since defusedxml is installed
 
     source.unit = "row"
     with source.parsing("xlsx"), zipfile.ZipFile(io.BytesIO(data)) as archive:
         check_file_size(source.place, sum(member.file_size for member in archive.infolist()), MAX_MARKUP_BYTES)
         book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-        parts = (archive.read(name) for name in archive.namelist() if name.startswith("xl/worksheets/"))
-        has_bare_formulas = any(map(_BARE_FORMULA.search, parts))
-        written = openpyxl.load_workbook(io.BytesIO(data), read_only=True) if has_bare_formulas else None
-        sheets = {
-            sheet.title: rows
-            for sheet in book.worksheets
-            if len(rows := _sheet_rows(source, sheet, written and written[sheet.title]))
+        grids = {
+            sheet.title: grid for sheet in book.worksheets if (grid := _grid(source, sheet)).notna().any(axis=None)
         }
-    sheets = {name: rows for name, rows in sheets.items() if _has_numbers(rows)} or sheets
-    return source.choose(list(sheets.values()), f"sheets ({', '.join(sheets)})")
+        with_numbers = [
+            name
+            for name, grid in grids.items()
+            if any(is_number(as_text(each)) for each in grid.iloc[:200].to_numpy().flat)
+        ]
+        title = source.choose_named({name: name for name in with_numbers or grids}, "sheets")
+        grid, markup = grids[title], archive.read(book[title]._worksheet_path)
+        if _BARE_FORMULA.search(markup):  # the formulas stand in for their values, so that a message can name them
+            grid = grid.combine_first(_grid(source, openpyxl.load_workbook(io.BytesIO(data), read_only=True)[title]))
+    if hidden := len(_HIDDEN_ROW.findall(markup)):
+        source.notes.append(f"rows that are hidden in the sheet were read too: {hidden:,}")
+    return headed_table(source, grid)
 
 
-def _has_numbers(rows: Rows) -> bool:
-    return any(map(is_number, rows.cells[:10_000].to_pylist()))
-
-
-def _sheet_rows(source: Source, sheet: Any, written: Any) -> Rows:
-    """`written` is the same sheet with its formulas, which then stand in for the values that it lacks."""
+def _grid(source: Source, sheet: Any) -> pd.DataFrame:
     sheet.reset_dimensions()
     rows, cells = [], 0
     for row in sheet.iter_rows(values_only=True):
-        rows.append(row)
+        rows.append([cell.strip() or None if isinstance(cell, str) else cell for cell in row])
         if (cells := cells + len(row) + 1) > _MOST_CELLS:
             raise source.error(f"a sheet has more than {_MOST_CELLS:,} cells. Save it as CSV.")
-    if written is not None:
-        written.reset_dimensions()
-        for place, formulas in enumerate(written.iter_rows(values_only=True)):
-            rows[place] = [
-                formula if value is None else value for value, formula in zip(rows[place], formulas, strict=True)
-            ]
-    return rows_of_values(source, rows)
+    return grid_of(source, rows)

@@ -1,1 +1,1 @@
-"""Map data: positions, geometries, coordinate reference systems, and links for many sites."""
+"""What geometries and coordinates mean."""

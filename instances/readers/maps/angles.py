@@ -1,14 +1,13 @@
 """Coordinates as people write them: in degrees, minutes and seconds, with a hemisphere, or two in one cell."""
 
 import re
-from dataclasses import replace
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.compute as pc
+import pandas as pd
 
 from instances.arrays import FloatArray
-from instances.readers.cells.rows import Rows
+from instances.readers.source import Source
+from instances.readers.tables.values import MISSING, as_text, is_number
 
 _NUMBER = r"[0-9]+(?:[.,][0-9]+)?"
 _ANGLE = re.compile(
@@ -16,53 +15,52 @@ _ANGLE = re.compile(
     rf"(?:(?<![0-9])(?P<minutes>{_NUMBER}) *(?:['\u2032\u2019m:] *)?"
     rf"(?:(?<![0-9])(?P<seconds>{_NUMBER}) *(?:\"|''|[\u2033\u201d])? *)?)?(?P<after>[NSEW])?"
 )
-_MARKED = r"[°º˚:NSEW]|[0-9] [0-9]+ [0-9]"
 _DECIMAL = r"[-+]?[0-9]{1,3}\.[0-9]+"
-_PAIR = re.compile(rf"[(\[]? *({_DECIMAL}) *[,; ] *({_DECIMAL}) *[)\]]?|(.*[0-9].*[NS])[,; ]+(.*[0-9].*[EW])")
+_PAIR = re.compile(  # a survey form adds the altitude and the accuracy
+    rf"[(\[]? *({_DECIMAL}) *[,; ] *({_DECIMAL})(?:[, ]+-?[0-9.]+){{0,2}} *[)\]]?|(.*[0-9].*[NS])[,; ]+(.*[0-9].*[EW])"
+)
+
+
+def is_angle(cell: str, hemispheres: str = "NSEW") -> bool:
+    """Whether a cell is a coordinate with the letter of one of some hemispheres. A bare N1 or 36N is only a name."""
+    match = _ANGLE.fullmatch(cell) if len(cell) < 40 and re.search("[°º˚.]", cell) else None
+    return match is not None and (match["before"] or match["after"] or "-") in hemispheres
 
 
 def is_pair(cell: str) -> bool:
     """Whether a cell has a latitude and a longitude."""
-    return len(cell) < 80 and _PAIR.fullmatch(cell) is not None
+    return len(cell) < 100 and _PAIR.fullmatch(cell) is not None
 
 
-def pair_numbers(rows: Rows, column: int) -> FloatArray:
-    """The two coordinates in each cell of a column, in their order. NaN for an empty cell."""
-    numbers = np.full((len(rows), 2), np.nan)
-    for index, cell in enumerate(rows.without_missing().columns(column).to_pylist()):
-        if cell and not is_pair(cell):
-            raise rows.error(index, f'"{cell:.40}" is not a position. Fix the cell or remove the row.')
-        if match := _PAIR.fullmatch(cell):
-            numbers[index] = [_degrees(rows, index, part, "NSEW") for part in match.groups() if part]
+def pair_numbers(source: Source, cells: pd.Series) -> FloatArray:
+    """The two coordinates in each cell, in their order. NaN for an empty cell."""
+    numbers = np.full((len(cells), 2), np.nan)
+    for row, (line, cell) in enumerate(zip(cells.index, map(as_text, cells), strict=True)):
+        if match := is_pair(cell) and _PAIR.fullmatch(cell):
+            numbers[row] = [_degrees(source, part, "NSEW", line) for part in match.groups() if part]
+        elif cell and cell.lower() not in MISSING:
+            raise source.error(f'"{cell:.40}" is not a position. Fix the cell or remove the row.', line)
     return numbers
 
 
-def coordinate_numbers(rows: Rows, columns: tuple[int, ...], on_globe: bool) -> FloatArray:
-    """The numbers in some columns, with NaN where one is missing. On the globe they are longitude and latitude."""
-    rows = rows.without_missing()
-    cells = rows.columns(*columns)
-    marked = pc.match_substring_regex(cells, _MARKED).to_numpy(zero_copy_only=False) & on_globe
-    if not marked.any():
-        return rows.numbers("coordinate", *columns, blanks=True)
-    values = np.full(len(rows.cells), np.nan) if rows.values is None else rows.values.copy()
-    for place, cell in zip(np.flatnonzero(marked).tolist(), cells.filter(pa.array(marked)).to_pylist(), strict=True):
-        index, axis = divmod(place, len(columns))
-        if not np.isfinite(values[at := rows.first[index] + columns[axis]]) and not re.fullmatch(
-            r"[-+.\d]+E[-+]?\d+", cell
-        ):
-            values[at] = _degrees(rows, index, cell, "NS" if axis else "EW")
-    return replace(rows, values=values).numbers("coordinate", *columns, blanks=True)
+def as_degrees(source: Source, cells: pd.Series, hemispheres: str) -> pd.Series:
+    """A column with those cells as numbers that have minutes or a hemisphere."""
+    if cells.dtype.kind in "iuf":
+        return cells
+    values = cells.to_numpy(object, na_value=None).tolist()
+    marked = [row for row, cell in enumerate(values) if re.search(r"[°º˚:NSEW]|\d \d+ \d", as_text(cell))]
+    for row in marked:
+        if not is_number(text := as_text(values[row])) and text.lower() not in MISSING:
+            values[row] = _degrees(source, text, hemispheres, cells.index[row])
+    return pd.Series(values, cells.index, object) if marked else cells
 
 
-def _degrees(rows: Rows, index: int, text: str, hemispheres: str) -> float:
+def _degrees(source: Source, text: str, hemispheres: str, line: int) -> float:
     if not (match := _ANGLE.fullmatch(text.strip())):
-        raise rows.error(index, f'coordinate "{text:.40}" is not a number. Fix the cell or remove the row.')
-    letters = (match["before"] or "") + (match["after"] or "")
-    degrees, minutes, seconds = (
-        float((match[part] or "0").replace(",", ".")) for part in ("degrees", "minutes", "seconds")
-    )
-    is_negative = match["sign"] in ("-", "\u2212")
+        raise source.error(f'coordinate "{text:.40}" is not a number. Fix the cell or remove the row.', line)
+    letters, is_negative = (match["before"] or "") + (match["after"] or ""), match["sign"] in ("-", "\u2212")
+    degrees, minutes, seconds = (float((match[k] or "0").replace(",", ".")) for k in ("degrees", "minutes", "seconds"))
     if len(letters) > 1 or letters not in hemispheres or (letters and is_negative) or max(minutes, seconds) > 60:
         axis = {"NS": "a latitude", "EW": "a longitude"}.get(hemispheres, "an angle")
-        raise rows.error(index, f'"{text:.40}" is not {axis}. Are the columns the right way round?')
+        raise source.error(f'"{text:.40}" is not {axis}. Are the columns the right way round?', line)
     return (degrees + minutes / 60 + seconds / 3600) * (-1 if is_negative or letters in ("S", "W") else 1)

@@ -1,1 +1,1 @@
-"""A table as edges, a matrix or points: every reading is weighed against the data."""
+"""From a table to a graph: its header, the role of each column, and their values."""

@@ -1,79 +1,82 @@
-"""A network that comes as a table of links and a table of nodes."""
+"""The table of nodes that goes with a table of links: matched by name, or by position."""
 
-from collections.abc import Sequence
-from functools import partial
+from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
-from instances.arrays import FloatArray, IntArray
-from instances.graph import Graph
-from instances.options import way_out
-from instances.readers.assembly import edges_graph
+from instances.arrays import IntArray
+from instances.projections import converted
+from instances.readers.assembly import numbers_from
+from instances.readers.maps.junctions import SITE_METRES, nearest, snap_distance
+from instances.readers.maps.lines import Lines
 from instances.readers.source import Source
 from instances.readers.tables import headings
-from instances.readers.tables.layout import check_body, possible_tables
-from instances.readers.tables.points import point_readings
-from instances.readers.tables.table import Table
-from instances.readers.tables.vertices import numbered, require_distinct, require_names
+from instances.readers.tables.positions import named_axes, positions
+from instances.readers.tables.sites import distinct_names, name_column
+from instances.readers.tables.table import Places, Table
 
 
-def graph_with_nodes(source: Source, ends: IntArray, costs: FloatArray | None, ids: Sequence[str]) -> Graph:
-    """The graph of some edges, with a table of its vertices.
+class Vertices(NamedTuple):
+    """The ends of each link, and what is known of the vertices."""
 
-    Without `costs`, an edge costs the distance between its ends. A node that no link touches is a vertex too.
-    """
-    if source.node_rows is None:
-        raise source.error(f"a table of links has no positions. {way_out('nodes', 'FILE')}")
-    table = possible_tables(source.node_rows)[0][0]
-    check_body(table)
-    key, row_of = _key_column(table, ids)
-    linked = [row_of[each] for each in ids]
-    order = np.array([*linked, *sorted(set(range(len(table.body))) - set(linked))])
-    name = _name_column(table)
-    labels = list(row_of) if name is None else table[name].cells.to_pylist()
-    source.reading += f"; nodes by {table.heading(key)}" + ("" if name is None else f", named by {table.heading(name)}")
-    places = sorted(point_readings(table, True), key=lambda reading: -reading.weight)
-    places = [each for each in places if key not in each.axes and (each.weight > 8 or not table.names)]
-    points, metric = places[0].positions() if places else (None, None)
-    if places:
-        source.reading += f", at {', '.join(map(table.heading, places[0].axes))}"
-    elif costs is None:
-        raise table.source.error(f"it has no positions. {way_out('coordinates', 'X:Y')}")
-    source.notes += table.source.notes
-    source.origin.crs = table.source.origin.crs
-    source.origin.site_columns = partial(table.other_columns, {name, *(places[0].axes if places else ())}, labels)
-    return edges_graph(
-        source, ends, costs, [labels[row] for row in order], None if points is None else points[order], metric
-    )
+    ends: IntArray
+    labels: list[str]
+    nodes: Table | None = None
+    rows: IntArray | None = None  # of each vertex in `nodes`; -1 if it has none
+    axes: Places = ()  # the columns of `nodes` with a position
 
 
-def _key_column(table: Table, ids: Sequence[str]) -> tuple[int, dict[str, int]]:
-    """The column that has the names which the links use, and the row of each name."""
-    found = []
-    for place in (place for place in range(min(table.width, 50)) if table[place].sample and not table[place].measured):
-        numbers, names = numbered(table[place].cells)
-        row_of = {name: row for row, name in enumerate(names.take(numbers).to_pylist())}
-        missing = [each for each in ids if each not in row_of]
-        is_row_number = table.header is not None and place == 0 and not table.header[0]
-        found.append(
-            (len(missing), not table[place].unique, is_row_number, not table.is_id(place), place, missing, row_of)
-        )
-    if not found or (best := min(found))[0]:
-        raise table.source.error(
-            f'no column has every vertex of the links, such as "{(best[-2] if found else ids)[0]}".'
-        )
-    require_distinct(table.body, table[best[4]].cells.to_pylist())
-    if len(best[-1]) < len(table.body):
-        raise table.source.error(f'two vertices have the same number in the column "{table.heading(best[4])}".')
-    return best[4], best[-1]
+def matched_by_name(source: Source, ends: IntArray, ids: list[str], nodes: Table) -> Vertices:
+    """The vertices of links whose ends are `ids` in a column of the nodes. A node that no link touches is one too."""
+    key = _key_column(nodes, ids)
+    vertices, labels = distinct_names(nodes, key)
+    linked = pd.Index(labels).get_indexer(ids)
+    # The order gives the graph its hash: that of a file's own points, but linked nodes first from another file.
+    is_own = nodes.source is source
+    rows = np.argsort(vertices) if is_own else np.append(linked, np.setdiff1d(np.arange(len(nodes)), linked))
+    called = [k for k, heading in enumerate(nodes.header) if headings.words(heading)[-1:] in (["name"], ["label"])]
+    name = nodes.place(wanted) if (wanted := source.option("name")) else next(filter(nodes.is_unique, called), key)
+    if name != key:
+        labels = distinct_names(nodes, name)[1]
+    axes, others = named_axes(nodes), [place for place in nodes.places if place != key and nodes.is_numeric(place)]
+    if not axes and not nodes.has_headings and len(others) == 2:
+        axes = tuple(others)
+    source.describe(f"nodes by {nodes.shown(key)}")
+    nodes.keep_columns(source.origin, {name, *axes}, labels)
+    return Vertices(np.argsort(rows)[linked][ends], [labels[row] for row in rows.tolist()], nodes, rows, axes)
 
 
-def _name_column(table: Table) -> int | None:
-    if (wanted := table.source.options.name) is not None:
-        require_names(table.body, cells := table[place := table.column(wanted)].cells)
-        require_distinct(table.body, cells.to_pylist())
-        return place
-    called = (
-        place for place, heading in enumerate(table.names) if headings.words(heading)[-1:] in (["name"], ["label"])
-    )
-    return next((place for place in called if table[place].unique), None)
+def matched_by_position(source: Source, ends: IntArray, lines: Lines, nodes: Table) -> Vertices:
+    """The junctions of some lines, numbered from 0. A node that lies at one gives it its name."""
+    labels, is_own = numbers_from(0, ends.max() + 1), nodes.source is source
+    if not (axes := named_axes(nodes)):
+        raise nodes.source.error("it has no positions, and the lines do not name their ends.")
+    points, system = positions(nodes, axes, measured=False)
+    junctions = lines.vertex_positions(ends, len(labels))
+    gaps, closest = nearest(junctions, converted(points, system.crs, lines.system.crs), lines.system)
+    matched = np.flatnonzero(gaps[:, 0] <= snap_distance(source, lines.system, SITE_METRES))
+    if apart := len(nodes) - len(matched):
+        if not source.option("component") and not (is_own and source.option("format") == "edges"):
+            choices = {"the lines alone": {"format": "edges"}, "the points alone": {"format": "points"}}
+            choices = choices if is_own else {"the other nodes alone": {"component": "largest"}}
+            raise source.ask(f"{apart:,} points of {nodes.source.place} lie at no end of a line.", choices)
+        source.notes.append(f"{apart:,} points lie at no end of a line, and are left out")
+    rows = np.full(len(labels), -1)
+    rows[closest[matched, 0]] = matched
+    if (name := name_column(nodes, axes)) is not None:
+        names = distinct_names(nodes, name)[1]
+        labels = [names[row] if row >= 0 else f"junction {vertex}" for vertex, row in enumerate(rows.tolist())]
+    own_labels = [labels[vertex] for vertex in closest[matched, 0].tolist()]
+    nodes.rows(matched).keep_columns(source.origin, {name, *axes}, own_labels)
+    return Vertices(ends, labels, nodes, rows, axes)
+
+
+def _key_column(nodes: Table, ids: list[str]) -> int:
+    """The column that has all the ids. Of several: one without repeats, no row labels, one that is headed as an id."""
+    places = [k for k in range(len(nodes.header)) if k != nodes.geometry and not nodes.is_fractional(k)][:200]
+    missing = {place: set(ids) - set(nodes.numbered(place)[1]) for place in places}
+    if not (keys := [place for place in places if not missing[place]]):
+        example = min(sorted([*missing.values(), set(ids)], key=len)[0])
+        raise nodes.source.error(f'no column has every vertex of the links, such as "{example}".')
+    return max(keys, key=lambda k: (nodes.is_unique(k), k in nodes.places, headings.is_id(nodes.header[k])))

@@ -1,169 +1,203 @@
-"""A table, and what the data say about each of its columns."""
+"""A table: a DataFrame with its headings, and what can be said about each column."""
 
 import re
-from collections import Counter
 from collections.abc import Collection, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
-from functools import cached_property
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
-import pyarrow.compute as pc
 
+from instances.arrays import FloatArray, IntArray
 from instances.errors import InputError
-from instances.readers.cells.numbers import is_integer, is_number
-from instances.readers.cells.rows import Rows
-from instances.readers.maps.angles import is_pair
-from instances.readers.maps.geometry import geometry_kind
+from instances.origin import Origin
 from instances.readers.source import Source
 from instances.readers.tables import headings
+from instances.readers.tables.values import MISSING, TEXT, as_text, integer_text, is_number, numbered, numbers
+
+Places = tuple[int, ...]  # of some columns
 
 _SAMPLE_ROWS = 200
 
 
-@dataclass(frozen=True)
-class Column:
-    """A column of a table's body."""
-
-    rows: Rows
-    place: int
-
-    @cached_property
-    def cells(self) -> pa.Array:
-        """All its cells."""
-        return self.rows.columns(self.place)
-
-    @cached_property
-    def sample(self) -> list[str]:
-        """Some filled cells from all over it."""
-        spread = self.rows[:: 1 + len(self.rows) // _SAMPLE_ROWS].columns(self.place).to_pylist()
-        return [cell for cell in spread if cell] or self.cells.filter(pc.not_equal(self.cells, ""))[:9].to_pylist()
-
-    @cached_property
-    def numeric(self) -> bool:
-        """Whether it is mostly numbers. Mostly so, since one bad cell should be reported, not hide its column."""
-        return bool(self.sample) and sum(map(is_number, self.sample)) >= len(self.sample) / 2
-
-    @cached_property
-    def measured(self) -> bool:
-        """Whether it has numbers that cannot name vertices."""
-        return self.numeric and any(is_number(cell) and not is_integer(cell) for cell in self.sample)
-
-    @cached_property
-    def geometry(self) -> str | None:
-        """Whether its cells are mostly a "site" or a "line" in WKT or WKB, or a "pair" of coordinates."""
-        kinds = Counter(geometry_kind(cell) or ("pair" if is_pair(cell) else None) for cell in self.sample[:20])
-        return kinds.most_common(1)[0][0] if kinds else None
-
-    @cached_property
-    def unique(self) -> bool:
-        """Whether every row has a value of its own."""
-        quickly = len(set(self.sample)) == len(self.sample)
-        return quickly and len(self.cells.unique()) == len(self.rows) and pc.index(self.cells, "").as_py() < 0
-
-    @cached_property
-    def counts_rows(self) -> bool:
-        """Whether it runs 0, 1, 2 and so on, or the same from 1."""
-        start = self.cells[:_SAMPLE_ROWS].to_pylist()
-        if len(start) < 2 or not all(map(is_integer, start)):
-            return False
-        numbers = [round(float(re.sub(",", ".", cell))) for cell in start]
-        return numbers[0] in (0, 1) and numbers == list(range(numbers[0], numbers[0] + len(numbers))) and self.unique
-
-
 @dataclass(frozen=True, eq=False)
 class Table:
-    """Rows as a header, if there is one, and a body."""
+    """The rows below a header. A column is known by its place, from 0."""
 
-    header: list[str] | None
-    body: Rows
-    _columns: dict[int, Column] = field(default_factory=dict)
+    source: Source
+    cells: pd.DataFrame  # the columns are places, and the index has line numbers
+    header: list[str]  # "" where a column has no heading
+    separator: str | None = ""  # of a text file, with None for white space
+    geometry: int | None = None  # the place of a map layer's geometries, as GeoJSON's dictionaries
+    crs: str | None = None  # that the layer declares
+    primary_key: int | None = None  # the place of a GeoPackage's
+    header_line: int | None = None
+    _samples: dict[int, list[str]] = field(default_factory=dict, init=False)
+    _numbered: dict[Places, tuple[IntArray, list[str]]] = field(default_factory=dict, init=False)
 
-    def __getitem__(self, place: int) -> Column:
-        return self._columns.setdefault(place, Column(self.body, place))
+    @classmethod
+    def from_frame(cls, source: Source, frame: pd.DataFrame) -> "Table":
+        """The table of a DataFrame's columns. Rows are counted from 1."""
+        cells = frame.set_axis(range(frame.shape[1]), axis=1).set_axis(range(1, len(frame) + 1))
+        return cls(source, cells, list(map(as_text, frame.columns)))
 
-    @property
-    def source(self) -> Source:
-        """Where it comes from."""
-        return self.body.source
+    def __len__(self) -> int:
+        return len(self.cells)
+
+    def rows(self, chosen: np.ndarray) -> "Table":
+        """The table of some of its rows."""
+        return replace(self, cells=self.cells.iloc[chosen])
+
+    def error(self, row: int | np.integer, complaint: str) -> InputError:
+        """The error for a complaint about a row, which names its line."""
+        return self.source.error(complaint, self.cells.index[row])
 
     @cached_property
-    def width(self) -> int:
-        """The number of columns."""
-        return max(int(self.body.width.max(initial=0)), len(self.header or ()))
+    def has_headings(self) -> bool:
+        """Whether somebody has named its columns."""
+        return any(self.header) and not headings.is_automatic(self.header)
 
     @cached_property
-    def names(self) -> list[str]:
-        """The headings, if somebody chose them."""
-        return [] if self.header is None or headings.is_automatic(self.header) else self.header
+    def places(self) -> list[int]:
+        """The columns with data: neither empty, nor the geometry, nor the row labels that pandas and R put first."""
+        has_labels = len(self.header) > 2 and headings.plain(self.header[0]) in ("", "unnamed0") and self.header[1]
+        first = int(bool(has_labels) and self.header[0].isascii())
+        return [place for place in range(first, len(self.header)) if place != self.geometry and self.sample(place)]
 
-    def geometry_column(self, *kinds: str) -> int | None:
-        """The place of a map layer's geometry, or else of the first column of geometries, if it is of these kinds."""
-        own = self.source.geometry_column
-        places = [self.names.index(own)] if own in self.names else range(min(self.width, 50))
-        return next((place for place in places if self[place].geometry in kinds), None)
+    def sample(self, place: int) -> list[str]:
+        """Some filled cells from all over a column, as text."""
+        if place not in self._samples:
+            filled = self.cells[place].dropna()
+            texts = map(as_text, filled.iloc[:: 1 + len(filled) // _SAMPLE_ROWS])
+            self._samples[place] = [text for text in texts if text]
+        return self._samples[place]
 
-    def other_columns(self, used: Collection[int | None], names: Sequence[str]) -> pd.DataFrame:
-        """The columns that are not used, with these names as the index. A column of plain numbers has numbers."""
-        columns = {}
-        for place in (place for place in range(self.width) if place not in used and self[place].sample):
-            cells = self[place].cells.to_pylist()
-            columns[self.shown(place)] = np.array([cell or None for cell in cells], object)
-            if self[place].numeric and not any(re.match(r"\+|0[0-9]|[0-9]{16}", cell) for cell in cells):
-                with suppress(InputError):
-                    numbers = self.body.numbers("value", place, blanks=True)[:, 0]
-                    is_whole = np.isfinite(numbers).all() and not self[place].measured and not (numbers % 1).any()
-                    columns[self.shown(place)] = numbers.astype(np.int64) if is_whole else numbers
+    def is_numeric(self, place: int) -> bool:
+        """Whether a column is mostly numbers. One bad cell should be reported, and not hide its column."""
+        texts = [text for text in self.sample(place) if text.lower() not in MISSING]
+        return bool(texts) and sum(map(is_number, texts)) >= len(texts) / 2
+
+    def is_fractional(self, place: int) -> bool:
+        """Whether a column has numbers that cannot name vertices."""
+        return self.is_numeric(place) and any(is_number(text) and not integer_text(text) for text in self.sample(place))
+
+    def is_unique(self, place: int) -> bool:
+        """Whether every row has a value of its own in a column."""
+        if len(set(self.sample(place))) < len(self.sample(place)):
+            return False
+        return len(set(self.numbered(place)[1]) - {""}) == len(self)
+
+    def counts_rows(self, place: int) -> bool:
+        """Whether a column runs 0, 1, 2 and so on, or the same from 1."""
+        start = [integer_text(as_text(cell)) for cell in self.cells[place].iloc[:_SAMPLE_ROWS]]
+        return any(start == [str(first + k) for k in range(len(start))] for first in (0, 1))
+
+    def texts(self, place: int) -> list[str]:
+        """The cells of a column, as text."""
+        return list(map(as_text, self.cells[place]))
+
+    def numbers(self, meaning: str, *places: int, missing: bool = False) -> FloatArray:
+        """The numbers in some columns, with NaN for an empty cell and, if they may be `missing`, for NA."""
+        cells = pd.concat([self.cells[place] for place in places])
+        if missing and cells.dtype.kind not in "iuf":
+            texts = cells if cells.dtype == TEXT else cells.map(as_text).astype(TEXT)
+            cells = cells.mask(texts.str.lower().isin(MISSING).to_numpy())
+        return numbers(self.source, cells, meaning, self.separator).reshape(len(places), -1).T
+
+    def numbered(self, *places: int) -> tuple[IntArray, list[str]]:
+        """The vertex that each cell of some columns would name, and the vertices' names."""
+        if places not in self._numbered:
+            self._numbered[places] = numbered(self.cells[list(places)])
+        return self._numbered[places]
+
+    def vertices(self, *places: int) -> tuple[IntArray, list[str]]:
+        """The same for columns that do name vertices, and so may have no empty cell."""
+        vertices, names = self.numbered(*places)
+        if "" in names:
+            row = int((vertices == names.index("")).any(axis=1).argmax())
+            raise self.error(row, "a vertex has no name. Fill the cell, or remove the row if it has units or totals.")
+        if self.source.origin.has_own_ids:
+            for side, place in enumerate(places):
+                found, rows = np.unique(vertices[:, side], return_index=True)
+                own = self.cells[place].iloc[rows].tolist()
+                self.source.origin.ids |= dict(zip(map(names.__getitem__, found), own, strict=True))
+        return vertices, names
+
+    def check_widths(self) -> None:
+        """Refuse a row whose cells a decimal comma, or a blank in a name, has shifted."""
+        is_usual = np.array(self.header) != "" if any(self.header) else self.cells.count() >= len(self) / 2
+        width = np.flatnonzero(is_usual).max(initial=0) + 1
+        if width == len(self.header) or self.separator not in (None, ","):
+            return
+        if self.separator is None or any(map(is_number, self.sample(width))):
+            row = int(self.cells.iloc[:, width:].notna().any(axis=1).argmax())
+            raise self.error(row, f"it has more than {width} cells. Is a name or a number unquoted?")
+
+    def keep_columns(self, origin: Origin, used: Collection[int | None], names: Sequence[str]) -> None:
+        """Give an origin the columns that are not used. These are the names of the rows."""
+        origin.site_columns = partial(self._other_columns, used, names)
+        if self.primary_key is not None and self.primary_key not in used:
+            origin.primary_key = self.header[self.primary_key]
+
+    def _other_columns(self, used: Collection[int | None], names: Sequence[str]) -> pd.DataFrame:
+        columns: dict[str, Any] = {}
+        for place, column in self.cells.items():
+            if place not in used and place != self.geometry and self.sample(place):
+                heading = self.shown(place)
+                columns[f"{heading} ({place + 1})" if heading in columns else heading] = self._kept(place, column)
         return pd.DataFrame(columns, list(names))
 
-    def is_id(self, place: int) -> bool:
-        """Whether a column identifies the rows.
+    def _kept(self, place: int, column: pd.Series) -> Any:
+        """A column for the outputs. Text becomes numbers only where nothing is lost, as the zeros of 0047 would be."""
+        if column.dtype != TEXT:
+            return column.infer_objects().array
+        if self.is_numeric(place) and not column.str.match(r"(\+|0[0-9]|[0-9]{16})").any():
+            with suppress(InputError):
+                values = self.numbers("value", place)[:, 0]
+                if pd.Series(values).nunique() == column.nunique():
+                    is_whole = np.isfinite(values).all() and not (values % 1).any()
+                    return values.astype(np.int64) if is_whole and np.abs(values).max() < 2**53 else values
+        return column.to_numpy(object, na_value=None)
 
-        By its heading; or, where that says nothing, because it comes first and counts the rows.
-        """
-        if (
-            self.header
-            and place < len(self.header)
-            and (self.names or place == 0)
-            and headings.is_id(self.header[place])
-        ):
-            return bool(self.header[place]) or place == 0
-        return not self.names and place == 0 and self.width > 3 and self[0].counts_rows
+    def key(self, *places: int) -> str:
+        """Some columns as an option names them."""
+        keys = []
+        for place in places:
+            heading = self.header[place]
+            if heading and ":" not in heading and self._with_heading(heading) == [place]:
+                keys.append(heading)
+            else:
+                keys.append(f"#{place + 1}" if self._with_heading(str(place + 1)) else str(place + 1))
+        return ":".join(keys)
 
-    def heading(self, place: int) -> str:
-        """The name of a column, as `column` takes it."""
-        name = self.header[place] if self.header and place < len(self.header) else ""
-        usable = name and ":" not in name and self._by_heading(name) == place
-        return name if usable else f"#{place + 1}" if self._by_heading(str(place + 1)) is not None else str(place + 1)
+    def shown(self, *places: int) -> str:
+        """Some columns as a message names them."""
+        return ", ".join((self.has_headings and self.header[place]) or f"column {self.key(place)}" for place in places)
 
-    def shown(self, place: int) -> str:
-        """The name of a column in a message."""
-        named = place < len(self.names) and self.names[place]
-        return named or f"column {self.heading(place)}"
+    def place(self, key: str) -> int:
+        """The column with a heading, or with a number from 1. A number with # before it is never a heading."""
+        found = self._with_heading(key)
+        if not found and re.fullmatch("#?[0-9]{1,9}", key) and 1 <= int(key.lstrip("#")) <= len(self.header):
+            return int(key.lstrip("#")) - 1
+        found = found or headings.find(self.header, headings.plain(key) or key)
+        if len(found) != 1:
+            known = ", ".join(map(self.key, range(min(len(self.header), 20)))) or "none"
+            raise self.source.error(
+                f'it has {"more than one" if found else "no"} column "{key}". Its columns: {known}.'
+            )
+        return found[0]
 
-    def column(self, wanted: str) -> int:
-        """The place of a column. By its heading, or its number from 1. A number with # before it is never a heading."""
-        if (found := self._by_heading(wanted)) is not None:
-            return found
-        if (number := wanted.removeprefix("#")).isdecimal() and 1 <= int(number) <= self.width:
-            return int(number) - 1
-        if headings.plain(wanted) and (found := headings.find(self.header or (), headings.plain(wanted))) is not None:
-            return found
-        known = ", ".join(map(self.heading, range(min(self.width, 20))))
-        raise self.source.error(f'it has no column "{wanted}". Its columns: {known}.')
-
-    def columns(self, option: str, *counts: int) -> tuple[int, ...] | None:
-        """The places of some columns. Those that an option names, with colons between them."""
-        if (given := getattr(self.source.options, option)) is None:
+    def option_places(self, option: str, *counts: int) -> tuple[int, ...] | None:
+        """The columns that an option names, with colons between them."""
+        if (given := self.source.option(option)) is None:
             return None
-        if given.count(":") + 1 not in counts or len(set(found := tuple(map(self.column, given.split(":"))))) < len(
-            found
-        ):
-            raise self.source.error(f'{option} must name {max(2, counts[0])} columns, as A:B; got "{given}".')
-        return found
+        places = tuple(map(self.place, given.split(":")))
+        if len(places) not in counts or len(set(places)) < len(places):
+            raise self.source.error(f'{option} must name 2 columns, as A:B; got "{given}".')
+        return places
 
-    def _by_heading(self, wanted: str) -> int | None:
-        header = [heading.casefold() for heading in self.header or ()]
-        return header.index(wanted.casefold()) if wanted.casefold() in header else None
+    def _with_heading(self, key: str) -> list[int]:
+        exact = [place for place, heading in enumerate(self.header) if heading == key]
+        return exact or [place for place, heading in enumerate(self.header) if heading.casefold() == key.casefold()]

@@ -6,8 +6,8 @@ from instances.arrays import FloatArray
 from instances.graph import Graph
 from instances.limits import check_complete_size
 from instances.readers.assembly import matrix_graph, numbers_from, points_graph
-from instances.readers.cells.numbers import is_number, is_whole
-from instances.readers.cells.rows import Rows
+from instances.readers.benchmarks.rows import Rows
+from instances.readers.tables.values import is_number, is_whole
 
 _LONGEST_PREFACE = 50
 
@@ -62,7 +62,7 @@ def read_capmst(rows: Rows) -> Graph:
     """
     n = rows.count(0, 0, "vertex count")
     check_complete_size(rows.source.place, n)
-    entries = rows[1:].all_numbers("cost")
+    entries = rows[1:].numbers("cost")
     if len(entries) not in (n * n, (n + 1) ** 2) or rows.width[:2].tolist() == [1, 1]:
         counted = _matrices(entries)
         if several := counted if len(counted) == n else _matrices(np.append(n, entries)):

@@ -6,15 +6,17 @@ import numpy as np
 
 from instances.graph import Graph
 from instances.limits import check_complete_size, check_sparse_size
-from instances.readers.assembly import numbered_graph, numbered_points, points_graph
-from instances.readers.cells.rows import Rows
+from instances.readers.assembly import points_graph
+from instances.readers.benchmarks.rows import Rows, numbered_graph, numbered_points
+from instances.readers.source import Source
 
 SIGNATURE = re.compile(r"\A\s*33D32945|^\s*SECTION\s+Graph\s*$", re.M | re.I)
 
 
-def read_stp(rows: Rows) -> Graph:
+def read_stp(source: Source, text: str) -> Graph:
     """Read a SteinLib file."""
-    source, starts = rows.source, np.flatnonzero(rows.starting_with("section")).tolist()
+    rows = Rows.from_text(source, text)
+    starts = np.flatnonzero(rows.starting_with("section")).tolist()
     sections = [
         (" ".join(rows.row(start)[1:]).lower(), rows[start:end])
         for start, end in zip(starts, [*starts[1:], len(rows)], strict=False)

@@ -47,7 +47,7 @@ def candidate_graph(sites: Graph) -> Graph:
 
 def cheapest_links(sites: Graph, forbidden: IntArray) -> IntArray:
     """The rows (u, v), u < v, of a minimum spanning forest of all pairs of sites that are not forbidden."""
-    from instances.readers.maps.spanning import euclidean_spanning_forest  # most files are read without Numba
+    from instances.candidates.spanning import euclidean_spanning_forest  # most files are read without Numba
 
     return euclidean_spanning_forest(_in_space(sites), forbidden)
 

@@ -8,8 +8,8 @@ from instances.arrays import FloatArray
 from instances.graph import Graph
 from instances.limits import check_complete_size
 from instances.readers.assembly import matrix_graph, numbers_from
-from instances.readers.cells.numbers import is_number
-from instances.readers.cells.rows import Rows
+from instances.readers.benchmarks.rows import Rows
+from instances.readers.tables.values import is_number
 
 _SAMPLE_ROWS = 50
 
@@ -29,24 +29,22 @@ def is_triangle(rows: Rows) -> bool:
 
 def read_triangle(rows: Rows) -> Graph:
     """Read a triangle. It has its diagonal if the numbers that would lie there are all the same."""
-    numbers, source = rows.all_numbers("cost"), rows.source
+    numbers, source = rows.numbers("cost"), rows.source
     side = _side(len(numbers)) or 0
     check_complete_size(source.place, side)
-    lower, upper = np.tril_indices, np.triu_indices
-    ways = [upper] if np.array_equal(rows.width, np.arange(len(rows), 0, -1)) else [lower, upper]
-    has_steps = len(ways) == 1 or np.array_equal(rows.width, np.arange(1, len(rows) + 1))
-    for way in ways[:1] if has_steps else ways:
+    ways = {"lower": np.tril_indices, "upper": np.triu_indices}
+    if np.array_equal(rows.width, np.arange(len(rows), 0, -1)):
+        del ways["lower"]
+    elif np.array_equal(rows.width, np.arange(1, len(rows) + 1)):
+        del ways["upper"]
+    for name, way in ways.items():
         if len(set((matrix := _filled(side, way(side), numbers)).diagonal())) == 1:
-            source.notes.append(
-                f"it is taken for the {'lower' if way is lower else 'upper'} triangle, with its diagonal"
-            )
+            source.reading = f"the {name} triangle of a matrix, with its diagonal"
             break
     else:
-        way = ways[0]
-        matrix = _filled(side + 1, way(side + 1, -1 if way is lower else 1), numbers)
-        source.notes.append(
-            f"it is taken for the {'lower' if way is lower else 'upper'} triangle, without its diagonal"
-        )
+        name = next(iter(ways))
+        matrix = _filled(side + 1, ways[name](side + 1, -1 if name == "lower" else 1), numbers)
+        source.reading = f"the {name} triangle of a matrix, without its diagonal"
     return matrix_graph(source, matrix, numbers_from(0, len(matrix)), bare=True)
 
 

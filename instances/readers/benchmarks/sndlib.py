@@ -3,9 +3,8 @@
 import re
 from typing import Any
 
-from instances.graph import Graph
-from instances.readers.formats.markup import parsing, without_declaration
-from instances.readers.network import AttributedGraph, network_graph
+from instances.readers.formats.markup import xml_tree
+from instances.readers.network import Network
 from instances.readers.source import Source
 
 SIGNATURE = re.compile(r"\A\s*\?SNDlib native format|^NODES \(\s*$", re.M)
@@ -13,7 +12,7 @@ _NODE = re.compile(r"(\S+)(?:\s*\(\s*(?:(\S+)\s+([^\s)]+))?\s*\))?")
 _LINK = re.compile(r"\S+\s*\(\s*(\S+)\s+([^\s)]+)\s*\)\s*\S+\s+\S+\s+(\S+)\s+(\S+)\s*\(\s*(?:\S+\s+([^\s)]+).*)?\)")
 
 
-def read_sndlib(source: Source, text: str) -> Graph:
+def read_sndlib(source: Source, text: str) -> Network:
     """Read an SNDlib network, in either of its forms."""
     nodes, links, on_globe = _from_xml(source, text) if text.lstrip().startswith("<") else _from_native(source, text)
     axes = ("longitude", "latitude") if on_globe else ("x", "y")
@@ -21,9 +20,7 @@ def read_sndlib(source: Source, text: str) -> Graph:
     kinds = dict(enumerate(("routing_cost", "setup_cost", "module_cost"), 2))
     given = {place: kind for place, kind in kinds.items() if any((link[place] or "").strip(" \n0.") for link in links)}
     data = [{kind: link[place] for place, kind in given.items() if link[place]} for link in links]
-    return network_graph(
-        source, AttributedGraph(places, [link[0] for link in links], [link[1] for link in links], data, sure=False)
-    )
+    return Network(places, [link[0] for link in links], [link[1] for link in links], data)
 
 
 def _from_native(source: Source, text: str) -> tuple[list[Any], list[Any], bool]:
@@ -45,14 +42,10 @@ def _from_native(source: Source, text: str) -> tuple[list[Any], list[Any], bool]
 
 
 def _from_xml(source: Source, text: str) -> tuple[list[Any], list[Any], bool]:
-    from defusedxml.ElementTree import fromstring
-
-    with parsing(source, text, "SNDlib XML"):
-        structure = fromstring(without_declaration(text)).find("{*}networkStructure")
-        nodes = [
-            (node.get("id"), node.findtext(".//{*}x"), node.findtext(".//{*}y"))
-            for node in structure.iterfind(".//{*}node")
-        ]
+    with source.parsing("SNDlib XML"):
+        structure: Any = xml_tree(source, text).find("{*}networkStructure")
+        listed = structure.iterfind(".//{*}node")
+        nodes = [(node.get("id"), node.findtext(".//{*}x"), node.findtext(".//{*}y")) for node in listed]
         fields = ("{*}source", "{*}target", "{*}routingCost", "{*}setupCost", ".//{*}addModule/{*}cost")
         links = [
             [(link.findtext(field) or "").strip() for field in fields] for link in structure.iterfind(".//{*}link")

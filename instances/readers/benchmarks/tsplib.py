@@ -7,8 +7,9 @@ import pyarrow.compute as pc
 
 from instances.graph import Graph
 from instances.limits import check_complete_size
-from instances.readers.assembly import matrix_graph, numbered_points, numbers_from, points_graph, with_positions
-from instances.readers.cells.rows import Rows
+from instances.readers.assembly import matrix_graph, numbers_from, points_graph, with_positions
+from instances.readers.benchmarks.rows import Rows, numbered_points
+from instances.readers.source import Source
 
 SIGNATURE = re.compile(r"^\s*(EDGE_WEIGHT_TYPE\s*:?\s*[A-Z]|(NODE_COORD|EDGE_WEIGHT)_SECTION)", re.M | re.I)
 
@@ -16,9 +17,10 @@ _COORDINATE_TYPES = {"EUC_2D", "EUC_3D", "MAN_2D", "MAN_3D", "MAX_2D", "MAX_3D",
 _LAYOUT = re.compile(r"(UPPER|LOWER)(_DIAG)?_(ROW|COL)")
 
 
-def read_tsplib(rows: Rows) -> Graph:
+def read_tsplib(source: Source, text: str) -> Graph:
     """Read a TSPLIB file."""
-    source, keyword_rows = rows.source, pc.match_substring_regex(rows.columns(0), "^[A-Za-z][A-Za-z_]{2}")
+    rows = Rows.from_text(source, text)
+    keyword_rows = pc.match_substring_regex(rows.columns(0), "^[A-Za-z][A-Za-z_]{2}")
     starts = [*np.flatnonzero(keyword_rows.to_numpy(zero_copy_only=False)).tolist(), len(rows)]
     values, sections = {}, {}
     for start, end in zip(starts, starts[1:], strict=False):  # noqa: RUF007
@@ -54,7 +56,7 @@ def read_tsplib(rows: Rows) -> Graph:
 
 
 def _matrix(rows: Rows, n: int, layout: str) -> np.ndarray:
-    entries, triangle = rows.all_numbers("cost"), _LAYOUT.fullmatch(layout)
+    entries, triangle = rows.numbers("cost"), _LAYOUT.fullmatch(layout)
     if not triangle and layout != "FULL_MATRIX":
         raise rows.source.error(f"EDGE_WEIGHT_FORMAT is {layout}; it must be FULL_MATRIX or a triangle like UPPER_ROW.")
     needed = n * n if not triangle else n * (n + 1 if triangle[2] else n - 1) // 2

@@ -6,9 +6,8 @@ A third number in the header (Santos's suggested bound) is ignored, and so are O
 from instances.graph import Graph
 from instances.limits import check_sparse_size
 from instances.options import way_out
-from instances.readers.assembly import numbered_graph
-from instances.readers.cells.numbers import is_whole
-from instances.readers.cells.rows import Rows
+from instances.readers.benchmarks.rows import Rows, numbered_graph
+from instances.readers.tables.values import is_whole
 
 
 def read_edge_list(rows: Rows) -> Graph:
@@ -46,11 +45,12 @@ def is_edge_list(rows: Rows) -> bool:
     if not names or not all(is_whole(name) and int(name) <= n for name in names) or m < n - 1:
         return False
     if header[1] not in names:
-        return rows.delimiter is None or m == len(rows) - 1
-    if rows.delimiter is None and m == len(rows) - 1 and len(names) == n:
+        return rows.separator is None or m == len(rows) - 1
+    if rows.separator is None and m == len(rows) - 1 and len(names) == n:
         if header[0] not in names:
             return True
-        raise rows.error(0, f'this could be a header "n m" or an edge. {way_out("format", "edge-list", "edges")}')
+        choices = {'a header "n m"': {"format": "edge-list"}, "an edge": {"format": "edges"}}
+        raise rows.source.ask("this line has two readings.", choices, rows.line[0])
     return False
 
 

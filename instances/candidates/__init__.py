@@ -1,0 +1,1 @@
+"""Candidate links for more sites than a complete graph can hold."""

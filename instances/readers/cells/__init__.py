@@ -1,1 +1,0 @@
-"""From text to rows of cells, and from cells to numbers."""

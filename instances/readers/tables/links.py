@@ -1,0 +1,116 @@
+"""A table of links, with the lines along which they run."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from instances.errors import InputError
+from instances.graph import Graph
+from instances.limits import check_sparse_size
+from instances.origin import System
+from instances.projections import converted
+from instances.readers.assembly import edges_graph, numbers_from, unit_costs
+from instances.readers.maps import shapes, systems
+from instances.readers.maps.junctions import joined_at_junctions
+from instances.readers.maps.lines import Lines, drawn_lines
+from instances.readers.tables import headings
+from instances.readers.tables.costs import Cost, chosen_cost, column_costs
+from instances.readers.tables.nodes import Vertices, matched_by_name, matched_by_position
+from instances.readers.tables.positions import positions
+from instances.readers.tables.table import Places, Table
+from instances.units import heading_metres
+
+
+def links_graph(table: Table, columns: Places, nodes: Table | None) -> Graph:
+    """The graph of a table whose `columns` name the ends of links. Without any, its lines say where they meet."""
+    source, lines, used = table.source, None, list(columns)
+    check_sparse_size(source.place, 1, len(table))
+    if shapes.has_lines(table):
+        try:
+            table, own_points = shapes.line_layer(shapes.as_layer(table))
+            lines, computed = _measured_lines(table, columns)
+            nodes, used = own_points if nodes is None else nodes, used + computed
+        except InputError as error:
+            has_costs = headings.find(table.header, "cost") or source.options.cost not in (None, "positions")
+            if not columns or not has_costs:  # otherwise the lines only shape the outputs
+                raise
+            source.notes.append(f"its lines are not used. {str(error)[:-1]}")
+    source.describe(f"edges {' → '.join(map(table.shown, columns)) or 'along lines'}")
+    if lines and not columns:
+        lines, ends = joined_at_junctions(source, lines)
+        numbers = numbers_from(0, ends.max() + 1)
+        vertices = Vertices(ends, numbers) if nodes is None else matched_by_position(source, ends, lines, nodes)
+    else:
+        ends, labels = table.vertices(*columns)
+        _note_near_twins(table, labels)
+        vertices = Vertices(ends, labels) if nodes is None else matched_by_name(source, ends, labels, nodes)
+    cost = chosen_cost(table, used, "lines" if lines else "nodes" if vertices.axes else None)
+    graph = priced_graph(table, cost, vertices, lines)
+    source.describe(f"{len(table):,} rows")
+    return graph
+
+
+def priced_graph(table: Table, cost: Cost, vertices: Vertices, lines: Lines | None = None) -> Graph:
+    """The graph of the links in a table, at a cost."""
+    source, (ends, labels, nodes, rows, axes) = table.source, vertices
+    source.describe(f"cost {table.shown(cost) if isinstance(cost, int) else cost}")
+    points, system = (lines.vertex_positions(ends, len(labels)), lines.system) if lines else (None, System())
+    if nodes is not None and rows is not None and axes:
+        own, own_system = positions(nodes, axes, measured=cost == "positions" and not lines)
+        if points is None:
+            points, system = own[rows], own_system
+        elif own_system.metric == system.metric or (own_system.crs and system.crs):
+            own = converted(own[rows, :2], own_system.crs, system.crs)
+            points = np.where((rows >= 0)[:, None] & ~np.isnan(own), own, points)
+    priced = np.ones(len(ends), bool)
+    if isinstance(cost, int):
+        costs, priced = column_costs(table, cost, len(labels))
+        if lines:
+            costs, priced = costs[lines.rows] * lines.shares(), priced[lines.rows]
+        source.origin.system = system._replace(metres=heading_metres(table.header[cost]), unit_varies=False)
+    elif cost == "unit":
+        costs, source.origin.system = unit_costs(source, len(ends)), system._replace(metres=None, unit_varies=False)
+    else:
+        source.measure_in(system)
+        if not lines:
+            return edges_graph(source, ends, None, labels, points, system.metric)
+        costs, source.origin.costs_are_distances = lines.lengths(), True
+    if lines:
+        for line in np.argsort(-np.nan_to_num(costs, nan=np.inf), kind="stable").tolist():  # the cheapest stays
+            u, v = labels[ends[line, 0]], labels[ends[line, 1]]
+            source.origin.shapes.pop((v, u), None)
+            source.origin.shapes[u, v] = lines.points[lines.start[line] : lines.start[line + 1]]
+    kept = slice(None) if priced.all() else priced
+    return edges_graph(source, ends[kept], costs[kept], labels, points, system.metric)
+
+
+def _measured_lines(table: Table, columns: tuple[int, ...]) -> tuple[Lines, list[int]]:
+    """The lines of a layer, and the columns whose lengths are in degrees, in a distorted plane, or out of date."""
+    lines = drawn_lines(table)
+    for row in lines.rows[1:][np.diff(lines.rows) == 0][:1] if columns else ():
+        raise table.error(row, "its line is in pieces that do not meet, and it names only two ends.")
+    found, drawn = [], np.bincount(lines.rows, lines.lengths())
+    points, system = systems.in_system(table.source, lines.points, table.crs, "geometry", True)
+    for place in filter(table.is_numeric, table.places):
+        is_of_a_gis = re.fullmatch("(st|shape)+len(g|gth)?", headings.plain(table.header[place]))
+        if is_of_a_gis or headings.cost_rank(table.header[place]) in (1, 2, 3):
+            values = table.numbers("length", place, missing=True)[:, 0]
+            is_as_drawn = np.isclose(values, drawn, rtol=1e-2)
+            on_globe = system.metric == "great_circle"
+            if (on_globe and is_as_drawn.mean() > 0.5) or (is_of_a_gis and (on_globe or not is_as_drawn.all())):
+                found.append(place)
+    return replace(lines, points=points, system=system), found
+
+
+def _note_near_twins(table: Table, labels: list[str]) -> None:
+    """A slip in typing a name would quietly add a vertex."""
+    if "".join(labels).isdigit() and min(labels[1:], default="1") >= "1":  # plain numbers
+        return
+    keys = pc.replace_substring(pc.utf8_trim(pc.utf8_lower(pa.array(labels, pa.string())), ". "), " ", "")
+    if len((keys := pc.utf8_ltrim(keys, "0")).unique()) < len(labels):
+        first: dict[str, str] = {}
+        pairs = ((first.setdefault(key, label), label) for key, label in zip(keys.to_pylist(), labels, strict=True))
+        table.source.notes.append('"{}" and "{}" are two vertices'.format(*next(p for p in pairs if p[0] != p[1])))
