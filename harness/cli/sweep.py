@@ -28,7 +28,6 @@ def main(arguments: list[str]) -> int:
     parser.add_argument("-cn", "--config-name", default="config", metavar="NAME", help="the primary config")
     options = parser.parse_intermixed_args(arguments)
 
-    from harness.cli.closing_table import print_closing_table
     from harness.config.multirun import expand_multirun
     from harness.workflows.sweep.driver import run_sweeps
     from harness.workflows.sweep.run_list import print_run_list
@@ -41,6 +40,8 @@ def main(arguments: list[str]) -> int:
             print_run_list(swept.plan)
             say(f"Study: {swept.settings.study}", result=True)
             continue
+        from harness.cli.closing_table import print_closing_table  # a dry run need not wait for the analysis
+
         print_closing_table(swept.settings.study, swept.plan)
         if failed := sum(swept.statuses[status] for status in FAILED):
             say(f"{failed:,} runs failed. They are stored with their cause, and the same command tries them again.")

@@ -119,7 +119,7 @@ def _bare_graph(source: Source, text: str, separator: str | None) -> Graph | Non
         is_table = kind in ("edges", "points") or options.header == "yes" or options.ends or options.nodes
         if is_table or (separator not in (None, "\t") and not all(map(is_number, first_row))):
             return None
-        if has_known_headings(first_row):
+        if separator and has_known_headings(first_row):
             return None
     rows = Rows.from_text(source, text, separator)
     if kind is None and options.header is None and len(rows):

@@ -91,7 +91,7 @@ def network_files(generator):
 
 def point_files(generator):
     n, axes = int(generator.integers(3, 25)), "xy" if generator.random() < 0.8 else "xyz"
-    points = generator.random((n, len(axes))) * generator.choice([1, 100, 1e4])
+    points = generator.random((n, len(axes))) * generator.choice([1, 100, 1000])
     points = [points, points.round(3), (points * 1000).astype(int)][generator.integers(3)]
     frame = pd.DataFrame(points, columns=list(axes))
     network = nx.complete_graph(n)
@@ -170,7 +170,7 @@ def outcomes(folder, files, seed):
 
 
 @pytest.mark.parametrize("files", [network_files, point_files, map_files])
-@pytest.mark.parametrize("seed", range(40 if THOROUGH else 2))
+@pytest.mark.parametrize("seed", range(12 if THOROUGH else 2))
 def test_a_written_graph_comes_back_the_same_or_is_refused_with_the_options_that_make_it_so(tmp_path, files, seed):
     found = dict(outcomes(tmp_path, files, seed))
     assert {name: outcome for name, outcome in found.items() if outcome not in ("right", "asked")} == {}

@@ -66,9 +66,8 @@ def _in_space(points: FloatArray, system: System) -> FloatArray:
     if system.metric != "great_circle":
         return points[:, :2]
     east, north = np.radians(points).T
-    return EARTH_RADIUS_KM * np.column_stack(
-        [np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)]
-    )
+    x, y = np.cos(north) * [np.cos(east), np.sin(east)]
+    return EARTH_RADIUS_KM * np.column_stack([x, y, np.sin(north)])
 
 
 def _tree(points: FloatArray, system: System) -> Any:

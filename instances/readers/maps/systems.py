@@ -82,11 +82,10 @@ def from_zones(source: Source, points: FloatArray, zones: pd.DataFrame) -> Measu
     """UTM positions from several zones, as degrees. The option `crs` gives the datum and the hemisphere."""
     in_south = zones["band"].between("C", "M")
     if (crs := source.option("crs")) is None:
-        codes = {"south": 32700, "north": 32600}
-        sides = ["south"] if in_south.any() else ["north"] if (~zones["band"].isin(["", "S"])).all() else codes
-        choices = {
-            f"UTM {side} of the equator": {"crs": f"EPSG:{codes[side] + int(zones['number'].min())}"} for side in sides
-        }
+        first = int(zones["number"].min())
+        choices = {"southern UTM": {"crs": f"EPSG:{32700 + first}"}, "northern UTM": {"crs": f"EPSG:{32600 + first}"}}
+        if not zones["band"].isin(["", "S"]).all():  # S is both a band in the north and the usual letter for south
+            choices.pop("northern UTM" if in_south.any() else "southern UTM")
         raise source.ask("its positions are from several zones.", choices | {"one plane": {"positions": "plane"}})
     if not (own := parsed_system(source, crs).utm_zone) or int(own[:-1]) not in set(zones["number"]):
         return _in_declared_system(source, points, crs)  # the zones are of another kind

@@ -34,7 +34,8 @@ def matrix_columns(table: Table, *, wanted: bool) -> list[int]:
     if table.has_headings and len(set(named)) >= max(3, n - 1):
         stray = next((name for name in down if name.casefold() not in places), down[-1])
         raise table.source.error(f'the rows and columns have different names, such as "{stray}".')
-    first = int(width == n + 1 and not table.is_fractional(0) and table.is_unique(0))
+    has_corner = any(table.header) and not table.header[0]
+    first = int(has_corner or (width == n + 1 and not table.is_fractional(0) and table.is_unique(0)))
     columns = list(range(first, width))
     if wanted and len(columns) != n:
         raise table.source.error(f"a matrix must be square, but this has {n} rows and {len(columns)} columns.")

@@ -47,7 +47,7 @@ def possible_ends(table: Table, *, wanted: bool) -> list[Places]:
     if (len(places) <= 3 or are_names) and all(map(table.is_numeric, places[2:3])) and joins(table, first):
         return [first]
     pairs: list[Places] = list(pairwise(places[:_MOST_COLUMNS]))
-    pairs = [pair for pair in pairs if pair == first or share_names(table, pair)]
+    pairs = [pair for pair in pairs if pair == first or share_names(table, pair) or not table.is_numeric(pair[0])]
     if pairs := [pair for pair in pairs if joins(table, pair)]:
         return pairs
     # So that the error can say what is wrong with them.
