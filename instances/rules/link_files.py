@@ -79,8 +79,11 @@ def _one_tree(table: Table, graphs: list[Graph]) -> Table:
     if not {"diameter", "hops"} <= set(header) or not len(table):
         return table
     hops = table.numbers("hops", header.index("hops"))[:, 0]
+    is_front, sizes = {"run_id", "parent"} <= set(header), pd.Series(hops).value_counts(dropna=False)
+    if not is_front and (sizes.nunique() > 1 or sizes.max() == 1):  # no trees of one graph, so the columns are a user's
+        return table
     table = table.rows(hops == np.nanmax(hops, initial=0))
-    if "run_id" not in header or "parent" not in header:
+    if not is_front:
         return table
     row = dict(zip(header, table.cells.iloc[0], strict=True))
     with table.source.parsing("as a front"):

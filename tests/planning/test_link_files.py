@@ -51,6 +51,11 @@ def test_a_first_row_of_unknown_names_is_no_header(tmp_path, first):
         read_links(load_instance(SITES), "forbid", str(path))
 
 
+def test_a_user_s_columns_diameter_and_hops_drop_no_link(tmp_path):
+    (path := tmp_path / "pipes.csv").write_text("from,to,diameter,hops\n0,1,110,1\n0,2,90,1\n2,3,90,2\n")
+    assert len(read_links(load_instance(SITES), "existing", str(path))) == 3
+
+
 def test_a_file_of_links_takes_the_encoding_of_the_sites(tmp_path):
     (path := tmp_path / "built.csv").write_bytes("Bodø;Å\n".encode("cp1252"))
     sites = SITES.assign(name=["Bodø", "b", "Å", "d", "e", "f"])

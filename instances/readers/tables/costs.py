@@ -48,7 +48,7 @@ def chosen_cost(table: Table, used: Collection[int], positions: Positions) -> Co
 def column_costs(table: Table, place: int, vertices: int) -> tuple[FloatArray, BoolArray]:
     """The costs in a column, and which rows have one. A table of all pairs leaves it empty where there is no route."""
     source = table.source
-    lists_all_pairs = vertices > 4 and len(table) >= vertices * (vertices - 1) // 2
+    lists_all_pairs = source.unit != "edge" and vertices > 4 and len(table) >= vertices * (vertices - 1) // 2
     may_lack = lists_all_pairs or source.option("unpriced") is not None
     costs = table.numbers("cost", place, missing=may_lack)[:, 0]
     priced = np.isfinite(costs) if may_lack else ~np.isnan(costs)
