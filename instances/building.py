@@ -12,6 +12,7 @@ from instances.graph import Graph
 from instances.limits import check_complete_size, check_sparse_size
 from instances.metrics import METRICS
 from instances.options import way_out
+from instances.phrases import counted
 
 # Far beyond any real cost, and small enough that squares and sums stay finite.
 LARGEST_NUMBER = 1e100
@@ -112,9 +113,9 @@ def _simplify(n: int, pairs: IntArray, costs: FloatArray) -> tuple[IntArray, Flo
 
     changes = []
     if loops := len(pairs) - len(keys):
-        changes.append(f"dropped {loops} self-loop{'s' * (loops > 1)}")
+        changes.append(f"dropped {counted(loops, 'self-loop')}")
     if repeats := len(keys) - len(firsts):
-        changes.append(f"dropped {repeats} parallel edge{'s' * (repeats > 1)}, keeping the cheapest of each")
+        changes.append(f"dropped {counted(repeats, 'parallel edge')}, keeping the cheapest of each")
     notes = (" and ".join(changes),) if changes else ()
     ends, keys = np.empty((len(firsts), 2), np.int32), keys[firsts]
     ends[:, 0], ends[:, 1] = keys >> width, keys & (1 << width) - 1

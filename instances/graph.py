@@ -151,7 +151,8 @@ class Graph:
 
     def remarks(self) -> list[str]:
         """What its user should be told, in a line each."""
-        return [f"{self.name}: {note}." for note in (*[f"read as {self.reading}"] * bool(self.reading), *self.notes)]
+        notes = (f"read as {self.reading}", *self.notes) if self.reading else self.notes
+        return [f"{self.name}: {note}." for note in notes]
 
     def label(self, vertex: int) -> str:
         """The vertex's name in the user's own data."""

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from instances.arrays import IntArray
 from instances.graph import Graph
+from instances.phrases import counted
 from instances.tolerance import Tolerance
 
 
@@ -51,4 +52,4 @@ def has_central_edge(graph: Graph, limit: int) -> bool:
 
 def described_limit(graph: Graph, limit: int) -> str:
     """A limit in words, to follow "within"."""
-    return f"diameter {limit}" if graph.root is None else f"{limit} hop{'s' * (limit != 1)}"
+    return f"diameter {limit}" if graph.root is None else counted(limit, "hop")

@@ -67,7 +67,9 @@ def _hung_from_first_root(
 
 def _require_kept_links(graph: Graph, parent: IntArray) -> None:
     u, v = graph.rules.kept.T
-    for place in np.flatnonzero((parent[u] != v) & (parent[v] != u))[:1]:
+    is_lacking = (parent[u] != v) & (parent[v] != u)
+    if is_lacking.any():
+        place = int(is_lacking.argmax())
         raise MissingLinkError(f"it lacks the kept link {u[place]}-{v[place]}")
 
 

@@ -9,6 +9,7 @@ from harness.runs.outcome import ANSWERED_LATE, LATER_TREES_IGNORED, REMEDY_FOR_
 from harness.runs.status import Status
 from harness.runs.variant import IMPORTED, identity_of, identity_without_limit, is_ours
 from harness.study.schema import TUNED_HERE
+from instances.phrases import first_few
 
 _REFUTATIONS_SHOWN = _GRAPHS_SHOWN = 5
 _UNEQUAL = 1.5  # a ratio of evaluations
@@ -113,7 +114,7 @@ def _late_notes(runs: pd.DataFrame) -> Iterator[str]:
 def _tuning_notes(runs: pd.DataFrame) -> Iterator[str]:
     marked = runs[runs["details"].str.contains(f'"{TUNED_HERE}": true', regex=False, na=False)]
     for name, graphs in marked.groupby("algorithm")["instance"].unique().items():
-        listed = ", ".join(sorted(graphs)[:_GRAPHS_SHOWN]) + ", ..." * (len(graphs) > _GRAPHS_SHOWN)
+        listed = first_few(sorted(graphs), _GRAPHS_SHOWN)
         yield (
             f"Warning: {name} was tuned on {len(graphs)} of these {runs['instance'].nunique()} graphs ({listed}). "
             "It may do worse on others."

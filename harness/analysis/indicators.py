@@ -112,7 +112,9 @@ def comparable_gap(runs: pd.DataFrame) -> pd.Series:
 
 def require_indicators(names: Sequence[str]) -> None:
     """Raise InputError unless all of these name indicators."""
-    for name in set(names) - INDICATORS.keys():
+    unknown = sorted(set(names) - INDICATORS.keys())
+    if unknown:
+        name = unknown[0]
         raise InputError(f'unknown indicator "{name}". Choose from: {", ".join(INDICATORS)}.')
 
 

@@ -15,6 +15,7 @@ from harness.report.figures.kinds import ACROSS_INSTANCES, OF_ONE_INSTANCE
 from harness.runs.variant import without_limit
 from harness.study.selection import as_list
 from instances import InputError
+from instances.phrases import first_few
 
 _NAMING_CHOICES = ("algorithm", "first", "second")
 
@@ -46,7 +47,9 @@ def draw(canvas: Canvas, measurements: Measurements, comparisons: list[Compariso
     else:
         subject = (_instance_runs(measurements, comparison, request.instance, algorithms),)
     own = [name for name in list(inspect.signature(function).parameters)[1 + len(subject) :] if name != "rows"]
-    for name in request.choices.keys() - set(own):
+    unknown = sorted(request.choices.keys() - set(own))
+    if unknown:
+        name = unknown[0]
         raise InputError(f'the figure {request.kind} has no choice "{name}". It has: {", ".join(own) or "none"}.')
     labels = {
         key: without_limit(str(value)) for key, value in request.choices.items() if key in _NAMING_CHOICES and value
@@ -89,5 +92,5 @@ def _chosen(what: str, given: str | None, known: list[str]) -> str:
     if given is None and len(known) == 1:
         return known[0]
     if given is None or given not in known:
-        raise InputError(f"{what} must be one of: {', '.join(known[:30])}{', ...' * (len(known) > 30)}; got {given!r}")
+        raise InputError(f"{what} must be one of: {first_few(known, 30)}; got {given!r}")
     return given

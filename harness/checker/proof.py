@@ -63,7 +63,7 @@ def check(network: Network, file: BinaryIO, most_steps: int | None = None) -> Cl
         elif len(proof_node.centres) and costs.cheapest < claim.bound:
             first, second = proof_node.centres[0].tolist()
             raise Rejected(
-                f"a branch ends before it has ruled out the centre {first}{f'-{second}' * (first != second)}"
+                f"a branch ends before it has ruled out the centre {first if first == second else f'{first}-{second}'}"
             )
     return claim
 

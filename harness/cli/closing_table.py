@@ -43,7 +43,10 @@ def print_closing_table(path: Path, plan: Plan) -> None:
     table = cells[["runs", "failed", "proven"]].sum().join(cells[list(_MEDIANS)].median()).reset_index()
     table = table.sort_values(["hypervolume", "gap"], ascending=[False, True]).replace(math.inf, np.nan)
     has_fronts = runs["bound"].isna().any()
-    table = table.drop(columns=[*_OF_FRONTS * (not has_fronts), *["cost"] * bool(runs["bound"].isna().all())])
+    if not has_fronts:
+        table = table.drop(columns=list(_OF_FRONTS))
+    if runs["bound"].isna().all():
+        table = table.drop(columns="cost")
     records = table.to_dict("records")
     records.sort(key=lambda row: (natural_order(row["instance"]), natural_order(row["budget"])))
     rows = [

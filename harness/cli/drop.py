@@ -54,7 +54,7 @@ def _describe(drop: "Drop", verb: str, becomes: str) -> None:
     rows = [[*key, f"{instances:,}", f"{runs:,}"] for key, instances, runs in groups.itertuples()]
     if rows:
         print_table([*groups.index.names, "instances", "runs"], rows, text_columns=4, spaced=True)
-    published = f" and {len(drop.published):,} published costs" * bool(len(drop.published))
+    published = f" and {len(drop.published):,} published costs" if len(drop.published) else ""
     say(f"{verb} {len(drop.runs):,} runs{published}.", result=True)
     for old, new in drop.relabelled[["old", "new"]].drop_duplicates().itertuples(index=False):
         say(f"{old} {becomes} {new}.", result=True)

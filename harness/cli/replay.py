@@ -34,7 +34,7 @@ def main(arguments: list[str]) -> int:
     say(f"Replayed {found.run.name} for {result.budget}.", result=True)
     if result.outcome.status in FAILED:
         say_lines(result.outcome.traceback)
-        again = " again" * (row["status"] == Status.ERROR)
+        again = " again" if row["status"] == Status.ERROR else ""
         say(f"The run failed{again}: {result.outcome.error}", result=True)
         if options.pdb and errors:
             debug(errors[0])

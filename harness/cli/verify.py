@@ -11,6 +11,7 @@ from algorithms.parameters import require_count
 from harness.cli.arguments import Parser
 from harness.terminal import say
 from instances import Graph
+from instances.phrases import counted, first_few
 from instances.problem import described_limit
 
 if TYPE_CHECKING:
@@ -73,10 +74,10 @@ def _unchecked_sentence(algorithm: str, runs: "list[UncheckedClaims]") -> str:
     bounds = sum(len(each.diameters) for each in runs)
     optimal = sum(each.run.row["status"] == "optimal" for each in runs)
     instances = list(dict.fromkeys(each.run.row["instance"] for each in runs))
-    where = ", ".join(instances[:_INSTANCES_SHOWN]) + ", ..." * (len(instances) > _INSTANCES_SHOWN)
+    called_optimal = f" ({optimal:,} called optimal)" if optimal else ""
     return (
-        f"Unchecked, on the word of {algorithm}: {bounds:,} lower bound{'s' * (bounds != 1)} in {len(runs):,} "
-        f"run{'s' * (len(runs) != 1)}{f' ({optimal:,} called optimal)' * bool(optimal)}, on {where}."
+        f"Unchecked, on the word of {algorithm}: {counted(bounds, 'lower bound')} in {counted(len(runs), 'run')}"
+        f"{called_optimal}, on {first_few(instances, _INSTANCES_SHOWN)}."
     )
 
 

@@ -60,14 +60,20 @@ def jobs_of(
     last: dict[str, Any] = {}
     # A config may have had a key of its own called diameter, for a parameter to read.
     readers = [key for key in parameters if is_read("diameter", repr(resolution.as_written(key)))]
-    for key in readers if "algorithm.diameter" not in readers else ():
-        warn(f"{key} reads diameter, so that is taken for its value and not for the problem's limit.")
+    if "algorithm.diameter" not in readers:
+        for key in readers:
+            warn(f"{key} reads diameter, so that is taken for its value and not for the problem's limit.")
 
     # A key from which the instance's path is made, as in ${root}/a.csv, cannot also be a site of that instance.
     users_own = [key for key in ("hops", *RULE_NAMES) if is_read(key, repr(resolution.as_written("instance")))]
     for key in users_own:
         warn(f"the instance reads {key}, so that is taken for a key of your own and not for a part of the problem.")
     rule_keys = [key for key in RULE_NAMES if key not in users_own]
+    unset: dict[str, list[None]] = {}
+    if readers:
+        unset["diameter"] = [None]
+    if "hops" in users_own:
+        unset["hops"] = [None]
 
     secrets = private_values(os.environ, re.findall(r"oc\.env:\W*(\w+)", resolution.texts()))
 
@@ -80,7 +86,6 @@ def jobs_of(
         if changed([*_GROUP_KEYS, *rule_keys]):
             grid = {key: values[key] for key in _GROUP_KEYS}
             rules = {key: values[key] for key in rule_keys if values[key] is not None}
-            unset = {key: [None] for key in ["diameter"] * bool(readers) + ["hops"] * ("hops" in users_own)}
             with advising("key"):
                 groups = group_instances(grid | unset, rules, overridden)
             grid |= rules

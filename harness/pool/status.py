@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from harness.pool.cluster.events import ClusterNode
 from harness.terminal import say
+from instances.phrases import counted
 
 _LONG_CALL = 60.0
 
@@ -23,9 +24,9 @@ class PoolStatus(NamedTuple):
 
     def describe_workers(self) -> str:
         """The busy workers and the hosts that are set aside, in a few words."""
-        hosts = f" on {_counted(len(self.workers), 'host')}" if self.workers and len(self.nodes) > 1 else ""
+        hosts = f" on {counted(len(self.workers), 'host')}" if self.workers and len(self.nodes) > 1 else ""
         aside = f"; set aside: {', '.join(self.set_aside)}" if self.set_aside else ""
-        return f"{_counted(sum(self.workers.values()), 'worker')}{hosts}{aside}"
+        return f"{counted(sum(self.workers.values()), 'worker')}{hosts}{aside}"
 
     def waiting_for(self) -> str | None:
         """What holds the pool up, in a few words, if anything does."""
@@ -36,7 +37,7 @@ class PoolStatus(NamedTuple):
             late = seconds > _LONG_CALL
             return f"waiting for a run on {host} that began {timedelta(seconds=round(seconds))} ago" if late else None
         if self.starting:
-            return f"waiting for {_counted(self.starting, 'worker')} to start"
+            return f"waiting for {counted(self.starting, 'worker')} to start"
         if self.barred:
             return "waiting for a free CPU on a node that can run what is left"
         return f"waiting for a free CPU; the cluster has {_size(self.nodes)}"
@@ -53,8 +54,4 @@ def say_changes(head: str, before: dict[str, ClusterNode], now: dict[str, Cluste
 
 
 def _size(nodes: Collection[ClusterNode]) -> str:
-    return f"{_counted(len(nodes), 'node')} with {_counted(sum(node.cpus for node in nodes), 'CPU')}"
-
-
-def _counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
+    return f"{counted(len(nodes), 'node')} with {counted(sum(node.cpus for node in nodes), 'CPU')}"

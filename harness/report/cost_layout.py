@@ -14,6 +14,7 @@ from harness.analysis.cost_table import cost_table, printed_decimals
 from harness.analysis.measurements import Measurements
 from harness.report.table_formats import Entry, ReportTable, latex_text, number, tabular
 from harness.report.tables import worse_marks
+from instances.phrases import counted
 
 _HEADINGS = {"best": "best", "mean": "mean", "sd": "sd", "at_reference": "hit", "seconds_to_best": "time"}
 _PROBLEM_HEADINGS = ["instance", "D", "reference"]
@@ -65,7 +66,7 @@ def _row(
     least = {"best": ours["best"].min(), "mean": means.min()}
     marks = worse_marks(comparison, case, means.index[means == means.min()])
     is_optimum = first["reference_kind"] in ("proven", "certified")
-    doubt = "?" * (pd.notna(first["reference"]) and not is_optimum)
+    doubt = "?" if pd.notna(first["reference"]) and not is_optimum else ""
     entries = [
         Entry(first["instance"]),
         Entry(str(first["diameter"])),
@@ -95,7 +96,7 @@ def _run_entries(cell: Any, form: str, least: dict[str, float], mark: str) -> li
     def is_least(key: str) -> bool:
         return bool(getattr(cell, key) <= least[key] * (1 + 1e-12))
 
-    partly = f" ({cell.with_tree}/{cell.runs})" * bool(cell.with_tree < cell.runs)
+    partly = f" ({cell.with_tree}/{cell.runs})" if cell.with_tree < cell.runs else ""
     return [
         Entry(number(cell.best, form), is_least("best")),
         Entry(number(cell.mean, form) + partly + mark, is_least("mean") and not partly, mark),
@@ -112,13 +113,13 @@ def _share_shown(share: float) -> float:
 
 def _published_entry(cell: Any, key: str) -> Entry:
     value = getattr(cell, key)
-    flag = " !" * bool(cell.below_bound and key == ("best" if pd.notna(cell.best) else "mean"))
+    flag = " !" if cell.below_bound and key == ("best" if pd.notna(cell.best) else "mean") else ""
     return Entry("–" if pd.isna(value) else format(value, f".{min(printed_decimals(value), 6)}f") + flag, mark=flag)
 
 
 def _caption(comparison: Comparison, data: pd.DataFrame, rows: list[list[Entry]]) -> str:
     counts = sorted(map(int, data["runs"][~data["published"]].unique()))
-    runs = f"{counts[0]} to {counts[-1]} runs" if len(counts) > 1 else f"{counts[0]} run{'s' * (counts[0] != 1)}"
+    runs = f"{counts[0]} to {counts[-1]} runs" if len(counts) > 1 else counted(counts[0], "run")
     cells = " ".join(entry.text for row in rows for entry in row[1:])
     legends = {
         "?": "?: the best known cost, not a proven optimum.",

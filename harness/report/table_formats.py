@@ -105,7 +105,8 @@ def _group_headings(table: ReportTable) -> str:
     cells, rules, last = [], "", 0
     for name, columns in table.groups:
         cells.append(f"\\multicolumn{{{columns}}}{{c}}{{{latex_text(name)}}}")
-        rules += f"\\cmidrule(lr){{{last + 1}-{last + columns}}}" * bool(name)
+        if name:
+            rules += f"\\cmidrule(lr){{{last + 1}-{last + columns}}}"
         last += columns
     return f"{' & '.join(cells)} \\\\\n{rules}\n" if cells else ""
 

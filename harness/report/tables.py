@@ -33,8 +33,10 @@ def ranking(comparison: Comparison) -> ReportTable:
         rows.append([Entry(row["algorithm"]), rank, mean, *map(Entry, rest)])
     caption = (
         f"Ranking by {title}, {comparison.budget}: means over {len(comparison.blocks)} instances of the medians over "
-        f"seeds.{' The gap is over the diameters reached.' * (not comparison.limits)}"
+        "seeds."
     )
+    if not comparison.limits:
+        caption += " The gap is over the diameters reached."
     if test := comparison.friedman:
         caption += f" Friedman's test: chi-squared = {test.chi_squared:.3g}, p ≤ {test.p:.2g}."
     header = [

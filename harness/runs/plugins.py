@@ -56,8 +56,9 @@ class Plugin:
         if all(each is found[0] for each in found):
             return found[0]
         sources = dict(sorted(source for each in found for source in each.sources))
-        for name in (name for each in found for name, source in each.sources if sources[name] != source):
-            raise InputError(f"two different files of this algorithm are called {name}. Rename one.")
+        clashes = [name for each in found for name, source in each.sources if sources[name] != source]
+        if clashes:
+            raise InputError(f"two different files of this algorithm are called {clashes[0]}. Rename one.")
         pickled = {code.fingerprint: code for each in found for code in each.pickled}
         return cls(found[0].folder, tuple(sources.items()), tuple(pickled.values()))
 

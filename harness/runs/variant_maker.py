@@ -161,7 +161,9 @@ def _changed(found: _Class, written: dict[str, Any]) -> dict[str, Any]:
 
 def _all_values(name: str, found: _Class, given: dict[str, Any]) -> dict[str, Any]:
     defaults = found.defaults
-    for key in given.keys() - defaults.keys():
+    unknown = sorted(given.keys() - defaults.keys())
+    if unknown:
+        key = unknown[0]
         raise InputError(
             f'algorithm {name} has no parameter "{key}".{suggestion(key, defaults)} '
             f"It has: {', '.join(defaults) or 'none'}."

@@ -35,6 +35,7 @@ def unique_names(things: pd.Series, names: pd.Series) -> pd.Series:
     chosen: dict[str, str] = {}
     taken: set[str] = set()
     for thing, name in zip(things[~things.duplicated()], names[~things.duplicated()], strict=True):
-        chosen[thing] = next(each for k in range(1, len(taken) + 2) if (each := name + f"~{k}" * (k > 1)) not in taken)
+        numbered = (f"{name}~{k}" for k in range(2, len(taken) + 2))
+        chosen[thing] = next(each for each in (name, *numbered) if each not in taken)
         taken.add(chosen[thing])
     return things.map(chosen).astype(str)

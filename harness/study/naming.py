@@ -102,7 +102,8 @@ class Labels:
             self._labels[key], self._owners[label] = label, identity
         elif variant.is_named and not self._labels[key].startswith(label):
             note = f"the study has {label} under the label {self._labels[key]}, which stays. A report can rename it."
-            self._notes += [note] * (note not in self._notes)
+            if note not in self._notes:
+                self._notes.append(note)
         return variant if self._labels[key] == variant.label else replace(variant, label=self._labels[key])
 
 

@@ -10,6 +10,7 @@ import pandas as pd
 from algorithms import Budget
 from harness.ordering import natural_order
 from instances.errors import InputError, suggestion
+from instances.phrases import first_few
 
 _MOST_NAMES_SHOWN = 30
 # Where a name is looked for, in order. The first column that has it decides.
@@ -40,7 +41,7 @@ def matching(rows: pd.DataFrame, wanted: Mapping[str, Any]) -> pd.Series:
 def unknown_name(kind: str, name: str, known: Iterable[str]) -> InputError:
     """The error for a name that a study does not have."""
     names = sorted(set(known), key=natural_order)
-    listed = ", ".join(names[:_MOST_NAMES_SHOWN]) + ", ..." * (len(names) > _MOST_NAMES_SHOWN)
+    listed = first_few(names, _MOST_NAMES_SHOWN)
     return InputError(f'the study has no {kind} "{name}".{suggestion(name, names)} It has: {listed or "none"}.')
 
 

@@ -134,7 +134,8 @@ class StoredStudy:
                 raise InputError(f"the new name of {old} must be some text, got {new!r}")
         for known in (algorithms, instances):
             shown = pd.Series([names.get(name, name) for name in known], dtype=str)
-            for name in shown[shown.duplicated()]:
+            if shown.duplicated().any():
+                name = shown[shown.duplicated()].iloc[0]
                 raise InputError(f'two different things would be called "{name}", and their runs would be mixed.')
 
         def renamed(column: pd.Series) -> pd.Series:

@@ -69,8 +69,9 @@ def undo(study: Path, number: int | None) -> Drop:
     with StudyWriter(study) as writer:
         folders = {int(folder.name): folder for folder in undoable(study)}
         if (number := number or max(folders, default=0)) not in folders:
-            known = f" These can be undone: {', '.join(map(str, folders))}." * bool(folders)
-            raise InputError(f"{study} has no drop{f' {number}' * bool(number)} to undo.{known}")
+            known = f" These can be undone: {', '.join(map(str, folders))}." if folders else ""
+            drop = f"drop {number}" if number else "drop"
+            raise InputError(f"{study} has no {drop} to undo.{known}")
         runs, published = read_table(folders[number], "runs"), read_published(study, folders[number])
         present = read_table(study, "runs", _DESCRIBED)
         again = runs["run_id"].isin(present["run_id"]).sum() + len(

@@ -13,6 +13,7 @@ from instances.graph import Graph
 from instances.limits import MAX_COMPLETE_VERTICES, check_complete_size
 from instances.metrics import METRICS
 from instances.options import way_out
+from instances.phrases import first_few
 from instances.readers.source import Source
 
 
@@ -128,8 +129,7 @@ def _placed(source: Source, points: FloatArray, labels: Sequence[str]) -> BoolAr
     if len(known) and not known.any():
         raise source.error("it has no position for any vertex.")
     if names := list(compress(labels, ~known)):
-        some = ", ".join(names[:5]) + ", ..." * (len(names) > 5)
-        listed = f"{len(names)} of {len(known)} vertices have no position ({some})"
+        listed = f"{len(names)} of {len(known)} vertices have no position ({first_few(names, 5)})"
         if source.option("unplaced") != "drop":
             raise source.ask(f"{listed}. Add theirs, or leave them out.", {"the others alone": {"unplaced": "drop"}})
         source.notes.append(f"{listed} and are left out")

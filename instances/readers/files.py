@@ -77,7 +77,7 @@ def content_graph(source: Source, content: Content) -> Graph:
         content = network_graph(source, content)
     heeded = {*source.used_options, "format", "decimal", "encoding", "component"}
     if unused := [name for name, value in asdict(source.options).items() if value and name not in heeded]:
-        source.notes.append(f"the option{'s' * (len(unused) > 1)} {', '.join(unused)} cannot apply to it")
+        source.notes.append(f"options that cannot apply to it: {', '.join(unused)}")
     if not re.search("[0-9] (rows|edges|entries)", source.reading):
         source.describe(f"{content.n:,} vertices and {content.m:,} edges")
     return replace(content, reading=source.reading, notes=(*source.notes, *content.notes), origin=source.origin)

@@ -33,7 +33,7 @@ class Network(NamedTuple):
 
     def labels(self, wanted: str | None) -> dict[Any, str]:
         """The name of each node: its attribute `wanted`, or by default its label."""
-        keys = [wanted] if wanted else ["label", "name"] * self.labelled
+        keys = [wanted] if wanted else ["label", "name"] if self.labelled else []
         names = {node: str(next((own[k] for k in keys if k in own), node)) for node, own in self.nodes.items()}
         uses = Counter(names.values())
         return {node: name if uses[name] == 1 else f"{name} ({node!r})" for node, name in names.items()}

@@ -98,9 +98,13 @@ def described_cycle(graph: Graph, cycle: list[int]) -> str:
 
 def _check_kept(graph: Graph, stated: StatedRules) -> None:
     kept = stated.kept
-    for link in kept[among(kept, stated.forbidden)]:
+    is_forbidden = among(kept, stated.forbidden)
+    if is_forbidden.any():
+        link = kept[is_forbidden.argmax()]
         raise InputError(f"{graph.name}: the link {link_name(graph, link)} is both kept and forbidden.")
-    for link in kept[np.isnan(link_prices(graph, kept)) & ~among(kept, stated.existing)]:
+    is_unknown = np.isnan(link_prices(graph, kept)) & ~among(kept, stated.existing)
+    if is_unknown.any():
+        link = kept[is_unknown.argmax()]
         raise InputError(
             f"{graph.name} has no link {link_name(graph, link)}, so its cost is unknown and it cannot be kept. "
             f"Add it to the graph, or if it is built, give it under {option('existing')} too."

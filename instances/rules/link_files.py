@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 
 from instances.advice import option
-from instances.arrays import IntArray
+from instances.arrays import FloatArray, IntArray
 from instances.errors import InputError
 from instances.graph import Graph
 from instances.loading import split_position
 from instances.options import ReadOptions
-from instances.origin import GLOBE
+from instances.origin import GLOBE, System
 from instances.projections import converted
 from instances.readers.files import file_content
 from instances.readers.maps import shapes
@@ -32,6 +32,7 @@ from instances.rules.options import Links
 from instances.rules.rules import no_links
 
 _MOST_COLUMNS = 12  # that are tried as ends
+_CLEARLY_NEARER = 10  # times, than the next site
 
 
 def read_links(graph: Graph, name: str, given: Links | None, ruled: Graph | None = None) -> IntArray:
@@ -105,11 +106,16 @@ def _links_of_parents(source: Source, row: dict[str, Any], graphs: list[Graph]) 
 def _by_name(table: Table, names: SiteNames) -> IntArray:
     cells, texts = table.numbered(*_end_columns(table, names))
     found = [names.find(text) for text in texts]
-    for row, side in np.argwhere(np.array([vertex is None for vertex in found])[cells])[:1]:
-        hint = " If this row is a header, call its columns from and to." * (row == 0 and not any(table.header))
-        raise table.error(row, names.unknown(texts[cells[row, side]]) + hint)
+    if None in found:
+        row, side = np.argwhere(np.array([vertex is None for vertex in found])[cells])[0]
+        complaint = names.unknown(texts[cells[row, side]])
+        if row == 0 and not any(table.header):
+            complaint += " If this row is a header, call its columns from and to."
+        raise table.error(row, complaint)
     ends = np.array(found, np.int64)[cells]
-    for row in np.flatnonzero(ends[:, 0] == ends[:, 1])[:1]:
+    is_loop = ends[:, 0] == ends[:, 1]
+    if is_loop.any():
+        row = int(is_loop.argmax())
         raise table.error(row, f"it links {texts[cells[row, 0]]} to itself.")
     return ends
 
@@ -156,20 +162,25 @@ def _by_position(layer: Table, graph: Graph, *, with_inner_points: bool) -> IntA
         system = system._replace(metres=unit and unit.unit_conversion_factor)
     gaps, sites = nearest(graph.coordinates, converted(lines.points, crs, system.crs), system)
     reach = snap_distance(source, system, SITE_METRES)
-    is_at_site = (gaps[:, 0] <= reach) & (gaps[:, 1] > 10 * gaps[:, 0])
+    is_at_site = (gaps[:, 0] <= reach) & (gaps[:, 1] > _CLEARLY_NEARER * gaps[:, 0])
     ends: list[tuple[int, int]] = []
     for row, (first, last) in zip(lines.rows, lines.tips(), strict=True):
-        for tip in (tip for tip in (first, last) if not is_at_site[tip]):
-            unit, scale = (" m", system.metres) if system.metres else ("", 1.0)
-            listed = " and ".join(
-                f"{gaps[tip, k] * scale:.3g}{unit} from {graph.label(sites[tip, k])}" for k in range(min(2, graph.n))
-            )
-            can_snap = gaps[tip, 1] > 10 * gaps[tip, 0]
-            advice = f", or use {option('snap', f'{1.1 * gaps[tip, 0] * scale:.2g}{unit.strip()}')}" * bool(can_snap)
-            raise layer.error(row, f"its line ends {listed}. Move its end onto one site{advice}.")
+        for tip in (first, last):
+            if not is_at_site[tip]:
+                raise layer.error(row, _missed(graph, system, gaps[tip], sites[tip]))
         along = np.arange(first, last + 1) if with_inner_points else np.array([first, last])
         links = [(u, v) for u, v in pairwise(sites[along[is_at_site[along]], 0].tolist()) if u != v]
         if not links:
             raise layer.error(row, f"it links {graph.label(sites[first, 0])} to itself.")
         ends += links
     return np.array(ends, np.int64)
+
+
+def _missed(graph: Graph, system: System, gaps: FloatArray, sites: IntArray) -> str:
+    """The complaint about a line that ends at no one site, given the two nearest."""
+    unit, gaps = (" m", gaps * system.metres) if system.metres else ("", gaps)
+    nearest_two = " and ".join(f"{gaps[k]:.3g}{unit} from {graph.label(sites[k])}" for k in range(min(2, graph.n)))
+    complaint = f"its line ends {nearest_two}. Move its end onto one site"
+    if gaps[1] > _CLEARLY_NEARER * gaps[0]:
+        return f"{complaint}, or use {option('snap', f'{1.1 * gaps[0]:.2g}{unit.strip()}')}."
+    return f"{complaint}."

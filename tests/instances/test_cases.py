@@ -87,4 +87,4 @@ def test_a_disconnected_graph_offers_its_largest_component(read, tmp_path):
 
 def test_the_name_can_be_chosen_and_an_option_that_cannot_apply_is_pointed_out():
     graph = load_instance(CASES / "stops.txt", name="stop_id", zeros="cost")
-    assert graph.labels == tuple("123456") and graph.notes == ("the option zeros cannot apply to it",)
+    assert graph.labels == tuple("123456") and graph.notes == ("options that cannot apply to it: zeros",)

@@ -137,7 +137,7 @@ def generations(
     chosen = at or _round_generations(np.geomspace(1, max(1, made.iloc[run]), 5))
     moments, snapshots, lag = cell.measurements.snapshots(np.array([run]), "generations", chosen)
     labels = [
-        f"generation {moment:,.0f}" + f", up to {late:,.0f} behind" * bool(late)
+        f"generation {moment:,.0f}, up to {late:,.0f} behind" if late else f"generation {moment:,.0f}"
         for moment, late in zip(moments, lag, strict=True)
     ]
     axes = canvas.axes(f"{cell.title}: {shown(name, 30)}", cell.objective, "cost", [reference_name(cell), *labels])

@@ -17,6 +17,7 @@ from harness.report.figures.instance_runs import InstanceRuns
 from harness.report.figures.style import literal, series_styles, shown
 from harness.runs.variant_maker import label_with
 from instances import InputError
+from instances.phrases import counted
 
 _NO_BLOCKS = "This needs two algorithms with runs on the same instances."
 _MOST_VALUE_TICKS = 6
@@ -38,13 +39,13 @@ def box_plots(canvas: Canvas, cell: InstanceRuns) -> Figure:
     for name, members in reversed(cell.members.items()):
         values = cell.runs[cell.comparison.indicator].loc[members].to_numpy()
         samples.append(values[np.isfinite(values)])
-        lost = f", {len(values) - len(samples[-1])} without a tree" * (len(samples[-1]) < len(values))
-        labels.append(
-            shown(name, 30) + f"\n{len(values)} run{'s' * (len(values) > 1)}{lost}" * bool(lost or len(counts) > 1)
-        )
+        label, lost = shown(name, 30), len(values) - len(samples[-1])
+        if lost or len(counts) > 1:
+            label += "\n" + counted(len(values), "run")
+        labels.append(f"{label}, {lost} without a tree" if lost else label)
     better = "higher" if cell.comparison.sign > 0 else "lower"
     rows = [max(label.split("\n"), key=len) for label in labels]
-    title = cell.title + f", {max(counts)} runs" * (len(counts) == 1 and max(counts) > 1)
+    title = f"{cell.title}, {max(counts)} runs" if len(counts) == 1 and max(counts) > 1 else cell.title
     axes = canvas.axes(title, f"{axis_title(cell.comparison)} ({better} is better)", "", rows=rows)
     horizontal: dict[str, Any] = (
         {"orientation": "horizontal"} if matplotlib.__version_info__ >= (3, 10) else {"vert": False}

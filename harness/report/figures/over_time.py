@@ -32,7 +32,7 @@ def convergence(canvas: Canvas, cell: InstanceRuns, along: str = "seconds", log:
         raise InputError(f"a logarithmic axis needs an indicator that falls to 0, such as gap; got {indicator}")
     if cell.runs[indicator].isna().all():
         return canvas.nothing_to_show(NO_GAP)
-    names = [indicator, *["reached"] * (indicator == "gap")]
+    names = ["gap", "reached"] if indicator == "gap" else [indicator]
     values = cell.measurements.over_time(names, along, None, cell.runs.index.to_numpy())
     if values.empty:
         return canvas.nothing_to_show(_NO_HISTORY)

@@ -33,8 +33,8 @@ def published_rows(file: ResultsFile, graphs: list[Graph], algorithm: str, store
         ),
     }
     for complaint, is_faulty in faults.items():
-        for row in np.flatnonzero(is_faulty)[:1]:
-            raise file.error(row, complaint)
+        if np.any(is_faulty):
+            raise file.error(int(np.argmax(is_faulty)), complaint)
     if columns["seconds_to_best"] == "seconds" and "seconds" in file:
         file.source.notes.append("its times are taken for the seconds until the best tree was found")
     file.note_unused(["instance", "diameter", *columns.values()])

@@ -69,8 +69,9 @@ def _checked(request: ImportRequest) -> Imported:
     if "parent" in file or "edges" in file:
         runs = imported_runs(file, graphs, name, request.time_limit, whole_fronts=request.whole_fronts)
         stored_ids = set(contents.runs["id"].tolist())
-        for row in (row for row, result in runs.items() if result.run.id.encode() in stored_ids):
-            raise file.error(row, f"the study has this run of {name} already. Drop it first.")
+        for row, result in runs.items():
+            if result.run.id.encode() in stored_ids:
+                raise file.error(row, f"the study has this run of {name} already. Drop it first.")
         return Imported(list(runs.values()), published[:0], new_graphs, file.source.notes)
     if "best" not in file and "mean" not in file:
         raise file.header_error('it needs trees in a column "parent" or "edges", or costs in "best" or "mean".')

@@ -38,8 +38,9 @@ class ResultsFile:
         self._table, self.headings = table, list(map(_heading, table.header))
         if "instance" not in self:
             raise self.header_error('it needs a header with a column "instance".')
-        for name in (name for name in self.headings if name and self.headings.count(name) > 1):
-            raise self.header_error(f'two columns mean "{name}".')
+        for name in self.headings:
+            if name and self.headings.count(name) > 1:
+                raise self.header_error(f'two columns mean "{name}".')
         if not len(table):
             raise self.header_error("there is no row below the header.")
         table.check_widths()
@@ -77,8 +78,11 @@ class ResultsFile:
         is_valid = (
             (values >= 0) & (values < (2**53 if whole else np.inf)) & ((values == np.floor(values)) | (not whole))
         )
-        for row in np.flatnonzero(~is_valid & ~np.isnan(values))[:1]:
-            raise self.error(row, f"{column} {values[row]:g} is not a {'whole ' * whole}number of 0 or more.")
+        is_wrong = ~is_valid & ~np.isnan(values)
+        if is_wrong.any():
+            row = int(is_wrong.argmax())
+            kind = "whole number" if whole else "number"
+            raise self.error(row, f"{column} {values[row]:g} is not a {kind} of 0 or more.")
         return values
 
 

@@ -104,8 +104,9 @@ def _trees(file: ResultsFile, graphs: list[Graph]) -> list[Tree]:
     column, trees = "parent" if "parent" in file else "edges", []
     for place, (graph, cell) in enumerate(zip(graphs, file.texts(column), strict=True)):
         words = re.sub(r"[\[\](),;]|(?<=[0-9])-(?=[0-9])", " ", cell.removeprefix("'")).split()
-        for word in (word for word in words if not re.fullmatch(r"-?[0-9]{1,9}", word)):
-            raise file.error(place, f'"{word[:20]}" in {column} is not the number of a vertex.')
+        for word in words:
+            if not re.fullmatch(r"-?[0-9]{1,9}", word):
+                raise file.error(place, f'"{word[:20]}" in {column} is not the number of a vertex.')
         if column == "edges" and len(words) % 2:
             raise file.error(place, "the last edge has only one end.")
         numbers = np.array(words, np.int64)

@@ -27,6 +27,7 @@ from harness.workflows.prove.plan import ProofPlan, plan_proofs
 from harness.workflows.prove.progress import ProofProgress
 from harness.workflows.prove.proof import Proof
 from harness.workflows.prove.request import ProofRequest
+from instances.phrases import counted
 
 _LANES_ON_A_CLUSTER = 8
 
@@ -71,8 +72,12 @@ def _announced(plan: ProofPlan, seconds: float | None) -> ProofPlan:
     begun = sum((proof_folder(plan.study, run.id) / FILE).exists() for run in plan.missing)
     planned, missing = len(plan.runs), len(plan.missing)
     limit = f"for at most {seconds:g} s each" if seconds else "with no time limit"
-    work = f"{missing:,} to work on{f' ({begun:,} begun)' * bool(begun)}{f', {limit}' * bool(missing)}"
-    say(f"{planned:,} proof{'s' * (planned != 1)} planned, {planned - missing:,} already done, {work}.", result=True)
+    work = f"{missing:,} to work on"
+    if begun:
+        work += f" ({begun:,} begun)"
+    if missing:
+        work += f", {limit}"
+    say(f"{counted(planned, 'proof')} planned, {planned - missing:,} already done, {work}.", result=True)
     return plan
 
 

@@ -82,10 +82,11 @@ def read_requests(composer: Composer, arguments: Sequence[str], values: Mapping[
             for graph, _, own_limits in graphs
             for limit in own_limits
         ]
-        for graph in (each.problem.graph for each in wanted if each.problem.graph.n > MOST_VERTICES):
-            raise InputError(
-                f"{graph.name} has {graph.n:,} vertices, and a certificate holds at most {MOST_VERTICES:,}. "
-                "treefront solve finds trees for it."
-            )
+        for graph in (each.problem.graph for each in wanted):
+            if graph.n > MOST_VERTICES:
+                raise InputError(
+                    f"{graph.name} has {graph.n:,} vertices, and a certificate holds at most {MOST_VERTICES:,}. "
+                    "treefront solve finds trees for it."
+                )
         requests.append(ProofRequest(settings, wanted, limits[0]))
     return requests

@@ -68,11 +68,10 @@ def answer(
     """
     own_limit = solver.variant.max_diameter if hops is None else None
     limit = the_limit(own_limit, hops, network.graph.root is not None)
-    others = [*["start"] * (start is not None), *["hops" if own_limit is None else "diameter"] * (limit is not None)]
-    if choice.given and others:
-        raise InputError(
-            f"{option(choice.given[0])} chooses the tree itself, so it cannot go with {option(others[0])}."
-        )
+    if choice.given and (start is not None or limit is not None):
+        limit_name = "hops" if own_limit is None else "diameter"
+        other = limit_name if start is None else "start"
+        raise InputError(f"{option(choice.given[0])} chooses the tree itself, so it cannot go with {option(other)}.")
     if choice.given:
         whole, result = run_with_choice(solver, budget, choice)
         return Answer(result, whole)

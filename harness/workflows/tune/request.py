@@ -128,8 +128,9 @@ def _divided(
             raise InputError(f'unknown key "{key}".{suggestion(key, _OWN_KEYS)} There are: {", ".join(_OWN_KEYS)}.')
         if len(each) != 1:
             raise InputError(f"{key} takes one value.")
-    for name in space.keys() & {"diameter", "_target_"}:
-        raise InputError(f"algorithm.{name} cannot be tuned: it says what is asked for. Give it one value.")
+    for name in ("diameter", "_target_"):
+        if name in space:
+            raise InputError(f"algorithm.{name} cannot be tuned: it says what is asked for. Give it one value.")
     return {key: each[0] for key, each in own.items()}, rest, dict(sorted(space.items()))
 
 
@@ -153,7 +154,7 @@ def _valid_settings(request: TuningRequest) -> dict[str, Any]:
             request.variant(settings := settings_at(request.space, drawn(request.space, generator)))
         except InputError as error:
             if not left:
-                hint = " For whole numbers write range(A,B) or int(interval(A,B))." * ("whole" in str(error))
+                hint = " For whole numbers write range(A,B) or int(interval(A,B))." if "whole" in str(error) else ""
                 raise InputError(f"{error}{hint}") from None
         else:
             break

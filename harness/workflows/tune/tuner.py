@@ -11,6 +11,7 @@ from harness.analysis.rank_tests import wilcoxon_above_zero
 from harness.analysis.statistics import ALPHA
 from harness.workflows.tune.design import LEAST_UNITS, Block, Design
 from harness.workflows.tune.race import Race
+from instances.phrases import counted
 from instances.tolerance import ROUNDING
 
 _DEFAULTS, _WINNER = -2, -1
@@ -102,12 +103,12 @@ class Tuner:
         savings[abs(savings) < ROUNDING] = 0.0
         gain, p = -math.expm1(-savings.mean()), wilcoxon_above_zero(savings)
         better = p <= ALPHA and gain > 0
-        where = f"{held} held-out graph{'s' * (held != 1)}" if held else "the same graphs, with new seeds"
-        counted = "graphs" if held >= LEAST_UNITS else "runs"
+        where = counted(held, "held-out graph") if held else "the same graphs, with new seeds"
+        units = "graphs" if held >= LEAST_UNITS else "runs"
         sentence = (
             f"{'Better' if better else 'No better'} than the defaults: on {where}, the winner's trees were "
             f"{abs(100 * gain):.3g}% {'dearer' if gain < 0 else 'cheaper'}. It led on {(savings > 0).sum()} of "
-            f"{len(savings)} {counted} (Wilcoxon, one-sided, p = {p:.2g})."
+            f"{len(savings)} {units} (Wilcoxon, one-sided, p = {p:.2g})."
         )
         limit = f" That holds for these graphs only; to speak of others, hold out {LEAST_UNITS}."
         return FinalTest(better, gain, p, sentence + limit * (better and held < LEAST_UNITS))

@@ -15,7 +15,9 @@ SIGNATURE = re.compile(r"\A(\s*c(?:[ \t].*)?\n)*+\s*p[ \t]+[a-z]+[ \t]+[0-9]+[ \
 def read_dimacs(source: Source, text: str) -> Graph:
     """Read a DIMACS file."""
     rows = Rows.from_text(source, text)
-    for index in np.flatnonzero(~rows.starting_with("c", "p", "a", "e", "n", "v", "s"))[:1]:
+    is_unknown = ~rows.starting_with("c", "p", "a", "e", "n", "v", "s")
+    if is_unknown.any():
+        index = int(is_unknown.argmax())
         raise rows.error(index, f'a DIMACS line starts with c, p, a or e, not "{rows.row(index)[0][:40]}".')
     header, edges = rows[rows.starting_with("p")], rows[rows.starting_with("a", "e")].without_columns(1)
     if len(header) != 1:

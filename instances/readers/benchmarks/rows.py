@@ -76,7 +76,9 @@ class Rows:
 
     def require_width(self, form: str, *widths: int) -> None:
         """Raise InputError unless each row has one of these widths. `form` shows what is expected."""
-        for index in np.flatnonzero(~np.isin(self.width, widths))[:1]:
+        is_wrong = ~np.isin(self.width, widths)
+        if is_wrong.any():
+            index = int(is_wrong.argmax())
             raise self.error(index, f'expected "{form}", found {self.width[index]} values.')
 
     def numbers(self, meaning: str, *columns: int) -> FloatArray:
@@ -90,7 +92,9 @@ class Rows:
     def whole_numbers(self, meaning: str, *columns: int) -> IntArray:
         """The numbers in some columns, which must be whole and not negative."""
         values = self.numbers(meaning, *columns)
-        for index, column in np.argwhere(~((values >= 0) & (values < 2**53) & (values == np.floor(values))))[:1]:
+        is_wrong = ~((values >= 0) & (values < 2**53) & (values == np.floor(values)))
+        if is_wrong.any():
+            index, column = np.argwhere(is_wrong)[0]
             raise self.error(index, f"{meaning} {values[index, column]:g} is not a whole number of 0 or more.")
         return values.astype(np.int64)
 
@@ -121,6 +125,8 @@ def numbered_points(rows: Rows, n: int, dimensions: int) -> tuple[FloatArray, Se
         raise rows.source.error(f"the header promises {n} vertices, but {len(rows)} have coordinates.")
     vertices = rows.whole_numbers("vertex", 0)[:, 0]
     order = np.argsort(vertices, kind="stable")
-    for place in np.flatnonzero(np.diff(vertices[order]) == 0)[:1]:
+    is_repeat = np.diff(vertices[order]) == 0
+    if is_repeat.any():
+        place = int(is_repeat.argmax())
         raise rows.error(order[place + 1], f"vertex {vertices[order[place]]} is listed twice.")
     return rows.numbers("coordinate", *range(1, dimensions + 1))[order], list(map(str, vertices[order]))

@@ -60,10 +60,11 @@ def sparse_graph(source: Source, matrix: Any, first: int = 0) -> Graph:
     both = np.full((len(keys), 2), np.inf)
     both[edge, (u > v).astype(int)] = costs
     ends = np.column_stack(np.divmod(keys, n))
-    if source.option("asymmetric") is None:
-        for pair in ends[np.isfinite(both).all(axis=1) & (both[:, 0] != both[:, 1])][:1] + first:
-            complaint = f"the entry for {pair[0]}-{pair[1]} differs from its mirror: the matrix is asymmetric."
-            raise source.error(f"{complaint} {way_out('asymmetric', 'min', 'max', 'mean')}")
+    differs = np.isfinite(both).all(axis=1) & (both[:, 0] != both[:, 1])
+    if source.option("asymmetric") is None and differs.any():
+        row, column = ends[differs.argmax()] + first
+        complaint = f"the entry for {row}-{column} differs from its mirror: the matrix is asymmetric."
+        raise source.error(f"{complaint} {way_out('asymmetric', 'min', 'max', 'mean')}")
     source.describe(f"a sparse matrix of costs, {len(costs):,} entries")
     costs = one_cost(both[:, 0], both[:, 1], source.options.asymmetric)
     return edges_graph(source, ends, costs, numbers_from(first, n))

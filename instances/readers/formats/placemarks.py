@@ -41,7 +41,8 @@ def read_kmz(source: Source, data: bytes) -> Table:
             for link in links:
                 if (target := posixpath.normpath(posixpath.join(posixpath.dirname(name), link))) not in names:
                     raise _outside(source, link)
-                pending += [target] * (target not in pending)
+                if target not in pending:
+                    pending.append(target)
         return _layer(source, features)
 
 

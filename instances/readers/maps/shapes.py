@@ -104,7 +104,9 @@ def line_layer(layer: Table) -> tuple[Table, Table | None]:
             for each in layer.cells[layer.geometry]
         ]
     is_line, is_point, is_polygon = np.array(found).T
-    for row in np.flatnonzero(~(is_line | is_point | is_polygon))[:1]:
+    is_empty = ~(is_line | is_point | is_polygon)
+    if is_empty.any():
+        row = int(is_empty.argmax())
         raise layer.error(row, "it has no geometry, and the other rows have lines. Draw its line or remove it.")
     is_site = is_point | is_polygon
     return layer.rows(is_line), layer.rows(is_site) if is_site.any() else None
@@ -118,7 +120,8 @@ def site_layer(layer: Table) -> Table:
             own: list[Any] = [{"type": "Point", "coordinates": point} for point in parts(geometry, "Point")]
             if not own and (polygons := parts(geometry, "Polygon")):
                 own = [{"type": "MultiPolygon", "coordinates": polygons}]
-            own = own or [None] * (not parts(geometry, "LineString"))
+            if not own and not parts(geometry, "LineString"):
+                own = [None]  # a site without a position
             rows += [row] * len(own)
             sites += own
     if lines := len(layer) - len(set(rows)):

@@ -38,7 +38,9 @@ def in_system(source: Source, points: FloatArray, crs: str | None, kind: str, me
 
 
 def _on_globe(source: Source, points: FloatArray) -> FloatArray:
-    for x, y in points[(np.abs(points[:, :2]) > [360, 90]).any(axis=1), :2][:1]:
+    is_outside = (np.abs(points[:, :2]) > [360, 90]).any(axis=1)
+    if is_outside.any():
+        x, y = points[is_outside.argmax(), :2]
         complaint = f"latitude {y:g} and longitude {x:g} are not on Earth. Are they the right way round?"
         raise source.ask(complaint, {"positions in a plane": {"positions": "plane"}})
     return points[:, :2]

@@ -89,7 +89,10 @@ def twin_columns(header: Sequence[str]) -> list[tuple[int, ...]]:
     for (a, first), (b, second) in combinations(enumerate(map(words, header[:100])), 2):
         differing = [pair for pair in zip(first, second, strict=False) if pair[0] != pair[1]]
         if len(first) == len(second) and len(differing) == 1 and not axis_words & set(first):
-            twins += [(a, b)] * (differing[0] in _SIDES) + [(b, a)] * (differing[0][::-1] in _SIDES)
+            if differing[0] in _SIDES:
+                twins.append((a, b))
+            if differing[0][::-1] in _SIDES:
+                twins.append((b, a))
     return [] if is_automatic(header) else twins
 
 

@@ -90,7 +90,9 @@ def priced_graph(table: Table, cost: Cost, vertices: Vertices, lines: Lines | No
 def _measured_lines(table: Table, columns: tuple[int, ...]) -> tuple[Lines, list[int]]:
     """The lines of a layer, and the columns whose lengths are in degrees, in a distorted plane, or out of date."""
     lines = drawn_lines(table)
-    for row in lines.rows[1:][np.diff(lines.rows) == 0][:1] if columns else ():
+    pieces = np.bincount(lines.rows)
+    if columns and pieces.max() > 1:
+        row = pieces.argmax()
         raise table.error(row, "its line is in pieces that do not meet, and it names only two ends.")
     found, drawn = [], np.bincount(lines.rows, lines.lengths())
     points, system = systems.in_system(table.source, lines.points, table.crs, "geometry", True)

@@ -69,6 +69,8 @@ def _is_measure(table: Table, place: int) -> bool:
 def distinct_names(table: Table, place: int) -> tuple[IntArray, list[str]]:
     """The vertex and the name of each row, from a column that must have no repeats."""
     vertices, names = table.vertices(place)
-    for row in np.flatnonzero(pd.Index(vertices[:, 0]).duplicated())[:1]:
+    is_repeat = pd.Index(vertices[:, 0]).duplicated()
+    if is_repeat.any():
+        row = int(is_repeat.argmax())
         raise table.error(row, f'the name "{names[vertices[row, 0]]}" is used twice.')
     return vertices[:, 0], [names[vertex] for vertex in vertices[:, 0].tolist()]
