@@ -84,6 +84,13 @@ def test_a_line_costs_its_length(tmp_path, kind, named):
     np.testing.assert_allclose(graph.coordinates, POINTS[:4])
 
 
+@pytest.mark.parametrize(("separator", "decimal"), [(";", "."), (",", ","), ("\t", ",")])
+def test_degrees_with_three_decimals_are_no_thousands(tmp_path, separator, decimal):
+    table = pd.DataFrame(POINTS, columns=["lon", "lat"])
+    table.to_csv(path := tmp_path / "sites.csv", sep=separator, decimal=decimal, float_format="%.3f")
+    assert edge_costs(load_instance(path)) == pytest.approx(KILOMETRES)
+
+
 def test_zero_zero_far_from_all_else_is_a_missing_position():
     table = pd.DataFrame([*POINTS, [0, 0]], columns=["lon", "lat"])
     with pytest.raises(InputError, match="--unplaced drop"):

@@ -66,7 +66,9 @@ def _from_columns(table: Table, axes: Places, measured: bool) -> tuple[FloatArra
         cells = table.cells.copy()
         for place, hemispheres in zip(axes, ("EW", "NS"), strict=False):
             cells[place] = angles.as_degrees(source, cells[place], hemispheres)
-        points = replace(table, cells=cells).numbers("coordinate", *axes, missing=True)
+        # Degrees have no thousands, so the mark in 60,199 or 60.199 is a decimal one.
+        separator = ";" if any("," in cell for place in axes for cell in table.sample(place)) else ","
+        points = replace(table, cells=cells, separator=separator).numbers("coordinate", *axes, missing=True)
         return systems.in_system(source, points, None, "degrees", measured)
 
     points = table.numbers("coordinate", *axes, missing=True)
