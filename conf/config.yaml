@@ -51,6 +51,7 @@ read: # for files that do not say it themselves; see treefront info --help
   crs: null
   unpriced: null
   snap: null
+  twins: null
   outlines: null
 
 hydra:

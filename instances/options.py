@@ -47,6 +47,7 @@ class ReadOptions:
     crs: str | None = _option("the coordinate reference system of the positions, such as EPSG:3857")
     unpriced: str | None = _option("what to do with links whose cost is empty", "drop")
     snap: str | None = _option("how near a line must end to another line or to a site to meet it, such as 2m")
+    twins: str | None = _option("names of links' ends that differ only in case, blanks or a full stop", "merge", "keep")
     outlines: str | None = _option("whether a polygon around other sites is left out, or is a site", "drop", "keep")
 
     def __post_init__(self) -> None:

@@ -120,16 +120,19 @@ def decode(data: bytes, source: Source) -> str:
     except LookupError:
         raise source.error(f'unknown encoding "{encoding}".') from None
     except UnicodeError:
-        raise not_text(source, encoding) from None
+        raise not_text(source, encoding, is_binary=b"\0" in data) from None
     if "\0" in text:
-        raise source.error(f"it is not text, unless it is UTF-16. {way_out('encoding', 'utf-16-le')}")
+        raise not_text(source, encoding, is_binary=True)
     if not text or text.isspace():
         raise source.error("the file is empty.")
     return tidy(text)
 
 
-def not_text(source: Source, encoding: str) -> InputError:
+def not_text(source: Source, encoding: str, *, is_binary: bool = False) -> InputError:
     """The error for bytes that are no text in an encoding."""
+    if is_binary:
+        advice = way_out("encoding", "utf-16-le")
+        return source.error(f"it is not text, and in no binary format that Treefront knows. Is it UTF-16? {advice}")
     return source.error(
         f"it is not {encoding} text. Save it as UTF-8, or name its encoding. "
         f"Was it saved by Windows in western Europe or the Americas? {way_out('encoding', 'cp1252')}"

@@ -78,6 +78,7 @@ def test_text_that_is_not_utf_8_needs_its_encoding_named(read, encoding):
         "name,lat,lon,lat\na,60.1,10.2,1.5\nb,60.3,10.9,2.5\n",
         "name,gps_lat,gps_lon,old_lat,old_lon\na,60.1,10.2,60,10\nb,60.3,10.9,61,11\n",
         "from,to,lat,lon\na,b,60.1,10.2\nb,c,60.3,10.9\n",
+        "name,N,E\na,60.19957,10.47714\nb,59.91721,10.7609\n",
         "1.5 2.5 3.5\n4.5 1.5 0.5\n2.5 9.5 7.5\n0.5 0.5 1.5\n",
         "name,x,y\na,-87.62980,41.87811\nb,-118.24368,34.05223\nc,-74.00597,40.71278\n",
     ],
@@ -102,8 +103,12 @@ def test_hidden_rows_are_read_and_counted(read):
     assert graph.m == 2 and graph.notes == ("rows that are hidden in the sheet were read too: 1",)
 
 
-def test_names_that_differ_only_by_a_slip_are_pointed_out(read):
-    assert read("from,to,cost\nOslo,Bern,1\nBern,oslo.,2\n").notes == ('"Oslo" and "oslo." are two vertices',)
+def test_names_that_differ_only_by_a_slip_are_asked_about(read):
+    text = "from,to,cost\nOslo,Bern,1\nBern,a,3\nA,oslo.,2\n"
+    with pytest.raises(InputError, match=r'"Oslo" and "oslo\." .*--twins merge'):
+        read(text)
+    assert read(text, twins="merge").labels == ("Oslo", "Bern", "a", "A")
+    assert read(text + "A,a,1\n", twins="keep").n == 5
 
 
 def zip_bomb():

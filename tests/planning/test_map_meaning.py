@@ -129,6 +129,17 @@ def test_a_geopackage_is_read_with_its_key_and_its_open_edits():
         assert before and all(path.read_bytes() == content for path, content in before.items())
 
 
+def test_a_length_in_degrees_is_no_cost_after_the_layer_is_projected():
+    layer = geopandas.GeoDataFrame(geometry=[shapely.LineString(POINTS)], crs=4326)
+    layer = layer.assign(length=shapely.length(layer.geometry.to_numpy())).to_crs(32632)
+    assert load_instance(layer).edges()[1] == pytest.approx(layer.geometry.length)
+
+
+def test_columns_of_hemispheres_give_the_signs():
+    table = pd.DataFrame({"lat": [51.5, 0.4], "N/S": ["N", "S"], "lon": [0.1, 9.5], "E/W": ["W", "E"]})
+    assert edge_costs(load_instance(table)) == kilometres([(-0.1, 51.5), (9.5, -0.4)])
+
+
 def test_a_root_may_be_given_by_the_primary_key_of_named_sites():
     sites = treefront.solve(saved("gpkg", shapely.points(POINTS), site=NAMES), root=3, max_generations=1).sites()
     assert list(sites["name"][sites["depth"] == 0]) == ["c"]

@@ -60,7 +60,8 @@ def _are_degrees(source: Source, points: FloatArray, kind: str, measured: bool) 
         raise source.ask("its geometry has no system.", plane | degrees)
     surrounds_zero = (points.min(axis=0) * points.max(axis=0) < 0).all() and sizes.max() < 10  # in the open sea
     is_precise = (points != points.round(3)).any() and not starts_at_zero and not surrounds_zero
-    if measured and kind == "xy" and sizes.min() <= 90 and 1 < sizes.max() <= 180 and (is_region or is_precise):
+    is_in_range = sizes.min() <= 90 and 1 < sizes.max() <= 180
+    if measured and kind in ("xy", "compass") and is_in_range and (is_region or is_precise):
         raise source.ask("its positions could be degrees.", plane | degrees)
     if measured and kind != "compass" and 1e6 < sizes.max() < 2.1e7 and not (starts_at_zero or could_be_utm(points)):
         complaint = "its positions could be Web Mercator, whose metres are not those on the ground."

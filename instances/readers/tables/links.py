@@ -7,15 +7,17 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from instances.arrays import IntArray
 from instances.errors import InputError
 from instances.graph import Graph
 from instances.limits import check_sparse_size
-from instances.origin import System
+from instances.origin import WGS84, System
 from instances.projections import converted
 from instances.readers.assembly import edges_graph, numbers_from, unit_costs
 from instances.readers.maps import shapes, systems
 from instances.readers.maps.junctions import joined_at_junctions
 from instances.readers.maps.lines import Lines, drawn_lines
+from instances.readers.source import Source
 from instances.readers.tables import headings
 from instances.readers.tables.costs import Cost, chosen_cost, column_costs
 from instances.readers.tables.nodes import Vertices, matched_by_name, matched_by_position
@@ -45,7 +47,8 @@ def links_graph(table: Table, columns: Places, nodes: Table | None) -> Graph:
         vertices = Vertices(ends, numbers) if nodes is None else matched_by_position(source, ends, lines, nodes)
     else:
         ends, labels = table.vertices(*columns)
-        _note_near_twins(table, labels)
+        if nodes is None:
+            ends, labels = _without_twins(source, ends, labels)
         vertices = Vertices(ends, labels) if nodes is None else matched_by_name(source, ends, labels, nodes)
     cost = chosen_cost(table, used, "lines" if lines else "nodes" if vertices.axes else None)
     graph = priced_graph(table, cost, vertices, lines)
@@ -94,25 +97,37 @@ def _measured_lines(table: Table, columns: tuple[int, ...]) -> tuple[Lines, list
     if columns and pieces.max() > 1:
         row = pieces.argmax()
         raise table.error(row, "its line is in pieces that do not meet, and it names only two ends.")
-    found, drawn = [], np.bincount(lines.rows, lines.lengths())
     points, system = systems.in_system(table.source, lines.points, table.crs, "geometry", True)
+    drawn = np.bincount(lines.rows, lines.lengths())
+    found = []
     for place in filter(table.is_numeric, table.places):
         is_of_a_gis = re.fullmatch("(st|shape)+len(g|gth)?", headings.plain(table.header[place]))
         if is_of_a_gis or headings.cost_rank(table.header[place]) in (1, 2, 3):
             values = table.numbers("length", place, missing=True)[:, 0]
-            is_as_drawn = np.isclose(values, drawn, rtol=1e-2)
-            on_globe = system.metric == "great_circle"
-            if (on_globe and is_as_drawn.mean() > 0.5) or (is_of_a_gis and (on_globe or not is_as_drawn.all())):
+            in_degrees = np.bincount(lines.rows, replace(lines, points=converted(points, system.crs, WGS84)).lengths())
+            is_as_drawn, is_in_degrees = np.isclose(values, [drawn, in_degrees], rtol=1e-2)
+            if system.metric == "great_circle":
+                is_no_cost = is_of_a_gis or (is_as_drawn | is_in_degrees).mean() > 0.5
+            else:
+                is_no_cost = (is_of_a_gis and not is_as_drawn.all()) or (system.crs and is_in_degrees.mean() > 0.5)
+            if is_no_cost:
                 found.append(place)
     return replace(lines, points=points, system=system), found
 
 
-def _note_near_twins(table: Table, labels: list[str]) -> None:
-    """A slip in typing a name would quietly add a vertex."""
-    if "".join(labels).isdigit() and min(labels[1:], default="1") >= "1":  # plain numbers
-        return
-    keys = pc.replace_substring(pc.utf8_trim(pc.utf8_lower(pa.array(labels, pa.string())), ". "), " ", "")
-    if len((keys := pc.utf8_ltrim(keys, "0")).unique()) < len(labels):
-        first: dict[str, str] = {}
-        pairs = ((first.setdefault(key, label), label) for key, label in zip(keys.to_pylist(), labels, strict=True))
-        table.source.notes.append('"{}" and "{}" are two vertices'.format(*next(p for p in pairs if p[0] != p[1])))
+def _without_twins(source: Source, ends: IntArray, labels: list[str]) -> tuple[IntArray, list[str]]:
+    """The ends and the names, once names that differ only by a slip in typing, as Oslo and oslo., are settled."""
+    if "".join(labels).isdigit():
+        return ends, labels
+    names = pa.array(labels, pa.string())
+    bare = pc.replace_substring(pc.utf8_trim(pc.utf8_lower(names), ". "), " ", "")
+    keys = pc.if_else(pc.match_substring_regex(bare, r"\pL{3}"), bare, names)  # a and A, or 1a and 1A, are meant
+    vertices = keys.dictionary_encode().indices.to_numpy()
+    if vertices.max() + 1 == len(labels) or source.option("twins") == "keep":
+        return ends, labels
+    firsts = np.unique(vertices, return_index=True)[1]
+    if source.option("twins") is None:
+        second = int((firsts[vertices] != np.arange(len(labels))).argmax())
+        choices = {"one vertex": {"twins": "merge"}, "two": {"twins": "keep"}}
+        raise source.ask(f'"{labels[firsts[vertices[second]]]}" and "{labels[second]}" are nearly the same.', choices)
+    return vertices[ends], [labels[first] for first in firsts.tolist()]

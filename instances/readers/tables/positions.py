@@ -69,7 +69,7 @@ def _from_columns(table: Table, axes: Places, measured: bool) -> tuple[FloatArra
         # Degrees have no thousands, so the mark in 60,199 or 60.199 is a decimal one.
         separator = ";" if any("," in cell for place in axes for cell in table.sample(place)) else ","
         points = replace(table, cells=cells, separator=separator).numbers("coordinate", *axes, missing=True)
-        return systems.in_system(source, points, None, "degrees", measured)
+        return systems.in_system(source, _with_hemispheres(table, axes, points), None, "degrees", measured)
 
     points = table.numbers("coordinate", *axes, missing=True)
     if kind == "xy" and not source.option("coordinates") and systems.has_north_first(source):
@@ -79,14 +79,23 @@ def _from_columns(table: Table, axes: Places, measured: bool) -> tuple[FloatArra
         return systems.from_zones(source, points, zones)
     metres = [heading_metres(table.header[place]) for place in axes]
     if metres[0]:
-        points, kind = points * [(own or metres[0]) / metres[0] for own in metres], kind.replace("xy", "lengths")
+        points, kind = points * [(own or metres[0]) / metres[0] for own in metres], "lengths"
     try:
         points, system = systems.in_system(source, points, None, kind, measured)
     except AmbiguousError as error:
-        if {"positions": "degrees"} in error.choices.values():
+        if kind == "xy" and {"positions": "degrees"} in error.choices.values():
             error.choices["latitude and longitude"] = swapped | {"positions": "degrees"}
         raise
     return points, system._replace(metres=system.metres or metres[0])
+
+
+def _with_hemispheres(table: Table, axes: Places, points: FloatArray) -> FloatArray:
+    """Longitudes and latitudes with the signs that a column of letters after each gives them, as a GPS log has."""
+    after = [place + 1 for place in axes[:2] if place + 1 in table.places]
+    if len(after) < 2 or not (set(table.sample(after[0])) <= {"E", "W"} and set(table.sample(after[1])) <= {"N", "S"}):
+        return points
+    is_negative = np.isin([table.texts(place) for place in after], ["W", "S"]).T
+    return np.where(is_negative, -np.abs(points[:, :2]), points[:, :2])
 
 
 def _pairs(table: Table, place: int) -> FloatArray:
