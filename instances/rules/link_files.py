@@ -42,14 +42,14 @@ def read_links(graph: Graph, name: str, given: Links | None, ruled: Graph | None
     names, reading = SiteNames(graph), graph.origin.reading
     options = ReadOptions(encoding=reading.encoding, snap=reading.snap)
     source = Source(given if isinstance(given, str) else option(name), options, connected=False, sites=names)
-    table = _one_tree(_table(source, given), [ruled or graph, graph])
+    table = _table(source, given)
+    has_lines = shapes.has_lines(table) and (table.geometry is not None or graph.coordinates is not None)
+    if has_lines:
+        table = shapes.line_layer(shapes.as_layer(table))[0]
+    table = _one_tree(table, [ruled or graph, graph])
     if not len(table):
         return no_links()
-    if not shapes.has_lines(table) or graph.coordinates is None:
-        ends = _by_name(table, names)
-    else:
-        table = shapes.line_layer(shapes.as_layer(table))[0]
-        ends = _of_lines(table, graph, names)
+    ends = _of_lines(table, graph, names) if has_lines and graph.coordinates is not None else _by_name(table, names)
     return np.sort(ends, axis=1)
 
 
@@ -74,7 +74,7 @@ def _table(source: Source, given: Links) -> Table:
 def _one_tree(table: Table, graphs: list[Graph]) -> Table:
     """A table of links. One of Treefront's outputs becomes that of its cheapest tree, which has the most hops."""
     header = table.header
-    if {"name", "parent", "root", "depth"} <= set(header) and "child" not in header and not shapes.has_lines(table):
+    if {"name", "parent", "root", "depth"} <= set(header) and "child" not in header:
         sites = table.cells[[header.index("parent"), header.index("name")]].dropna()
         return Table(table.source, sites.set_axis([0, 1], axis=1), ["parent", "child"])
     if not {"diameter", "hops"} <= set(header) or not len(table):

@@ -104,11 +104,11 @@ class Tuner:
         gain, p = -math.expm1(-savings.mean()), wilcoxon_above_zero(savings)
         better = p <= ALPHA and gain > 0
         where = counted(held, "held-out graph") if held else "the same graphs, with new seeds"
-        units = "graphs" if held >= LEAST_UNITS else "runs"
+        compared = "graphs" if held >= LEAST_UNITS else "runs"
         sentence = (
             f"{'Better' if better else 'No better'} than the defaults: on {where}, the winner's trees were "
             f"{abs(100 * gain):.3g}% {'dearer' if gain < 0 else 'cheaper'}. It led on {(savings > 0).sum()} of "
-            f"{len(savings)} {units} (Wilcoxon, one-sided, p = {p:.2g})."
+            f"{len(savings)} {compared} (Wilcoxon, one-sided, p = {p:.2g})."
         )
         limit = f" That holds for these graphs only; to speak of others, hold out {LEAST_UNITS}."
         return FinalTest(better, gain, p, sentence + limit * (better and held < LEAST_UNITS))
