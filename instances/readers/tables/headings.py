@@ -1,4 +1,4 @@
-"""What the names of columns and attributes mean. docs/instances.md lists the same words."""
+"""What the names of columns and attributes mean."""
 
 import re
 import unicodedata
@@ -66,6 +66,11 @@ def cost_rank(heading: str) -> int | None:
     if own & set(_COSTS.split()):
         return 2
     return 3 if own and own <= {*_COSTS_ALONE.split(), *_UNITS.split()} else None
+
+
+def has_cost(header: Sequence[str]) -> bool:
+    """Whether some heading may mean a cost."""
+    return any(cost_rank(heading) is not None for heading in header)
 
 
 def is_automatic(header: Sequence[str]) -> bool:

@@ -90,29 +90,37 @@ def priced_graph(table: Table, cost: Cost, vertices: Vertices, lines: Lines | No
     return edges_graph(source, ends[kept], costs[kept], labels, points, system.metric)
 
 
-def _measured_lines(table: Table, columns: tuple[int, ...]) -> tuple[Lines, list[int]]:
-    """The lines of a layer, and the columns whose lengths are in degrees, in a distorted plane, or out of date."""
+def _measured_lines(table: Table, columns: Places) -> tuple[Lines, list[int]]:
+    """The lines of a layer as they are to be measured, and its columns of lengths that are no costs."""
     lines = drawn_lines(table)
     pieces = np.bincount(lines.rows)
     if columns and pieces.max() > 1:
         row = pieces.argmax()
         raise table.error(row, "its line is in pieces that do not meet, and it names only two ends.")
     points, system = systems.in_system(table.source, lines.points, table.crs, "geometry", True)
-    drawn = np.bincount(lines.rows, lines.lengths())
+    measured = replace(lines, points=points, system=system)
+    return measured, _computed_lengths(table, lines, measured)
+
+
+def _computed_lengths(table: Table, drawn: Lines, measured: Lines) -> list[int]:
+    """The columns whose lengths are in degrees, in a distorted plane, or out of date."""
+    numeric, system = list(filter(table.is_numeric, table.places)), measured.system
+    of_a_gis = [k for k in numeric if re.fullmatch("(st|shape)+len(g|gth)?", headings.plain(table.header[k]))]
+    places = [k for k in numeric if k in of_a_gis or headings.cost_rank(table.header[k]) in (1, 2, 3)]
+    if not places:
+        return []
+    in_degrees = replace(drawn, points=converted(measured.points, system.crs, WGS84))
+    lengths = [np.bincount(drawn.rows, lines.lengths()) for lines in (drawn, in_degrees)]
     found = []
-    for place in filter(table.is_numeric, table.places):
-        is_of_a_gis = re.fullmatch("(st|shape)+len(g|gth)?", headings.plain(table.header[place]))
-        if is_of_a_gis or headings.cost_rank(table.header[place]) in (1, 2, 3):
-            values = table.numbers("length", place, missing=True)[:, 0]
-            in_degrees = np.bincount(lines.rows, replace(lines, points=converted(points, system.crs, WGS84)).lengths())
-            is_as_drawn, is_in_degrees = np.isclose(values, [drawn, in_degrees], rtol=1e-2)
-            if system.metric == "great_circle":
-                is_no_cost = is_of_a_gis or (is_as_drawn | is_in_degrees).mean() > 0.5
-            else:
-                is_no_cost = (is_of_a_gis and not is_as_drawn.all()) or (system.crs and is_in_degrees.mean() > 0.5)
-            if is_no_cost:
-                found.append(place)
-    return replace(lines, points=points, system=system), found
+    for place in places:
+        is_as_drawn, is_in_degrees = np.isclose(table.numbers("length", place, missing=True)[:, 0], lengths, rtol=1e-2)
+        if system.metric == "great_circle":
+            is_no_cost = place in of_a_gis or (is_as_drawn | is_in_degrees).mean() > 0.5
+        else:
+            is_no_cost = (place in of_a_gis and not is_as_drawn.all()) or (system.crs and is_in_degrees.mean() > 0.5)
+        if is_no_cost:
+            found.append(place)
+    return found
 
 
 def _without_twins(source: Source, ends: IntArray, labels: list[str]) -> tuple[IntArray, list[str]]:

@@ -79,7 +79,7 @@ def _links_or_sites(table: Table, ends: list[Places], axes: Places) -> tuple[lis
     """The readings that remain of a table with positions. Its ends count only if they make a network."""
     if table.geometry is not None:
         return [], [axes]
-    has_cost = any(headings.cost_rank(heading) is not None for heading in table.header)
+    has_cost = headings.has_cost(table.header)
     if has_cost and len(table.places) == 3 and len(axes) == 2 and joins(table, axes):
         return [axes], [axes]  # x, y and weight may be two ends and a cost
     ends = [pair for pair in ends if joins(table, pair)]

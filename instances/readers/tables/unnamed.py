@@ -61,7 +61,7 @@ def possible_axes(table: Table, *, beside_links: bool) -> list[Places]:
     if len(numeric) < 2:
         return []
     has_names = len(places) > 2 and not table.is_fractional(places[0]) and table.is_unique(places[0])
-    has_cost = any(headings.cost_rank(heading) is not None for heading in table.header)
+    has_cost = headings.has_cost(table.header)
     if beside_links and (has_cost or (len(places) > 2 and not has_names)):
         return []
     if has_names and len(numeric) > 2 and numeric[0] == places[0] and (beside_links or table.counts_rows(places[0])):
