@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
 
-from algorithms.parameters import require_count, require_positive
+from instances.parameters import require_count, require_positive
 
 
 class Progress(Protocol):
@@ -47,10 +47,7 @@ class Budget:
 
     def spent(self, progress: Progress) -> bool:
         """Whether the run has met a limit, and must return. Each call is also a `Progress.checkpoint`."""
-        try:  # noqa: SIM105 (this is called for each tree, and `suppress` is slow)
-            progress.checkpoint()
-        except AttributeError:  # a plug-in's own wrapper of its sink may lack it
-            pass
+        progress.checkpoint()
         return (
             self.seconds_left(progress) <= 0
             or progress.generations >= (self.generations or math.inf)

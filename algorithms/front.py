@@ -7,35 +7,37 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
+from algorithms.kernels.forests import forest_diameter
 from algorithms.kernels.trees import Tree
 from instances import Graph
 from instances.arrays import IntArray
+from instances.problem import Problem
 from instances.tolerance import Tolerance, least_equal
 
 
 class Point(NamedTuple):
     """A tree of a front with its lower bound: a row of the table `fronts`."""
 
-    diameter: int
+    hops: int  # the second objective, which without roots is the diameter
     cost: float
     parent: IntArray  # -1 at every root of the graph
-    lower_bound: float | None
+    lower_bound: float | None  # within the problem's limit, or in a whole front within its own hops
     proven: bool
+    diameter: int
 
 
 class Front:
     """The non-dominated trees and the best lower bounds that a run has found."""
 
-    def __init__(self, graph: Graph) -> None:
-        self._graph, self._longest = graph, graph.n - 1
-        self.tolerance = Tolerance(lambda: graph)
+    def __init__(self, problem: Problem) -> None:
+        self._graph, self._longest = problem.graph, problem.graph.n - 1
+        self.limit, self.tolerance = problem.limit, problem.tolerance
         self.trees: list[Tree] = []  # by rising diameter and falling cost
         self._bounds: list[tuple[int, float]] = []  # the same
-        self.diameter_limit: int | None = None
 
     def is_improved_by(self, tree: Tree) -> bool:
         """Whether a tree is neither dominated nor above the diameter limit."""
-        if self.diameter_limit is not None and tree.diameter > self.diameter_limit:
+        if self.limit is not None and tree.diameter > self.limit:
             return False
         return tree.cost < least_equal(self.cost_at(tree.diameter))
 
@@ -77,28 +79,30 @@ class Front:
 
     def restrict(self, diameter: int) -> None:
         """Keep only trees within a diameter, from now on too."""
-        self.diameter_limit = diameter
+        self.limit = diameter
         self.trees = [tree for tree in self.trees if tree.diameter <= diameter]
 
     def points(self) -> list[Point]:
         """The trees with their lower bounds. With a diameter limit, only the cheapest."""
         points, refuted = [], self.contradiction()
-        for diameter, cost, joined in self._wanted_trees():
+        for hops, cost, joined in self._wanted_trees():
             parent = self._graph.rules.forest(joined)
-            if (lower := self.lower_at(diameter)) == -math.inf or refuted:
-                points.append(Point(diameter, cost, parent, None, False))
+            diameter = hops if self._graph.root is None else forest_diameter(parent)
+            within = hops if self.limit is None else self.limit
+            lower = self.lower_at(within)
+            if lower == -math.inf or refuted:
+                points.append(Point(hops, cost, parent, None, False, diameter))
             else:
-                points.append(Point(diameter, cost, parent, min(lower, cost), self.is_proven(diameter)))
+                points.append(Point(hops, cost, parent, min(lower, cost), self.is_proven(within), diameter))
         return points
 
     def lower_bounds(self) -> list[float]:
-        """The lower bound for each diameter from 0. A final repeat of the bound for all trees is left off."""
+        """The lower bound for each diameter from 0, up to the limit and to each tree at least. It may be empty."""
         if not self._bounds or self.contradiction():
             return []
-        last = self._bounds[-1][0]
-        if last == self._longest:
-            last = max([0, *(at for at, _ in self._bounds[:-1]), *(tree.diameter for tree in self.trees)])
-        return [min(self.lower_at(diameter), self.cost_at(diameter)) for diameter in range(last + 1)]
+        last = max([self.limit or 0, *(at for at, _ in self._bounds if at < self._longest)])
+        last = min(max([last, *(tree.diameter for tree in self.trees)]), self._longest)
+        return [max(0.0, min(self.lower_at(diameter), self.cost_at(diameter))) for diameter in range(last + 1)]
 
     def contradiction(self) -> str | None:
         """A sentence about a lower bound that one of the run's own trees refutes, if there is one."""
@@ -109,20 +113,18 @@ class Front:
 
     def infeasible(self) -> bool:
         """Whether it is proven that no tree meets the diameter limit."""
-        return self.diameter_limit is not None and self.lower_at(self.diameter_limit) == math.inf
+        return self.limit is not None and self.lower_at(self.limit) == math.inf
 
     def all_proven(self) -> bool:
         """Whether its trees are optimal, and no other point can lie before, between or after them."""
         if not self.trees or any(self.gaps()):
             return False
         least = self.trees[0].diameter
-        return self.diameter_limit is not None or is_star(self._graph, least) or self.lower_at(least - 1) == math.inf
+        return self.limit is not None or is_star(self._graph, least) or self.lower_at(least - 1) == math.inf
 
     def gaps(self) -> list[float]:
         """The `step_gaps` of its points."""
-        return step_gaps(
-            [tree[:2] for tree in self._wanted_trees()], self.lower_at, self.diameter_limit, self.tolerance
-        )
+        return step_gaps([tree[:2] for tree in self._wanted_trees()], self.lower_at, self.limit, self.tolerance)
 
     def is_proven(self, diameter: int) -> bool:
         """Whether the best tree within a diameter is optimal."""
@@ -143,7 +145,7 @@ class Front:
         return self._bounds[place][1] if place < len(self._bounds) else -math.inf
 
     def _wanted_trees(self) -> list[Tree]:
-        return self.trees if self.diameter_limit is None else self.trees[-1:]
+        return self.trees if self.limit is None else self.trees[-1:]
 
 
 def is_star(graph: Graph, diameter: int) -> bool:

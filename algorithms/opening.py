@@ -66,7 +66,7 @@ def open_problem(
     the search for the least diameter goes only as far as is quick, or as a tree within the limit needs.
     """
     opening = Opening(problem, sink if report else _Discard())
-    max_diameter = math.inf if problem.max_diameter is None else problem.max_diameter
+    max_diameter = math.inf if problem.limit is None else problem.limit
     for _ in islice(opening.shortening, 3 + _ARCS_AT_FIRST // (problem.graph.m + 1) if defer else None):
         if not problem.graph.complete and out_of_time():
             return None

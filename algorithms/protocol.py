@@ -1,16 +1,13 @@
 """What an algorithm is, and how it reports."""
 
-from abc import abstractmethod
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
 from typing import Any, NamedTuple, Protocol
 
 from numpy.typing import ArrayLike
 
 from algorithms.budget import Budget, Progress
-from algorithms.parameters import require_count
 from instances import Graph
-from instances.arrays import FloatArray, IntArray
+from instances.arrays import FloatArray
 from instances.problem import Problem
 
 Offer = ArrayLike | Iterable[tuple[int, int]]  # each vertex's parent, -1 at the root; or the tree's edges
@@ -25,6 +22,10 @@ class Score(NamedTuple):
 
 class Sink(Progress, Protocol):
     """Takes what a run finds, as it finds it, and keeps the run's clock and counts."""
+
+    @property
+    def problem(self) -> Problem:
+        """What the run is to solve. A tree beyond its limit does not count, whether or not the algorithm reads this."""
 
     def offer(self, parent: Offer) -> Score:
         """Report a spanning tree. The sink copies it, and returns its diameter and cost."""
@@ -45,7 +46,7 @@ class Sink(Progress, Protocol):
         """Add to the work done."""
 
     def restrict(self, diameter: int) -> None:
-        """Say that the run is after one tree, the cheapest within this diameter, not the whole front."""
+        """Keep only the cheapest tree within this diameter. It has no effect if the problem has a limit of its own."""
 
     def note(self, name: str, value: float | str | None) -> None:
         """Record a figure about the run, for the `details` column."""
@@ -54,7 +55,7 @@ class Sink(Progress, Protocol):
 class Algorithm(Protocol):
     """A frozen dataclass of parameters with a method `solve`. It may also declare any of the `Traits`."""
 
-    def solve(self, graph: Graph, budget: Budget, seed: int, sink: Sink) -> None:
+    def solve(self, graph: Graph, budget: Budget, seed: int, sink: Sink) -> object:
         """Offer trees and bounds to the sink until done or until `budget.spent(sink)`."""
 
 
@@ -76,23 +77,3 @@ class Traits(NamedTuple):
     def of(cls, algorithm: object) -> "Traits":
         """The traits of an algorithm, which need not inherit from any class of ours."""
         return cls._make(getattr(algorithm, name, default) for name, default in cls._field_defaults.items())
-
-
-@dataclass(frozen=True, kw_only=True)
-class ProblemSolver:
-    """The base of our algorithms that can be given a diameter limit. They solve a `Problem`."""
-
-    diameter: int | None = None
-
-    def __post_init__(self) -> None:
-        require_count("diameter", self.diameter, least=0, optional=True)
-
-    def solve(self, graph: Graph, budget: Budget, seed: int, sink: Sink, start: tuple[IntArray, ...] = ()) -> None:
-        """Solve the problem that the graph and the parameters state, from the trees in `start` if it can."""
-        if self.diameter is not None:
-            sink.restrict(self.diameter)
-        self.solve_problem(Problem(graph, self.diameter, start), budget, seed, sink)
-
-    @abstractmethod
-    def solve_problem(self, problem: Problem, budget: Budget, seed: int, sink: Sink) -> None:
-        """Offer trees and bounds to the sink until done or until `budget.spent(sink)`."""

@@ -15,6 +15,7 @@ from harness.study.writer import StudyWriter
 from harness.workflows.solve.one_run import Solver, variant_of
 from instances import load_instance
 from instances.building import from_points
+from instances.problem import Problem
 
 ANALYSE = """
 import resource, sys, time
@@ -31,7 +32,9 @@ print(f"{runs:,} runs: indicators and statistics in {time.perf_counter() - start
 def write_study(path: Path, instances: int, vertices: int) -> None:
     graph = load_instance(f"euclidean-n{vertices}-s1")
     budget, names = Budget(seconds=0.05), ("anneal", "nsga2", "moea", "rgh", "brkga")
-    results = [Solver(graph, variant_of(name, {}, None), seed).run(budget) for name in names for seed in range(30)]
+    results = [
+        Solver(variant_of(name, {}, None), seed).run(Problem(graph), budget) for name in names for seed in range(30)
+    ]
     graphs = [from_points(graph.coordinates * (1 + k), name=f"copy-{k}") for k in range(instances)]
     generator = np.random.default_rng(0)
     with StudyWriter(path) as study:

@@ -28,7 +28,7 @@ FRONT_SETS = {
 
 
 def optimal_front(name: str, diameter: int | None = None) -> list[tuple[int, float]]:
-    outcome = timed(name, Exact(diameter=diameter), 600)
+    outcome = timed(name, Exact(), 600, limit=diameter)
     assert outcome.status == "optimal"
     return [(point.diameter, point.cost) for point in outcome.front]
 
@@ -49,7 +49,7 @@ def hundred() -> None:
     rows = []
     for name in (f"estein100-{k}" for k in range(1, 11)):
         ((_, optimum),) = optimal_front(name, 10)
-        costs = [timed(name, Anneal(diameter=10), 10, seed).front[0].cost for seed in range(5)]
+        costs = [timed(name, Anneal(), 10, seed, limit=10).front[0].cost for seed in range(5)]
         hits = sum(cost < optimum * (1 + 1e-9) for cost in costs)
         rows.append([name, f"{optimum:.6f}", f"{median(costs):.6f}", f"{hits}/5"])
     print_table(["D = 10, 10 s", "optimum", "median", "seeds at optimum"], rows, text_columns=1)

@@ -18,6 +18,7 @@ from functools import partial
 from statistics import median
 from typing import NamedTuple
 
+from benchmarks.measuring import TREEFRONT
 from harness.runs.provenance import ROOT
 from harness.terminal import print_table
 from instances.process import changed_environment
@@ -78,7 +79,7 @@ class Checkout(NamedTuple):
             return self.timed(*arguments)
 
     def timed(self, *arguments: str) -> tuple[float, object]:
-        began, words = time.perf_counter(), [sys.executable, "-m", "harness", *arguments]
+        began, words = time.perf_counter(), [sys.executable, TREEFRONT, *arguments]
         subprocess.run(words, **_inside(self.folder), check=True, capture_output=True)
         return time.perf_counter() - began, None
 

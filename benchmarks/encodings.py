@@ -17,6 +17,7 @@ from harness.config.keys import CONF
 from harness.runs.execution import execute
 from harness.terminal import print_table
 from instances import Graph, load_instance
+from instances.problem import Problem
 
 POPULATION, GENERATIONS = 100, 200
 STUDY = Path("outputs/encodings")
@@ -34,7 +35,9 @@ def children_per_second(
     algorithm, times = Nsga2(encoding=encoding, population=POPULATION), []
     while sum(times) < seconds:
         budget = Budget(generations=generations)
-        times.append(execute(graph, algorithm, budget, 1000 * seed + len(times), raising=(BaseException,)).wall_seconds)
+        times.append(
+            execute(Problem(graph), algorithm, budget, 1000 * seed + len(times), raising=(BaseException,)).wall_seconds
+        )
     return len(times) * POPULATION * generations / sum(times)
 
 

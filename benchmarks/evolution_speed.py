@@ -8,6 +8,7 @@ from benchmarks import plain_nsga2
 from harness.runs.execution import execute
 from harness.terminal import print_table
 from instances import Graph, load_instance
+from instances.problem import Problem
 
 POPULATION, GENERATIONS, SEEDS = 100, 500, range(5)
 
@@ -15,7 +16,9 @@ POPULATION, GENERATIONS, SEEDS = 100, 500, range(5)
 def children_per_second(graph: Graph, algorithm: Algorithm, seed: int, repeats: int = 1) -> float:
     """Of whole runs, with their set-up and the harness's rescoring."""
     budget = Budget(generations=GENERATIONS)
-    outcomes = [execute(graph, algorithm, budget, seed * repeats + k, raising=(BaseException,)) for k in range(repeats)]
+    outcomes = [
+        execute(Problem(graph), algorithm, budget, seed * repeats + k, raising=(BaseException,)) for k in range(repeats)
+    ]
     return repeats * POPULATION * GENERATIONS / sum(outcome.wall_seconds for outcome in outcomes)
 
 

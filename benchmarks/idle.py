@@ -12,6 +12,7 @@ from algorithms.evolutionary import Nsga2
 from algorithms.front import Point
 from harness.runs.execution import execute
 from instances import Graph
+from instances.problem import Problem
 
 
 @dataclass(frozen=True)
@@ -22,7 +23,7 @@ class Star:
 
 @cache
 def _front(graph: Graph) -> list[Point]:
-    return execute(graph, Ott(), Budget(), 0).front
+    return execute(Problem(graph), Ott(), Budget(), 0).front
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ import numpy as np
 from algorithms import Budget
 from algorithms.annealing import Anneal
 from algorithms.bounds.anneal_with_bounds import AnnealWithBounds
-from algorithms.bounds.refinements import Refinement, Refiner
+from algorithms.dual_ascent.refinements import Refinement, Refiner
 from algorithms.exact import Exact
 from algorithms.opening import open_problem
 from benchmarks.large_graphs import large_graph
@@ -60,7 +60,9 @@ def _gaps(outcome, diameter=None) -> dict[int, float]:
 
 def _exact(name, diameter, seconds, root=None) -> str:
     graph = _graph(name) if root is None else with_rules(_graph(name), RuleOptions(root=[root]))
-    outcome = execute(graph, Exact(diameter=diameter), Budget(seconds=seconds), 0, raising=(BaseException,))
+    outcome = execute(
+        Problem(graph).with_limit(diameter), Exact(), Budget(seconds=seconds), 0, raising=(BaseException,)
+    )
     worst = max(gaps := _gaps(outcome, diameter), key=gaps.get)
     return (
         f"{name}, {'the front' if diameter is None else 'one limit'}: {gaps[worst]:.2%} at diameter {worst}, "
@@ -85,10 +87,10 @@ def sparse_and_rooted() -> None:
 
 def _one_ascent(n: int) -> str:
     for graph in (_graph((50, 1)), _graph((n, 901))):  # the first loads the kernels
-        problem, recorder = Problem(graph, 24 if graph.n == n else 6), Recorder(graph, Budget(), Clock())
+        problem, recorder = Problem(graph, 24 if graph.n == n else 6), Recorder(Problem(graph), Budget(), Clock())
         incumbents = open_problem(problem, recorder, lambda: False).incumbents
         before, began = peak_megabytes(), perf_counter()
-        sum(Refiner(problem, incumbents, lambda: False).run(Refinement(problem.max_diameter, 1)))
+        sum(Refiner(problem, incumbents, lambda: False).run(Refinement(problem.limit, 1)))
     usage = f"{perf_counter() - began:.1f} s, {peak_megabytes():,.0f} MB, of which {before:,.0f} before it"
     return f"{n:,} points: {incumbents.lower(24):.3f} in {usage}"
 
@@ -109,7 +111,7 @@ def default_of_solve() -> None:
         graph, excesses, gaps = _graph(name), [], []
         for seed in range(3 if seconds <= 5 else 1):
             plain, bounded = (
-                execute(graph, kind(), Budget(seconds=seconds), seed, raising=(BaseException,))
+                execute(Problem(graph), kind(), Budget(seconds=seconds), seed, raising=(BaseException,))
                 for kind in (Anneal, AnnealWithBounds)
             )
             gaps += (own := _gaps(bounded)).values()

@@ -7,6 +7,7 @@ from algorithms.evolutionary import Brkga, Moea, Nsga2
 from benchmarks.large_graphs import large_graph
 from benchmarks.measuring import cost_within, peak_megabytes, run_parts
 from harness.runs.execution import execute
+from instances.problem import Problem
 
 BASELINES = (Ott(), Rgh(), Nsga2(), Moea(), Brkga())
 BOUNDS = {
@@ -21,7 +22,9 @@ def whole_against_one() -> None:
     """The whole front in 5 s, over the tree that 5 s on one limit gives."""
     for name, bounds in BOUNDS.items():
         graph = large_graph(name)
-        whole, *alone = (execute(graph, Anneal(diameter=bound), Budget(seconds=5), 0) for bound in (None, *bounds))
+        whole, *alone = (
+            execute(Problem(graph).with_limit(bound), Anneal(), Budget(seconds=5), 0) for bound in (None, *bounds)
+        )
         pairs = zip(bounds, alone, strict=True)
         excess = [f"D = {bound}: {cost_within(whole, bound) / cost_within(one, bound) - 1:.1%}" for bound, one in pairs]
         print(f"{name}, {len(whole.front)} points;", ", ".join(excess), flush=True)
@@ -31,7 +34,7 @@ def against_baselines(seconds: float, *names: str) -> None:
     """The worst of `anneal`'s cost over a baseline's, at any of that baseline's points. Up to 1 is good."""
     for name in names:
         graph = large_graph(name)
-        ours, *others = (execute(graph, each, Budget(seconds=seconds), 0) for each in (Anneal(), *BASELINES))
+        ours, *others = (execute(Problem(graph), each, Budget(seconds=seconds), 0) for each in (Anneal(), *BASELINES))
         worst = [
             max(
                 ((cost_within(ours, point.diameter) / point.cost, point.diameter) for point in other.front),
@@ -56,7 +59,7 @@ def baselines_for_a_minute() -> None:
 
 
 def million() -> None:
-    front = execute(large_graph("cycle-n1000000-m3000000-s6"), Anneal(), Budget(seconds=60), 0).front
+    front = execute(Problem(large_graph("cycle-n1000000-m3000000-s6")), Anneal(), Budget(seconds=60), 0).front
     excess = {point.diameter: f"{point.cost / front[-1].cost - 1:.2%}" for point in front}
     print(f"{len(front)} points, {peak_megabytes():,.0f} MB; above the cheapest tree: {excess}", flush=True)
 

@@ -14,10 +14,15 @@ from algorithms import Algorithm, Budget
 from harness.runs.execution import execute
 from harness.runs.outcome import Outcome
 from instances import load_instance
+from instances.problem import Problem
+
+TREEFRONT = str(Path(sys.executable).with_name("treefront"))
 
 
-def timed(instance: str, algorithm: Algorithm, seconds: float, seed: int = 0) -> Outcome:
-    return execute(load_instance(instance), algorithm, Budget(seconds=seconds), seed, raising=(BaseException,))
+def timed(instance: str, algorithm: Algorithm, seconds: float, seed: int = 0, limit: int | None = None) -> Outcome:
+    return execute(
+        Problem(load_instance(instance), limit), algorithm, Budget(seconds=seconds), seed, raising=(BaseException,)
+    )
 
 
 def cost_within(outcome: Outcome, diameter: int) -> float:
@@ -43,7 +48,7 @@ class Usage(NamedTuple):
 def treefront(*arguments: object) -> Usage:
     """Run the command, silently. The peak is that of its main process."""
     started = time.perf_counter()
-    process = subprocess.Popen([sys.executable, "-m", "harness", *map(str, arguments)], stdout=subprocess.DEVNULL)
+    process = subprocess.Popen([TREEFRONT, *map(str, arguments)], stdout=subprocess.DEVNULL)
     kilobytes = 0
     while process.poll() is None:  # not from getrusage, which would include what this process had at the fork
         peak = re.search(r"VmHWM:\s*([0-9]+)", Path(f"/proc/{process.pid}/status").read_text())

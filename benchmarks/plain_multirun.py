@@ -11,12 +11,15 @@ from algorithms import Budget
 from harness.config.composer import CONF
 from harness.runs.execution import execute
 from instances import load_instance
+from instances.problem import Problem
 
 
 @hydra.main(config_path=str(CONF), config_name="config", version_base="1.3")
 def job(config: DictConfig) -> None:
     algorithm = hydra.utils.instantiate(config.algorithm)
-    outcome = execute(load_instance(config.instance), algorithm, Budget(seconds=config.time_limit), config.seed)
+    outcome = execute(
+        Problem(load_instance(config.instance)), algorithm, Budget(seconds=config.time_limit), config.seed
+    )
     pd.DataFrame(outcome.front).to_parquet(Path(HydraConfig.get().runtime.output_dir) / "front.parquet")
 
 

@@ -2,7 +2,6 @@
 
 import resource
 import subprocess
-import sys
 import tempfile
 import time
 from pathlib import Path
@@ -13,10 +12,11 @@ import pandas as pd
 import harness
 from algorithms import Budget
 from algorithms.exact import Exact
-from benchmarks.measuring import run_parts
+from benchmarks.measuring import TREEFRONT, run_parts
 from harness.runs.execution import execute
 from harness.terminal import print_table
 from instances import load_instance
+from instances.problem import Problem
 from instances.rules.applying import with_rules
 from instances.rules.options import RuleOptions
 
@@ -29,7 +29,7 @@ def proofs() -> None:
     for seed in (1, 2, 3):
         graph = load_instance(f"euclidean-n250-s{seed}")
         rooted, free = (
-            execute(own, Exact(diameter=limit), Budget(seconds=60), 0)
+            execute(Problem(own).with_limit(limit), Exact(), Budget(seconds=60), 0)
             for own, limit in ((with_rules(graph, RuleOptions(root="0")), 7), (graph, 14))
         )
         times = (f"{each.wall_seconds:.1f} ({each.status})" for each in (rooted, free))
@@ -53,7 +53,7 @@ def many_sites() -> None:
         sites.to_csv(Path(folder, "sites.csv"), index=False)
         for more in ([], ["--hops", "8"]):
             words, began = ["solve", "sites.csv", "--root", "role=gateway", "--output", "tree.gpkg", *more], time.time()
-            subprocess.run([sys.executable, "-m", "harness", *words], cwd=folder, check=True)
+            subprocess.run([TREEFRONT, *words], cwd=folder, check=True)
             peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1e6
             print(f"{' '.join(words)}: {time.time() - began:.0f} s, at most {peak:.2f} GB", flush=True)
 
@@ -66,7 +66,7 @@ def all_links() -> None:
         (forbid := Path(folder, "forbid.csv")).write_text("from,to\n0,4\n")
         for rule in ([], ["--max-link", "400"], ["--forbid", str(forbid)]):  # by rising memory, since the peak stays
             words, began = ["solve", str(sites), "--root", "0", "--hops", "4", *rule], time.time()
-            subprocess.run([sys.executable, "-m", "harness", *words], check=True)
+            subprocess.run([TREEFRONT, *words], check=True)
             peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1e6
             print(f"{' '.join(rule[:1]) or 'no rule'}: {time.time() - began:.0f} s, at most {peak:.2f} GB", flush=True)
 

@@ -10,7 +10,7 @@ from pathlib import Path
 import pandas as pd
 import psutil
 
-from benchmarks.measuring import run_parts, treefront
+from benchmarks.measuring import TREEFRONT, run_parts, treefront
 from harness.terminal import print_table
 
 HERE = Path(__file__).parent
@@ -107,7 +107,7 @@ def _pace(workers: int, seconds: float) -> None:
 def _watch_driver(arguments: list) -> tuple[float, float, int, int]:
     """Wall seconds; and of the driver with its relay, CPU seconds and peak memory while running and afterwards."""
     started, cpu_seconds, running_peak, peak = time.perf_counter(), {}, 0, 0
-    driver = psutil.Popen([sys.executable, "-m", "harness", *map(str, arguments)], stdout=subprocess.DEVNULL)
+    driver = psutil.Popen([TREEFRONT, *map(str, arguments)], stdout=subprocess.DEVNULL)
     processes = [driver]
     while driver.poll() is None:
         with suppress(psutil.Error):

@@ -14,6 +14,7 @@ from harness.runs.execution import execute
 from harness.workflows.tune.importance import importances
 from harness.workflows.tune.loss import LossFunction
 from instances import load_instance
+from instances.problem import Problem
 from tests.support.plugins.made_up import flaw
 from tests.support.tuning import DEFAULTS, new_tuner, noisy, play
 
@@ -34,12 +35,12 @@ SPACE = {
 @cache
 def _graph(number: int):
     graph = load_instance(f"euclidean-n50-s{700 + number}")
-    return graph, LossFunction(graph, None)
+    return graph, LossFunction(Problem(graph))
 
 
 def _loss(algorithm: Algorithm, budget: Budget, number: int, seed: int) -> float:
     graph, loss_function = _graph(number)
-    return loss_function.loss(np.array([point[:2] for point in execute(graph, algorithm, budget, seed).front]))
+    return loss_function.loss(np.array([point[:2] for point in execute(Problem(graph), algorithm, budget, seed).front]))
 
 
 def known_best() -> None:

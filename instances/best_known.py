@@ -5,8 +5,6 @@ from pathlib import Path
 
 import pandas as pd
 
-from instances.problem import ProblemKey
-
 BEST_KNOWN_FILE = Path(__file__).with_name("best_known.parquet")
 # `whole_front` says that the graph's rows are its whole front, proven.
 COLUMNS = ["graph_hash", "instance", "diameter", "cost", "lower_bound", "proven", "whole_front", "parent"]
@@ -24,10 +22,9 @@ def _by_graph() -> dict[str, pd.DataFrame]:
     return {str(graph_hash): rows for graph_hash, rows in read_best_known().groupby("graph_hash")}
 
 
-def best_known_front(problem: ProblemKey) -> pd.DataFrame | None:
-    """The best known trees of a problem, without their edges; None if its graph has none."""
-    rows = _by_graph().get(problem.graph_hash)
-    return rows if rows is None or problem.max_diameter is None else rows[rows["diameter"] <= problem.max_diameter]
+def best_known_front(graph_hash: str) -> pd.DataFrame | None:
+    """The best known trees of a graph, without their edges; None if it has none."""
+    return _by_graph().get(graph_hash)
 
 
 @cache

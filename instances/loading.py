@@ -13,6 +13,7 @@ from instances.errors import InputError, suggestion
 from instances.generators import generate, is_generator_name
 from instances.graph import Graph
 from instances.options import ReadOptions
+from instances.rules.options import RuleOptions
 
 _CATALOGUE_ONLY = "catalogue:"
 
@@ -42,6 +43,15 @@ def load_graph(instance: Any, reading: ReadOptions, *, connected: bool = True) -
         graph = replace(graph, source=type(instance).__name__)
     graph.origin.reading = reading
     return graph
+
+
+def under_rules(graph: Graph, rules: RuleOptions) -> Graph:
+    """The graph under some rules, if there are any. Roots and existing links may join its parts."""
+    if not rules.given():
+        return graph
+    from instances.rules.applying import with_rules  # it imports the readers of tables, which takes a while
+
+    return with_rules(graph, rules)
 
 
 def expand_instances(pattern: str) -> list[str]:

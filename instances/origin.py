@@ -10,6 +10,9 @@ from instances.options import ReadOptions
 if TYPE_CHECKING:
     import pandas as pd
 
+    from instances.graph import Graph
+    from instances.rules.rules import Rules
+
 WGS84 = "EPSG:4326"
 
 
@@ -38,6 +41,7 @@ class Origin:
     system: System = field(default_factory=System)  # of the positions; its `metres` are those in one unit of cost
     costs_are_distances: bool = False
     reading: ReadOptions = field(default_factory=ReadOptions)  # files of links share some of these
+    before_rules: "tuple[Graph, Rules] | None" = None  # the graph as it was read, and the rules that it then got
 
     @property
     def crs(self) -> str | None:

@@ -1,43 +1,74 @@
 """A problem: a graph, and what is asked of it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
 
+from instances.advice import option
 from instances.arrays import IntArray
+from instances.errors import InputError
 from instances.graph import Graph
+from instances.parameters import require_count
 from instances.phrases import counted
 from instances.tolerance import Tolerance
 
 
-class ProblemKey(NamedTuple):
-    """The identity of a problem without its graph, by which runs, references and certificates are matched."""
-
-    graph_hash: str
-    max_diameter: int | None = None
-
-
 @dataclass(frozen=True)
 class Problem:
-    """The Pareto front of a graph, or with `max_diameter` its bounded-diameter minimum spanning tree.
+    """The Pareto front of a graph, or with a limit its cheapest tree within that limit.
 
-    The graph carries the problem's roots and link rules, and its hash covers them. With roots the second objective is
-    the most hops from a vertex to its root. Throughout the solvers, `diameter` and `max_diameter` then stand for that.
+    The graph carries the problem's roots and link rules as `graph.rules`, and its hash covers them. With roots the
+    second objective is the most hops from a vertex to its root. In the solvers, `diameter` and `max_diameter` stand for
+    the second objective, whichever it is.
     """
 
     graph: Graph
-    max_diameter: int | None = None
-    start: tuple[IntArray, ...] = ()  # trees to begin from, as parents
+    diameter_limit: int | None = None  # only without roots
+    hop_limit: int | None = None  # only with roots
+    start: tuple[IntArray, ...] = ()  # trees to begin from, as parents; no part of its identity
+
+    def __post_init__(self) -> None:
+        require_count("diameter", self.diameter_limit, least=0, optional=True)
+        require_count("hops", self.hop_limit, least=0, optional=True)
+        if self.diameter_limit is not None and self.graph.root is not None:
+            advice = option("hops", self.diameter_limit)
+            raise InputError(f"with roots the limit is on hops, and not on the diameter. Give {advice}.")
+        if self.hop_limit is not None and self.graph.root is None:
+            raise InputError(
+                f"hops count from a root, and there is none. Name it with {option('root')}, or limit the links between "
+                f"any two sites with {option('diameter')}."
+            )
 
     @property
-    def key(self) -> ProblemKey:
-        """Its identity, which depends on the graph's content and not on its name."""
-        return ProblemKey(self.graph.content_hash, self.max_diameter)
+    def limit(self) -> int | None:
+        """The limit on the second objective; None for the whole front."""
+        return self.hop_limit if self.diameter_limit is None else self.diameter_limit
+
+    def with_limit(self, limit: int | None) -> "Problem":
+        """The same problem with another limit on its second objective."""
+        if self.graph.root is None:
+            return replace(self, diameter_limit=limit)
+        return replace(self, hop_limit=limit)
+
+    @property
+    def name(self) -> str:
+        """Its name in a study."""
+        return problem_name(self.graph.name, self.diameter_limit, self.hop_limit)
 
     @cached_property
     def tolerance(self) -> Tolerance:
         """The tolerance of proofs on its graph."""
         return Tolerance(lambda: self.graph)
+
+
+def problem_name(instance: str, diameter_limit: int | None, hop_limit: int | None) -> str:
+    """The name of an instance with its limit.
+
+    >>> problem_name("a", None, None), problem_name("a", 5, None), problem_name("a", None, 3)
+    ('a', 'a, diameter ≤ 5', 'a, hops ≤ 3')
+    """
+    if diameter_limit is not None:
+        return f"{instance}, diameter ≤ {diameter_limit}"
+    return instance if hop_limit is None else f"{instance}, hops ≤ {hop_limit}"
 
 
 def max_depth(graph: Graph, limit: int) -> int:

@@ -2,7 +2,7 @@
 
 from collections import deque
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import ClassVar
 
@@ -11,12 +11,13 @@ from algorithms.annealing.schedule import Schedule
 from algorithms.annealing.search import Search
 from algorithms.budget import Budget
 from algorithms.opening import Opening, open_problem
-from algorithms.protocol import ProblemSolver, Sink
+from algorithms.protocol import Sink
+from instances import Graph
 from instances.problem import Problem
 
 
 @dataclass(frozen=True, kw_only=True)
-class Anneal(Schedule, ProblemSolver):
+class Anneal(Schedule):
     """Simulated annealing on levels and edges, with recombination. docs/algorithms.md has the method.
 
     An evaluation is one move tried, and a generation one round over the diameter limits.
@@ -27,12 +28,9 @@ class Anneal(Schedule, ProblemSolver):
     evaluation_unit: ClassVar[str] = "a move"
     generation_unit: ClassVar[str] = "a round of annealings"
 
-    def __post_init__(self) -> None:
-        Schedule.__post_init__(self)
-        ProblemSolver.__post_init__(self)
-
-    def solve_problem(self, problem: Problem, budget: Budget, seed: int, sink: Sink) -> None:
+    def solve(self, graph: Graph, budget: Budget, seed: int, sink: Sink) -> None:
         """Anneal until the budget is spent or all is proven."""
+        problem = replace(sink.problem, graph=graph)
         if not (opening := open_problem(problem, sink, budget.timer(sink), defer=True)) or budget.spent(sink):
             return
         deque(self._slices(problem, opening, budget, seed, sink), maxlen=0)

@@ -13,7 +13,7 @@ from algorithms.annealing.fusion import fuse, levelled_tree
 from algorithms.annealing.recombination import LevelPopulation, has_member, recombine, with_member
 from algorithms.annealing.schedule import Schedule
 from algorithms.annealing.state import BEST, EVERYWHERE, new_state
-from algorithms.bounds.primal import Start
+from algorithms.dual_ascent.primal import Start
 from algorithms.incumbents import Incumbents
 from algorithms.kernels.forests import preorder
 from algorithms.kernels.neighbours import Neighbours

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from algorithms.parameters import require_positive, require_probability
 from instances import InputError
+from instances.parameters import require_positive, require_probability
 
 
 @dataclass(frozen=True, kw_only=True)

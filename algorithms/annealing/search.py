@@ -11,7 +11,7 @@ from algorithms.annealing.guidance import Guidance, well_linked_starts
 from algorithms.annealing.limit_schedule import LimitSchedule
 from algorithms.annealing.recombination import LevelPopulation, no_population
 from algorithms.annealing.schedule import Schedule
-from algorithms.bounds.primal import Start
+from algorithms.dual_ascent.primal import Start
 from algorithms.front import is_star
 from algorithms.kernels.neighbours import sort_neighbours
 from algorithms.kernels.stars import closed_form_steps, has_closed_form
@@ -60,9 +60,9 @@ class Search:
         """`allowed` cuts a number of moves down to what the budget has left. If its run `proves`, it makes no dives."""
         self._guidance, self._proves = Guidance(problem, opening.incumbents, out_of_time), proves
         self._graph, self._incumbents = problem.graph, opening.incumbents
-        self._opening, self._max_diameter = opening, problem.max_diameter
-        self._wanted = partial(opening.incumbents.wanted, problem.max_diameter)
-        self._shortening = opening.shortening if problem.max_diameter is None else iter(())
+        self._opening, self._max_diameter = opening, problem.limit
+        self._wanted = partial(opening.incumbents.wanted, problem.limit)
+        self._shortening = opening.shortening if problem.limit is None else iter(())
         self._schedule, self._seed, self._out_of_time, self._allowed = schedule, seed, out_of_time, allowed
         self._random = random.Random(f"search {self._seed}").random
         self._moves: defaultdict[int, int] = defaultdict(int)

@@ -1,4 +1,1 @@
-"""Lower bounds for graphs of any size, from a dual ascent whose steps are shortest-path searches.
-
-docs/prover.md has the method.
-"""
+"""The default algorithm of `solve`, which adds lower bounds to annealing."""

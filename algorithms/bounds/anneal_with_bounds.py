@@ -7,9 +7,9 @@ from typing import NamedTuple
 from numpy.typing import ArrayLike
 
 from algorithms.annealing import Anneal
-from algorithms.bounds.refinements import WORK_PER_MOVE, WORK_PER_SECOND, Refiner
-from algorithms.bounds.schedule import BOUNDS_BEGIN, BoundSchedule, Standing, bounding_share
 from algorithms.budget import Budget
+from algorithms.dual_ascent.refinements import WORK_PER_MOVE, WORK_PER_SECOND, Refiner
+from algorithms.dual_ascent.schedule import BOUNDS_BEGIN, BoundSchedule, Standing, bounding_share
 from algorithms.incumbents import Incumbents
 from algorithms.opening import Opening
 from algorithms.protocol import Sink
@@ -53,8 +53,8 @@ class _BoundsOnly(NamedTuple):
 def _refine(problem: Problem, incumbents: Incumbents, work: float, budget: Budget, sink: Sink) -> Iterator[None]:
     """Raise lower bounds with about this much work. Yields after each step."""
     schedule, refiner = BoundSchedule(problem.graph), Refiner(problem, incumbents, budget.timer(sink))
-    has_tree = problem.max_diameter is None or problem.max_diameter >= incumbents.limits[0]
-    limits = incumbents.wanted(problem.max_diameter) if has_tree else ()
+    has_tree = problem.limit is None or problem.limit >= incumbents.limits[0]
+    limits = incumbents.wanted(problem.limit) if has_tree else ()
     while work > 0 and (
         choice := schedule.choose(
             {limit: Standing(incumbents.best(limit).cost, incumbents.lower(limit)) for limit in limits}, work

@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from algorithms.bounds.ascent import PathAscent, Thoroughness
-from algorithms.bounds.centres import Candidates, new_top_layer
-from algorithms.bounds.farthest_points import farthest_points
-from algorithms.bounds.raises import Dual
-from algorithms.bounds.refinements import GRADES
-from algorithms.bounds.sorted_arcs import sorted_arcs
 from algorithms.branch_and_bound.subproblem import Subproblem
+from algorithms.dual_ascent.ascent import PathAscent, Thoroughness
+from algorithms.dual_ascent.centres import Candidates, new_top_layer
+from algorithms.dual_ascent.farthest_points import farthest_points
+from algorithms.dual_ascent.raises import Dual
+from algorithms.dual_ascent.refinements import GRADES
+from algorithms.dual_ascent.sorted_arcs import sorted_arcs
 from algorithms.kernels.neighbours import sort_arcs
 from algorithms.layered.cuts import Cuts
 from algorithms.layered.layers import LayeredGraph

@@ -1,6 +1,6 @@
 """The thesis's two constructive heuristics. A generation is one tree for every limit."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar
 
 import numpy as np
@@ -10,16 +10,16 @@ from algorithms.constructive.growth import grow_at_random, grow_into, new_growth
 from algorithms.kernels.archive import new_archive, report
 from algorithms.kernels.random import random_stream
 from algorithms.opening import open_problem
-from algorithms.parameters import require_flag
-from algorithms.protocol import ProblemSolver, Sink
-from instances.problem import Problem
+from algorithms.protocol import Sink
+from instances import Graph
+from instances.parameters import require_flag
 
 # Arcs visited between two looks at the clock: about a millisecond.
 _ARCS_PER_SLICE = 200_000
 
 
 @dataclass(frozen=True, kw_only=True)
-class Ott(ProblemSolver):
+class Ott:
     """One-time tree (thesis 2.3.1): Prim that refuses an edge which would break the limit.
 
     It starts at the cheapest edge, or with `every_start` from each vertex in turn.
@@ -32,19 +32,18 @@ class Ott(ProblemSolver):
     every_start: bool = False
 
     def __post_init__(self) -> None:
-        super().__post_init__()
         require_flag("every_start", self.every_start)
 
-    def solve_problem(self, problem: Problem, budget: Budget, seed: int, sink: Sink) -> None:
+    def solve(self, graph: Graph, budget: Budget, seed: int, sink: Sink) -> None:
         """Grow a tree for each limit, from one start or from all."""
+        problem = replace(sink.problem, graph=graph)
         if not (opening := open_problem(problem, sink, budget.timer(sink), report=False)):
             return
-        graph = problem.graph
         adjacency, growth = graph.adjacency, new_growth(graph.n)
         archive = new_archive(graph.n, opening.cheapest.diameter + 1)
         first = int(np.searchsorted(adjacency.start, adjacency.cost.argmin(), side="right")) - 1
         # Where costs tie, Prim from this start may need a longer diameter than the tree at hand: end unbounded.
-        limits = [*opening.incumbents.limits, graph.n] if problem.max_diameter is None else [problem.max_diameter]
+        limits = [*opening.incumbents.limits, graph.n] if problem.limit is None else [problem.limit]
         for offset in range(graph.n if self.every_start else 1):
             for max_diameter in limits:
                 if budget.spent(sink):
@@ -56,21 +55,21 @@ class Ott(ProblemSolver):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Rgh(ProblemSolver):
+class Rgh:
     """Randomised greedy heuristic (thesis 2.3.2): vertices join in random order, each by its cheapest link
     that keeps the limit. Repeated for every limit until the budget ends."""
 
     evaluation_unit: ClassVar[str] = "a tree"
     generation_unit: ClassVar[str] = "a tree for each bound"
 
-    def solve_problem(self, problem: Problem, budget: Budget, seed: int, sink: Sink) -> None:
+    def solve(self, graph: Graph, budget: Budget, seed: int, sink: Sink) -> None:
         """Grow random trees until the budget is spent."""
+        problem = replace(sink.problem, graph=graph)
         if not (opening := open_problem(problem, sink, budget.timer(sink), report=False)):
             return
-        graph = problem.graph
         growth, stream = new_growth(graph.n), random_stream(seed)
         archive = new_archive(graph.n, opening.cheapest.diameter)
-        limits = np.array(opening.incumbents.limits if problem.max_diameter is None else [problem.max_diameter])
+        limits = np.array(opening.incumbents.limits if problem.limit is None else [problem.limit])
         trees_per_slice = max(1, _ARCS_PER_SLICE // (2 * graph.m + 20 * graph.n))
         while not budget.spent(sink):
             done = sink.evaluations

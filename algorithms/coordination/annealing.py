@@ -58,8 +58,6 @@ class AnnealingCoordinator:
         self._end = self.effort.seconds + (seconds or math.inf)
         self._running: dict[int, tuple[Task, float]] = {}  # by number, with the time at which each was handed out
         self._annealing_ended = False
-        if problem.max_diameter is not None:
-            front.restrict(problem.max_diameter)
 
     @property
     def busy(self) -> int:
@@ -122,7 +120,7 @@ class AnnealingCoordinator:
         """A turn for a free lane, if there is one. If `divided`, each lane has its own limits."""
         if not (free := self._free_lanes()):
             return None
-        front, max_diameter = self.front, self.problem.max_diameter
+        front, max_diameter = self.front, self.problem.limit
         limits = range(front.trees[-1].diameter if front.trees else 0) if max_diameter is None else [max_diameter]
         turn = AnnealingTask(
             number=self.effort.tasks + 1,

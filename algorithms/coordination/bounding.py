@@ -5,10 +5,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from algorithms.bounds.refinements import WORK_PER_SECOND, Refinement
-from algorithms.bounds.schedule import BOUNDS_BEGIN, BoundSchedule, Choice, Standing, bounding_share
 from algorithms.coordination.annealing import AnnealingCoordinator, Listener
 from algorithms.coordination.tasks import Task, TaskResult, Workspace
+from algorithms.dual_ascent.refinements import WORK_PER_SECOND, Refinement
+from algorithms.dual_ascent.schedule import BOUNDS_BEGIN, BoundSchedule, Choice, Standing, bounding_share
 from algorithms.front import Front
 from instances.problem import Problem
 
@@ -40,7 +40,7 @@ class BoundingCoordinator(AnnealingCoordinator):
     def next_task(self) -> Task | None:
         """A refinement if one is due, or else a turn of annealing."""
         if self._bounds_begin <= self.effort.seconds and self._free_lanes():
-            trees, limit = self.front.trees, self.problem.max_diameter
+            trees, limit = self.front.trees, self.problem.limit
             limits = range(trees[-1].diameter if trees else 0) if limit is None else [limit]
             if choice := self._choose_bound(limits, min(self._bounding_seconds, self.seconds_left)):
                 self._bounding_seconds -= (task := self._bound_task(choice.refinement)).seconds

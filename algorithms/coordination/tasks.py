@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 
 from algorithms.annealing.schedule import Schedule
 from algorithms.annealing.search import Search
-from algorithms.bounds.refinements import Refiner
 from algorithms.budget import Budget
+from algorithms.dual_ascent.refinements import Refiner
 from algorithms.kernels.trees import Tree
 from algorithms.opening import Opening, open_problem
 from algorithms.protocol import Sink

@@ -11,15 +11,15 @@ import numpy as np
 
 from algorithms.encodings.encoding import Batch, Encoding, GenotypeError
 from algorithms.encodings.forest import Forest, clear_forest, join, new_forest, write_tree
-from algorithms.evolutionary.operators import Scratch, new_scratch, random_tree, replace_edge_greedily
-from algorithms.evolutionary.population import Population, new_population
-from algorithms.evolutionary.recombination import Union, new_union, span, span_shared_first, unite, write_child
 from algorithms.kernels.adjacency import edge_cost, head
 from algorithms.kernels.compiled import inner, kernel, signed
 from algorithms.kernels.neighbours import Neighbours, all_neighbours, near_arc
 from algorithms.kernels.offers import as_parents
 from algorithms.kernels.random import below
 from algorithms.kernels.trees import InvalidTreeError, link_costs, move_root, order_from_root, rooted_at, score
+from algorithms.operators.mutation import Scratch, new_scratch, random_tree, replace_edge_greedily
+from algorithms.operators.population import Population, new_population
+from algorithms.operators.recombination import Union, new_union, span, span_shared_first, unite, write_child
 from instances import Graph
 from instances.arrays import FloatArray, IntArray
 from instances.graph import Adjacency

@@ -11,14 +11,14 @@ from algorithms.evolutionary.evolution import check_population_fits
 from algorithms.evolutionary.population_method import PopulationMethod
 from algorithms.evolutionary.population_reporter import PopulationReporter
 from algorithms.evolutionary.random_keys import KeySettings, decode, evolve_keys
-from algorithms.evolutionary.survival import new_ranking
 from algorithms.kernels.archive import new_archive, report
 from algorithms.kernels.random import random_stream
 from algorithms.opening import open_problem
-from algorithms.parameters import require_choice, require_count, require_probability
+from algorithms.operators.survival import new_ranking
 from algorithms.protocol import Sink
 from instances import Graph
 from instances.arrays import IntArray
+from instances.parameters import require_choice, require_count, require_probability
 from instances.problem import Problem
 
 _ARCS_PER_SLICE = 200_000

@@ -10,15 +10,15 @@ from algorithms.budget import Budget
 from algorithms.encodings.variation import Variation
 from algorithms.evolutionary.generations import Breeder, evolve
 from algorithms.evolutionary.genotype_breeder import GenotypeBreeder
-from algorithms.evolutionary.population import Population, new_population, settle
 from algorithms.evolutionary.population_reporter import PopulationReporter
 from algorithms.evolutionary.state import Evolution, EvolutionSettings
-from algorithms.evolutionary.survival import Ranking, new_ranking
 from algorithms.evolutionary.union_breeder import new_union_breeder
 from algorithms.kernels.archive import LONGEST_SLICE, Archive, new_archive, report
 from algorithms.kernels.random import random_stream
 from algorithms.kernels.trees import link_costs
 from algorithms.opening import open_problem
+from algorithms.operators.population import Population, new_population, settle
+from algorithms.operators.survival import Ranking, new_ranking
 from algorithms.protocol import Sink
 from instances import Graph, InputError
 from instances.arrays import IntArray

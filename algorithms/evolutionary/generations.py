@@ -7,9 +7,9 @@ calls that breeder's kernels, or the user's functions, once for each generation.
 from typing import Protocol
 
 from algorithms.evolutionary.state import Evolution
-from algorithms.evolutionary.survival import select_survivors
 from algorithms.evolutionary.union_breeder import UnionBreeder, breed_by_union
 from algorithms.kernels.compiled import kernel_with
+from algorithms.operators.survival import select_survivors
 from instances.arrays import IntArray
 
 

@@ -4,13 +4,13 @@ import numpy as np
 
 from algorithms.encodings.encoding import Batch, new_batch
 from algorithms.encodings.variation import Variation
-from algorithms.evolutionary.population import Population, enter
 from algorithms.evolutionary.state import Evolution, EvolutionSettings, draw_parents
-from algorithms.evolutionary.survival import Ranking
 from algorithms.kernels.archive import Archive
 from algorithms.kernels.compiled import kernel
 from algorithms.kernels.random import random_bits, uniform
 from algorithms.kernels.trees import diameter, link_costs, order_from_root
+from algorithms.operators.population import Population, enter
+from algorithms.operators.survival import Ranking
 from instances.arrays import BoolArray, IntArray
 from instances.graph import Adjacency
 

@@ -6,9 +6,9 @@ from algorithms.budget import Budget
 from algorithms.evolutionary.evolution import run_evolution
 from algorithms.evolutionary.population_method import PopulationMethod
 from algorithms.evolutionary.state import EvolutionSettings
-from algorithms.parameters import require_choice, require_count, require_flag, require_probability
 from algorithms.protocol import Sink
 from instances import Graph
+from instances.parameters import require_choice, require_count, require_flag, require_probability
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -7,9 +7,9 @@ from algorithms.budget import Budget
 from algorithms.evolutionary.encoded_method import EncodedMethod
 from algorithms.evolutionary.evolution import Improver, run_evolution
 from algorithms.evolutionary.state import EvolutionSettings
-from algorithms.parameters import require_choice, require_count, require_flag, require_probability
 from algorithms.protocol import Sink
 from instances import Graph
+from instances.parameters import require_choice, require_count, require_flag, require_probability
 
 _USUAL_MUTATION_RATE = 0.5
 

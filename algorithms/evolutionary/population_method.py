@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import ClassVar
 
-from algorithms.parameters import require_choice
+from instances.parameters import require_choice
 
 
 def require_front(front: object) -> None:

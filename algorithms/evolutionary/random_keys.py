@@ -3,10 +3,10 @@
 from typing import NamedTuple
 
 from algorithms.constructive.growth import Growth, grow_loosening
-from algorithms.evolutionary.survival import Ranking, select_survivors
 from algorithms.kernels.archive import Archive, keep_if_better
 from algorithms.kernels.compiled import flag, kernel, signed
 from algorithms.kernels.random import below, uniform
+from algorithms.operators.survival import Ranking, select_survivors
 from instances.arrays import FloatArray, IntArray
 from instances.graph import Adjacency
 

@@ -2,11 +2,11 @@
 
 from typing import NamedTuple
 
-from algorithms.evolutionary.population import Population
-from algorithms.evolutionary.survival import Ranking
 from algorithms.kernels.archive import Archive
 from algorithms.kernels.compiled import inner
 from algorithms.kernels.random import below
+from algorithms.operators.population import Population
+from algorithms.operators.survival import Ranking
 from instances.arrays import IntArray
 
 

@@ -2,9 +2,13 @@
 
 from typing import NamedTuple
 
-from algorithms.evolutionary.operators import Scratch, new_scratch, random_tree, replace_edge_greedily
-from algorithms.evolutionary.population import Population, enter, settle
-from algorithms.evolutionary.recombination import (
+from algorithms.evolutionary.state import Evolution, EvolutionSettings, draw_parents
+from algorithms.kernels.compiled import inner, kernel, signed
+from algorithms.kernels.random import below, random_bits, uniform
+from algorithms.kernels.trees import diameter
+from algorithms.operators.mutation import Scratch, new_scratch, random_tree, replace_edge_greedily
+from algorithms.operators.population import Population, enter, settle
+from algorithms.operators.recombination import (
     CHILD,
     FATHER,
     MOTHER,
@@ -17,11 +21,7 @@ from algorithms.evolutionary.recombination import (
     unite,
     write_child,
 )
-from algorithms.evolutionary.state import Evolution, EvolutionSettings, draw_parents
-from algorithms.evolutionary.survival import Ranking
-from algorithms.kernels.compiled import inner, kernel, signed
-from algorithms.kernels.random import below, random_bits, uniform
-from algorithms.kernels.trees import diameter
+from algorithms.operators.survival import Ranking
 from instances.arrays import IntArray
 from instances.graph import Adjacency
 

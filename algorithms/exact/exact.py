@@ -1,20 +1,20 @@
 """`exact`, our branch-and-bound."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar
 
 from algorithms.annealing.revision import MOVES_REVISION
 from algorithms.annealing.schedule import Schedule
-from algorithms.branch_and_bound.in_process import run_in_process
 from algorithms.budget import Budget
+from algorithms.coordination.in_process import run_in_process
 from algorithms.mip_models.solver import require_solver
-from algorithms.parameters import require_choice, require_flag
-from algorithms.protocol import ProblemSolver, Sink
-from instances.problem import Problem
+from algorithms.protocol import Sink
+from instances import Graph
+from instances.parameters import require_choice, require_flag
 
 
 @dataclass(frozen=True, kw_only=True)
-class Exact(ProblemSolver):
+class Exact:
     """A branch-and-bound on layered graphs, with incumbents from annealing. docs/prover.md has the method.
 
     An evaluation is an ascent, a step on a node, a solve or a slice of annealing.
@@ -31,7 +31,6 @@ class Exact(ProblemSolver):
     first_stage: str = "ascent"
 
     def __post_init__(self) -> None:
-        super().__post_init__()
         require_solver(self.solver)
         require_flag("heuristic", self.heuristic)
         require_choice("first_stage", self.first_stage, "ascent", "lp", "mip")
@@ -41,6 +40,7 @@ class Exact(ProblemSolver):
         """The schedule of its annealing, if it has any."""
         return Schedule() if self.heuristic else None
 
-    def solve_problem(self, problem: Problem, budget: Budget, seed: int, sink: Sink) -> None:
+    def solve(self, graph: Graph, budget: Budget, seed: int, sink: Sink) -> None:
         """Prove the problem, or as much of it as the budget allows."""
+        problem = replace(sink.problem, graph=graph)
         run_in_process(problem, budget, sink, schedule=self.schedule, solver=self.solver, first_stage=self.first_stage)

@@ -1,6 +1,6 @@
 """The whole front by the thesis's models, one limit after another."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import ClassVar
 
@@ -10,15 +10,14 @@ from algorithms.mip_models.mtz_model import build_mtz, check_mtz_fits
 from algorithms.mip_models.solver import require_solver, usable_seconds
 from algorithms.mip_models.tree_model import ModelBuilder
 from algorithms.opening import open_problem
-from algorithms.protocol import ProblemSolver, Sink
+from algorithms.protocol import Sink
 from instances import Graph
-from instances.problem import Problem
 
 _SHORTEST_USEFUL_SOLVE = 0.25
 
 
 @dataclass(frozen=True, kw_only=True)
-class Mtz(ProblemSolver):
+class Mtz:
     """The thesis's Models 1 and 2, solved for each diameter limit. Each open limit gets an equal share of the time
     left.
     """
@@ -30,12 +29,12 @@ class Mtz(ProblemSolver):
     solver: str = "highs"
 
     def __post_init__(self) -> None:
-        super().__post_init__()
         require_solver(self.solver)
 
-    def solve_problem(self, problem: Problem, budget: Budget, seed: int, sink: Sink) -> None:
+    def solve(self, graph: Graph, budget: Budget, seed: int, sink: Sink) -> None:
         """Solve the open limits in passes, until all are proven or the budget is spent."""
-        build = self._builder(problem.graph)
+        problem = replace(sink.problem, graph=graph)
+        build = self._builder(graph)
         if not (opening := open_problem(problem, sink, budget.timer(sink))):
             return
         incumbents = opening.incumbents
@@ -44,14 +43,12 @@ class Mtz(ProblemSolver):
             return budget.spent(sink) or usable_seconds(budget.seconds_left(sink)) <= 0
 
         while unproven := [
-            max_diameter
-            for max_diameter in incumbents.wanted(problem.max_diameter)
-            if not incumbents.proven(max_diameter)
+            max_diameter for max_diameter in incumbents.wanted(problem.limit) if not incumbents.proven(max_diameter)
         ]:
             for place, max_diameter in enumerate(unproven):
                 if incumbents.proven(max_diameter):
                     continue
-                model_for = partial(build, problem.graph, max_diameter, incumbents.best(max_diameter).cost, out_of_time)
+                model_for = partial(build, graph, max_diameter, incumbents.best(max_diameter).cost, out_of_time)
                 if (model := model_for(self.solver)) is None:
                     return
                 seconds = usable_seconds(budget.seconds_left(sink))

@@ -13,9 +13,9 @@ from algorithms.kernels.trees import Tree, score, tree_from_edges
 from algorithms.mip_models.flow_model import build_cost_model, build_diameter_model, check_flow_model_fits
 from algorithms.mip_models.mtz_model import build_mtz, check_mtz_fits
 from algorithms.mip_models.solver import require_solver, solve_mip, solve_relaxation, usable_seconds
-from algorithms.parameters import require_choice
 from algorithms.protocol import Sink
 from instances import Graph
+from instances.parameters import require_choice
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -18,10 +18,9 @@ import numpy as np
 import psutil
 
 from algorithms.budget import Budget
-from algorithms.parameters import require_flag
-from algorithms.protocol import ProblemSolver, Sink
+from algorithms.protocol import Sink
 from instances import Graph, InputError
-from instances.problem import Problem
+from instances.parameters import require_flag
 
 _COMPLAINTS_KEPT = 1 << 20  # bytes at the end of a program's standard error, which become the run's own
 _WAIT_FOR_FIRST_TREE = 1.0  # seconds past the time limit, so that a late answer is seen, and named as the cause
@@ -32,7 +31,7 @@ class ProgramError(RuntimeError):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Program(ProblemSolver):
+class Program:
     """An executable that follows the protocol.
 
     Started without a shell, and ended when the budget is spent. Only `arguments` show in the run's label.
@@ -47,7 +46,6 @@ class Program(ProblemSolver):
             raise InputError('command and arguments must be lists of words, such as ["java", "-jar", "mine.jar"]')
         if not shutil.which(str(self.command[0])):
             raise InputError(f'there is no executable "{self.command[0]}". Write ./NAME for one in this folder.')
-        super().__post_init__()
         require_flag("seeded", self.seeded)
 
     @property
@@ -62,10 +60,9 @@ class Program(ProblemSolver):
         """Write the graph's edges as text before the clock starts."""
         _edge_lines(graph)
 
-    def solve_problem(self, problem: Problem, budget: Budget, seed: int, sink: Sink) -> None:
+    def solve(self, graph: Graph, budget: Budget, seed: int, sink: Sink) -> None:
         """Run the program, and pass on what it prints."""
-        graph = problem.graph
-        limits = (budget.seconds, budget.generations, budget.evaluations, problem.max_diameter)
+        limits = (budget.seconds, budget.generations, budget.evaluations, sink.problem.limit)
         header = " ".join(str(-1 if value is None else value) for value in (graph.n, graph.m, seed, *limits))
         with tempfile.TemporaryFile() as given, tempfile.TemporaryFile() as complaints:
             given.writelines([header.encode(), b"\n", _edge_lines(graph)])

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 
 from algorithms.budget import Budget
 from algorithms.evolutionary.encoded_method import EncodedMethod
-from algorithms.parameters import require_choice, require_count, require_probability
 from algorithms.protocol import Sink
 from instances import Graph, InputError
+from instances.parameters import require_choice, require_count, require_probability
 
 _BRIDGE = "algorithms.external.pymoo_bridge"
 

@@ -16,8 +16,8 @@ from typing import NamedTuple
 import highsbox
 import mip
 
-from algorithms.parameters import require_choice
 from instances import InputError
+from instances.parameters import require_choice
 from instances.process import changed_environment
 
 _LIBRARY_KEY = "PMIP_HIGHS_LIBRARY"

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar, NamedTuple
 
 import numpy as np
@@ -11,12 +11,12 @@ from algorithms.annealing.revision import MOVES_REVISION
 from algorithms.budget import Budget
 from algorithms.kernels.compiled import inner, kernel, signed
 from algorithms.kernels.random import below, uniform
-from algorithms.parameters import require_count, require_probability
-from algorithms.protocol import ProblemSolver, Sink
+from algorithms.protocol import Sink
 from algorithms.rivals.ordered_lists import Lists, bridge, decode, exchange, insert, new_lists, take_back
 from algorithms.rivals.turns import LimitContext, draw_centre, take_turns
+from instances import Graph
 from instances.arrays import FloatArray, IntArray
-from instances.problem import Problem
+from instances.parameters import require_count, require_probability
 
 _STEPS_PER_TURN = 100_000  # a move takes about a step for each vertex
 _NOW, _BEST, _SUM = range(3)
@@ -24,7 +24,7 @@ _MADE, _SINCE_BEST, _HOTTEST, _LOSSES = range(4)
 
 
 @dataclass(frozen=True, kw_only=True)
-class Lbsa(ProblemSolver):
+class Lbsa:
     """List-based simulated annealing.
 
     It keeps many temperatures. The hottest serves for a chain of moves, and is replaced by what those called for.
@@ -40,14 +40,14 @@ class Lbsa(ProblemSolver):
     patience: int = 100_000
 
     def __post_init__(self) -> None:
-        super().__post_init__()
         require_count("temperatures", self.temperatures)
         require_count("chain", self.chain, optional=True)
         require_probability("insertion_rate", self.insertion_rate)
         require_count("patience", self.patience)
 
-    def solve_problem(self, problem: Problem, budget: Budget, seed: int, sink: Sink) -> None:
+    def solve(self, graph: Graph, budget: Budget, seed: int, sink: Sink) -> None:
         """Give each limit an annealing of its own, and let those take turns."""
+        problem = replace(sink.problem, graph=graph)
         settings = _Settings(self.chain or 100 + problem.graph.n // 3, float(self.insertion_rate), self.patience)
         take_turns(problem, budget, seed, sink, lambda each: _Search(each, settings, self.temperatures))
 

@@ -1,7 +1,7 @@
 """The evolutionary algorithm on levels of Gruber, van Hemert and Raidl (GECCO 2006), from an outline of it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import ClassVar, NamedTuple
 
@@ -14,11 +14,11 @@ from algorithms.annealing.state import NOW, State, bridge_cost, new_state
 from algorithms.budget import Budget
 from algorithms.kernels.compiled import inner, kernel, signed
 from algorithms.kernels.random import below, random_bits, uniform
-from algorithms.parameters import require_count, require_positive, require_probability
-from algorithms.protocol import ProblemSolver, Sink
+from algorithms.protocol import Sink
 from algorithms.rivals.turns import LimitContext, draw_centre, take_turns
+from instances import Graph
 from instances.arrays import FloatArray, IntArray
-from instances.problem import Problem
+from instances.parameters import require_count, require_positive, require_probability
 
 _VERTICES_PER_TURN = 500
 _CENTRE_CANDIDATES = 12  # the centre's nearest neighbours; a farther one hardly ever improves a tree at once
@@ -27,7 +27,7 @@ _MADE, _SIZE, _SINCE_BEST = range(3)
 
 
 @dataclass(frozen=True, kw_only=True)
-class LevelEa(ProblemSolver):
+class LevelEa:
     """A steady-state evolutionary algorithm on levels.
 
     A member gives each vertex a level, and a vertex hangs from its nearest neighbour of lower level.
@@ -44,15 +44,15 @@ class LevelEa(ProblemSolver):
     patience: int = 10_000
 
     def __post_init__(self) -> None:
-        super().__post_init__()
         require_count("population", self.population, least=2)
         require_count("tournament", self.tournament)
         require_positive("level_mutations", self.level_mutations)
         require_probability("centre_rate", self.centre_rate)
         require_count("patience", self.patience)
 
-    def solve_problem(self, problem: Problem, budget: Budget, seed: int, sink: Sink) -> None:
+    def solve(self, graph: Graph, budget: Budget, seed: int, sink: Sink) -> None:
         """Give each limit a population of its own, and let those take turns."""
+        problem = replace(sink.problem, graph=graph)
         settings = _Settings(
             self.tournament, self.level_mutations / problem.graph.n, float(self.centre_rate), self.patience
         )

@@ -7,10 +7,10 @@ from algorithms.annealing.revision import MOVES_REVISION
 from algorithms.budget import Budget
 from algorithms.encodings.variation import keeps_trees
 from algorithms.evolutionary.nsga2 import Nsga2
-from algorithms.parameters import require_count
 from algorithms.protocol import Sink
 from algorithms.rivals.local_search import LocalSearch
 from instances import Graph, InputError
+from instances.parameters import require_count
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -49,10 +49,10 @@ def take_turns(
 
     A generation is a turn for each limit. Like every algorithm here, it is given the two ends of the front.
     """
-    if not (opening := open_problem(problem, sink, budget.timer(sink), defer=problem.max_diameter is not None)):
+    if not (opening := open_problem(problem, sink, budget.timer(sink), defer=problem.limit is not None)):
         return
     graph, incumbents = problem.graph, opening.incumbents
-    limits = coarse_to_fine(incumbents.wanted(problem.max_diameter))
+    limits = coarse_to_fine(incumbents.wanted(problem.limit))
     searches = dict[int, LimitSearch]()
     stream = random_stream(seed)
     if all(map(incumbents.proven, limits)) or not (near := sort_neighbours(graph, budget.timer(sink))):

@@ -1,5 +1,4 @@
 _target_: algorithms.bounds.anneal_with_bounds.AnnealWithBounds
-diameter: null # a diameter limit; null for the whole front
 restart_rate: 0.2 # the share of annealings that start from another centre
 # The three heats are temperatures, as multiples of what a vertex's second-best edge typically costs more than its best.
 restart_heat: 0.5

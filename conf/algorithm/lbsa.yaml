@@ -1,5 +1,4 @@
 _target_: algorithms.rivals.Lbsa
-diameter: null # a diameter limit; null for the whole front
 temperatures: 600
 chain: null # moves at one temperature; null for 100 + n/3
 insertion_rate: 0.1 # the share of moves that put a vertex into another place

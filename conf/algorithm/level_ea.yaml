@@ -1,5 +1,4 @@
 _target_: algorithms.rivals.LevelEa
-diameter: null # a diameter limit; null for the whole front
 population: 100
 tournament: 2
 level_mutations: 1.5 # how many of a child's levels change by one, on average

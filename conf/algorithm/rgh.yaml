@@ -1,2 +1,1 @@
 _target_: algorithms.constructive.Rgh
-diameter: null # a diameter limit; null for the whole front

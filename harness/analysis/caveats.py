@@ -7,7 +7,7 @@ import pandas as pd
 
 from harness.runs.outcome import ANSWERED_LATE, LATER_TREES_IGNORED, REMEDY_FOR_LATE_ANSWERS
 from harness.runs.status import Status
-from harness.runs.variant import IMPORTED, identity_of, identity_without_limit, is_ours
+from harness.runs.variant import IMPORTED, identity_of, is_ours
 from harness.study.schema import TUNED_HERE
 from instances.phrases import first_few
 
@@ -74,17 +74,18 @@ def code_notes(runs: pd.DataFrame) -> Iterator[str]:
     """Sentences on runs of one algorithm that were made by different code."""
     builds = runs.drop_duplicates(["algorithm", "code"])
     kinds = builds[["algorithm_name", "params"]].itertuples(index=False)
-    identities = [identity_without_limit(identity_of(*kind, with_class=False)) for kind in kinds]
-    for _, same in builds.groupby(
-        [builds["algorithm"].str.replace(r"~[0-9]{1,3}$", "", regex=True), pd.Series(identities, builds.index, str)]
-    ):
+    identities = pd.Series([identity_of(name, params, "") for name, params in kinds], builds.index, str)
+    for _, same in builds.groupby([builds["algorithm"].str.replace(r"~[0-9]{1,3}$", "", regex=True), identities]):
         versions = same.drop_duplicates("algorithm")
         if len(versions) > 1:
             origins = [
                 f"{run.algorithm} is {run.target or 'code'} {run.code} in {run.study}" for run in versions.itertuples()
             ]
             yield f"Different code is compared side by side: {'; '.join(origins)}."
-    mixed = builds[builds.duplicated("algorithm")]
+    ours = builds.assign(code=builds["code"].str.replace(r"\+.*", "", regex=True)).drop_duplicates(
+        ["algorithm", "code"]
+    )
+    mixed = ours[ours.duplicated("algorithm")]
     if len(mixed):
         yield f"The runs of {', '.join(mixed['algorithm'].unique())} come from several builds of Treefront."
 

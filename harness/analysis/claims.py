@@ -10,6 +10,7 @@ from harness.analysis.fronts import Fronts, non_dominated
 from harness.runs.status import Status
 from harness.runs.variant import is_ours
 from harness.study.known_trees import known_trees
+from harness.study.schema import limits_of
 from harness.study.stored import StoredStudy
 from instances.arrays import BoolArray, FloatArray
 
@@ -28,7 +29,7 @@ def check_claims(runs: pd.DataFrame, reported: Fronts, study: StoredStudy) -> Cl
         believed[members] = is_ours(target, code)
     bounds = runs["lower_bounds"].to_numpy()
     claiming = np.array([each is not None and len(each) > 0 for each in bounds], bool)
-    whole = ((runs["status"] == Status.OPTIMAL) & runs["diameter_limit"].isna()).to_numpy()
+    whole = ((runs["status"] == Status.OPTIMAL) & limits_of(runs).isna()).to_numpy()
     for (instance, graph_hash), members in runs.groupby(["instance", "graph_hash"]).indices.items():
         if not claiming[members].any():
             continue

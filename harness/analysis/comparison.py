@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from algorithms.parameters import require_positive
 from harness.analysis import rank_tests, statistics
 from harness.analysis.caveats import caveats_of
 from harness.analysis.indicators import FOR_ONE_TREE, INDICATORS, comparable_gap, require_indicators
@@ -18,6 +17,7 @@ from harness.analysis.measurements import budget_label
 from harness.analysis.statistics import ALPHA
 from harness.ordering import natural_order
 from instances.arrays import FloatArray
+from instances.parameters import require_positive
 from instances.rules.options import RULE_NAMES
 
 _PAIR_COLUMNS = ["case", "first", "second", "runs_first", "runs_second", "a12", "test", "p", "least_p"]

@@ -15,7 +15,6 @@ from harness.ordering import natural_order
 from harness.study.published import PUBLISHED_FIGURES
 from instances.arrays import FloatArray, IntArray
 from instances.best_known import published_costs
-from instances.problem import ProblemKey
 from instances.tolerance import ROUNDING
 
 _KEY = ["instance", "diameter", "budget", "algorithm"]
@@ -108,7 +107,7 @@ def published_table(measurements: Measurements, beside: pd.DataFrame | None = No
         """Its reference, the cost of its minimum spanning tree, and its least diameter."""
         graph, tolerance = study.graph(instance), study.tolerance(instance)
         reference = measurements.references.get(instance)
-        reference = reference or reference_front(ProblemKey(graph_hash), np.empty((0, 2)), tolerance, proven=False)
+        reference = reference or reference_front(graph_hash, np.empty((0, 2)), tolerance, proven=False)
         cheapest = minimum_spanning_tree(graph)
         if graph.has_candidate_links:  # other links may give a shorter tree
             return reference, cheapest.cost, 0

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from harness.study.proofs import PROVER
+from harness.runs.variant import PROVER
 
 _LEAST_CPU_SHARE = 0.8
 _SHORTEST_JUDGED = 0.05  # seconds; shorter runs are decided by one time slice

@@ -25,7 +25,7 @@ class Fronts:
     def of_runs(cls, run_ids: pd.Series, rows: pd.DataFrame) -> "Fronts":
         """The fronts of some runs, from rows of the table `fronts`."""
         owner = pd.Index(run_ids).get_indexer(rows["run_id"])
-        points = rows[["diameter", "cost"]].to_numpy(np.float64)[owner >= 0]
+        points = rows[["hops", "cost"]].to_numpy(np.float64)[owner >= 0]
         owner = owner[owner >= 0]
         order = np.lexsort((points[:, 0], owner))
         return cls(len(run_ids), owner[order], points[order])

@@ -29,7 +29,7 @@ def snapshots(
 
     `steps` are rows of `traces`, `owner` numbers their runs, and `spent` is how far each run went.
     """
-    stamp, diameter = steps[along].to_numpy(float), steps["diameter"].to_numpy()
+    stamp, diameter = steps[along].to_numpy(float), steps["hops"].to_numpy()
     moments = (
         _usual_moments(along, np.nanmax([*spent, stamp.max(initial=0)]))
         if at is None
@@ -50,7 +50,7 @@ def snapshots(
         own = steps[counted & (owner == run)]
         for place, moment in enumerate(moments):
             population = population_at(own, along, moment)
-            np.minimum.at(costs[run, place], population["diameter"].to_numpy(), population["cost"].to_numpy())
+            np.minimum.at(costs[run, place], population["hops"].to_numpy(), population["cost"].to_numpy())
             ended = moment >= own[along].max()
             lag[run, place] = 0 if ended else moment - population[along].to_numpy().max(initial=0)
     return Snapshots(moments, fronts_of_costs(costs.reshape(-1, costs.shape[2])), lag.ravel().round(12))

@@ -17,14 +17,13 @@ from harness.analysis.indicators import FOR_ONE_TREE, INDICATORS, gaps, measure,
 from harness.analysis.proofs import certified_by
 from harness.analysis.reference import Reference, reference_front
 from harness.analysis.thesis_indicators import thesis_indicators
+from harness.runs.outcome import STEP
 from harness.runs.status import FAILED, Status
-from harness.runs.variant import IMPORTED
-from harness.study.identities import diameter_limits
-from harness.study.proofs import PROVER
+from harness.runs.variant import IMPORTED, PROVER
+from harness.study.schema import limits_of
 from harness.study.stored import StoredStudy
 from instances import InputError
 from instances.arrays import FloatArray, IntArray
-from instances.problem import ProblemKey
 
 RUN_KEY = ["run_id", "instance", "algorithm", "budget", "seed"]
 RULE_FOR_FAILURES = (
@@ -65,11 +64,10 @@ class Measurements:
     def __init__(self, study: StoredStudy, *, pool_budgets: bool = False) -> None:
         self.study, runs = study, study.runs
         self._least_costs: dict[str, float] = {}
-        reported = Fronts.of_runs(runs["run_id"], study.points("fronts", ["run_id", "diameter", "cost"]))
+        reported = Fronts.of_runs(runs["run_id"], study.rows("fronts", ["run_id", "hops", "cost"]))
         claims = check_claims(runs, reported, study)
         runs = runs.assign(
-            algorithm=study.labels,
-            bound=diameter_limits(runs),
+            bound=limits_of(runs),
             repeatable=_repeatable(runs),
             believed=claims.believed,
             refuted=pd.Series(claims.refuted, dtype=str),
@@ -106,12 +104,12 @@ class Measurements:
     def references(self) -> dict[str, Reference]:
         """The reference front of each instance."""
         runs = self.runs
-        proved = ((runs["status"] == Status.OPTIMAL) & runs["diameter_limit"].isna() & runs["believed"]).to_numpy()
+        proved = ((runs["status"] == Status.OPTIMAL) & limits_of(runs).isna() & runs["believed"]).to_numpy()
         believed, lower_bounds, references = runs["believed"].to_numpy(), runs["lower_bounds"].to_numpy(), {}
         for (instance, graph_hash), members in runs.groupby(["instance", "graph_hash"]).indices.items():
             trusted = members[believed[members]]
             references[instance] = reference_front(
-                ProblemKey(graph_hash),
+                graph_hash,
                 self.reported.select(members).points,
                 self.study.tolerance(instance),
                 proven=proved[members].any(),
@@ -145,17 +143,6 @@ class Measurements:
         table = table.assign(refuted=self.runs["refuted"].notna(), unsolvable=unsolvable)
         table = table.join(thesis_indicators(self.fronts)).join(pd.DataFrame(values, columns=list(names)))
         return table[~self._proofs]
-
-    def with_stored_labels(self, table: pd.DataFrame) -> pd.DataFrame:
-        """A table of runs in which those that had their limit as a parameter have it in their label, as in `runs`."""
-        runs = self.study.runs
-        stored = runs[runs["algorithm"] != self.study.labels].set_index("run_id")["algorithm"]
-        is_stored = table["run_id"].isin(stored.index)
-        return (
-            table.assign(algorithm=table["algorithm"].mask(is_stored, table["run_id"][is_stored].map(stored)))
-            if len(stored)
-            else table
-        )
 
     def gaps(self) -> pd.DataFrame:
         """A row for each run and reference diameter, with its gap."""
@@ -204,7 +191,7 @@ class Measurements:
         """For each of these runs, the moments of its trace, and its least cost by then within each diameter."""
         require_clock(along)
         traces, starts = self._traces
-        moments, diameter, cost = (traces[name].to_numpy() for name in (along, "diameter", "cost"))
+        moments, diameter, cost = (traces[name].to_numpy() for name in (along, "hops", "cost"))
         for run in self._stored_places[members]:
             steps = starts[run] + np.argsort(moments[starts[run] : starts[run + 1]], kind="stable")
             costs = np.where(diameter[steps, None] <= diameters, cost[steps, None], np.inf)
@@ -219,19 +206,17 @@ class Measurements:
     def _traces(self) -> tuple[pd.DataFrame, IntArray]:
         """Sorted by stored run, with where each run's rows start."""
         runs = self.study.runs
-        traces = self.study.points("traces", run_ids=runs["run_id"][runs["status"] != Status.ERROR])
+        traces = self.study.rows(
+            "traces", ["run_id", *(STEP.names or ())], runs["run_id"][runs["status"] != Status.ERROR]
+        )
         owner = pd.Index(runs["run_id"]).get_indexer(traces.pop("run_id"))
         order = np.argsort(owner, kind="stable")
         return traces.iloc[order], np.searchsorted(owner[order], np.arange(len(runs) + 1))
 
-    def problem_of(self, run: int) -> ProblemKey:
-        """The problem of the run at a place in `runs`."""
-        limit = self.runs["bound"].iloc[run]
-        return ProblemKey(self.runs["graph_hash"].iloc[run], None if pd.isna(limit) else int(limit))
-
     def reference_of(self, run: int) -> Reference:
         """The reference of the problem of the run at a place in `runs`."""
-        instance, max_diameter = self.runs["instance"].iloc[run], self.problem_of(run).max_diameter
+        instance, limit = self.runs["instance"].iloc[run], self.runs["bound"].iloc[run]
+        max_diameter = None if pd.isna(limit) else int(limit)
         entrants = self._entrants[instance, -1] | self._entrants[instance, -1 if max_diameter is None else max_diameter]
         whole = replace(self.references[instance], is_alone=len(entrants) < 2)
         if max_diameter is None:

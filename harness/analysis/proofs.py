@@ -8,11 +8,26 @@ import pandas as pd
 
 from algorithms.front import step_gaps
 from harness.runs.status import Status
-from harness.study.proofs import PROVER, ProofRecord, proof_folder
+from harness.runs.variant import PROVER
+from harness.study.proofs import ProofRecord, proof_folder
+from harness.study.schema import limit_of
 from harness.study.stored import StoredStudy
 from instances.arrays import FloatArray
 
-_COLUMNS = ["instance", "diameter_limit", "result", "cost", "trees", "proven", "certified", "gap", "seconds", "run_id"]
+_COLUMNS = [
+    "problem",
+    "instance",
+    "diameter_limit",
+    "hop_limit",
+    "result",
+    "cost",
+    "trees",
+    "proven",
+    "certified",
+    "gap",
+    "seconds",
+    "run_id",
+]
 
 
 class Certified(NamedTuple):
@@ -31,22 +46,23 @@ def certified_by(study: StoredStudy, run: Any, points: FloatArray) -> Certified:
     if not record or vertices.empty or not record.is_intact(folder, int(vertices.iloc[0])):
         return Certified(False, False, np.empty((0, 2)))
     bounds = points[np.isin(points[:, 0], record.certified_diameters)]
-    if record.certified and pd.notna(run["diameter_limit"]):
-        bounds[:, 0] = run["diameter_limit"]
-    return Certified(record.certified, record.certified and pd.isna(run["diameter_limit"]), bounds)
+    limit = limit_of(run)
+    if record.certified and limit is not None:
+        bounds[:, 0] = limit
+    return Certified(record.certified, record.certified and limit is None, bounds)
 
 
 def proof_table(study: StoredStudy) -> pd.DataFrame:
     """A row for each run of `prove`. `gap` is the most by which its front may be above the optimum, in percent."""
     runs = study.runs[study.runs["target"] == PROVER]
-    rows = study.points("fronts", ["run_id", "diameter", "cost", "proven"], runs["run_id"]) if len(runs) else runs
+    rows = study.rows("fronts", ["run_id", "hops", "cost", "proven"], runs["run_id"]) if len(runs) else runs
     table = [_row(study, run, rows[rows["run_id"] == run["run_id"]]) for run in runs.to_dict("records")]
-    return pd.DataFrame(table, columns=_COLUMNS).astype({"diameter_limit": "Int64"})
+    return pd.DataFrame(table, columns=_COLUMNS).astype({"diameter_limit": "Int64", "hop_limit": "Int64"})
 
 
 def _row(study: StoredStudy, run: Any, front: pd.DataFrame) -> tuple[Any, ...]:
-    points = front.sort_values("diameter")[["diameter", "cost"]].to_numpy(float)
-    limit = None if pd.isna(run["diameter_limit"]) else max(0, int(run["diameter_limit"]))
+    points = front.sort_values("hops")[["hops", "cost"]].to_numpy(float)
+    limit = limit_of(run)
     certified = certified_by(study, run, points)
     lower = [] if run["lower_bounds"] is None else list(run["lower_bounds"])
     lower = lower or [0.0]
@@ -56,8 +72,7 @@ def _row(study: StoredStudy, run: Any, front: pd.DataFrame) -> tuple[Any, ...]:
         run["status"], run["status"]
     )
     return (
-        run["instance"],
-        limit,
+        *(run[name] for name in _COLUMNS[:4]),
         "certified" if certified.complete else result,
         points[0, 1] if limit is not None and len(points) else np.nan,
         len(points),

@@ -11,6 +11,7 @@ from harness.analysis.fronts import non_dominated
 from harness.runs.status import Status
 from harness.runs.variant import is_ours
 from harness.study.reader import read_graphs, read_table
+from harness.study.schema import limits_of
 from instances import InputError
 from instances.arrays import FloatArray
 from instances.best_known import COLUMNS
@@ -31,11 +32,11 @@ def merge_records(earlier: pd.DataFrame, studies: Sequence[Path]) -> pd.DataFram
 
 def _candidates(study: Path) -> pd.DataFrame:
     """A plug-in's trees set records, and its bounds do not."""
-    runs = read_table(study, "runs", ["run_id", "graph_hash", "status", "diameter_limit", "target", "code"])
-    runs = runs[runs["status"] != Status.ERROR]  # such a run may have failed by claiming too much
+    runs = read_table(study, "runs", ["run_id", "graph_hash", "target", "code"])
     runs["ours"] = np.array(list(map(is_ours, runs["target"].fillna(""), runs["code"])), bool)
-    runs["whole_front"] = (runs["status"] == Status.OPTIMAL) & runs["diameter_limit"].isna() & runs["ours"]
     rows = read_table(study, "fronts").merge(runs, on="run_id")
+    rows = rows[rows["status"] != Status.ERROR].copy()  # such a run may have failed by claiming too much
+    rows["whole_front"] = (rows["status"] == Status.OPTIMAL) & limits_of(rows).isna() & rows["ours"]
     rows["diameter"] = rows["hops"]  # a table of records has only the second objective
     rows = rows.assign(
         lower_bound=rows["lower_bound"].where(rows["ours"]), claimant="run " + rows["run_id"] + f" of {study}"

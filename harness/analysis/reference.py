@@ -10,7 +10,6 @@ from harness.analysis.fronts import non_dominated
 from harness.analysis.proofs import Certified
 from instances.arrays import BoolArray, FloatArray
 from instances.best_known import best_known_front
-from instances.problem import ProblemKey
 from instances.tolerance import Tolerance
 
 
@@ -91,7 +90,7 @@ class Reference:
 
 
 def reference_front(
-    problem: ProblemKey,
+    graph_hash: str,
     found: FloatArray,
     tolerance: Tolerance,
     *,
@@ -104,7 +103,7 @@ def reference_front(
     `proven` says that one run proved the whole front. `bounds` are the lower bounds that are believed, and `proofs`
     what the runs of `prove` have certified.
     """
-    points, known = non_dominated(found), best_known_front(problem)
+    points, known = non_dominated(found), best_known_front(graph_hash)
     kind, records = "best of this study", np.empty((0, 3))
     if known is not None:
         table = known[["diameter", "cost"]].to_numpy(float)

@@ -10,10 +10,10 @@ from algorithms.encodings.properties import sample_properties
 from algorithms.evolutionary import Nsga2
 from algorithms.kernels.least_diameter import least_diameter_tree
 from algorithms.kernels.spanning import minimum_spanning_tree
-from algorithms.parameters import require_count
 from harness.config.composer import hydra_session
 from harness.config.multirun import compose_variant
 from instances import InputError, load_instance
+from instances.parameters import require_count
 
 
 def measure_encoding(

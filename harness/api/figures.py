@@ -12,12 +12,9 @@ from harness.analysis.measurements import Measurements
 from harness.report.figures.canvas import Canvas
 from harness.report.figures.instance_runs import InstanceRuns
 from harness.report.figures.kinds import ACROSS_INSTANCES, OF_ONE_INSTANCE
-from harness.runs.variant import without_limit
 from harness.study.selection import as_list
 from instances import InputError
 from instances.phrases import first_few
-
-_NAMING_CHOICES = ("algorithm", "first", "second")
 
 
 class FigureRequest(NamedTuple):
@@ -39,7 +36,7 @@ def draw(canvas: Canvas, measurements: Measurements, comparisons: list[Compariso
     known = comparison.runs["algorithm"].unique().tolist()
     algorithms = None
     if request.algorithms is not None:
-        algorithms = [_chosen("algorithms", without_limit(name), known) for name in as_list(request.algorithms) or [""]]
+        algorithms = [_chosen("algorithms", name, known) for name in as_list(request.algorithms) or [""]]
     if request.kind in ACROSS_INSTANCES:
         runs = comparison.runs
         runs = runs if request.instance is None else runs[runs["instance"] == request.instance]
@@ -51,11 +48,8 @@ def draw(canvas: Canvas, measurements: Measurements, comparisons: list[Compariso
     if unknown:
         name = unknown[0]
         raise InputError(f'the figure {request.kind} has no choice "{name}". It has: {", ".join(own) or "none"}.')
-    labels = {
-        key: without_limit(str(value)) for key, value in request.choices.items() if key in _NAMING_CHOICES and value
-    }
     with canvas.style():
-        return function(canvas, *subject, **request.choices | labels)
+        return function(canvas, *subject, **request.choices)
 
 
 def _comparison(comparisons: list[Comparison], request: FigureRequest) -> Comparison:

@@ -18,5 +18,5 @@ def prove(*overrides: str, config_dir: str | os.PathLike[str] | None = None, **k
     with hydra_session(config_dir) as composer:
         requests = read_requests(composer, overrides, values)
     ended = list(run_proofs(requests, described("prove", overrides, keys, values)))
-    studies = [settings.study for settings, _ in ended if not settings.dry_run]
+    studies = [proofs.settings.study for proofs in ended if not proofs.settings.dry_run]
     return load(*studies) if studies else None

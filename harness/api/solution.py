@@ -1,5 +1,6 @@
 """Solving one graph from Python."""
 
+import json
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -9,26 +10,24 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from algorithms import Algorithm
-from algorithms.parameters import require_choice
 from harness.api.display import as_html
-from harness.config.groups import the_limit
-from harness.config.keys import CONF
 from harness.runs.execution import INTERRUPTED
 from harness.runs.result import Result
 from harness.runs.run import budget_or_default
 from harness.runs.status import FAILED
-from harness.runs.variant import Variant
 from harness.study.rows import result_tables
 from harness.workflows.solve import map_files
 from harness.workflows.solve.choice import Choice
 from harness.workflows.solve.one_run import Solver, variant_of
 from harness.workflows.solve.own_network import OwnNetwork, changes
+from harness.workflows.solve.request import answer, load_network
 from harness.workflows.solve.scoring import Scorecard, score_network
-from harness.workflows.solve.task import RuledNetwork, answer
 from harness.workflows.solve.trees import LinkSchedule, tree_edges
 from instances import Graph, InputError
 from instances.advice import advising
 from instances.options import ReadOptions
+from instances.parameters import require_choice
+from instances.problem import Problem
 from instances.rules.options import RULE_NAMES, RuleOptions, as_links
 
 if TYPE_CHECKING:
@@ -37,7 +36,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _CHOICES = ("budget", "within", "pick")
-_OF_THE_PROBLEM = (*RULE_NAMES, *_CHOICES, "hops", "start")
+_OF_THE_PROBLEM = (*RULE_NAMES, *_CHOICES, "diameter", "hops", "start")
 
 
 @dataclass(frozen=True)
@@ -136,20 +135,27 @@ def solve(
     """Solve one graph, as `treefront solve` does.
 
     `graph` is anything that `instances.load_instance` takes with the options `read`. `algorithm` is a name or an
-    object. The keywords `root`, `hops`, `keep`, `existing`, `forbid`, `max_link` and `unreachable` state the problem,
-    and `budget`, `within`, `pick` and `start` choose one tree. Links may be a file, a DataFrame or pairs. Other
-    keywords, such as `diameter`, are the algorithm's parameters, and so is any of those that it has itself. A run that
-    fails raises RuntimeError, with the algorithm's own exception as its cause.
+    object. The keywords `diameter`, `root`, `hops`, `keep`, `existing`, `forbid`, `max_link` and `unreachable` state
+    the problem, and `budget`, `within`, `pick` and `start` choose one tree. Links may be a file, a DataFrame or pairs.
+    Other keywords are the algorithm's parameters. A run that fails raises RuntimeError, with the algorithm's own
+    exception as its cause.
     """
     budget = budget_or_default(time_limit, max_generations, max_evaluations)
     folder, errors = None if config_dir is None else Path(config_dir), list[BaseException]()
-    variant, asked = _variant_and_problem(algorithm, params, folder)
+    asked = {name: params.pop(name) for name in _OF_THE_PROBLEM if name in params}
+    variant = variant_of(algorithm, params, folder)
+    both = sorted(asked.keys() & json.loads(variant.params))
+    if both:
+        raise InputError(
+            f"{both[0]} is a keyword of solve, and also a parameter of {variant.name}. Rename that parameter, or leave "
+            "the keyword out and set the parameter in the algorithm's object or config."
+        )
     rules, choice = ({name: asked.get(name) for name in names} for names in (RULE_NAMES, _CHOICES))
     own = None if asked.get("start") is None else as_links("start", asked["start"])
-    network = RuledNetwork.load(graph, ReadOptions(**(read or {})), RuleOptions(**rules), own)
-    the_limit(params.get("diameter"), asked.get("hops"), network.graph.root is not None)
-    solver = Solver(loaded := network.graph, variant, seed, workers, on_error=errors.append)
-    result, _, start = answer(network, solver, budget, asked.get("hops"), Choice(**choice), own)
+    loaded = load_network(graph, ReadOptions(**(read or {})), RuleOptions(**rules), own)
+    problem = variant.problem(loaded, asked.get("diameter"), asked.get("hops"))
+    solver = Solver(variant, seed, workers, on_error=errors.append)
+    result, _, start = answer(problem, solver, budget, Choice(**choice), own)
     if result.outcome.error == INTERRUPTED:
         raise KeyboardInterrupt
     if result.outcome.status in FAILED:
@@ -174,22 +180,5 @@ def score(
 ) -> Scorecard:
     """Measure the links in `tree`, as `treefront score` does. The other keywords are the roots and rules of `solve`."""
     links = as_links("tree", tree)
-    network = RuledNetwork.load(graph, ReadOptions(**(read or {})), RuleOptions(**rules), links)
-    return score_network(network, links, diameter, hops, time_limit, seed)
-
-
-def _variant_and_problem(
-    algorithm: Any, keywords: dict[str, Any], folder: Path | None
-) -> tuple[Variant, dict[str, Any]]:
-    """A plug-in may have had a parameter called root, say, before the problem had."""
-    asked = {name: keywords[name] for name in _OF_THE_PROBLEM if name in keywords}
-    is_ours = isinstance(algorithm, str) and (CONF / "algorithm" / f"{algorithm}.yaml").is_file()
-    if asked and not is_ours:
-        try:
-            own = variant_of(algorithm, {name: keywords[name] for name in keywords.keys() - asked}, folder).config()
-        except InputError as error:
-            if "needs a value" not in str(error):
-                raise
-            own = asked
-        asked = {name: value for name, value in asked.items() if name not in own}
-    return variant_of(algorithm, {name: keywords[name] for name in keywords if name not in asked}, folder), asked
+    loaded = load_network(graph, ReadOptions(**(read or {})), RuleOptions(**rules), links)
+    return score_network(Problem(loaded, diameter, hops), links, time_limit, seed)

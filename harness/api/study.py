@@ -48,13 +48,10 @@ class Study(StoredStudy):
         return f"Study({', '.join(map(str, self.paths))}: {len(self.runs):,} runs)"
 
     def _repr_html_(self) -> str:
-        runs = self.runs.assign(algorithm=self.labels, failed=self.runs["status"].isin(FAILED))
+        runs = self.runs.assign(failed=self.runs["status"].isin(FAILED))
         summary = runs.groupby(["algorithm", "budget"], as_index=False).agg(
             instances=("instance", "nunique"),
-            diameters=(
-                "diameter_limit",
-                lambda limits: ", ".join(f"{each:.0f}" for each in sorted(limits.dropna().unique())) or "all",
-            ),
+            problems=("problem", "nunique"),
             seeds=("seed", "nunique"),
             runs=("run_id", "size"),
             failed=("failed", "sum"),
@@ -74,11 +71,11 @@ class Study(StoredStudy):
 
     def indicators(self) -> pd.DataFrame:
         """A row of indicators for each run, except those of `prove`."""
-        return self._measurements.with_stored_labels(self._indicators).reset_index(drop=True)
+        return self._indicators.reset_index(drop=True)
 
     def gaps(self) -> pd.DataFrame:
         """A row for each run and reference diameter: its cost over the reference's, in percent."""
-        return self.with_hops(self._measurements.with_stored_labels(self._measurements.gaps()))
+        return self.with_hops(self._measurements.gaps())
 
     def over_time(
         self,
@@ -92,7 +89,7 @@ class Study(StoredStudy):
         `lag` is 0 where the row is exactly that of a run stopped then. Otherwise it may be that much older.
         """
         names = [indicators] if isinstance(indicators, str) else indicators
-        return self._measurements.with_stored_labels(self._measurements.over_time(names, along, at))
+        return self._measurements.over_time(names, along, at)
 
     def references(self) -> pd.DataFrame:
         """A row for each instance: how far its reference front is proven or certified, and the scaling."""
@@ -104,7 +101,7 @@ class Study(StoredStudy):
 
     def records(self) -> pd.DataFrame:
         """The trees that beat a best known value."""
-        return self.with_hops(self._measurements.with_stored_labels(tables.record_table(self._measurements)))
+        return self.with_hops(tables.record_table(self._measurements))
 
     def ranking(self, indicator: str = "hypervolume") -> pd.DataFrame:
         """A row for each budget and algorithm, with its mean rank and its mean indicator, the best first."""

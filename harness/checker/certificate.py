@@ -11,7 +11,6 @@ import pyarrow as pa
 
 from harness.checker.network import Rejected
 from instances.arrays import BoolArray, IntArray
-from instances.problem import ProblemKey
 
 FORMATS = (1, 2, 3)  # format 2 adds the offset, and format 3 hops and the premium
 MOST_BOUND, MOST_POTENTIAL = 2**46, 2**48
@@ -38,11 +37,6 @@ class Claim(NamedTuple):
     def depths(self) -> int:
         """The number of depths at which a vertex can lie."""
         return (self.diameter if self.rooted else self.diameter // 2) + 1
-
-    @property
-    def problem_key(self) -> ProblemKey:
-        """The problem for which it gives a lower bound."""
-        return ProblemKey(self.graph, self.diameter)
 
     def lower(self, edges: int, whole_costs: bool) -> Fraction:
         """The bound in the graph's own costs, for trees with so many edges that have had the offset taken off."""

@@ -28,7 +28,6 @@ from harness.checker.certificate import (
 from harness.checker.network import Network, Rejected
 from instances.arrays import BoolArray, FloatArray, IntArray
 from instances.compiling.cache import cached
-from instances.problem import ProblemKey
 
 _NEVER = 2**49  # what it costs to enter a vertex that has no arc
 _MOST_PENDING_ARCS = 2 * 10**8
@@ -44,7 +43,7 @@ class ProofNode(NamedTuple):
 def check(network: Network, file: BinaryIO, most_steps: int | None = None) -> Claim:
     """Check a certificate, and return its claim. Raises `Rejected` if the claim is not shown."""
     claim = read_claim(file)
-    if claim.problem_key != ProblemKey(network.hash, claim.diameter) or claim.rooted != (network.root is not None):
+    if claim.graph != network.hash or claim.rooted != (network.root is not None):
         raise Rejected("it is for another graph, or for other roots or rules")
     n, depths = network.n, claim.depths
     if claim.diameter >= n:

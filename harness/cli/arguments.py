@@ -12,7 +12,6 @@ from instances.rules.options import RuleOptions
 
 if TYPE_CHECKING:
     from harness.api.study import Study
-    from harness.workflows.solve.task import RuledNetwork
 
 
 class Parser(argparse.ArgumentParser):
@@ -80,14 +79,14 @@ def add_problem(parser: Parser) -> None:
         add(f"--{option.name.replace('_', '-')}", **option.metadata)
 
 
-def load_network(options: argparse.Namespace, own: str | None) -> "RuledNetwork":
+def load_ruled(options: argparse.Namespace, own: str | None) -> Graph:
     """Load the graph that the arguments name, apply their rules, and say how it was read. `own` is the user's tree."""
-    from harness.workflows.solve.task import RuledNetwork
+    from harness.workflows.solve.request import load_network
 
     reading, rules = (
         {each.name: getattr(options, each.name) for each in fields(kind)} for kind in (ReadOptions, RuleOptions)
     )
-    return RuledNetwork.load(options.instance, ReadOptions(**reading), RuleOptions(**rules), own)
+    return load_network(options.instance, ReadOptions(**reading), RuleOptions(**rules), own)
 
 
 def _limits(text: str) -> list[int]:
@@ -104,7 +103,7 @@ def load_studies(options: argparse.Namespace) -> "Study":
     wanted = {key: getattr(options, key) for key in ("algorithm", "instance", "budget") if getattr(options, key)}
     wanted |= {"diameter": [limit for each in options.diameter for limit in each]} if options.diameter else {}
     study = study.select(**wanted) if wanted else study
-    known = {*study.labels, *study.runs["instance"], *study.published["algorithm"]}
+    known = {*study.runs["algorithm"], *study.runs["instance"], *study.published["algorithm"]}
     return study.rename(dict(_old_and_new(text, known) for text in options.rename))
 
 

@@ -12,13 +12,24 @@ from harness.analysis.fairness import timing_warnings
 from harness.analysis.indicators import NO_GAP, comparable_gap
 from harness.analysis.measurements import RUN_KEY, Measurements
 from harness.ordering import natural_order
-from harness.runs.status import Status
 from harness.study.stored import StoredStudy
 from harness.terminal import print_table, say
 from harness.workflows.sweep.plan import Plan
 
-_READ = [*RUN_KEY, "seeded", "status", "graph_hash", "diameter_limit", "lower_bounds", "sweep", "details"]
-_VARIANT = ["algorithm_name", "params", "target", "code"]
+_READ = [
+    *RUN_KEY,
+    "seeded",
+    "status",
+    "graph_hash",
+    "problem",
+    "diameter_limit",
+    "hop_limit",
+    "proven",
+    "lower_bounds",
+    "sweep",
+    "details",
+]
+_VARIANT = ["algorithm_name", "params", "target", "code", "version"]
 _TIMING = ["time_limit", "wall_seconds", "cpu_seconds", "cpu_model"]
 _OF_FRONTS = ["Q", "S", "H", "hypervolume"]
 _MEDIANS = {"Q": "g", "S": ".3f", "H": ".3f", "hypervolume": ".4f", "cost": ".8g", "gap": ".3f", "wall_seconds": ".2f"}
@@ -29,12 +40,12 @@ def print_closing_table(path: Path, plan: Plan) -> None:
     study = StoredStudy([path], _READ + _VARIANT + _TIMING)
     for warning in timing_warnings(study.runs):
         say(f"warning: {warning}")
-    measurements = Measurements(study.with_graphs(plan.graphs.keys()))
+    measurements = Measurements(study.with_graphs([graph.content_hash for graph in plan.graphs]))
     runs = measurements.indicators(["hypervolume", "gap", "reached"])
     for note in (*claim_notes(measurements.runs), *code_notes(measurements.runs)):
         say(f"warning: {note}")
     runs = runs.assign(
-        runs=1, proven=(runs["status"] == Status.OPTIMAL) & measurements.runs["believed"], gap=comparable_gap(runs)
+        runs=1, proven=measurements.runs["proven"] & measurements.runs["believed"], gap=comparable_gap(runs)
     )
     costs = measurements.fronts.costs_within(np.array([np.inf]))[runs.index, 0]
     cells = runs.assign(cost=np.where(runs["bound"].notna(), costs, np.nan)).groupby(

@@ -13,10 +13,10 @@ def main(arguments: list[str]) -> int:
     parser.add_argument("--workers", type=int, metavar="N", help="processes; default: one for each core, up to 8")
     options = parser.parse_args(arguments)
 
-    from algorithms.parameters import require_count
     from harness.compiling.helpers import compiled_by_exit, uncompiled
     from harness.compiling.signatures import all_kernels, builds
     from harness.pool.cluster.cpus import usable_cpus
+    from instances.parameters import require_count
 
     require_count("--workers", cores := usable_cpus() if options.workers is None else options.workers)
     started, missing = time.monotonic(), uncompiled(all_kernels())

@@ -39,34 +39,33 @@ def main(arguments: list[str]) -> int:
     if options.purge:
         _purge(options)
     elif options.undo is not None:
-        _describe(undo(options.study, options.undo), "Put back", "is now")
+        _describe(undo(options.study, options.undo), "Put back")
     elif options.yes:
-        _describe(done := drop(options.study, wanted), "Dropped", "is now")
+        _describe(done := drop(options.study, wanted), "Dropped")
         say(f"To undo it: treefront drop {shlex.quote(str(options.study))} --undo {done.number}", result=True)
     else:
-        _describe(plan_drop(options.study, wanted), "Would drop", "would become")
+        _describe(plan_drop(options.study, wanted), "Would drop")
         say("Nothing has been changed. Add --yes to drop them.", result=True)
     return 0
 
 
-def _describe(drop: "Drop", verb: str, becomes: str) -> None:
+def _describe(drop: "Drop", verb: str) -> None:
     groups = drop.runs.groupby(["algorithm", "code", "budget", "status"])["instance"].agg(["nunique", "size"])
     rows = [[*key, f"{instances:,}", f"{runs:,}"] for key, instances, runs in groups.itertuples()]
     if rows:
         print_table([*groups.index.names, "instances", "runs"], rows, text_columns=4, spaced=True)
     published = f" and {len(drop.published):,} published costs" if len(drop.published) else ""
     say(f"{verb} {len(drop.runs):,} runs{published}.", result=True)
-    for old, new in drop.relabelled[["old", "new"]].drop_duplicates().itertuples(index=False):
-        say(f"{old} {becomes} {new}.", result=True)
 
 
 def _purge(options: argparse.Namespace) -> None:
+    from harness.study.contents import undoable_drops
     from harness.study.reader import read_table
     from harness.study.schema import check_format
-    from harness.workflows.drop import purge, undoable
+    from harness.workflows.drop import purge
 
     check_format(options.study)
-    folders = undoable(options.study)
+    folders = undoable_drops(options.study)
     what = f"{len(folders):,} drops with {sum(len(read_table(each, 'runs', ['run_id'])) for each in folders):,} runs"
     if options.yes:
         purge(options.study)

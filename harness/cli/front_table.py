@@ -9,9 +9,8 @@ from harness.runs.result import Result
 from harness.runs.status import FAILED, Status
 from harness.runs.variant import is_ours
 from harness.terminal import print_table, say
-from harness.workflows.solve.task import Answer
+from harness.workflows.solve.request import Answer
 from instances import Graph
-from instances.problem import described_limit
 from instances.tolerance import PROOF_TOLERANCE, Tolerance
 
 _LEAST_ROWS = 12
@@ -70,7 +69,7 @@ def print_front(graph: Graph, result: Result, *, every_point: bool = True) -> No
     had_choice = not graph.is_tree or graph.n < 3
     rows = [
         [
-            str(point.diameter),
+            str(point.hops),
             format(point.cost, decimals),
             *(
                 [_excess(point.cost, least), _certainty(point, weakest_shown, ours)]
@@ -88,15 +87,13 @@ def print_front(graph: Graph, result: Result, *, every_point: bool = True) -> No
     if gain := _late_gain(result):
         say(f"More time would help: the second half of the run still lowered a cost by {gain:.1%}.", result=True)
     if outcome.status == Status.OPTIMAL and had_choice:
-        word, limit = "proven" if ours else "claimed by the algorithm", outcome.diameter_limit
+        word, limit = "proven" if ours else "claimed by the algorithm", run.problem.limit
         say(
             f"This is the whole front, {word}."
             if limit is None
             else f"{word.capitalize()} for {graph.objective} ≤ {limit}.",
             result=True,
         )
-    elif outcome.diameter_limit is not None and outcome.front[0].proven:
-        say(f"A longer tree within {described_limit(graph, outcome.diameter_limit)} may still be cheaper.", result=True)
     if outcome.status == Status.OK and had_choice and ours and run.variant.name == "anneal_bounds":
         advice = "" if graph.has_candidate_links else " More time narrows them, and --algorithm exact can close them."
         say(f"Each gap is a guarantee.{advice}", result=True)
@@ -139,10 +136,7 @@ def _late_gain(result: Result) -> float:
     if outcome.status != Status.OK or not limit or (outcome.wall_seconds or 0) < 0.8 * limit:
         return 0.0
     early = outcome.trace[outcome.trace["seconds"] <= limit / 2]
-    before = [
-        (point.cost, early["cost"][early["diameter"] <= point.diameter].min(initial=math.inf))
-        for point in outcome.front
-    ]
+    before = [(point.cost, early["cost"][early["hops"] <= point.hops].min(initial=math.inf)) for point in outcome.front]
     gain = max((1 - cost / earlier for cost, earlier in before if 0 < earlier < math.inf), default=0.0)
     return gain if gain >= _GAIN_WORTH_TELLING else 0.0
 

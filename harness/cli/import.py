@@ -3,10 +3,10 @@
 import shlex
 from pathlib import Path
 
-from algorithms.parameters import require_positive
 from harness.cli.arguments import Parser
 from harness.terminal import say
 from instances.options import ReadOptions
+from instances.parameters import require_positive
 
 
 def main(arguments: list[str]) -> int:

@@ -6,15 +6,12 @@ so many more seconds. Repeat a command to go on where it stopped.
 """
 
 import shlex
-from typing import TYPE_CHECKING
+from pathlib import Path
 
 from harness.cli.arguments import Parser
 from harness.runs.status import FAILED
 from harness.terminal import print_table, say
 from instances.process import collector_paused
-
-if TYPE_CHECKING:
-    from harness.workflows.prove.plan import ProofPlan
 
 
 def main(arguments: list[str]) -> int:
@@ -31,24 +28,23 @@ def main(arguments: list[str]) -> int:
     with hydra_session(options.config_dir) as composer:
         requests = read_requests(composer, options.overrides, {})
     failed = False
-    for settings, plan in run_proofs(requests, shlex.join(["treefront", "prove", *arguments])):
-        if settings.dry_run:
-            print_table(
-                ["instance", "run"], [[run.instance, run.variant.label] for run in plan.missing], text_columns=2
-            )
+    for proofs in run_proofs(requests, shlex.join(["treefront", "prove", *arguments])):
+        if proofs.settings.dry_run:
+            print_table(["problem"], [[run.problem.name] for run in proofs.missing], text_columns=1)
         else:
-            failed |= _print_proofs(plan)
-        say(f"Study: {settings.study}", result=True)
+            failed |= _print_proofs(proofs.settings.study, [run.id for run in proofs.runs])
+        say(f"Study: {proofs.settings.study}", result=True)
     return 1 if failed else 0
 
 
-def _print_proofs(plan: "ProofPlan") -> bool:
+def _print_proofs(path: Path, run_ids: list[str]) -> bool:
     """Returns whether any failed."""
     from harness.analysis.proofs import proof_table
     from harness.report.proof_summary import proof_summary
     from harness.study.stored import StoredStudy
 
-    data = proof_table(study := StoredStudy([plan.study])).set_index("run_id").loc[[run.id for run in plan.runs]]
+    study = StoredStudy([path])
+    data = proof_table(study).set_index("run_id").loc[run_ids]
     table = proof_summary(data, study.objective(data["instance"]))
     print_table(
         table.header,
@@ -58,5 +54,5 @@ def _print_proofs(plan: "ProofPlan") -> bool:
     )
     if (data["result"] != "certified").any():
         say("Repeat the command to go on with those that are not certified.", result=True)
-    say(f"To check the certificates: treefront verify {shlex.quote(str(plan.study))} --certificates", result=True)
+    say(f"To check the certificates: treefront verify {shlex.quote(str(path))} --certificates", result=True)
     return bool(data["result"].isin(FAILED).any())

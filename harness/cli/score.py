@@ -2,7 +2,7 @@
 
 import math
 
-from harness.cli.arguments import Parser, add_problem, load_network
+from harness.cli.arguments import Parser, add_problem, load_ruled
 from harness.terminal import say
 
 
@@ -17,10 +17,10 @@ def main(arguments: list[str]) -> int:
     options = parser.parse_args(arguments)
 
     from harness.workflows.solve.scoring import score_network
-    from instances.problem import described_limit
+    from instances.problem import Problem, described_limit
 
-    graph = (network := load_network(options, options.tree)).graph
-    card = score_network(network, options.tree, options.diameter, options.hops, options.time_limit, options.seed)
+    graph = load_ruled(options, options.tree)
+    card = score_network(Problem(graph, options.diameter, options.hops), options.tree, options.time_limit, options.seed)
     unit = f" {graph.cost_unit}" if graph.cost_unit else ""
     facts = {
         "cost": "unknown" if math.isnan(card.cost) else f"{card.cost:.10g}{unit}",

@@ -5,8 +5,8 @@ from pathlib import Path
 from harness.cli.arguments import Parser
 from harness.terminal import print_table, say, say_lines
 
-_SHOWN = "run_id instance algorithm seed budget diameter_limit status error wall_seconds evaluations generations"
-_PROVENANCE = "params details target code host started"
+_SHOWN = "run_id problem algorithm seed budget status error wall_seconds evaluations generations"
+_PROVENANCE = "params details target version code host started"
 
 
 def main(arguments: list[str]) -> int:
@@ -47,7 +47,7 @@ def _list_failures(study: Path) -> None:
     from harness.study.schema import check_format
 
     check_format(study)
-    runs = read_table(study, "runs", columns := ["run_id", "algorithm", "instance", "seed", "status", "error"])
+    runs = read_table(study, "runs", columns := ["run_id", "algorithm", "problem", "seed", "status", "error"])
     failed = runs[runs["status"].isin(FAILED)]
     if len(failed):
         print_table(columns, failed.fillna("").astype(str).to_numpy().tolist(), text_columns=len(columns))

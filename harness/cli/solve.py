@@ -3,7 +3,7 @@
 import sys
 from pathlib import Path
 
-from harness.cli.arguments import Parser, add_problem, algorithm_params, load_network
+from harness.cli.arguments import Parser, add_problem, algorithm_params, load_ruled
 from harness.runs.status import FAILED
 from harness.terminal import say, say_lines
 from instances import InputError
@@ -17,12 +17,11 @@ def main(arguments: list[str]) -> int:
 
     from harness.cli.front_table import print_answer
     from harness.cli.solve_progress import shown_progress
-    from harness.config.groups import the_limit
     from harness.runs.execution import INTERRUPTED
     from harness.runs.run import budget_or_default
     from harness.workflows.solve.choice import Choice
     from harness.workflows.solve.one_run import Solver, variant_of
-    from harness.workflows.solve.task import answer
+    from harness.workflows.solve.request import answer
 
     budget = budget_or_default(options.time_limit, options.max_generations, options.max_evaluations)
     choice = Choice(options.budget, options.within, options.pick)
@@ -31,16 +30,15 @@ def main(arguments: list[str]) -> int:
         from harness.cli.solve_files import SolveFiles
 
         files = SolveFiles(options)
-    params = algorithm_params(options) | ({} if options.diameter is None else {"diameter": options.diameter})
-    graph = (network := load_network(options, options.start)).graph
-    the_limit(params.get("diameter"), options.hops, graph.root is not None)
+    params, graph = algorithm_params(options), load_ruled(options, options.start)
     if files:
         files.check_fit(graph)
     errors: list[BaseException] = []
     variant = variant_of(options.algorithm, params, options.config_dir)
-    with shown_progress(graph) as watcher:
-        solver = Solver(graph, variant, options.seed, options.workers, watcher, errors.append)
-        found = answer(network, solver, budget, options.hops, choice, options.start)
+    problem = variant.problem(graph, options.diameter, options.hops)
+    with shown_progress(problem) as watcher:
+        solver = Solver(variant, options.seed, options.workers, watcher, errors.append)
+        found = answer(problem, solver, budget, choice, options.start)
     print_answer(graph, found, every_point=options.all or not sys.stdout.isatty())
     result = found.result
     if files:

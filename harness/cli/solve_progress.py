@@ -11,21 +11,21 @@ from algorithms import Budget
 from harness.runs.clock import Clock
 from harness.runs.journal import Report, Reporter
 from harness.runs.recorder import Recorder
-from instances import Graph
+from instances.problem import Problem
 
 
 class _Watcher:
     """A `Reporter` that Rich draws from a thread of its own, so that the time moves between reports."""
 
-    def __init__(self, graph: Graph) -> None:
-        self._recorder = Recorder(graph, Budget(), Clock())
-        self._graph, self._last = graph, 0.0
+    def __init__(self, problem: Problem) -> None:
+        self._recorder = Recorder(problem, Budget(), Clock())
+        self._problem, self._last = problem, 0.0
         self._started, self._lock = time.monotonic(), threading.Lock()
 
     def append(self, report: Report) -> None:
         with self._lock:
             if report.seconds < self._last:  # the next of several runs has begun
-                self._recorder = Recorder(self._graph, Budget(), Clock())
+                self._recorder = Recorder(self._problem, Budget(), Clock())
             self._last = report.seconds
             self._recorder.apply(report)
         self._started = time.monotonic() - report.seconds  # the run's clock stands still while code is compiled
@@ -39,7 +39,7 @@ class _Watcher:
 
 
 @contextmanager
-def shown_progress(graph: Graph) -> Iterator[Reporter | None]:
+def shown_progress(problem: Problem) -> Iterator[Reporter | None]:
     """A context that shows a run's progress on a terminal. Yields the run's watcher, or None without a terminal."""
     if not sys.stderr.isatty():
         yield None
@@ -47,6 +47,6 @@ def shown_progress(graph: Graph) -> Iterator[Reporter | None]:
     from rich.console import Console
     from rich.live import Live
 
-    watcher = _Watcher(graph)
+    watcher = _Watcher(problem)
     with Live(watcher, console=Console(stderr=True, highlight=False), transient=True, refresh_per_second=4):
         yield watcher

@@ -11,7 +11,6 @@ from typing import Any
 
 from harness.cli.arguments import Parser
 from harness.config.composer import CONF, hydra_session
-from harness.runs.status import FAILED
 from harness.terminal import say
 
 _HYDRA_QUESTIONS = {"-h", "--help", "--hydra-help", "-c", "--cfg", "-i", "--info", "-sc", "--shell-completion"}
@@ -43,9 +42,9 @@ def main(arguments: list[str]) -> int:
         from harness.cli.closing_table import print_closing_table  # a dry run need not wait for the analysis
 
         print_closing_table(swept.settings.study, swept.plan)
-        if failed := sum(swept.statuses[status] for status in FAILED):
-            say(f"{failed:,} runs failed. They are stored with their cause, and the same command tries them again.")
-            say(f"To see one: {shlex.join(['treefront', 'show', str(swept.settings.study), str(swept.failed_run)])}")
+        if swept.failures:
+            say(f"{swept.failures:,} runs failed. They are stored with their cause. The same command tries them again.")
+            say(f"To see one: {shlex.join(['treefront', 'show', str(swept.settings.study), swept.failed_run])}")
             any_failed = True
         say(f"Study: {swept.settings.study}", result=True)
     return 1 if any_failed else 0

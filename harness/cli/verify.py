@@ -7,10 +7,10 @@ from fractions import Fraction
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from algorithms.parameters import require_count
 from harness.cli.arguments import Parser
 from harness.terminal import say
 from instances import Graph
+from instances.parameters import require_count
 from instances.phrases import counted, first_few
 from instances.problem import described_limit
 
@@ -54,7 +54,7 @@ def _check_certificates(study: Path, verified: "Verification", most_steps: int |
         row = each.run.row
         if isinstance(each, CheckedProof):
             used = f"{each.size / 1e6:,.1f} MB, {time.monotonic() - began:.1f} s"
-            shown = _sentence(verified.graphs[row["graph_hash"]], each.finding, row["diameter_limit"])
+            shown = _sentence(verified.graphs[row["graph_hash"]], each.finding, each.run.limit)
             if verified.graphs[row["graph_hash"]].has_candidate_links:
                 shown = f"nothing is proven for the sites; among their candidate links alone, {shown}"
             say(f"{row['instance']}: {shown} ({used}).", result=True)

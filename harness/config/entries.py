@@ -4,9 +4,9 @@ import importlib
 from typing import Any, NamedTuple
 
 from harness.config.composer import Composer
-from harness.config.shipped import config_names, read_config
 from harness.runs.algorithm_class import parameter_fields
 from harness.runs.plugins import Plugin
+from harness.runs.shipped import config_names, read_config
 from harness.runs.variant_maker import VariantMaker
 from instances import InputError
 

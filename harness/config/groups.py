@@ -6,21 +6,20 @@ from itertools import product
 from typing import Any, NamedTuple
 
 from algorithms import Budget
-from algorithms.parameters import require_count, require_positive
 from harness.config.keys import BUDGET_KEYS, ENTRY_KEYS
 from harness.runs.run import budget_or_default
 from instances import Graph, InputError
-from instances.advice import option
+from instances.parameters import require_positive
 from instances.rules.options import RULE_NAMES, RuleOptions
 
 
 class InstanceGroup(NamedTuple):
-    """An entry of the key `instance`, with its budgets and diameter limits."""
+    """An entry of the key `instance`, with its budgets, limits and rules."""
 
     instance: str | Graph  # a glob stands for several
     name: str | None  # in the study, in place of its own
     budgets: list[Budget]
-    limits: list[int | None]  # None for the whole front
+    limits: list[tuple[Any, Any]]  # on the diameter and on the hops
     rules: RuleOptions
 
 
@@ -45,28 +44,13 @@ def group_instances(
             _scaled(budget_or_default(*each), scale)
             for *each, scale in product(*(values[key] for key in BUDGET_KEYS), grid["time_scale"])
         ]
-        if len(own_limit := own_keys & entry.keys() & {"diameter", "hops"}) == 1:
+        own_limit = own_keys & entry.keys() & {"diameter", "hops"}
+        if len(own_limit) == 1:
             values |= {key: [None] for key in {"diameter", "hops"} - own_limit}
-        graph, name = entry["graph"], entry.get("name")
-        graph = graph if isinstance(graph, Graph) else str(graph)
-        has_roots = own_rules.root is not None or (isinstance(graph, Graph) and graph.root is not None)
-        limits = [the_limit(*pair, has_roots) for pair in product(values["diameter"], values["hops"])]
-        groups.append(InstanceGroup(graph, name and str(name), budgets, list(dict.fromkeys(limits)), own_rules))
+        graph = entry["graph"] if isinstance(entry["graph"], Graph) else str(entry["graph"])
+        limits, name = list(product(values["diameter"], values["hops"])), entry.get("name")
+        groups.append(InstanceGroup(graph, name and str(name), budgets, limits, own_rules))
     return groups
-
-
-def the_limit(diameter: Any, hops: Any, has_roots: bool) -> int | None:
-    """The limit on the second objective: on the hops if there are roots, and otherwise on the diameter."""
-    require_count("diameter", diameter, least=0, optional=True)
-    require_count("hops", hops, least=0, optional=True)
-    if diameter is not None and has_roots:
-        raise InputError(f"with roots the limit is on hops, and not on the diameter. Give {option('hops', diameter)}.")
-    if hops is not None and not has_roots:
-        raise InputError(
-            f"hops count from a root, and there is none. Name it with {option('root')}, or limit the links between "
-            f"any two sites with {option('diameter')}."
-        )
-    return hops if has_roots else diameter
 
 
 def _listed(key: str, value: Any) -> list[Any]:

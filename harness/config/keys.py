@@ -5,11 +5,10 @@ from typing import Any
 
 import yaml
 
-from harness.runs.provenance import ROOT
+from harness.runs.provenance import CONF
 from instances.errors import InputError, suggestion
 from instances.rules.options import RULE_NAMES
 
-CONF = ROOT / "conf"
 SECTIONS = ("ray", "read")
 BUDGET_KEYS = ("time_limit", "max_generations", "max_evaluations")
 # In a config, a list or a sweep stands for each value.

@@ -16,7 +16,7 @@ from omegaconf import OmegaConf
 
 from harness.config.composer import Composer, Composition
 from harness.config.entries import AlgorithmEntry
-from harness.config.jobs import Job, jobs_of
+from harness.config.jobs import Config, Job, jobs_of
 from harness.config.keys import SECTIONS, SETTING_KEYS, default_values, foreign_sweeper
 from harness.config.overrides import Choices, last_of_each, parse_override
 from harness.config.resolution import Resolution, is_read
@@ -43,13 +43,15 @@ def expand_multirun(
     arguments: Sequence[str],
     values: Mapping[str, list[Any]] | None = None,
     presets_left_out: Collection[str] = (),
+    variant: Variant | None = None,
 ) -> list[Sweep]:
     """The sweeps that some overrides ask for.
 
     `values` are further overrides, given as Python objects. Those of `algorithm` may be `AlgorithmEntry`s. Warns of
     whatever has no effect.
 
-    `presets_left_out` are keys of `hydra.sweeper.params` that the caller sees to.
+    `presets_left_out` are keys of `hydra.sweeper.params` that the caller sees to. A `variant` takes the place of the
+    algorithms.
     """
     for key in (argument.partition("=")[0].lstrip("+~") for argument in arguments):
         if key.startswith(("hydra/sweeper", "hydra.sweeper")) and not key.startswith("hydra.sweeper.params"):
@@ -63,43 +65,38 @@ def expand_multirun(
     typed += [Choices(key, each, len(each) != 1) for key, each in values.items()]
     expansion, sweeps = _Expansion(composer, presets_left_out), defaultdict[Settings, list[Job]](list)
     with collector_paused():
-        for settings, same in groupby(
-            (job for entry in entries for job in expansion.jobs(typed, entry)), itemgetter(0)
-        ):
-            sweeps[settings] += (job for _, job in same)
-    for warning in expansion.warnings:
-        say(f"warning: {warning}")
+        for config in (config for entry in entries for config in expansion.configs(typed, entry)):
+            with changed_environment(config.environment):
+                for settings, same in groupby(jobs_of(config, variant), itemgetter(0)):
+                    sweeps[settings] += (job for _, job in same)
+    expansion.say_warnings()
     return [Sweep(*each) for each in sweeps.items()]
 
 
 def compose_variant(composer: Composer, algorithm: Any, params: Mapping[str, Any]) -> Variant:
     """The variant of an algorithm's config, or of an object, with some parameters changed, outside a sweep."""
-    if (entry := AlgorithmEntry(algorithm)).is_object:
-        return entry.maker(composer).make(params)
-    name: str = algorithm
-    if not re.fullmatch(r"[\w./-]+", name, re.ASCII):
-        raise InputError(f'unknown algorithm "{name}". Choose from: {", ".join(composer.options("algorithm"))}.')
-    composition = composer.compose([f"algorithm='{name}'"])
-    warnings = list(hidden_files(composer, composition._replace(files=[f"algorithm/{name}"])))
-    if sweeper_params(composition):
-        warnings.append(f"the hydra.sweeper.params of {name} have no effect outside a sweep.")
-    for warning in warnings:
-        say(f"warning: {warning}")
-    config = composition.config
-    resolution = Resolution(config, {f"algorithm.{key}": [value] for key, value in params.items()}, config)
-    given = {key.removeprefix("algorithm."): resolution.only(key) for key in resolution.keys_under("algorithm")}
-    return entry.maker(composer).make(given)
+    typed, expansion = [Choices(f"algorithm.{key}", [value]) for key, value in params.items()], _Expansion(composer)
+    (config,) = expansion.configs(typed, AlgorithmEntry(algorithm), with_presets=False)
+    variant = config.variant({key: config.resolution.only(key) for key in config.variant_keys})
+    expansion.say_warnings()
+    return variant
 
 
 class _Expansion:
-    """The expansion of one multirun into jobs, which gathers its warnings."""
+    """The expansion of one multirun into configs, which gathers its warnings."""
 
-    def __init__(self, composer: Composer, presets_left_out: Collection[str]) -> None:
+    def __init__(self, composer: Composer, presets_left_out: Collection[str] = ()) -> None:
         self._composer, self._presets_left_out = composer, presets_left_out
         self._usual = composer.compose([], ours=True).config
-        self.warnings: dict[str, None] = {}
+        self._warnings: dict[str, None] = {}
 
-    def jobs(self, typed: list[Choices], entry: AlgorithmEntry | None) -> Iterator[tuple[Settings, Job]]:
+    def say_warnings(self) -> None:
+        for warning in self._warnings:
+            say(f"warning: {warning}")
+
+    def configs(
+        self, typed: list[Choices], entry: AlgorithmEntry | None, with_presets: bool = True
+    ) -> Iterator[Config]:
         if entry:
             typed = [*typed, Choices("algorithm", [_STAND_IN if entry.is_object else entry.algorithm])]
         typed = self._tidied(typed)
@@ -107,16 +104,16 @@ class _Expansion:
         # Hydra would drop the sweeper params of swept experiments. Here each is as if it had been run alone.
         for experiment in experiments.values if experiments else [None]:
             own = [Choices(each.element, [experiment]) if each is experiments else each for each in typed]
-            presets, params = self._presets(own)
+            presets, params = self._presets(own) if with_presets else ([], {})
             overrides = self._tidied([*presets, *own])
             if experiments and any(each in overrides for each in presets):
                 self._warn("each experiment brings its own hydra.sweeper.params, which stock Hydra would leave out.")
             for composition, values in self._compositions(overrides):
                 self._check_params(composition, params)
-                yield from self._jobs(composition, values, overrides, entry)
+                yield self._config(composition, values, overrides, entry)
 
     def _warn(self, *warnings: str) -> None:
-        self.warnings |= dict.fromkeys(warnings)
+        self._warnings |= dict.fromkeys(warnings)
 
     def _tidied(self, overrides: list[Choices]) -> list[Choices]:
         """With one override of each key. Hydra's users write `+experiment=`, whether or not it is in the defaults."""
@@ -196,17 +193,17 @@ class _Expansion:
         for key, value in sweeper_params(composition).items():
             if applied.get(key) != value:
                 self._warn(
-                    f"hydra.sweeper.params has no effect for {key}: {value}. As in Hydra, they are not read from a "
-                    "file that is itself one of a sweep's choices."
+                    f"hydra.sweeper.params has no effect for {key}: {value}. They are read only in a sweep, and as in "
+                    "Hydra not from a file that is itself one of the sweep's choices."
                 )
 
-    def _jobs(
+    def _config(
         self,
         composition: Composition,
         values: dict[str, list[Any]],
         overrides: list[Choices],
         entry: AlgorithmEntry | None,
-    ) -> Iterator[tuple[Settings, Job]]:
+    ) -> Config:
         config, name = composition.config, composition.config.hydra.runtime.choices.get("algorithm")
         if not isinstance(name, str) or "algorithm" not in config:
             raise InputError("no algorithm is chosen. Write algorithm=NAME.")
@@ -225,8 +222,7 @@ class _Expansion:
         self._warn(*unused_hydra_keys(config, self._usual, resolution.texts()))
         environment = {key: str(value) for key, value in resolution.only("hydra.job.env_set").items()}
         maker, overridden = (entry or AlgorithmEntry(name)).maker(self._composer), {each.key for each in overrides}
-        with changed_environment(environment):
-            yield from jobs_of(resolution, maker, environment, overridden, self._warn)
+        return Config(resolution, maker, environment, overridden, self._warn)
 
 
 def sweeper_params(composition: Composition) -> dict[str, Any]:

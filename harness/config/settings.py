@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from algorithms.parameters import require_count, require_flag
 from harness.config.ray_job import in_ray_job, lasting
 from instances import InputError
+from instances.parameters import require_count, require_flag
 
 _UNITS = {"k": 1, "m": 2, "g": 3, "t": 4}
 

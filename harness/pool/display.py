@@ -2,11 +2,14 @@
 
 import sys
 import time
+from collections.abc import Callable
 from typing import Self
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn
 
+from harness.pool.status import PoolStatus
+from harness.runs.result import Result
 from harness.terminal import printable, say
 
 SECONDS_BETWEEN_LOOKS = 0.5  # at the pool's status
@@ -36,6 +39,10 @@ class ProgressDisplay:
     def __exit__(self, *exception: object) -> None:
         if not self._bar.disable:  # Rich would print an empty line
             self._bar.stop()
+
+    def update(self, results: list[Result], pool_status: Callable[[], PoolStatus]) -> None:
+        """Take note of some results, and refresh the display if that is due."""
+        raise NotImplementedError
 
     def _show(self, done: int, is_due: bool) -> None:
         """Show `line`. Without a terminal, only if it `is_due`."""

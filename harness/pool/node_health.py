@@ -156,4 +156,4 @@ class NodeHealth:
             record.worked, record.aside_until = False, self._clock() + _SECONDS_ASIDE
         elif not failure.lost:
             where = f"failed on {host} and worked on {self._hosts.get(better, 'another node')}"
-            say(f"{run.variant.label} on {run.instance}, seed {run.seed}, {where}: {outcome.error}")
+            say(f"{run.variant.label} on {run.problem.name}, seed {run.seed}, {where}: {outcome.error}")

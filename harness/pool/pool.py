@@ -3,12 +3,12 @@
 import pickle
 import sys
 import time
+from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import count
-from typing import Protocol
 
 from harness.errors import SweepError
 from harness.pool.cluster.events import Answer, Call, Lost, NodeList, Share, StartActor, StopActor
@@ -19,10 +19,10 @@ from harness.pool.worker.messages import RunnerSetup, RunRequest
 from harness.runs.outcome import Outcome
 from harness.runs.provenance import release
 from harness.runs.result import Provenance, Result, result_of
-from harness.runs.run import Run
+from harness.runs.run import Run, sent_run
 from harness.runs.status import Status
 from harness.terminal import say
-from instances import Graph, InputError
+from instances import InputError
 
 _LARGEST_BATCH = 512
 # Short runs share a call, so that they do not each wait for the driver. In a large pool, longer ones do too.
@@ -31,29 +31,31 @@ _FAILED_STARTS = 10
 _SPARE_REQUESTS = 32
 
 
-class Work(Protocol):
+class Work(ABC):
     """A source of runs for a pool. Its length is the number that could start now."""
 
     @property
-    def graphs(self) -> Mapping[str, Graph]:
-        """The graphs of its runs, by hash."""
-
-    @property
+    @abstractmethod
     def unfinished(self) -> int:
         """The amount of work that is left, which is 0 once all is done."""
 
     @property
     def reserve(self) -> int:
         """The number of workers to have at hand for runs that are yet to come."""
+        return 0
 
+    @abstractmethod
     def __len__(self) -> int: ...
 
+    @abstractmethod
     def take(self, most: int, allowed: Callable[[str], bool]) -> list[Run]:
         """Hand out at `most` so many runs, of the algorithms whose names are `allowed`."""
 
+    @abstractmethod
     def put_back(self, runs: list[Run]) -> None:
         """Take back runs that were handed out and not made."""
 
+    @abstractmethod
     def finish(self, result: Result) -> None:
         """Take the result of a run. This is called before its worker gets the next."""
 
@@ -81,7 +83,7 @@ class Pool:
 
     def __init__(self, link: Link, work: Work, setup: RunnerSetup, most_workers: int | None) -> None:
         self._link, self._work, self._health = link, work, NodeHealth()
-        self._unshared, self._setup, self._most_workers = dict(work.graphs), setup, most_workers or sys.maxsize
+        self._shared, self._setup, self._most_workers = set[str](), setup, most_workers or sys.maxsize
         self._starting: dict[int, _Slot] = {}
         self._idle: dict[int, _Slot] = {}
         self._busy: dict[int, _Slot] = {}
@@ -231,9 +233,11 @@ class Pool:
 
     def _send(self, number: int, batch: list[Run]) -> None:
         slot = self._busy[number] = self._idle.pop(number)
-        slot.batch, slot.since, graphs = batch, time.monotonic(), frozenset(run.graph_hash for run in batch)
-        for graph_hash in graphs & self._unshared.keys():
-            self._link.send(Share(graph_hash, pickle.dumps(self._unshared.pop(graph_hash))))
-        orders = [RunRequest(pickle.dumps(run), run.graph_hash, run.budget.seconds) for run in batch]
+        slot.batch, slot.since = batch, time.monotonic()
+        graphs = {run.problem.graph.content_hash: run.problem.graph for run in batch}
+        for graph_hash in graphs.keys() - self._shared:
+            self._shared.add(graph_hash)
+            self._link.send(Share(graph_hash, pickle.dumps(graphs[graph_hash])))
+        orders = [RunRequest(*sent_run(run), run.budget.seconds) for run in batch]
         seconds = max(_SECONDS_PER_CALL, len(self._busy) / _CALLS_PER_SECOND)
-        self._link.send(Call(number, "run", (pickle.dumps(orders), seconds), graphs))
+        self._link.send(Call(number, "run", (pickle.dumps(orders), seconds), frozenset(graphs)))

@@ -31,7 +31,6 @@ class RunProgress(ProgressDisplay):
         self._unlimited, self._unlimited_done, self._unlimited_seconds = self._total - len(limited), 0, 0.0
         self._worker_seconds = 0.0
         self._tracebacks: set[str] = set()
-        self.failed_run: str | None = None  # the id of the first
         self._last_moving = self._began
 
     def update(self, results: list[Result], pool_status: Callable[[], PoolStatus]) -> None:
@@ -59,9 +58,7 @@ class RunProgress(ProgressDisplay):
             self._limits_done += run.budget.seconds
             self._limited_seconds += outcome.wall_seconds or 0.0
         if outcome.status in FAILED and self._failed() <= _FAILURES_SHOWN:
-            limit = "" if run.variant.max_diameter is None else f" at the limit {run.variant.max_diameter}"
-            say(f"{outcome.status}: {run.variant.label} on {run.instance}{limit}, seed {run.seed}: {outcome.error}")
-            self.failed_run = self.failed_run or run.id
+            say(f"{outcome.status}: {run.variant.label} on {run.problem.name}, seed {run.seed}: {outcome.error}")
             self._show_if_new(outcome.traceback)
             if self._failed() == _FAILURES_SHOWN:
                 say("further failures are only counted; runs.parquet has their causes")

@@ -9,12 +9,11 @@ import pyarrow as pa
 
 from algorithms import Budget, Sink
 from algorithms.annealing.schedule import Schedule
-from algorithms.branch_and_bound.node_task import NodeTask, SearchResult
+from algorithms.coordination.node_task import NodeTask, SearchResult
 from algorithms.coordination.tasks import Task, TaskResult, Workspace
 from algorithms.layered.search_node import CertificateWriter, SearchNode
 from algorithms.scale import Scale
 from instances import Graph
-from instances.problem import Problem
 
 _WORKSPACES_KEPT = 4
 # The names of `SearchNode.arrays` in a packed node. Checkpoints hold them, so they cannot change.
@@ -28,7 +27,6 @@ class RemoteTask:
 
     task: Task
     run_id: str
-    max_diameter: int | None
     schedule: Schedule | None
     proves: bool
     new_writer: Callable[[Scale], CertificateWriter] | None
@@ -41,7 +39,7 @@ class RemoteTask:
             if task.scale and not task.state:
                 return TaskResult(search=SearchResult(damaged=True))
         workspace = workspaces.pop(self.run_id, None) or Workspace(
-            Problem(graph, self.max_diameter), self.schedule, seed, proves=self.proves, timed=True
+            sink.problem, self.schedule, seed, proves=self.proves, timed=True
         )
         result = workspace.run(task, budget, sink)
         workspaces[self.run_id] = workspace  # only now, since an exception may leave it broken

@@ -1,71 +1,118 @@
-"""What every command that uses a pool does around it: a study's folder, Ray, and stopping without loss."""
+"""The one loop of every command that fills a study from a pool: lock, plan, open the pool, poll, store."""
 
 import itertools
 import json
 import math
 import os
 import shlex
-import signal
 import socket
-import threading
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from abc import abstractmethod
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import asdict, replace
 from pathlib import Path
-from typing import Any
+from typing import TypeVar
 
 import yaml
 
-from harness.compiling.helpers import compiled_by_exit
-from harness.compiling.signatures import kernels_of
+from harness.config.jobs import Job
 from harness.config.ray_job import in_ray_job
 from harness.config.settings import Settings
 from harness.errors import SweepError
-from harness.pool.cluster.cpus import usable_cpus
-from harness.pool.cluster.link import ClusterLost, Link
+from harness.pool.cluster.link import ClusterLost
+from harness.pool.display import ProgressDisplay
 from harness.pool.platforms import require_posix
-from harness.pool.pool import Pool, Work
-from harness.pool.worker.messages import RunnerSetup
+from harness.pool.polling import opened_pool, polling
+from harness.pool.pool import Work
 from harness.runs.environment_values import SHORTEST_SECRET, private_values, redacted
 from harness.runs.result import Result
-from harness.runs.variant import Variant
+from harness.study.contents import Contents, read_contents
 from harness.study.environments import MARK_KEY, environment_mark
+from harness.study.heartbeat import HeartbeatWriter
+from harness.study.writer import StudyWriter
 from harness.terminal import say
+from instances import Graph
 
 _JOBS_RECORDED = 1000  # a parameter that follows the seed makes a job of every run
 
 
-class Folders:
-    """The studies of one command, which may have several."""
+class StudyWork(Work):
+    """Work whose results go into a study: a sweep, some proofs or a tuning."""
 
-    def __init__(self, count: int, stored: str) -> None:
-        """`stored` names what outlasts a stop."""
-        self._several, self._stored, self._claimed = count > 1, stored, dict[Path, Path]()
+    settings: Settings
+    jobs: Sequence[Job]  # for the study's record
+    graphs: Iterable[Graph]
+    to_run: dict[str, int]  # by label, for `treefront status`
+    most_workers: int | None = None  # that it could keep busy
 
-    @contextmanager
-    def entered(self, settings: Settings) -> Iterator[Settings]:
-        """A context for the work on one study.
+    @abstractmethod
+    def new_progress(self) -> ProgressDisplay:
+        """Its progress display."""
 
-        Yields the settings with the folder to use. If the block is stopped, says how to go on.
-        """
-        if not settings.dry_run:
+    def store(self, results: list[Result], writer: StudyWriter) -> None:
+        """Store what one poll has brought."""
+        for result in results:
+            writer.add(result)
+        writer.flush_if_due()
+
+    def stop(self, writer: StudyWriter, error: BaseException | None) -> None:
+        """Store what is left when the polls have ended, perhaps with an error."""
+        writer.flush()
+
+
+_Work = TypeVar("_Work", bound=StudyWork)
+
+
+def fill_studies(
+    plans: Sequence[tuple[Settings, Callable[[Settings, Contents], _Work]]], command: str, stored: str
+) -> Iterator[_Work]:
+    """Do the work of a command in one study after the other, and yield it once it is done or, in a dry run, planned.
+
+    Each of the `plans` makes the work from what its study holds. `stored` names what outlasts a stop.
+    """
+    folders = dict[Path, Path]()
+    for asked, plan in plans:
+        if not asked.dry_run:
             require_posix("a sweep, a proof or a tuning")
-        if settings.new_study and settings.study not in self._claimed:
-            self._claimed[settings.study] = _unused_folder(settings.study, claim=not settings.dry_run)
-        settings = replace(settings, study=self._claimed.get(settings.study, settings.study))
-        if self._several:
+        if asked.new_study and asked.study not in folders:
+            folders[asked.study] = _unused_folder(asked.study, claim=not asked.dry_run)
+        settings = replace(asked, study=folders.get(asked.study, asked.study))
+        if len(plans) > 1:
             say(f"Study {settings.study}:", result=True)
         elif in_ray_job() and not settings.dry_run:
             say(f"The study is kept on {socket.gethostname()}, in {settings.study.absolute()}")
-        named = f" with study={shlex.quote(str(settings.study))}" if settings.new_study or not self._several else ""
+        if settings.dry_run:
+            yield plan(settings, read_contents(settings.study))
+            continue
+        named = f" with study={shlex.quote(str(settings.study))}" if settings.new_study or len(plans) == 1 else ""
         try:
-            yield settings
+            with StudyWriter(settings.study) as writer:
+                work = plan(settings, writer.contents)
+                if work.unfinished:
+                    _work_on(work, writer, command)
         except KeyboardInterrupt:
-            say(f"{self._stored} are stored. To resume, repeat the command{named}")
+            say(f"{stored} are stored. To resume, repeat the command{named}")
             raise
         except ClusterLost as error:
             ready = ", on this cluster or a new one," if settings.address else ","
-            raise SweepError(f"{error} {self._stored} are stored. To resume{ready} repeat the command{named}") from None
+            raise SweepError(f"{error} {stored} are stored. To resume{ready} repeat the command{named}") from None
+        yield work
+
+
+def _work_on(work: StudyWork, writer: StudyWriter, command: str) -> None:
+    variants = [job.variant for job in work.jobs]
+    with opened_pool(work, work.settings, variants, work.most_workers) as pool:
+        writer.begin_sweep(_record(command, work.settings, work.jobs), work.graphs, variants)
+        heartbeat = HeartbeatWriter(writer.path, writer.sweep, work.to_run)
+        with polling(pool) as polls, work.new_progress() as progress, heartbeat:
+            try:
+                for results in polls:
+                    progress.update(results, pool.pool_status)
+                    work.store(results, writer)
+                    heartbeat.beat(progress.line, progress.workers)
+            except BaseException as error:
+                work.stop(writer, error)
+                raise
+            work.stop(writer, None)
 
 
 def _unused_folder(wanted: Path, *, claim: bool) -> Path:
@@ -83,60 +130,8 @@ def _unused_folder(wanted: Path, *, claim: bool) -> Path:
     raise AssertionError("unreachable")
 
 
-@contextmanager
-def opened_pool(
-    work: Work, settings: Settings, variants: Iterable[Variant], most_useful: int | None = None
-) -> Iterator[Pool]:
-    """A context with a pool for some work, on a local Ray or on the cluster that the settings name.
-
-    A local pool first compiles the kernels of the `variants` on all its cores, while Ray starts and no run is timed.
-    """
-    cores = settings.workers or usable_cpus()
-    cpus = min(cores, most_useful or 2**31)
-    kernels = [] if settings.address else kernels_of(variant.config() for variant in variants)
-    with ExitStack() as stack:
-        with compiled_by_exit(kernels, min(cores, usable_cpus())):
-            link = stack.enter_context(Link(settings.address, cpus))
-        setup = RunnerSetup(settings.memory_limit, str(Path.cwd()), link.environment | dict(settings.environment))
-        yield Pool(link, work, setup, settings.workers if settings.address else cpus)
-
-
-@contextmanager
-def polling(pool: Pool) -> Iterator[Iterator[list[Result]]]:
-    """A context that polls a pool.
-
-    Yields the results of poll after poll, until the work is done.
-
-    Ctrl-C, a batch system's SIGTERM and a closed terminal end the polls, and raise KeyboardInterrupt only after the
-    block, so that it can store what it has.
-    """
-    interrupted, usual = threading.Event(), {}
-
-    def polls() -> Iterator[list[Result]]:
-        try:
-            while pool.unfinished and not interrupted.is_set():
-                yield pool.poll(timeout=0.2)
-        except ClusterLost:
-            if not interrupted.wait(1):  # a batch system ends Ray and us at once
-                raise
-        stopped.append(pool.unfinished)
-
-    stopped: list[int] = []
-    if threading.current_thread() is threading.main_thread():
-        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-            if signal.getsignal(number) is not signal.SIG_IGN:  # as under nohup
-                usual[number] = signal.signal(number, lambda *_: interrupted.set())
-    try:
-        yield polls()
-    finally:
-        for number, handler in usual.items():
-            signal.signal(number, handler or signal.SIG_DFL)
-    if any(stopped):
-        raise KeyboardInterrupt
-
-
-def sweep_record(command: str, settings: Settings, jobs: Sequence[Any]) -> str:
-    """The YAML text for the study's folder `sweeps`. Each of the `jobs` has a method `record`.
+def _record(command: str, settings: Settings, jobs: Sequence[Job]) -> str:
+    """The YAML text for the study's folder `sweeps`.
 
     Of the runs' environment it has only the names, also in the command.
     """
@@ -152,7 +147,8 @@ def sweep_record(command: str, settings: Settings, jobs: Sequence[Any]) -> str:
         MARK_KEY: environment_mark(dict(settings.environment)),
         "jobs": [job.record() for job in jobs[:_JOBS_RECORDED]],
     }
-    record |= {"jobs_left_out": len(jobs) - _JOBS_RECORDED} if len(jobs) > _JOBS_RECORDED else {}
+    if len(jobs) > _JOBS_RECORDED:
+        record["jobs_left_out"] = len(jobs) - _JOBS_RECORDED
     return yaml.safe_dump(
         json.loads(json.dumps(record, default=str)), sort_keys=False, allow_unicode=True, width=math.inf
     )

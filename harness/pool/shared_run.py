@@ -6,8 +6,8 @@ from dataclasses import replace
 
 from algorithms import Budget
 from algorithms.annealing.schedule import Schedule
-from algorithms.branch_and_bound.coordinator import Coordinator, Pace
 from algorithms.coordination.annealing import AnnealingCoordinator, Listener
+from algorithms.coordination.coordinator import Coordinator, Pace
 from algorithms.coordination.tasks import Task, TaskResult
 from algorithms.kernels.trees import Tree, score
 from algorithms.layered.search_node import CertificateWriter
@@ -20,8 +20,6 @@ from harness.runs.recorder import Recorder
 from harness.runs.result import Result
 from harness.runs.run import Run
 from harness.runs.status import FAILED, Status
-from instances import Graph
-from instances.problem import Problem
 
 
 def pool_pace(seconds: float | None) -> Pace:
@@ -35,11 +33,11 @@ class SharedRun:
     coordinator: AnnealingCoordinator
     new_writer: Callable[[Scale], CertificateWriter] | None = None
 
-    def __init__(self, graph: Graph, run: Run, schedule: Schedule | None, watcher: Reporter | None = None) -> None:
+    def __init__(self, run: Run, schedule: Schedule | None, watcher: Reporter | None = None) -> None:
         """The `watcher` gets each tree and each lower bound."""
         self.run, self._schedule, self._watcher = run, schedule, watcher
-        self.problem = Problem(graph, run.variant.max_diameter)
-        self._recorder = Recorder(graph, Budget(), Clock())
+        self.problem = run.problem
+        self._recorder = Recorder(run.problem, Budget(), Clock())
         self.front = self._recorder.front
         self.listener = Listener(self._on_tree, lambda *bound: self._report("bound", *bound))
         self.failure: Outcome | None = None
@@ -94,9 +92,10 @@ class SharedRun:
         proves = isinstance(self.coordinator, Coordinator)
         return run._replace(
             id=f"{run.id}-{task.number}",
+            problem=replace(run.problem, start=()),  # the task has the trees
             budget=Budget(seconds=None if left == math.inf else left),
             seed=(run.seed * 2**20 + task.number) % 2**62,
-            task=RemoteTask(task, run.id, self.problem.max_diameter, self._schedule, proves, self.new_writer),
+            task=RemoteTask(task, run.id, self._schedule, proves, self.new_writer),
         )
 
     def _on_tree(self, tree: Tree, found_at: float | None = None) -> None:

@@ -22,7 +22,7 @@ def export(measurements: Measurements, kind: str, path: Path) -> list[str]:
     if kind not in FORMATS:
         raise InputError(f"format must be one of {', '.join(FORMATS)}; got {kind!r}")
     folder = Folder(path)
-    runs = measurements.with_stored_labels(measurements.indicators()).sort_values("seed", kind="stable")
+    runs = measurements.indicators().sort_values("seed", kind="stable")
     runs["execution"] = runs.groupby(["budget", "instance", "algorithm"]).cumcount()
     for budget, own in runs.groupby("budget"):
         place = f"{budget_folder(budget)}/" if runs["budget"].nunique() > 1 else ""

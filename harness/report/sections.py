@@ -46,7 +46,7 @@ def _render_section(number: int) -> dict[str, dict[str, bytes]]:
     medians = np.array([cell.median_run(name) for name in cell.members])
     if not cell.comparison.limits and cell.measurements.steps(medians)["members"].notna().any():
         kinds.append("population")
-    rows = trees.get(cell.median_run_id(cell.known(None)), pd.DataFrame(columns=["diameter"]))
+    rows = trees.get(cell.median_run_id(cell.known(None)), pd.DataFrame(columns=["hops"]))
     files = {kind: page_figure(OF_ONE_INSTANCE[kind], cell) for kind in kinds}
     return files | {"trees": page_figure(OF_ONE_INSTANCE["trees"], cell, rows=rows)}
 

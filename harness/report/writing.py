@@ -163,7 +163,7 @@ def _sections(measurements: Measurements, comparisons: list[Comparison]) -> list
         for instance in sorted(part.runs["instance"].unique(), key=natural_order)
     ]
     chosen = [[cell.median_run_id(name) for name in cell.members] for cell in cells]
-    rows = measurements.study.points("fronts", run_ids=[run_id for each in chosen for run_id in each])
+    rows = measurements.study.rows("fronts", run_ids=[run_id for each in chosen for run_id in each])
     by_run = dict(list(rows.groupby("run_id")))
     return [
         Section(cell, {run_id: by_run[run_id] for run_id in run_ids if run_id in by_run})
@@ -175,7 +175,7 @@ def _contexts(
     folder: Folder, sections: list[Section], drawn: Iterator[dict[str, dict[str, bytes]]]
 ) -> Iterator[dict[str, Any]]:
     """Writes each section's figures, and yields what the page says of it."""
-    known = read_best_known(trees=True)
+    known = read_best_known(trees=True).rename(columns={"diameter": "hops"})
     for position, ((cell, trees), files) in enumerate(zip(sections, drawn, strict=True)):
         place = f"figures/{budget_folder(cell.comparison.budget)}/{file_name(cell.instance)}"
         graph = cell.measurements.study.graph(cell.instance)

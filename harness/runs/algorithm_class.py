@@ -37,8 +37,8 @@ def has_parameter(kind: type, name: str) -> bool:
     return any(field.name == name for field in parameter_fields(kind))
 
 
-def built(name: str, kind: type, params: dict[str, Any], plugin: Plugin | None) -> Algorithm:
-    """An instance of a class.
+def built(name: str, kind: type, params: dict[str, Any], limit: int | None, plugin: Plugin | None) -> Algorithm:
+    """An instance of a class, which gets the `limit` if it has a parameter called diameter.
 
     Its `code_params` come from the plug-in. Any other parameter that has a `_target_` is instantiated as in Hydra.
     """
@@ -49,6 +49,8 @@ def built(name: str, kind: type, params: dict[str, Any], plugin: Plugin | None) 
             from hydra.utils import instantiate  # a worker starts sooner without Hydra
 
             params = instantiate(params, _convert_="all")
+        if has_parameter(kind, "diameter"):
+            params["diameter"] = limit
         return kind(**params, **code)
     except Exception as error:
         raise InputError(f"algorithm {name}: {error}") from error

@@ -2,28 +2,27 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import cast
+from typing import Any, cast
 
 from numba.core.event import install_listener
 
-from algorithms import Algorithm, Budget
+from algorithms import Algorithm, Budget, Sink
 from algorithms.protocol import Traits
+from harness.runs.algorithm_class import has_parameter
 from harness.runs.clock import COMPILER_EVENT, Clock
 from harness.runs.failures import describe, traceback_text
 from harness.runs.journal import Journal, Reporter
 from harness.runs.outcome import Outcome
 from harness.runs.recorder import Recorder
-from harness.runs.reduction import Reduction
-from harness.runs.run import RunTask
+from harness.runs.reduction import ReducedSink, reduced_problem
 from harness.runs.status import FAILED, Status
-from instances import Graph
-from instances.arrays import IntArray
+from instances.problem import Problem
 
 INTERRUPTED = "interrupted"
 
 
 def execute(
-    graph: Graph,
+    problem: Problem,
     algorithm: Algorithm,
     budget: Budget,
     seed: int,
@@ -34,26 +33,29 @@ def execute(
     raising: tuple[type[BaseException], ...] = (KeyboardInterrupt,),
     as_task: bool = False,
     keeps_late_trees: bool = False,
-    start: tuple[IntArray, ...] = (),
 ) -> Outcome:
     """Make a run in this process.
 
     A failure of the algorithm becomes the outcome's status, unless it is one of `raising`. `on_error` gets its
-    exception. Only a `ProblemSolver` takes trees to `start` from. A task, or a run that is compared with no other and
-    so `keeps_late_trees`, keeps what it reports after its time limit.
+    exception. A task, or a run that is compared with no other and so `keeps_late_trees`, keeps what it reports after
+    its time limit.
     """
-    graph.adjacency  # noqa: B018 (loading is not on the run's clock)
-    if graph.root is not None and not as_task and not Traits.of(algorithm).obeys_rules:
-        algorithm = Reduction(algorithm, graph)
-    if prepare := Traits.of(algorithm).prepare:
-        prepare(graph)
+    is_reduced = problem.graph.root is not None and not as_task and not Traits.of(algorithm).obeys_rules
+    seen = reduced_problem(problem, algorithm) if is_reduced else problem
+    if seen.limit is not None and has_parameter(type(algorithm), "diameter"):
+        algorithm = replace(cast(Any, algorithm), diameter=seen.limit)
+    _ = problem.graph.adjacency, seen.graph.adjacency  # loading is not on the run's clock
+    prepare = Traits.of(algorithm).prepare
+    if prepare:
+        prepare(seen.graph)
     clock = Clock(on_clock)
-    recorder = Recorder(graph, replace(budget, seconds=None) if as_task or keeps_late_trees else budget, clock, journal)
+    recorder = Recorder(
+        problem, replace(budget, seconds=None) if as_task or keeps_late_trees else budget, clock, journal
+    )
+    sink = cast(Sink, ReducedSink(seen, recorder)) if is_reduced else recorder
     try:
         with install_listener(COMPILER_EVENT, clock):
-            product = cast(RunTask, algorithm).solve(
-                graph, budget, seed, recorder, **({"start": start} if start else {})
-            )
+            product = algorithm.solve(seen.graph, budget, seed, sink)
     except raising:
         raise
     except KeyboardInterrupt:
@@ -66,9 +68,9 @@ def execute(
     return replace(outcome, product=product) if as_task and outcome.status not in FAILED else outcome
 
 
-def recover(graph: Graph, budget: Budget, journal: Journal, status: Status, error: str, seconds: float) -> Outcome:
+def recover(problem: Problem, budget: Budget, journal: Journal, status: Status, error: str, seconds: float) -> Outcome:
     """The outcome of a run that died after `seconds`, with all that it had reported."""
-    recorder = Recorder(graph, budget, Clock())
+    recorder = Recorder(problem, budget, Clock())
     for report in journal.reports():
         recorder.apply(report)
     return replace(recorder.outcome(status, error), wall_seconds=seconds, cpu_seconds=None)

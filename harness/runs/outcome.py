@@ -10,6 +10,7 @@ from harness.runs.status import Status
 
 LATER_TREES_IGNORED = "later_trees_ignored"  # in the `details` of a run that went past a counted limit
 ANSWERED_LATE = "answered_late"  # in the `details` of a run whose answer came after its time limit
+RESTRICTED_TO = "restricted_to"  # in the `details` of a run whose algorithm chose a limit of its own
 REMEDY_FOR_LATE_ANSWERS = (
     "Offer trees as they are found, stop a solver early, as at 0.9 * budget.seconds_left(sink), or allow more time."
 )
@@ -21,7 +22,7 @@ STEP = np.dtype(
         ("seconds", np.float64),
         ("evaluations", np.int64),
         ("generations", np.int64),
-        ("diameter", np.int64),
+        ("hops", np.int64),
         ("cost", np.float64),
         ("evaluations_lag", np.int64),
         ("generations_lag", np.int64),
@@ -39,10 +40,8 @@ class Outcome:
     traceback: str | None = None
     output: str | None = None  # what it printed, in a sweep
     front: list[Point] = field(default_factory=list)
-    diameters: list[int] | None = None  # of the front's trees, in a graph with roots, where its points have hops
     trace: np.ndarray = field(default_factory=lambda: np.empty(0, STEP))
-    lower_bounds: list[float] = field(default_factory=list)  # by diameter, from 0
-    diameter_limit: int | None = None
+    lower_bounds: list[float] = field(default_factory=list)  # by hops, from 0
     details: dict[str, Any] = field(default_factory=dict)
     wall_seconds: float | None = None
     cpu_seconds: float | None = None

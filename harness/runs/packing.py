@@ -10,7 +10,15 @@ from algorithms.front import Point
 from harness.runs.outcome import STEP, Outcome
 
 # `lower_bound` is NaN where there is none.
-POINT = np.dtype([("diameter", np.int64), ("cost", np.float64), ("lower_bound", np.float64), ("proven", np.bool_)])
+POINT = np.dtype(
+    [
+        ("hops", np.int64),
+        ("cost", np.float64),
+        ("lower_bound", np.float64),
+        ("proven", np.bool_),
+        ("diameter", np.int64),
+    ]
+)
 
 
 class Packed(NamedTuple):
@@ -24,7 +32,7 @@ class Packed(NamedTuple):
 def pack(outcome: Outcome) -> Packed:
     """The front and the trace of an outcome, packed."""
     front = outcome.front
-    points = [(p.diameter, p.cost, math.nan if p.lower_bound is None else p.lower_bound, p.proven) for p in front]
+    points = [(p.hops, p.cost, p.lower_bound, p.proven, p.diameter) for p in front]
     parents = np.array([point.parent for point in front], np.int32)
     return Packed(np.array(points, POINT).tobytes(), parents.tobytes(), outcome.trace.tobytes())
 
@@ -39,7 +47,7 @@ def unpack(outcome: Outcome, packed: Packed) -> Outcome:
     points = np.frombuffer(packed.points, POINT).tolist()
     parents = np.split(np.frombuffer(packed.parents, np.int32), len(points)) if points else []
     front = [
-        Point(diameter, cost, parent, None if math.isnan(lower) else lower, proven)
-        for (diameter, cost, lower, proven), parent in zip(points, parents, strict=True)
+        Point(hops, cost, parent, None if math.isnan(lower) else lower, proven, diameter)
+        for (hops, cost, lower, proven, diameter), parent in zip(points, parents, strict=True)
     ]
     return replace(outcome, front=front, trace=np.frombuffer(packed.trace, STEP))

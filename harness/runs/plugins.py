@@ -16,6 +16,7 @@ from harness.runs.extraction import is_importable
 from harness.runs.pickled_code import PickledCode
 from harness.runs.plugin_imports import IMPORTER
 from harness.runs.provenance import PACKAGES, ROOT, is_installed
+from harness.runs.source_versions import source_version
 from instances import InputError
 from instances.files import cache_folder, drafted
 
@@ -71,9 +72,15 @@ class Plugin:
 
     @cached_property
     def digest(self) -> str:
-        """A hash of its code."""
+        """A hash of its code, to the letter."""
         described = repr(self.sources) + "".join(code.fingerprint for code in self.pickled)
         return hashlib.sha256(described.encode()).hexdigest()[:12]
+
+    @cached_property
+    def version(self) -> str:
+        """A hash of what its code does, which a changed comment leaves as it is."""
+        parts = [f"{name} {source_version(source)}" for name, source in self.sources]
+        return hashlib.sha256(repr([*parts, *(code.fingerprint for code in self.pickled)]).encode()).hexdigest()[:12]
 
     def require_storable(self) -> None:
         """Raise InputError unless workers can get all its code, and a study can keep that as source."""

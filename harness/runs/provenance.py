@@ -11,6 +11,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 ROOT = Path(__file__).parents[2]
+CONF = ROOT / "conf"
 PACKAGES = ("instances", "algorithms", "harness")
 _LIBRARIES = ("treefront", "numba", "numpy", "mip", "highsbox", "ray")
 

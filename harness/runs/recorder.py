@@ -11,17 +11,16 @@ import numpy as np
 
 from algorithms import Budget
 from algorithms.front import Front
-from algorithms.kernels.forests import forest_diameter
 from algorithms.kernels.offers import as_parents
 from algorithms.kernels.trees import InvalidTreeError, Tree, score
 from algorithms.protocol import Offer, Score
 from harness.runs.clock import Clock
 from harness.runs.journal import Report, Reporter
-from harness.runs.outcome import ANSWERED_LATE, LATER_TREES_IGNORED, REMEDY_FOR_LATE_ANSWERS, Outcome
+from harness.runs.outcome import ANSWERED_LATE, LATER_TREES_IGNORED, REMEDY_FOR_LATE_ANSWERS, RESTRICTED_TO, Outcome
 from harness.runs.status import Status
 from harness.runs.trace import Trace
-from instances import Graph
 from instances.arrays import FloatArray
+from instances.problem import Problem
 
 _LEAST_LONG_STEP = 0.15  # seconds; a busy machine can stall any step for less
 _Checked = TypeVar("_Checked")
@@ -38,19 +37,18 @@ class Recorder:
     the budget tells which. If it counts after, a count that passes the limit withdraws the trees since the last one.
     """
 
-    def __init__(self, graph: Graph, budget: Budget, clock: Clock, journal: Reporter | None = None) -> None:
-        self._graph, self._clock, self._journal = graph, clock, journal
+    def __init__(self, problem: Problem, budget: Budget, clock: Clock, journal: Reporter | None = None) -> None:
+        self.problem, self._graph, self._clock, self._journal = problem, problem.graph, clock, journal
         self._time_limit = budget.seconds or math.inf
         self._evaluation_limit = budget.evaluations or math.inf
         self._generation_limit = budget.generations or math.inf
         self._counts_after: bool | None = None
         self._uncounted: tuple[float, list[Tree]] | None = None  # since when, and the front before then
-        self.front = Front(graph)
+        self.front = Front(problem)
         self.trace = Trace(counted=bool(budget.evaluations or budget.generations))
         self._checked: tuple[int, int] | None = None
         self._details: dict[str, float | str | None] = {}
         self._fault: str | None = None
-        self._limit_is_fixed = False
         self._step_began = self._time_limit  # the last offer, or look at the budget, within the time limit
         self._late_answer: float | None = None  # when it came
         self.evaluations = self.generations = 0
@@ -109,13 +107,8 @@ class Recorder:
 
     def restrict(self, diameter: int) -> None:
         """See `Sink.restrict`."""
-        if not self._limit_is_fixed:
+        if self.problem.limit is None:
             self._record(self.seconds, "restrict", operator.index(diameter))
-
-    def fix_limit(self, diameter: int) -> None:
-        """Restrict the run to the limit of its problem, which the algorithm cannot change."""
-        self.restrict(diameter)
-        self._limit_is_fixed = True
 
     def note(self, name: str, value: float | str | None) -> None:
         """See `Sink.note`."""
@@ -134,6 +127,7 @@ class Recorder:
             self._details[report.arguments[0]] = report.arguments[1]
         elif report.kind == "restrict":
             self.front.restrict(*report.arguments)
+            self._details[RESTRICTED_TO] = report.arguments[0]
         elif report.kind == "withdraw":
             self.trace.drop_since(report.arguments[0])
             self.front.replace_trees(report.arguments[1])
@@ -168,15 +162,17 @@ class Recorder:
                 f"its answer came {self._late_answer - self._time_limit:.2g} s after the time limit of "
                 f"{self._time_limit:g} s, and does not count. {REMEDY_FOR_LATE_ANSWERS}"
             )
-        success = Status.INFEASIBLE if front.infeasible() else Status.OK
+        status = Status.OK
+        if front.limit == self.problem.limit and front.all_proven():
+            status = Status.OPTIMAL
+        elif front.limit == self.problem.limit and front.infeasible():
+            status = Status.INFEASIBLE
         return Outcome(
-            status=failure or (Status.OPTIMAL if front.all_proven() else success),
+            status=failure or status,
             error=error,
-            front=(points := front.points()),
-            diameters=None if self._graph.root is None else [forest_diameter(point.parent) for point in points],
-            trace=self.trace.steps(front.diameter_limit),
+            front=front.points(),
+            trace=self.trace.steps(front.limit),
             lower_bounds=front.lower_bounds(),
-            diameter_limit=front.diameter_limit,
             details=details,
             wall_seconds=wall_seconds,
             cpu_seconds=cpu_seconds,

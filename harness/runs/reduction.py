@@ -11,12 +11,11 @@ from typing import Any, cast
 
 import numpy as np
 
-from algorithms import Algorithm, Budget, Sink
+from algorithms import Algorithm
 from algorithms.kernels.offers import as_parents
 from algorithms.kernels.spanning import minimum_spanning_tree
 from algorithms.kernels.trees import InvalidTreeError, Tree, rooted_at, score
-from algorithms.protocol import Offer, Score, Traits
-from harness.runs.read_at_limit import ReadAtLimit
+from algorithms.protocol import Offer, Score
 from harness.runs.recorder import Recorder
 from harness.runs.variant import Variant
 from instances import Graph, InputError
@@ -24,12 +23,11 @@ from instances.advice import option
 from instances.arrays import FloatArray, IntArray
 from instances.building import from_edges, from_upper_triangle
 from instances.limits import MAX_SPARSE_EDGES
+from instances.problem import Problem
 
 
-def require_fit(variant: Variant, graph: Graph, limit: int | None) -> None:
-    """Raise InputError if an algorithm cannot be run under a graph's rules. A `limit` replaces its own `diameter`."""
-    if graph.root is not None and limit is None and variant.max_diameter is not None:
-        raise InputError(f"with roots the limit is on hops, and not on the diameter. Give {option('hops')}.")
+def require_fit(variant: Variant, graph: Graph) -> None:
+    """Raise InputError if an algorithm cannot be run under a graph's rules."""
     if variant.obeys_rules:
         return
     if graph.has_kept_links:
@@ -38,42 +36,23 @@ def require_fit(variant: Variant, graph: Graph, limit: int | None) -> None:
         raise InputError(f"{variant.name} knows no roots, and {graph.name} is too large to reduce. Choose anneal.")
 
 
-class Reduction:
-    """An algorithm with the graph that stands for a rooted one."""
-
-    def __init__(self, algorithm: Algorithm, graph: Graph) -> None:
-        is_read = isinstance(algorithm, ReadAtLimit)
-        limit = getattr(algorithm, "max_diameter" if is_read else "diameter", None)
-        self._hops = limit if type(limit) is int else None
-        # Deeper trees than the cheapest one are of no use, however loose the limit is.
-        deepest = minimum_spanning_tree(graph).diameter
-        self._length = deepest if self._hops is None else min(self._hops, deepest)
-        if isinstance(algorithm, ReadAtLimit):
-            algorithm = algorithm.algorithm
-        elif self._hops is not None:
-            algorithm = dataclasses.replace(cast(Any, algorithm), diameter=2 * self._length)
-        self._algorithm = algorithm
-        # A plug-in may count on a complete graph. Ours do better without the edges that no tree should use.
-        self._graph = _with_path(graph, self._length, not type(algorithm).__module__.startswith("algorithms."))
-
-    def prepare(self, graph: Graph) -> None:
-        """Load the reduced graph, and let the algorithm prepare for it."""
-        self._graph.adjacency  # noqa: B018
-        if prepare := Traits.of(self._algorithm).prepare:
-            prepare(self._graph)
-
-    def solve(self, graph: Graph, budget: Budget, seed: int, sink: Sink) -> None:
-        """Run the algorithm on the reduced graph."""
-        if self._hops is not None:
-            cast(Recorder, sink).fix_limit(self._hops)
-        self._algorithm.solve(self._graph, budget, seed, cast(Sink, _ReducedSink(graph, self._graph, sink)))
+def reduced_problem(problem: Problem, algorithm: Algorithm) -> Problem:
+    """The problem without roots that stands for a rooted one."""
+    # Deeper trees than the cheapest one are of no use, however loose the limit is.
+    length = minimum_spanning_tree(problem.graph).diameter
+    if problem.limit is not None:
+        length = min(problem.limit, length)
+    # A plug-in may count on a complete graph. Ours do better without the edges that no tree should use.
+    graph = _with_path(problem.graph, length, not type(algorithm).__module__.startswith("algorithms."))
+    return Problem(graph, None if problem.limit is None else 2 * length)
 
 
-class _ReducedSink:
-    """Passes the trees and bounds of the reduced graph on as those of the rooted one."""
+class ReducedSink:
+    """A sink that passes the trees and bounds of a `reduced_problem` on as those of the rooted one."""
 
-    def __init__(self, graph: Graph, reduced: Graph, sink: Sink) -> None:
-        self._graph, self._reduced, self._sink = graph, reduced, sink
+    def __init__(self, reduced: Problem, sink: Recorder) -> None:
+        self.problem, self._sink = reduced, sink
+        self._graph, self._reduced = sink.problem.graph, reduced.graph
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._sink, name)
@@ -106,7 +85,7 @@ class _ReducedSink:
         try:
             return score(self._reduced, as_parents(self._reduced.n, parent))
         except InvalidTreeError as error:
-            cast(Recorder, self._sink).note_invalid_tree(error)
+            self._sink.note_invalid_tree(error)
             raise
 
     def _without_path(self, tree: Tree) -> IntArray:

@@ -57,9 +57,9 @@ class Trace:
         del self._rows[len(self._rows) - len(offered) :]
         block = np.zeros(len(steps), STEP)
         block["seconds"] = report.seconds
-        for column, name in enumerate((*_COUNTS, "diameter", "cost")):
+        for column, name in enumerate((*_COUNTS, "hops", "cost")):
             block[name] = steps[:, column]
-        last_of = dict(zip(block["diameter"].tolist(), range(len(block)), strict=True))
+        last_of = dict(zip(block["hops"].tolist(), range(len(block)), strict=True))
         for row in offered:
             block["cost"][last_of[row[3]]] = row[4]
         self._close_block()
@@ -69,14 +69,16 @@ class Trace:
             self._most_rows, self._blocks = 0, [_thinned(np.concatenate(self._blocks))]
             self._size = self._size_when_thinned = len(self._blocks[0])
 
-    def steps(self, diameter_limit: int | None) -> np.ndarray:
-        """All rows within a diameter limit, thinned if they are too many."""
+    def steps(self, limit: int | None) -> np.ndarray:
+        """All rows, thinned if they are too many. With a limit, only those that lower the cost within it."""
         self._close_block()
         steps = np.concatenate(self._blocks) if len(self._blocks) > 1 else (self._blocks or [np.empty(0, STEP)])[0]
-        if diameter_limit is not None:
-            steps = steps[steps["diameter"] <= diameter_limit]
+        if limit is not None:
+            steps = steps[steps["hops"] <= limit]
         if len(steps) > 1 and not steps["members"].any():
             steps = _without_repeats(steps)
+            if limit is not None:
+                steps = steps[least_equal(steps["cost"]) <= np.minimum.accumulate(steps["cost"])]
             steps = _thinned(steps) if len(steps) > self._most_rows else steps
         return steps.view(np.recarray)
 
@@ -88,18 +90,18 @@ class Trace:
 
 def _without_repeats(steps: np.ndarray) -> np.ndarray:
     """Compiled code may list a tree that the run already had, or one that is cheaper only by rounding."""
-    order = np.argsort(steps["diameter"], kind="stable")
-    diameter, cost = steps["diameter"][order], steps["cost"][order]
+    order = np.argsort(steps["hops"], kind="stable")
+    diameter, cost = steps["hops"][order], steps["cost"][order]
     repeats = (diameter[1:] == diameter[:-1]) & (cost[1:] >= least_equal(cost[:-1]))
     return np.delete(steps, order[1:][repeats])
 
 
 def _thinned(steps: np.ndarray) -> np.ndarray:
     """Of one diameter's rows between two milestones, and two moments of a logarithmic clock, the last stays."""
-    order = np.argsort(steps["diameter"], kind="stable")
+    order = np.argsort(steps["hops"], kind="stable")
     rows = steps[order]
     moment = np.ceil(_STEPS_PER_DECADE * np.log10(np.maximum(rows["seconds"], _FIRST_MOMENT)))
-    cells = np.column_stack([rows["diameter"], moment, *(np.searchsorted(MILESTONES, rows[name]) for name in _COUNTS)])
+    cells = np.column_stack([rows["hops"], moment, *(np.searchsorted(MILESTONES, rows[name]) for name in _COUNTS)])
     first = np.flatnonzero(np.append(True, (cells[1:] != cells[:-1]).any(axis=1)))
     last = np.append(first[1:], len(rows)) - 1
     kept = rows[last]

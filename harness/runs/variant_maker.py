@@ -11,14 +11,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from algorithms.parameters import require_count
 from algorithms.protocol import Traits
 from harness.runs.algorithm_class import built, parameter_fields, require_algorithm_class, resolve_class
 from harness.runs.code_params import as_stored, resolve, target_in
 from harness.runs.plugins import Plugin
 from harness.runs.provenance import source_hash
-from harness.runs.variant import TUNED_ON, Variant, identity_of_values, is_ours, sorted_json
+from harness.runs.source_versions import source_version
+from harness.runs.variant import TUNED_ON, Variant, is_ours, sorted_json, version_of
 from instances.errors import InputError, suggestion
+from instances.parameters import require_count
 
 
 class _Class(NamedTuple):
@@ -26,7 +27,9 @@ class _Class(NamedTuple):
 
     kind: type
     plugin: Plugin | None
-    code: str  # without the plug-in's hash
+    code: str  # of our own source
+    files: list[Path]  # its own, if it is installed and not ours
+    default_limit: Any  # of its parameter `diameter`, which stands for the problem's limit
     defaults: dict[str, Any]
     shown: list[str]  # the parameters that a label may name
     traits: Traits
@@ -36,11 +39,11 @@ class _Class(NamedTuple):
 
 
 class _CodeParam(NamedTuple):
-    """The value of a parameter that may be code, with the plug-in or the hash of the installed file that has it."""
+    """The value of a parameter that may be code, with the plug-in or the installed file that has it."""
 
     value: Any
     plugin: Plugin | None = None
-    file_hash: str | None = None
+    file: Path | None = None
 
 
 class VariantMaker:
@@ -75,28 +78,31 @@ class VariantMaker:
         found = self._class(target)
         label = None if "label" in found.defaults else given.pop("label", None)
         label = _checked_label(label if self._label is None else self._label)
-        limit = {}
-        if "diameter" not in found.defaults and (max_diameter := given.pop("diameter", None)) is not None:
-            require_count("diameter", max_diameter, least=0)
-            limit = {"diameter": int(max_diameter)}
+        limit = _plain(given.pop("diameter", found.default_limit))
+        require_count("diameter", limit, least=0, optional=True)
         parts = {key: self._code_param(given.get(key, found.defaults[key])) for key in found.traits.code_params}
         written = _all_values(name, found, given | {key: part.value for key, part in parts.items()})
         values = found.canonical(written)
         plugin = Plugin.joined([found.plugin, *(part.plugin for part in parts.values())])
-        params = _as_json(name, values | limit)
+        params = _as_json(name, values)
         is_nested = "[" in params or params.count("{") > 1  # then the class gets copies, as on a worker
-        traits = Traits.of(built(name, found.kind, json.loads(sorted_json(values)) if is_nested else values, plugin))
-        hashes = [*([plugin.digest] if plugin else []), *(part.file_hash for part in parts.values() if part.file_hash)]
+        traits = Traits.of(built(name, found.kind, json.loads(params) if is_nested else values, limit, plugin))
+        files = [*found.files, *(part.file for part in parts.values() if part.file), *map(Path, traits.program_files)]
+        digests, versions = [_file_hash(file) for file in files], [_file_version(file) for file in files]
+        if plugin:
+            digests.insert(0, plugin.digest)
+            versions.insert(0, plugin.version)
         return Variant(
             name=name,
             target=target,
             params=params,
+            version=version_of(name, target, versions),
             as_given=None if values == written else sorted_json(written),
-            identity=identity_of_values(name, values | limit),
-            label=label or label_with(name, _changed(found, written) | limit),
+            default_limit=limit,
+            label=label or label_with(name, _changed(found, written)),
             plugin=plugin,
             seeded=bool(traits.seeded),
-            code="+".join([found.code, *hashes, *map(_file_hash, traits.program_files)]),
+            code="+".join([found.code, *digests]),
             evaluation_unit=traits.evaluation_unit,
             generation_unit=traits.generation_unit,
             tuned_on=frozenset(tuned_on.split()),
@@ -120,7 +126,7 @@ class VariantMaker:
             return _CodeParam(value)
         if plugin := plugin or self._find(target):
             return _CodeParam(value, plugin)
-        return _CodeParam(value, file_hash=_file_hash(inspect.getfile(sys.modules[resolve(target, None).__module__])))
+        return _CodeParam(value, file=Path(inspect.getfile(sys.modules[resolve(target, None).__module__])))
 
     def _find(self, target: str) -> Plugin | None:
         if target not in self._found:
@@ -129,9 +135,16 @@ class VariantMaker:
         return self._found[target]
 
 
-def label_with(name: str, values: Mapping[str, Any]) -> str:
-    """A name with some parameters, such as `nsga2(population=50)`."""
-    return f"{name}({', '.join(f'{key}={_shown(values[key])}' for key in sorted(values))})" if values else name
+def label_with(label: str, values: Mapping[str, Any]) -> str:
+    """A label with some parameters added.
+
+    >>> label_with("nsga2", {"population": 50}), label_with("nsga2(population=50)", {"ranking": "fast"})
+    ('nsga2(population=50)', 'nsga2(population=50, ranking=fast)')
+    """
+    if not values:
+        return label
+    listed = ", ".join(f"{key}={_shown(values[key])}" for key in sorted(values))
+    return f"{label[:-1]}, {listed})" if label.endswith(")") and "=" in label else f"{label}({listed})"
 
 
 def _checked_label(label: Any) -> str | None:
@@ -141,15 +154,16 @@ def _checked_label(label: Any) -> str | None:
 
 
 def _loaded_class(kind: type, plugin: Plugin | None) -> _Class:
-    code = source_hash("algorithms", "harness/runs")
-    traits = Traits.of(kind)
+    code, files, traits = source_hash("algorithms", "harness/runs"), [], Traits.of(kind)
     if not plugin and not is_ours(f"{kind.__module__}.", code):
-        code += f"+{_file_hash(inspect.getfile(kind))}"
+        files.append(Path(inspect.getfile(kind)))
     elif not plugin and traits.revision:
         code += f".r{traits.revision}"
     fields = parameter_fields(kind)
     defaults = {field.name: _plain(_default(field)) for field in fields}
-    return _Class(kind, plugin, code, defaults, [field.name for field in fields if field.repr], traits)
+    limit = defaults.pop("diameter", None)
+    shown = [field.name for field in fields if field.repr and field.name in defaults]
+    return _Class(kind, plugin, code, files, None if limit is dataclasses.MISSING else limit, defaults, shown, traits)
 
 
 def _changed(found: _Class, written: dict[str, Any]) -> dict[str, Any]:
@@ -182,8 +196,12 @@ def _as_json(name: str, values: dict[str, Any]) -> str:
         raise InputError(f"algorithm {name}: parameters must be numbers, text or lists of them. {error}.") from None
 
 
-def _file_hash(file: str | Path) -> str:
-    return hashlib.sha256(Path(file).read_bytes()).hexdigest()[:12]
+def _file_hash(file: Path) -> str:
+    return hashlib.sha256(file.read_bytes()).hexdigest()[:12]
+
+
+def _file_version(file: Path) -> str:
+    return source_version(file.read_bytes()) if file.suffix == ".py" else _file_hash(file)
 
 
 def _default(field: dataclasses.Field[Any]) -> Any:
@@ -204,4 +222,5 @@ def _plain(value: Any) -> Any:
 
 
 def _shown(value: Any) -> str:
-    return str(value) if type(value) is int or (isinstance(value, str) and value.isidentifier()) else sorted_json(value)
+    is_name = isinstance(value, str) and value.replace(".", "_").isidentifier()
+    return str(value) if type(value) is int or is_name else sorted_json(value)

@@ -11,7 +11,8 @@ from harness.checker.certificate import Claim
 from harness.checker.fronts import Certification, judge, lower_bound, rules_out
 from harness.checker.network import MOST_VERTICES, Network, Rejected
 from harness.checker.proof import check
-from harness.study.proofs import PROVER, ProofRecord, certificate_paths, proof_folder
+from harness.runs.variant import PROVER
+from harness.study.proofs import ProofRecord, certificate_paths, proof_folder
 from harness.study.run_checks import StoredRun
 from harness.study.verification import Verification
 from instances import Graph
@@ -68,7 +69,7 @@ def check_proof(
     # Releases that stored no hashes certified large whole costs only to the tolerance.
     is_lenient = record is not None and record.certificate_hashes is None
     exact_up_to = -math.inf if is_lenient else Tolerance(lambda: graph).largest_exact_cost
-    finding = judge(network, [point["parent"] for point in run.front], claims, run.row["diameter_limit"], exact_up_to)
+    finding = judge(network, [point["parent"] for point in run.front], claims, run.limit, exact_up_to)
     faults += _record_faults(record, folder, finding)
     return claims, CheckedProof(run, finding, faults, sum(path.stat().st_size for path in paths if path.exists()))
 

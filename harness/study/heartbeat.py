@@ -3,7 +3,6 @@
 import json
 import socket
 import time
-from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple, Self
@@ -29,9 +28,9 @@ class Heartbeat(NamedTuple):
 class HeartbeatWriter:
     """A context manager that keeps a study's heartbeat fresh, and marks it as ended."""
 
-    def __init__(self, study: Path, sweep: int, to_run: Mapping[str, int]) -> None:
-        self.to_run = dict(to_run)  # work that cannot be planned ahead keeps this up to date
-        self._study, self._first, self._due = study, Heartbeat(sweep, self.to_run), 0.0
+    def __init__(self, study: Path, sweep: int, to_run: dict[str, int]) -> None:
+        """Work that cannot be planned ahead keeps `to_run` up to date."""
+        self._study, self._first, self._due = study, Heartbeat(sweep, to_run), 0.0
 
     def __enter__(self) -> Self:
         return self

@@ -7,7 +7,6 @@ from algorithms.kernels.spanning import minimum_spanning_tree
 from instances import Graph
 from instances.arrays import FloatArray
 from instances.best_known import best_known_front
-from instances.problem import ProblemKey
 
 
 def known_trees(graph_hash: str, graph: Graph | None) -> dict[str, FloatArray]:
@@ -15,7 +14,7 @@ def known_trees(graph_hash: str, graph: Graph | None) -> dict[str, FloatArray]:
     front.
     """
     trees = {}
-    if (known := best_known_front(ProblemKey(graph_hash))) is not None:
+    if (known := best_known_front(graph_hash)) is not None:
         trees["the table of best known trees"] = known[["diameter", "cost"]].to_numpy(float)
     if graph is not None:
         ends = (minimum_spanning_tree(graph), least_diameter_tree(graph))

@@ -9,13 +9,13 @@ from typing import Any
 import pandas as pd
 
 from harness.runs.variant import IMPORTED
-from harness.study.identities import unique_names
+from harness.study.naming import unique_names
 from harness.study.published import PUBLISHED_FIGURES, read_published
 from harness.study.reader import read_table
 
 
 def import_versions(runs: pd.DataFrame) -> pd.Series:
-    """For each run, what to add to its `code` so that different imports of one name are different algorithms."""
+    """For each run, what to add to its `version` so that different imports of one name are different algorithms."""
     imported = runs[runs["target"] == IMPORTED]
     if not imported["run_id"].duplicated().any():
         return pd.Series("", runs.index)

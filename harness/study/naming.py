@@ -1,21 +1,49 @@
 """In a study a graph or a variant has one name, and a name means one graph or variant."""
 
-import hashlib
+import itertools
 import json
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import replace
 
-from harness.runs.variant import Variant, identity_without_limit, version_of, without_limit
+import pandas as pd
+
+from harness.runs.variant import Variant, revision_in
 from harness.runs.variant_maker import label_with
 from harness.study.contents import Contents, StoredVariant
+from harness.terminal import say_notes
 from instances import Graph, InputError
+from instances.problem import Problem
 
 
-def named_graphs(graphs: Iterable[Graph], stored: Contents, notes: list[str]) -> dict[str, Graph]:
-    """Some graphs by hash, under their names in the study. What their user should know is added to `notes`."""
+class UniqueNames:
+    """Hands out names. A thing keeps its first name, which gets ~2, ~3 and so on if another thing has it already."""
+
+    def __init__(self) -> None:
+        self.given: dict[Hashable, str] = {}
+        self._taken: set[str] = set()
+
+    def name(self, thing: Hashable, wanted: str) -> str:
+        """The name of a thing."""
+        if thing not in self.given:
+            choices = itertools.chain([wanted], (f"{wanted}~{number}" for number in itertools.count(2)))
+            self.given[thing] = next(name for name in choices if name not in self._taken)
+            self._taken.add(self.given[thing])
+        return self.given[thing]
+
+
+def unique_names(things: pd.Series, wanted: pd.Series) -> pd.Series:
+    """The `UniqueNames` of some things, handed out in their order."""
+    names, is_first = UniqueNames(), ~things.duplicated()
+    for thing, name in zip(things[is_first], wanted[is_first], strict=True):
+        names.name(thing, name)
+    return things.map(names.given).astype(str)
+
+
+def named_graphs(graphs: Iterable[Graph], stored: Contents) -> dict[str, Graph]:
+    """Some graphs by hash, under their names in the study. Says how they were read, and which names differ."""
     names, named = dict(stored.graph_names), dict[str, Graph]()
-    taken, remarks = set(names.values()), list[str]()
+    taken, notes, remarks = set(names.values()), list[str](), list[str]()
     for graph in sorted(dict.fromkeys(graphs), key=lambda graph: (graph.name, graph.content_hash)):
         remarks += graph.remarks()
         graph_hash = graph.content_hash
@@ -26,88 +54,80 @@ def named_graphs(graphs: Iterable[Graph], stored: Contents, notes: list[str]) ->
                 notes.append(f"another graph is already called {graph.name}; {graph.source} is {names[graph_hash]}.")
         elif names[graph_hash] != graph.name:
             notes.append(f"{graph.name} is the graph that the study calls {names[graph_hash]}.")
-        named.setdefault(graph_hash, replace(graph, name=names[graph_hash]))
-    notes += remarks
+        name = names[graph_hash]
+        named.setdefault(graph_hash, graph if name == graph.name else replace(graph, name=name))
+    say_notes([*notes, *remarks])
     return named
 
 
-def with_distinct_labels(variants: Sequence[Variant]) -> list[Variant]:
-    """The same, where those that were given one label have the parameters in which they differ added to it."""
-    sharing, given = defaultdict[str, list[Variant]](list), dict[tuple[str, str], str]()
+def named_problems(problems: Iterable[Problem], stored: Contents) -> dict[Problem, Problem]:
+    """For each of some problems, the same on its graph's name in the study. Equal ones become one."""
+    distinct = list(dict.fromkeys(problems))
+    graphs = named_graphs((problem.graph for problem in distinct), stored)
+    return {problem: replace(problem, graph=graphs[problem.graph.content_hash]) for problem in distinct}
+
+
+def with_stored_versions(variants: Iterable[Variant], stored: Contents) -> list[Variant]:
+    """The same, where code that the study has to the letter keeps the version that it has there."""
+    versions = {(each.name, each.target, each.code.partition("+")[2]): each.version for each in stored.variants}
+
+    def adopted(variant: Variant) -> Variant:
+        hashes = variant.code.partition("+")[2]
+        version = versions.get((variant.name, variant.target, hashes), versions.get((variant.name, None, hashes)))
+        return variant if version in (None, variant.version) else replace(variant, version=version or "")
+
+    return list(map(adopted, variants))
+
+
+def with_telling_labels(variants: Sequence[Variant]) -> list[Variant]:
+    """The variants of one command, where those that share a label have the keys in which they differ added to it."""
+    sharing, given = defaultdict[str, list[Variant]](list), dict[str, str]()
     for variant in variants:
-        if variant.is_named:
-            sharing[variant.label].append(variant)
-            if (other := given.setdefault((variant.identity, variant.target), variant.label)) != variant.label:
-                raise InputError(f"{other} and {variant.label} are the same algorithm with the same parameters.")
+        sharing[variant.label].append(variant)
+        if variant.is_named and given.setdefault(variant.identity, variant.label) != variant.label:
+            other = given[variant.identity]
+            raise InputError(f"{other} and {variant.label} are the same algorithm with the same parameters.")
     differing = {}
     for label, same in sharing.items():
-        if len(names := dict.fromkeys(variant.name for variant in same)) > 1:
+        names = dict.fromkeys(variant.name for variant in same)
+        if len(names) > 1:
             raise InputError(f'{" and ".join(names)} cannot share the label "{label}".')
-        params = [json.loads(variant.params) for variant in same]
-        differing[label] = [key for key in params[0] if any(each.get(key) != params[0][key] for each in params)]
+        configs = [json.loads(each.params) | {"_target_": each.target} for each in same] if len(same) > 1 else [{}]
+        differing[label] = [key for key in configs[0] if any(each.get(key) != configs[0][key] for each in configs)]
     return [
         replace(each, label=label_with(each.label, {key: each.config().get(key) for key in differing[each.label]}))
-        if each.is_named
+        if differing[each.label]
         else each
         for each in variants
     ]
 
 
-def told_apart(variants: Sequence[Variant], stored: Contents) -> list[Variant]:
-    """The same, where those that differ in nothing but their class have that in their labels.
-
-    The first class that a study meets keeps the run ids that leave the class out, which stored studies have.
-    """
-    classes: defaultdict[str, dict[str, None]] = defaultdict(dict)
-    known: Sequence[StoredVariant | Variant] = [*stored.variants, *variants]
-    for variant in known:
-        if variant.target:
-            classes[variant.identity][variant.target] = None
-    codes: dict[tuple[str, str], str] = {}
-    for variant in variants:
-        if codes.setdefault((variant.identity, variant.target), variant.code) != variant.code:
-            raise InputError(f"two versions of {variant.label} have the same names and parameters. Rename one's code.")
-    distinct = []
-    for variant in variants:
-        if len(classes[variant.identity]) > 1:
-            first = next(iter(classes[variant.identity]))
-            rest = variant.label.removeprefix(variant.name).removeprefix("(")
-            label = f"{variant.name}(_target_={variant.target}{f', {rest}' if rest else ')'}"
-            label = variant.label if variant.is_named else label
-            variant = replace(variant if variant.target == first else variant.told_apart(), label=label)
-        distinct.append(variant)
-    return distinct
-
-
 class Labels:
-    """Hands out labels beside those of the variants that a study keeps."""
+    """Hands out labels beside those of the variants that a study keeps. A stored label never changes."""
 
-    def __init__(self, kept: Iterable[StoredVariant], notes: list[str]) -> None:
-        self._labels = {_label_key(each): each.label for each in kept}
-        self._owners = {label: identity for (identity, _), label in self._labels.items()}
-        self._notes = notes
+    def __init__(self, kept: Iterable[StoredVariant]) -> None:
+        self._names, self._noted = UniqueNames(), set[str]()
+        for variant in kept:
+            self.label(variant)
+
+    def label(self, variant: Variant | StoredVariant) -> str:
+        """The label that a variant has, or is to have, in the study."""
+        return self._names.name(_label_key(variant), variant.label)
 
     def labelled(self, variant: Variant) -> Variant:
-        """The variant with the label that it has, or is to have, in the study."""
-        key, label = _label_key(variant), variant.label
-        identity = key[0]
-        if key not in self._labels:
-            if self._owners.get(label, identity) != identity:  # its class's defaults have changed
-                label += "~" + hashlib.sha256(identity.encode()).hexdigest()[:6]
-                self._notes.append(f"the study has {variant.label} with other parameters; new runs are {label}.")
-            if label in self._owners:
-                older = label
-                label = next(f"{label}~{k}" for k in range(2, 10**9) if f"{label}~{k}" not in self._owners)
-                self._notes.append(f"the study has {older} from other code; new runs are {label}.")
-            self._labels[key], self._owners[label] = label, identity
-        elif variant.is_named and not self._labels[key].startswith(label):
-            note = f"the study has {label} under the label {self._labels[key]}, which stays. A report can rename it."
-            if note not in self._notes:
-                self._notes.append(note)
-        return variant if self._labels[key] == variant.label else replace(variant, label=self._labels[key])
+        """The variant with its `label`. Says so once if that is not the one that it came with."""
+        key = _label_key(variant)
+        is_new = key not in self._names.given
+        label = self.label(variant)
+        if label == variant.label:
+            return variant
+        if is_new:
+            say_notes([f"the study has {variant.label} with other code or parameters; new runs are {label}."])
+        elif variant.is_named and not label.startswith(variant.label) and key not in self._noted:
+            say_notes([f"the study has {variant.label} under the label {label}, which stays. A report can rename it."])
+        self._noted.add(key)
+        return replace(variant, label=label)
 
 
-def _label_key(variant: StoredVariant | Variant) -> tuple[str, str]:
-    """What a label stands for. One that names no diameter limit serves for all limits."""
-    names_limit = without_limit(variant.label) != variant.label
-    return variant.identity if names_limit else identity_without_limit(variant.identity), version_of(variant.code)
+def _label_key(variant: Variant | StoredVariant) -> str:
+    return variant.identity + revision_in(variant.code)

@@ -8,8 +8,6 @@ from typing import Any, NamedTuple
 from harness.checker.certificate import read_claim, read_records
 from harness.checker.network import Rejected
 
-PROVER = "harness.proving.prove"  # the `target` of their runs
-
 
 class ProofRecord(NamedTuple):
     """The `details` of a run of `prove`."""

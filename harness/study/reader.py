@@ -3,7 +3,6 @@
 import json
 import time
 from collections.abc import Iterator, Sequence
-from functools import lru_cache
 from pathlib import Path
 
 import pandas as pd
@@ -11,16 +10,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from harness.study.false_claims import (
-    CLAIM_COLUMNS,
-    FORMAT_WITH_FALSE_CLAIMS,
-    Doubts,
-    doubts_about,
-    without_false_claims,
-)
 from harness.study.graphs import graph_from_row
-from harness.study.migration import migrated
-from harness.study.schema import REQUIRED, SCHEMAS, DamagedTableError, format_of, part_path, stored_parts
+from harness.study.migration import is_present_format, migrated
+from harness.study.schema import REQUIRED, SCHEMAS, DamagedTableError, part_path, stored_parts
 from harness.study.transaction import in_progress, opened
 from instances import Graph
 from instances.files import retry_if_stale
@@ -35,14 +27,9 @@ def read_part(study: Path, table: str, part: int, columns: Sequence[str] | None 
         if not path.exists():
             return schema.empty_table().select(names)
         with opened(study, path) as stream, pq.ParquetFile(stream) as file:
-            stored, doubts = file.schema_arrow, Doubts(set(), {})
-            if format_of(stored) == FORMAT_WITH_FALSE_CLAIMS and CLAIM_COLUMNS.get(table, set()).intersection(names):
-                doubts = _doubts(study)
-            if set(names) <= set(stored.names) and not any(doubts):
+            if is_present_format(table, file.schema_arrow):
                 return file.read(names, use_threads=False)
-            needed = [name for name in stored.names if name != "parent" or name in names]  # trees are slow to read
-            rows = migrated(study, table, file.read(needed, use_threads=False))
-        return (without_false_claims(table, rows, doubts) if any(doubts) else rows).select(names)
+        return migrated(study, table, part, names)
 
     try:
         rows = retry_if_stale(read).cast(schema.empty_table().select(names).schema)
@@ -50,18 +37,6 @@ def read_part(study: Path, table: str, part: int, columns: Sequence[str] | None 
     except (OSError, ValueError, KeyError, TypeError, pa.ArrowException) as error:
         raise DamagedTableError(f"{path} cannot be read: {error}") from None
     return rows
-
-
-def _doubts(folder: Path) -> Doubts:
-    """The doubts about the graphs of a study, or of the study from which the runs in a folder were dropped."""
-    study = (folder.parents[1] if folder.parent.name == "dropped" and folder.name.isdecimal() else folder).absolute()
-    parts = stored_parts(study, "instances")
-    return _doubts_in(study, tuple((part, part_path(study, "instances", part).stat().st_mtime_ns) for part in parts))
-
-
-@lru_cache(maxsize=16)
-def _doubts_in(study: Path, versions: tuple[tuple[int, int], ...]) -> Doubts:
-    return doubts_about(read_part(study, "instances", part) for part, _ in versions)
 
 
 def _check_cells(table: str, rows: pa.Table) -> None:

@@ -1,6 +1,7 @@
 """Results as Arrow tables."""
 
 import json
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -10,44 +11,55 @@ import pyarrow as pa
 from harness.runs.outcome import STEP
 from harness.runs.packing import POINT, pack
 from harness.runs.result import Result
-from harness.runs.run import Run
-from harness.runs.variant import graph_mark
+from harness.runs.status import Status
+from harness.runs.variant import graph_mark, is_ours
 from harness.study.schema import SCHEMAS, TUNED_HERE, encodable
 
 
 def result_tables(results: Sequence[Result], sweep: int) -> dict[str, pa.Table]:
     """The rows of `fronts`, `traces` and `runs` for some results."""
-    runs = pa.Table.from_pylist([_run_row(result, sweep) for result in results], SCHEMAS["runs"])
     points, parents, traces = zip(*(result.packed or pack(result.outcome) for result in results), strict=True)
-    diameters = [result.outcome.diameters for result in results]
-    is_rooted = np.array([each is not None for each in diameters])
-    fronts = _front_table(runs, points, parents, is_rooted, [value for each in diameters for value in each or ()])
+    rows = [_run_row(result, np.frombuffer(own, POINT), sweep) for result, own in zip(results, points, strict=True)]
+    runs = pa.Table.from_pylist(rows, SCHEMAS["runs"])
+    is_trusted = np.array([is_ours(row["target"], row["code"]) for row in rows])
+    is_rooted = np.array([result.run.problem.graph.root is not None for result in results])
+    fronts = _front_table(runs, points, parents, is_trusted)
     return {"fronts": fronts, "traces": _trace_table(runs, traces, is_rooted), "runs": runs}
 
 
-def _front_table(
-    runs: pa.Table, points: Sequence[bytes], parents: Sequence[bytes], is_rooted: np.ndarray, diameters: list[int]
-) -> pa.Table:
-    """A point has the second objective. `diameters` are those of the rooted runs' trees."""
+def one_tree_cells(status: str, cost: float, lower_bound: float | None, is_tight: bool) -> dict[str, float | None]:
+    """The `cost`, `lower_bound` and `gap` of a run whose problem has a limit. A run that ends in an error has none."""
+    if status == Status.ERROR:
+        return {}
+    gap = None
+    if is_tight:
+        gap = 0.0
+    elif lower_bound and lower_bound < math.inf:
+        gap = 100 * (cost / lower_bound - 1)
+    return {"cost": cost, "lower_bound": lower_bound, "gap": gap}
+
+
+def is_proven(status: str, target: str | None, code: str) -> bool:
+    """Whether one of our own solvers has proven all that a run was asked."""
+    return status in (Status.OPTIMAL, Status.INFEASIBLE) and is_ours(target, code)
+
+
+def _front_table(runs: pa.Table, points: Sequence[bytes], parents: Sequence[bytes], is_trusted: np.ndarray) -> pa.Table:
     rows, counts = _joined(points, POINT)
     vertices, entries = _joined(parents, np.dtype(np.int32))
     ends = np.cumsum(np.repeat(entries // np.maximum(counts, 1), counts))
     columns = {name: pa.array(rows[name], from_pandas=True) for name in POINT.names or ()}
-    own = rows["diameter"].copy()
-    own[np.repeat(is_rooted, counts)] = diameters
-    columns |= {"hops": columns["diameter"], "diameter": pa.array(own)}
-    return _with_runs(
-        "fronts", runs, counts, columns | {"parent": pa.ListArray.from_arrays(np.append(0, ends), vertices)}
-    )
+    columns["proven"] = pa.array(rows["proven"] & np.repeat(is_trusted, counts))
+    columns["parent"] = pa.ListArray.from_arrays(np.append(0, ends), vertices)
+    return _with_runs("fronts", runs, counts, columns)
 
 
 def _trace_table(runs: pa.Table, traces: Sequence[bytes], is_rooted: np.ndarray) -> pa.Table:
     steps, counts = _joined(traces, STEP)
     columns = {name: pa.array(steps[name]) for name in STEP.names or ()}
-    columns |= {"hops": columns["diameter"], "diameter": pa.array(steps["diameter"], mask=np.repeat(is_rooted, counts))}
-    return _with_runs(
-        "traces", runs, counts, columns | {"members": pa.array(steps["members"], mask=steps["members"] == 0)}
-    )
+    columns["diameter"] = pa.array(steps["hops"], mask=np.repeat(is_rooted, counts))
+    columns["members"] = pa.array(steps["members"], mask=steps["members"] == 0)
+    return _with_runs("traces", runs, counts, columns)
 
 
 def _joined(pieces: Sequence[bytes], kind: np.dtype) -> tuple[np.ndarray, np.ndarray]:
@@ -61,46 +73,47 @@ def _with_runs(table: str, runs: pa.Table, counts: np.ndarray, own: dict[str, An
     return pa.table({name: own[name] if name in own else runs[name].take(owner) for name in schema.names}, schema)
 
 
-def _run_row(result: Result, sweep: int) -> dict[str, Any]:
-    run, outcome, provenance = result.run, result.outcome, result.provenance
-    details = outcome.details | ({TUNED_HERE: True} if graph_mark(run.graph_hash) in run.variant.tuned_on else {})
-    return (
-        _plan_columns(run)
-        | provenance._asdict()
-        | {
-            "status": str(outcome.status),
-            "error": outcome.error and encodable(outcome.error),
-            "traceback": outcome.traceback and encodable(outcome.traceback),
-            "output": outcome.output,
-            "wall_seconds": outcome.wall_seconds,
-            "cpu_seconds": outcome.cpu_seconds,
-            "evaluations": outcome.evaluations,
-            "generations": outcome.generations,
-            "diameter_limit": outcome.diameter_limit,
-            "lower_bounds": outcome.lower_bounds,
-            "details": json.dumps(details) if details else None,
-            "sweep": sweep,
-            "started": None if provenance.started is None else int(provenance.started * 1e6),
-        }
-    )
-
-
-def _plan_columns(run: Run) -> dict[str, Any]:
-    return {
+def _run_row(result: Result, points: np.ndarray, sweep: int) -> dict[str, Any]:
+    run, outcome, provenance, _ = result
+    problem, variant, details = run.problem, run.variant, dict(outcome.details)
+    if graph_mark(problem.graph.content_hash) in variant.tuned_on:
+        details[TUNED_HERE] = True
+    row = provenance._asdict() | {
         "run_id": run.id,
-        "instance": run.instance,
-        "algorithm": run.variant.label,
+        "problem": problem.name,
+        "instance": problem.graph.name,
+        "graph_hash": problem.graph.content_hash,
+        "diameter_limit": problem.diameter_limit,
+        "hop_limit": problem.hop_limit,
+        "algorithm": variant.label,
+        "algorithm_name": variant.name,
+        "params": variant.params,
+        "seeded": variant.seeded,
+        "code": variant.code,
+        "version": variant.version,
+        "target": variant.target,
+        "evaluation_unit": variant.evaluation_unit,
+        "generation_unit": variant.generation_unit,
         "seed": run.seed,
         "time_limit": run.budget.seconds,
         "budget": str(run.budget),
         "max_generations": run.budget.generations,
         "max_evaluations": run.budget.evaluations,
-        "algorithm_name": run.variant.name,
-        "params": run.variant.params,
-        "seeded": run.variant.seeded,
-        "graph_hash": run.graph_hash,
-        "code": run.variant.code,
-        "target": run.variant.target,
-        "evaluation_unit": run.variant.evaluation_unit,
-        "generation_unit": run.variant.generation_unit,
+        "status": str(outcome.status),
+        "proven": is_proven(outcome.status, variant.target, variant.code),
+        "error": outcome.error and encodable(outcome.error),
+        "traceback": outcome.traceback and encodable(outcome.traceback),
+        "output": outcome.output,
+        "wall_seconds": outcome.wall_seconds,
+        "cpu_seconds": outcome.cpu_seconds,
+        "evaluations": outcome.evaluations,
+        "generations": outcome.generations,
+        "lower_bounds": outcome.lower_bounds,
+        "details": json.dumps(details) if details else None,
+        "sweep": sweep,
+        "started": None if provenance.started is None else int(provenance.started * 1e6),
     }
+    if problem.limit is not None and len(points):
+        _, cost, lower, is_tight, _ = points[-1].item()
+        row |= one_tree_cells(outcome.status, cost, None if math.isnan(lower) else lower, is_tight)
+    return row

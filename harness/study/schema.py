@@ -1,7 +1,10 @@
 """The columns of the four tables. docs/study-format.md says what each means."""
 
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
+import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
@@ -18,18 +21,26 @@ class DamagedTableError(InputError):
     """A file of a study's tables cannot be read."""
 
 
-_RUN_KEY = {
+# The columns that `fronts` and `traces` repeat from `runs`.
+RUN_COLUMNS = {
     "run_id": pa.string(),
+    "problem": pa.string(),
     "instance": pa.string(),
+    "diameter_limit": pa.int64(),
+    "hop_limit": pa.int64(),
     "algorithm": pa.string(),
     "seed": pa.int64(),
     "time_limit": pa.float64(),
     "budget": pa.string(),
+    "status": pa.string(),
 }
 _COLUMNS = {
-    "runs": _RUN_KEY
+    "runs": RUN_COLUMNS
     | {
-        "status": pa.string(),
+        "cost": pa.float64(),
+        "lower_bound": pa.float64(),
+        "gap": pa.float64(),
+        "proven": pa.bool_(),
         "error": pa.string(),
         "wall_seconds": pa.float64(),
         "cpu_seconds": pa.float64(),
@@ -40,7 +51,6 @@ _COLUMNS = {
         "algorithm_name": pa.string(),
         "params": pa.string(),
         "seeded": pa.bool_(),
-        "diameter_limit": pa.int64(),
         "lower_bounds": pa.list_(pa.float64()),
         "details": pa.string(),
         "graph_hash": pa.string(),
@@ -51,13 +61,14 @@ _COLUMNS = {
         "cpu_model": pa.string(),
         "versions": pa.string(),
         "code": pa.string(),
+        "version": pa.string(),
         "target": pa.string(),
         "evaluation_unit": pa.string(),
         "generation_unit": pa.string(),
         "traceback": pa.string(),
         "output": pa.string(),
     },
-    "fronts": _RUN_KEY
+    "fronts": RUN_COLUMNS
     | {
         "diameter": pa.int64(),
         "cost": pa.float64(),
@@ -66,8 +77,8 @@ _COLUMNS = {
         "proven": pa.bool_(),
         "hops": pa.int64(),
     },
-    "traces": {
-        "run_id": pa.string(),
+    "traces": RUN_COLUMNS
+    | {
         "seconds": pa.float64(),
         "evaluations": pa.int64(),
         "generations": pa.int64(),
@@ -112,11 +123,22 @@ REQUIRED = {
         "graph_hash",
         "sweep",
         "code",
+        "version",
     ],
     "fronts": ["run_id", "diameter", "cost", "parent", "proven", "hops"],
     "traces": ["run_id", "seconds", "hops", "cost"],
     "instances": ["instance", "graph_hash", "vertices", "edges"],
 }
+
+
+def limits_of(rows: pd.DataFrame) -> pd.Series:
+    """The limit of each row on its second objective; NaN for a whole front."""
+    return rows["diameter_limit"].astype(float).fillna(rows["hop_limit"].astype(float))
+
+
+def limit_of(row: Mapping[str, Any]) -> int | None:
+    """The same for one row, with None for a whole front."""
+    return next((int(row[name]) for name in ("diameter_limit", "hop_limit") if pd.notna(row[name])), None)
 
 
 def encodable(text: str) -> str:
@@ -134,10 +156,10 @@ def format_of(schema: pa.Schema) -> int:
     return int((schema.metadata or {}).get(_VERSION_KEY, 0))
 
 
-def part_format(path: Path) -> int:
-    """The format version of a part."""
+def part_schema(path: Path) -> pa.Schema:
+    """The schema of a part, as it is stored."""
     try:
-        return format_of(retry_if_stale(lambda: pq.read_schema(path.absolute())))
+        return retry_if_stale(lambda: pq.read_schema(path.absolute()))
     except (OSError, ValueError, pa.ArrowException) as error:
         raise DamagedTableError(f"{path} cannot be read: {error}") from None
 
@@ -154,7 +176,7 @@ def check_format(study: Path) -> None:
     if not parts:
         raise InputError(f"{study} is not a study: it has no runs.parquet written by Treefront.")
     for path in (part_path(study, "runs", part) for part in (parts[0], parts[-1])):
-        version = part_format(path)
+        version = format_of(part_schema(path))
         if version > FORMAT_VERSION:
             raise InputError(
                 f"{study} has format {version}, and this Treefront reads up to {FORMAT_VERSION}. Upgrade Treefront."

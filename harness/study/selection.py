@@ -14,7 +14,7 @@ from instances.phrases import first_few
 
 _MOST_NAMES_SHOWN = 30
 # Where a name is looked for, in order. The first column that has it decides.
-_COLUMNS = {"algorithm": ["label", "algorithm", "algorithm_name"]}
+_COLUMNS = {"algorithm": ["algorithm", "algorithm_name"]}
 
 
 def as_list(given: Any) -> list[Any]:

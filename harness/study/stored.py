@@ -12,30 +12,30 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import yaml
 
-from algorithms.parameters import require_count
 from harness.runs.status import FAILED
-from harness.runs.variant import without_limit
-from harness.study.identities import algorithm_keys, diameter_limits, unique_names
+from harness.runs.variant import PROVER, identity_of, revision_in
 from harness.study.merged_imports import import_versions, merged_published
-from harness.study.proofs import PROVER
+from harness.study.naming import unique_names
 from harness.study.reader import read_graphs, read_part, read_table
-from harness.study.schema import SCHEMAS, check_format, stored_parts
+from harness.study.schema import SCHEMAS, check_format, limits_of, stored_parts
 from harness.study.selection import as_list, matching, unknown_name
 from instances import Graph, InputError
 from instances.errors import suggestion
+from instances.parameters import require_count
 from instances.tolerance import Tolerance
+
+_SAME_RUN = ["graph_hash", "diameter_limit", "hop_limit", "seed", "budget"]  # with the algorithm
 
 
 class StoredStudy:
     """The tables of one or more studies.
 
     `runs` and `published` are read at once. The other tables are read when asked for, and hold the rows of those runs
-    only. If one of the runs has been dropped or replaced by then, they raise InputError. `labels` has each run's
-    algorithm without a diameter limit, which is how the analysis names it.
+    only. If one of the runs has been dropped or replaced by then, they raise InputError.
 
     Of a run that is in several studies the last copy counts, unless it failed and another did not. Runs of different
     code are different runs. A graph keeps its first name, and a name, label or run id that two things share gets a
-    number.
+    number. A label such as mine~2 is shown as mine if no other version is left.
     """
 
     def __init__(self, paths: Sequence[Path], columns: Sequence[str] | None = None) -> None:
@@ -47,15 +47,11 @@ class StoredStudy:
         runs = pd.concat(
             [read_table(path, "runs", columns).assign(study=str(path)) for path in self.paths], ignore_index=True
         )
-        versions = import_versions(runs) if len(self.paths) > 1 else ""
-        keys, limits = algorithm_keys(runs.assign(code=runs["code"] + versions)), diameter_limits(runs).fillna(-1)
-        same_run = runs[["graph_hash", "seed", "budget"]].assign(key=keys, limit=limits)
-        same_run = same_run if len(self.paths) > 1 else runs[["run_id"]]
+        keys = _algorithm_keys(runs)
+        same_run = runs[_SAME_RUN].assign(key=keys) if len(self.paths) > 1 else runs[["run_id"]]
         failed_first = runs["status"].isin(FAILED).eq(False).argsort(kind="stable")
         runs = runs[~same_run.iloc[failed_first].duplicated(keep="last").sort_index()]
-        runs, labels = self._labelled(runs, keys, limits)
-        self.labels: pd.Series = labels.reset_index(drop=True)
-        self.runs: pd.DataFrame = runs.reset_index(drop=True)
+        self.runs: pd.DataFrame = runs.assign(algorithm=self._labels(runs, keys)).reset_index(drop=True)
         self._stored_ids = self.runs["run_id"]
         self.published: pd.DataFrame = merged_published(self.paths)
         self.limits: list[int] | None = None  # at which whole fronts are read
@@ -63,14 +59,15 @@ class StoredStudy:
         if len(self.paths) > 1:
             self._tell_apart()
 
-    def _labelled(self, runs: pd.DataFrame, keys: pd.Series, limits: pd.Series) -> tuple[pd.DataFrame, pd.Series]:
-        """The runs with unique labels, and those labels without limits. The code that came first keeps a label."""
-        by_age = runs.assign(place=runs["study"].map({str(path): k for k, path in enumerate(self.paths)}))
-        stored = by_age.sort_values(["place", "sweep"], kind="stable")["algorithm"]
-        plain = stored.map({label: without_limit(label) for label in stored.unique()})
-        labelled = pd.DataFrame({"key": keys[stored.index], "limit": limits[stored.index].where(plain != stored, -1)})
-        runs = runs.assign(algorithm=unique_names(labelled.groupby(["key", "limit"]).ngroup(), stored))
-        return runs, unique_names(labelled["key"], plain)[runs.index]
+    def _labels(self, runs: pd.DataFrame, keys: pd.Series) -> pd.Series:
+        """A unique label for each algorithm. The code that came first keeps a label."""
+        by_age = runs.assign(place=runs["study"].map({str(path): k for k, path in enumerate(self.paths)}), key=keys)
+        first = (
+            by_age.sort_values(["place", "sweep"], kind="stable").drop_duplicates("key").set_index("key", drop=False)
+        )
+        bare = first["algorithm"].str.replace(r"~[0-9]{1,3}$", "", regex=True)
+        labels = unique_names(first["key"], first["algorithm"].where(bare.duplicated(keep=False), bare))
+        return keys[runs.index].map(labels).astype(str)
 
     def _tell_apart(self) -> None:
         graphs = pd.concat(
@@ -79,10 +76,8 @@ class StoredStudy:
         names = dict(zip(graphs["graph_hash"], unique_names(graphs["graph_hash"], graphs["instance"]), strict=True))
         self.published = self.published.assign(instance=self.published["graph_hash"].map(names))
         ids, copies = self.runs["run_id"], self.runs.groupby("run_id").cumcount()
-        self.runs = self.runs.assign(
-            instance=self.runs["graph_hash"].map(names),
-            run_id=ids.where(copies == 0, ids + "~" + (copies + 1).astype(str)),
-        )
+        runs = self.runs.assign(run_id=ids.where(copies == 0, ids + "~" + (copies + 1).astype(str)))
+        self.runs = _with_instances(runs, runs["graph_hash"].map(names))
 
     def select(self, *, algorithm: Any = None, instance: Any = None, budget: Any = None, diameter: Any = None) -> Self:
         """The study with only some of its runs. What the others have proven of a problem still counts.
@@ -96,7 +91,7 @@ class StoredStudy:
         if diameter is not None:
             for limit in (limits := as_list(diameter)):
                 require_count("diameter", limit, least=0)
-            limits, own = sorted(set(map(int, limits))), diameter_limits(self.runs)
+            limits, own = sorted(set(map(int, limits))), limits_of(self.runs)
             kept &= own.isna() | own.isin(limits) | (self.runs["target"] == PROVER)
             published &= self.published["diameter"].isin(limits)
         if not kept.any() and not published.any():
@@ -107,16 +102,13 @@ class StoredStudy:
 
     def chosen(self, **wanted: Any) -> tuple[pd.Series, pd.Series]:
         """Which runs, and which published costs, have the wanted names in these columns."""
-        described = [self.runs.assign(label=self.labels), self.published.assign(label=self.published["algorithm"])]
-        found = matching(pd.concat(described, ignore_index=True), wanted).to_numpy()
+        found = matching(pd.concat([self.runs, self.published], ignore_index=True), wanted).to_numpy()
         return pd.Series(found[: len(self.runs)]), pd.Series(found[len(self.runs) :], self.published.index)
 
     def _subset(self, kept: pd.Series) -> Self:
         """The study with only the runs for which this is true."""
         subset = self._copy()
-        subset.runs, subset.labels, subset._stored_ids = (
-            each[kept].reset_index(drop=True) for each in (self.runs, self.labels, self._stored_ids)
-        )
+        subset.runs, subset._stored_ids = (each[kept].reset_index(drop=True) for each in (self.runs, self._stored_ids))
         return subset
 
     def with_graphs(self, graph_hashes: Collection[str]) -> Self:
@@ -125,7 +117,7 @@ class StoredStudy:
 
     def rename(self, names: Mapping[str, str]) -> Self:
         """The study with other names for some of its algorithms or instances. Nothing stored changes."""
-        algorithms = {*self.labels, *self.published["algorithm"]}
+        algorithms = {*self.runs["algorithm"], *self.published["algorithm"]}
         instances = {*self.runs["instance"], *self.published["instance"]}
         for old, new in names.items():
             if old not in algorithms | instances:
@@ -142,9 +134,8 @@ class StoredStudy:
             return column.map({name: names.get(name, name) for name in column.unique()}).astype(str)
 
         study = self._copy()
-        study.labels = renamed(self.labels)
-        algorithm = study.labels.where(study.labels != self.labels, self.runs["algorithm"])
-        study.runs = self.runs.assign(algorithm=algorithm, instance=renamed(self.runs["instance"]))
+        runs = self.runs.assign(algorithm=renamed(self.runs["algorithm"]))
+        study.runs = _with_instances(runs, renamed(runs["instance"]))
         study.published = self.published.assign(
             **{key: renamed(self.published[key]) for key in ("algorithm", "instance")}
         )
@@ -160,31 +151,28 @@ class StoredStudy:
 
     def parameters(self) -> pd.DataFrame:
         """A row for each run, with a column for each parameter. It is null where an algorithm lacks that parameter."""
-        runs, texts = self.runs[["run_id", "instance", "algorithm", "budget", "seed"]], self.runs["params"].unique()
-        values = pd.json_normalize([json.loads(text) for text in texts]).drop(columns="_target_", errors="ignore")
+        runs, texts = (
+            self.runs[["run_id", "problem", "instance", "algorithm", "budget", "seed"]],
+            self.runs["params"].unique(),
+        )
+        values = pd.json_normalize([json.loads(text) for text in texts])
         values = values.set_axis(texts).reindex(self.runs["params"]).reset_index(drop=True)
         return runs.join(values.rename(columns={name: f"algorithm.{name}" for name in runs}))
 
     @cached_property
     def fronts(self) -> pd.DataFrame:
-        """A row for each tree of each run's front, with the run's `diameter_limit`."""
-        rows, runs = self.rows("fronts"), self.runs.set_index("run_id")
-        return rows.assign(
-            **{key: rows["run_id"].map(runs[key]) for key in ("instance", "algorithm", "diameter_limit")}
-        )
+        """A row for each tree of each run's front."""
+        return self._renamed(self.rows("fronts"))
 
     @cached_property
     def traces(self) -> pd.DataFrame:
         """A row for each improvement of each run's front."""
-        return self.rows("traces")
+        return self._renamed(self.rows("traces"))
 
-    def points(
-        self, table: str, columns: Sequence[str] | None = None, run_ids: Collection[str] | None = None
-    ) -> pd.DataFrame:
-        """The same as `rows`, but as the solvers and the analysis have them: `diameter` is the second objective."""
-        names = [name for name in columns or SCHEMAS[table].names if name != "hops"]
-        rows = self.rows(table, ["hops" if name == "diameter" else name for name in names], run_ids)
-        return rows.rename(columns={"hops": "diameter"})
+    def _renamed(self, rows: pd.DataFrame) -> pd.DataFrame:
+        """Stored rows with the names that their runs have here."""
+        runs = self.runs.iloc[pd.Index(self.runs["run_id"]).get_indexer(rows["run_id"])].set_axis(rows.index)
+        return _with_instances(rows.assign(algorithm=runs["algorithm"]), runs["instance"])
 
     def rows(
         self, table: str, columns: Sequence[str] | None = None, run_ids: Collection[str] | None = None
@@ -260,6 +248,30 @@ class StoredStudy:
             own = {Path(study, "sweeps", f"{sweep:04}.yaml") for study, sweep in sweeps}
             files = [file for file in files if file in own]
         return list(dict.fromkeys(str(yaml.safe_load(file.read_bytes())["command"]) for file in files))
+
+
+def _algorithm_keys(runs: pd.DataFrame) -> pd.Series:
+    """A number for each run, equal where the algorithm, its parameters, its version and its revision are."""
+    described = runs[["algorithm_name", "params", "code"]].assign(version=runs["version"] + import_versions(runs))
+    kinds = described.drop_duplicates().itertuples(index=False)
+    identities = pd.Series(
+        [identity_of(name, params, version) + revision_in(code) for name, params, code, version in kinds]
+    )
+    keys = identities.factorize()[0][described.groupby(list(described), sort=False).ngroup().to_numpy(int)]
+    # The same run from two builds of Treefront is a comparison of those builds.
+    builds = runs[_SAME_RUN].assign(key=keys, build=runs["code"].str.replace(r"\+.*", "", regex=True))
+    distinct = builds.drop_duplicates()
+    is_rebuilt = builds["key"].isin(distinct["key"][distinct.duplicated([*_SAME_RUN, "key"])])
+    return builds.assign(build=builds["build"].where(is_rebuilt, "")).groupby(["key", "build"]).ngroup()
+
+
+def _with_instances(rows: pd.DataFrame, names: pd.Series) -> pd.DataFrame:
+    """Rows with other names for their instances. The name of a problem begins with that of its instance."""
+    pairs = rows[["problem", "instance"]].assign(name=names).drop_duplicates().itertuples(index=False)
+    problems = {(problem, name): name + problem.removeprefix(old) for problem, old, name in pairs}
+    if all(new == problem for (problem, _), new in problems.items()):
+        return rows
+    return rows.assign(instance=names, problem=[problems[pair] for pair in zip(rows["problem"], names, strict=True)])
 
 
 def _in_chunks(study: Path, table: str, columns: list[str], least: int) -> Iterator[pa.Table]:

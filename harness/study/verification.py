@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
+from harness.runs.variant import PROVER
 from harness.study.known_trees import known_trees
-from harness.study.proofs import PROVER
 from harness.study.reader import read_graphs, read_run_part
 from harness.study.run_checks import StoredRun, run_faults
 from harness.study.schema import RUN_TABLES, SCHEMAS, DamagedTableError, check_format, part_path, stored_parts

@@ -12,6 +12,7 @@ import time
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from functools import cached_property
 from pathlib import Path
 from typing import Self
 
@@ -22,13 +23,16 @@ from filelock import BaseFileLock, FileLock, SoftFileLock, Timeout
 
 from harness.errors import SweepError
 from harness.runs.result import Result
+from harness.runs.run import new_run
 from harness.runs.variant import Variant
 from harness.study import transaction
+from harness.study.contents import Contents, read_contents
 from harness.study.graphs import graph_table
+from harness.study.migration import is_present_format
 from harness.study.plugin_sources import plugin_files
 from harness.study.reader import read_part
 from harness.study.rows import result_tables
-from harness.study.schema import FORMAT_VERSION, RUN_TABLES, SCHEMAS, check_format, part_format, part_path, stored_parts
+from harness.study.schema import FORMAT_VERSION, RUN_TABLES, SCHEMAS, check_format, part_path, part_schema, stored_parts
 from harness.study.transaction import File
 from instances import Graph, InputError
 
@@ -92,10 +96,16 @@ class StudyWriter:
             f"If it has ended, delete {lock} and repeat the command."
         )
 
+    @cached_property
+    def contents(self) -> Contents:
+        """What the study held when it was first asked."""
+        return read_contents(self.path)
+
     def begin_sweep(
-        self, config: str, new_graphs: Sequence[Graph], variants: Iterable[Variant] = (), more: Iterable[File] = ()
+        self, config: str, graphs: Iterable[Graph], variants: Iterable[Variant] = (), more: Iterable[File] = ()
     ) -> None:
-        """Store a sweep's composed config, the graphs and plug-ins that the study lacks, and any `more` files."""
+        """Store a sweep's composed config, those graphs and plug-ins that the study lacks, and any `more` files."""
+        new_graphs = [graph for graph in dict.fromkeys(graphs) if graph.content_hash not in self.contents.graph_names]
         earlier = [int(path.stem) for path in (self.path / "sweeps").glob("*.yaml") if path.stem.isdecimal()]
         self.sweep = max(earlier, default=0) + 1
         record = f"format: {FORMAT_VERSION}\n{config}"
@@ -110,19 +120,20 @@ class StudyWriter:
 
     def migrate(self) -> None:
         """Rewrite the parts of older formats, so that pandas finds the same columns in all of them."""
-        for part in stored_parts(self.path, "runs"):
-            if part_format(part_path(self.path, "runs", part)) < FORMAT_VERSION:
-                self.commit((part_path(self.path, each, part), read_part(self.path, each, part)) for each in RUN_TABLES)
-        for part in stored_parts(self.path, "instances"):
-            if part_format(path := part_path(self.path, "instances", part)) < FORMAT_VERSION:
-                self.commit([(path, read_part(self.path, "instances", part))])
+        for tables in (RUN_TABLES, ("instances",)):
+            for part in stored_parts(self.path, tables[-1]):
+                if not is_present_format(tables[-1], part_schema(part_path(self.path, tables[-1], part))):
+                    self.commit((part_path(self.path, each, part), read_part(self.path, each, part)) for each in tables)
 
-    def add(self, result: Result, replaces_in: int | None = None) -> None:
-        """Queue a result for the next write.
-
-        `replaces_in` is the part that holds an earlier attempt at the same run.
-        """
-        self._waiting.append((result, replaces_in))
+    def add(self, result: Result) -> None:
+        """Queue a result for the next write. It takes the place, and the id, of an earlier attempt at the same run."""
+        run = result.run
+        earlier = self.contents.find(new_run(*run[1:5]).id) if len(self.contents.runs) else None
+        if earlier is None:
+            self._waiting.append((result, None))
+        else:
+            run = run._replace(id=earlier["stored_id"].decode())
+            self._waiting.append((result._replace(run=run), int(earlier["part"])))
 
     @property
     def due(self) -> bool:

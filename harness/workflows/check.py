@@ -12,14 +12,14 @@ from harness.pool.platforms import require_posix
 from harness.pool.worker.messages import RunnerSetup, RunRequest
 from harness.pool.worker.supervisor import Supervisor
 from harness.runs.execution import execute
-from harness.runs.outcome import ANSWERED_LATE, Outcome
+from harness.runs.outcome import ANSWERED_LATE, RESTRICTED_TO, Outcome
 from harness.runs.result import result_of
-from harness.runs.run import new_run
+from harness.runs.run import new_run, sent_run
 from harness.runs.status import FAILED, Status
 from harness.runs.variant import Variant
 from instances import Graph, load_instance
 from instances.building import from_edges, from_upper_triangle
-from instances.tolerance import Tolerance
+from instances.problem import Problem
 
 _SECONDS = 0.5
 _LARGER_GRAPH = "euclidean-n30-s1"
@@ -54,15 +54,17 @@ def check_variant(variant: Variant) -> Iterator[CheckResult]:
     with closing(Supervisor(RunnerSetup(2 * 10**9, str(Path.cwd()), {}))) as supervisor:
 
         def attempt(graph: Graph, budget: Budget, seed: int = 0) -> Outcome:
-            run = new_run(graph.name, graph.content_hash, variant, budget, seed)
-            order = RunRequest(pickle.dumps(run), run.graph_hash, budget.seconds)
+            run = new_run(variant.problem(graph), variant, budget, seed)
+            order = RunRequest(*sent_run(run), budget.seconds)
             return result_of(run, supervisor.run(order, lambda: pickle.dumps(graph))).whole_outcome()
 
         outcomes = []
         for name, graph in _graphs().items():
             outcomes.append(attempt(graph, Budget(seconds=_SECONDS)))
             yield CheckResult(
-                f"valid trees and bounds on {name}", _fault(graph, outcomes[-1]), traceback=outcomes[-1].traceback
+                f"valid trees and bounds on {name}",
+                _fault(variant.problem(graph), outcomes[-1]),
+                traceback=outcomes[-1].traceback,
             )
         slowest = max(outcome.wall_seconds or 0.0 for outcome in outcomes)
         late = f"took {slowest:.2f} s of {_SECONDS} s. Return once budget.spent(sink)."
@@ -105,15 +107,14 @@ def _trees(outcome: Outcome) -> list[list[int]]:
     return [point.parent.tolist() for point in outcome.front]
 
 
-def _fault(graph: Graph, outcome: Outcome) -> str | None:
+def _fault(problem: Problem, outcome: Outcome) -> str | None:
     if outcome.status in FAILED:
         return f"{outcome.status}: {outcome.error}"
-    if not outcome.front and outcome.diameter_limit is None:
+    if not outcome.front and problem.limit is None and RESTRICTED_TO not in outcome.details:
         return "it reported no tree in time. Call sink.offer(parent), or print a tree line and flush."
-    optimum = execute(graph, Exact(), Budget(), 0).front
-    if places := Tolerance(lambda: graph).refutation(
-        [point[:2] for point in optimum], [*enumerate(outcome.lower_bounds)]
-    ):
+    optimum = execute(Problem(problem.graph), Exact(), Budget(), 0).front
+    places = problem.tolerance.refutation([point[:2] for point in optimum], [*enumerate(outcome.lower_bounds)])
+    if places:
         point, lower = optimum[places[0]], outcome.lower_bounds[places[1]]
         return f"its bound {lower:g} for diameter {point.diameter} is above the optimum, {point.cost:g}."
     return None

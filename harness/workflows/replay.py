@@ -17,13 +17,14 @@ from harness.runs.journal import Report
 from harness.runs.outcome import Outcome
 from harness.runs.plugins import Plugin
 from harness.runs.status import Status
-from harness.runs.variant import IMPORTED, Variant, is_ours, version_of
+from harness.runs.variant import IMPORTED, PROVER, Variant, is_ours, revision_in
 from harness.runs.variant_maker import VariantMaker
 from harness.study.one_run import FoundRun
 from harness.study.plugin_sources import plugin_folder, read_plugin
-from harness.study.proofs import PROVER
 from harness.study.reader import read_graphs
+from harness.study.schema import limit_of
 from instances import Graph, InputError
+from instances.problem import Problem
 from instances.tolerance import least_equal
 
 
@@ -52,7 +53,7 @@ def variant_to_replay(study: Path, row: dict[str, Any], folders: Sequence[Path],
     if target in (PROVER, IMPORTED, None):
         causes = {PROVER: "it is a proof, which verify --certificates checks", IMPORTED: "it was imported"}
         raise InputError(f"this run cannot be replayed: {causes.get(target, 'the study does not name its class')}.")
-    config, folder = params | {"_target_": target}, plugin_folder(study, row["code"])
+    config, folder = params | {"_target_": target, "diameter": limit_of(row)}, plugin_folder(study, row["code"])
     if stored_code:
         return VariantMaker(name, folders, plugin=read_plugin(folder) if folder else None).make(config)
     named = [target, *filter(None, (target_in(params.get(key)) for key in EncodedMethod.code_params))]
@@ -84,7 +85,9 @@ def _came_with_a_study(plugin: Plugin, study: Path) -> bool:
 
 def code_note(variant: Variant, row: dict[str, Any]) -> str | None:
     """A sentence that says so, if the variant is not the code that made the run."""
-    if version_of(variant.code) == version_of(row["code"]):
+    if (
+        variant.version == row["version"] and revision_in(variant.code) == revision_in(row["code"])
+    ) or variant.code == row["code"]:
         return None
     return f"the run was made by the code {row['code']}, and this is {variant.code}."
 
@@ -97,10 +100,10 @@ def replay(study: Path, found: FoundRun, variant: Variant, on_error: Callable[[B
         raise InputError(f"{study} lacks the graph of this run.")
     by_clock = row["status"] == Status.TIMEOUT or (row["wall_seconds"] or 0) >= (row["time_limit"] or np.inf)
     by_clock &= row["status"] != Status.ERROR
-    seen = _TreeLog(graph)
+    problem, seen = Problem(graph, row["diameter_limit"], row["hop_limit"]), _TreeLog(graph)
 
     def attempt(budget: Budget) -> Outcome:
-        return execute(graph, variant.build(), budget, row["seed"], journal=seen, on_error=on_error)
+        return execute(problem, variant.build(), budget, row["seed"], journal=seen, on_error=on_error)
 
     outcome = attempt(budget := _budget(row, trace if by_clock else None))
     # The clock may have cut off the offers of the last step. A tree that one of those replaces needs an earlier stop.
@@ -113,7 +116,7 @@ def replay(study: Path, found: FoundRun, variant: Variant, on_error: Callable[[B
     further = [
         Tree(*point[:3])
         for point in outcome.front
-        if not any(each["hops"] <= point.diameter and point.cost >= least_equal(each["cost"]) for each in front)
+        if not any(each["hops"] <= point.hops and point.cost >= least_equal(each["cost"]) for each in front)
     ]
     return Replay(budget, outcome, seen.lacking(front), further, by_clock)
 

@@ -1,7 +1,6 @@
 """A graph under a user's roots and link rules."""
 
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
@@ -20,38 +19,25 @@ from instances.rules.rules import Rules, among
 from instances.units import in_cost_units
 
 
-class StatedRules(NamedTuple):
-    """A user's rules, by the vertices of the graph as it was read. Links are sorted rows (u, v) with u < v."""
-
-    roots: IntArray
-    kept: IntArray
-    existing: IntArray
-    forbidden: IntArray
-    max_link: float | None
-
-    @classmethod
-    def of(cls, graph: Graph, options: RuleOptions) -> "StatedRules":
-        """Look up the names in some options."""
-        names = SiteNames(graph)
-        kept, existing, forbidden = (
-            np.unique(read_links(graph, name, getattr(options, name)), axis=0)
-            for name in ("keep", "existing", "forbid")
-        )
-        roots = np.empty(0, np.int64) if options.root is None else names.roots(options.root)
-        longest = options.max_link and in_cost_units("max_link", options.max_link, graph.origin.system)
-        return cls(roots, kept, existing, forbidden, None if longest is None else float(longest))
+def _looked_up(graph: Graph, options: RuleOptions) -> Rules:
+    """A user's rules, by the vertices of the graph as it was read."""
+    kept, existing, forbidden = (
+        np.unique(read_links(graph, name, getattr(options, name)), axis=0) for name in ("keep", "existing", "forbid")
+    )
+    roots = np.empty(0, np.int64) if options.root is None else SiteNames(graph).roots(options.root)
+    longest = None if options.max_link is None else in_cost_units("max_link", options.max_link, graph.origin.system)
+    return Rules(roots, kept=kept, existing=existing, forbidden=forbidden, max_link=longest)
 
 
 def with_rules(graph: Graph, options: RuleOptions) -> Graph:
     """The graph under some rules. Raises InputError, with the cause, if no tree can obey them."""
-    if not options.given():
-        return graph
     if graph.rules.identity():
         raise InputError(f"{graph.name} has roots or kept links already. Give all its rules at once.")
-    stated = StatedRules.of(graph, options)
+    stated = _looked_up(graph, options)
+    origin = replace(graph.origin, before_rules=(graph, stated))
     _check_kept(graph, stated)
     notes = [*graph.notes, *_remarks(graph, stated)]
-    stated = stated._replace(existing=stated.existing[~among(stated.existing, stated.forbidden)])
+    stated = replace(stated, existing=stated.existing[~among(stated.existing, stated.forbidden)])
     existing_costs = link_prices(graph, stated.existing)
     edited = _edited(graph, stated)
     if len(lost := _out_of_reach(edited, stated.roots)):
@@ -66,7 +52,7 @@ def with_rules(graph: Graph, options: RuleOptions) -> Graph:
         raise InputError(f"{graph.name}: every site in reach is a root, so there is nothing to link.")
     rules = Rules(stated.roots, kept=stated.kept, existing=stated.existing, existing_costs=existing_costs)
     ruled = _with_roots_joined(edited, rules) if len(stated.roots) > 1 else replace(edited, rules=rules)
-    return replace(ruled, notes=tuple(notes))
+    return replace(ruled, notes=tuple(notes), origin=origin)
 
 
 def link_prices(graph: Graph, links: IntArray) -> FloatArray:
@@ -96,7 +82,7 @@ def described_cycle(graph: Graph, cycle: list[int]) -> str:
     return f"{what}: {' – '.join(map(graph.label, cycle))}"
 
 
-def _check_kept(graph: Graph, stated: StatedRules) -> None:
+def _check_kept(graph: Graph, stated: Rules) -> None:
     kept = stated.kept
     is_forbidden = among(kept, stated.forbidden)
     if is_forbidden.any():
@@ -114,7 +100,7 @@ def _check_kept(graph: Graph, stated: StatedRules) -> None:
         raise InputError(f"{graph.name}: the kept links {described_cycle(graph, cycle)}. {advice}.")
 
 
-def _remarks(graph: Graph, stated: StatedRules) -> list[str]:
+def _remarks(graph: Graph, stated: Rules) -> list[str]:
     remarks = [f"hops count from {listed(graph, stated.roots)}"] if len(stated.roots) else []
     unusual = {
         "existing links that are forbidden too, and are not used": stated.existing[
@@ -128,7 +114,7 @@ def _remarks(graph: Graph, stated: StatedRules) -> list[str]:
     ]
 
 
-def _edited(graph: Graph, stated: StatedRules) -> Graph:
+def _edited(graph: Graph, stated: Rules) -> Graph:
     """The graph without its forbidden and overlong links, and with its existing ones at no cost."""
     if graph.has_candidate_links:
         added = [stated.kept]
@@ -159,7 +145,7 @@ def _out_of_reach(graph: Graph, roots: IntArray) -> IntArray:
     return np.flatnonzero(~np.isin(component, component[roots] if len(roots) else np.bincount(component).argmax()))
 
 
-def _without(graph: Graph, stated: StatedRules, lost: IntArray) -> tuple[Graph, StatedRules]:
+def _without(graph: Graph, stated: Rules, lost: IntArray) -> tuple[Graph, Rules]:
     stays = ~np.isin(np.arange(graph.n), lost)
     number, (ends, costs) = np.cumsum(stays) - 1, graph.edges()
 
@@ -169,8 +155,8 @@ def _without(graph: Graph, stated: StatedRules, lost: IntArray) -> tuple[Graph, 
     labels = tuple(graph.label(v) for v in np.flatnonzero(stays).tolist())
     points = None if graph.coordinates is None else graph.coordinates[stays]
     smaller = replace(graph, n=len(labels), labels=labels, coordinates=points)
-    return with_edges(smaller, renumbered(ends), costs[stays[ends].all(axis=1)]), stated._replace(
-        roots=number[stated.roots], kept=renumbered(stated.kept), existing=renumbered(stated.existing)
+    return with_edges(smaller, renumbered(ends), costs[stays[ends].all(axis=1)]), replace(
+        stated, roots=number[stated.roots], kept=renumbered(stated.kept), existing=renumbered(stated.existing)
     )
 
 

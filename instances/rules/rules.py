@@ -1,7 +1,7 @@
 """The rules that a graph's trees must obey, beyond using its edges."""
 
 import json
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -20,7 +20,9 @@ def among(links: IntArray, others: IntArray) -> BoolArray:
 
 @dataclass(frozen=True, eq=False)
 class Rules:
-    """The roots and the kept links of a graph. The other rules are in its edges and costs already.
+    """Roots and link rules, by the numbers of a graph's vertices. Links are sorted rows (u, v) with u < v.
+
+    A graph under rules has no `forbidden` links and no `max_link` left, since those are in its edges already.
 
     Several roots count as one. The first has the cheapest link from any of them to each other vertex, and the rest hang
     from it at no cost. So the solvers see one tree, which `forest` splits into a tree for each root.
@@ -32,6 +34,8 @@ class Rules:
     kept: IntArray = field(default_factory=no_links)  # sorted rows (u, v), with the first root in place of any other
     existing: IntArray = field(default_factory=no_links)
     existing_costs: FloatArray = field(default_factory=lambda: np.empty(0))  # had they not been built; NaN if unknown
+    forbidden: IntArray = field(default_factory=no_links)
+    max_link: float | None = None
 
     def forest(self, parent: IntArray) -> IntArray:
         """A tree that hangs from the first root, as parents with -1 at every root."""
@@ -53,7 +57,7 @@ class Rules:
 
     def to_json(self) -> str:
         """The rules as a study stores them."""
-        lists = {each.name: getattr(self, each.name).tolist() for each in fields(self)}
+        lists = {name: getattr(self, name).tolist() for name in ("roots", "nearest_root", "kept", "existing")}
         return json.dumps(
             lists | {"existing_costs": [None if np.isnan(cost) else cost for cost in self.existing_costs]}
         )

@@ -13,9 +13,9 @@ from algorithms.annealing.cooling import cool, start_state
 from algorithms.annealing.guidance import Guidance
 from algorithms.annealing.recombination import no_population
 from algorithms.annealing.state import BEST, EVERYWHERE, NOW, new_state
-from algorithms.bounds.primal import Start
 from algorithms.branch_and_bound.dive import dive
 from algorithms.constructive import Ott, Rgh
+from algorithms.dual_ascent.primal import Start
 from algorithms.exact import Exact
 from algorithms.kernels import neighbours
 from algorithms.kernels.least_diameter import least_diameter_tree
@@ -75,9 +75,9 @@ def test_the_unit_of_cost_does_not_matter():
 
 def test_neighbour_lists_cut_short_for_a_large_graph_still_give_good_trees(monkeypatch):
     graph = load_instance("euclidean-n60-s1")
-    (expected,) = run(graph, Anneal(diameter=6), generations=100).front
+    (expected,) = run(graph, Anneal(), limit=6, generations=100).front
     monkeypatch.setattr(neighbours, "_MOST_ARCS", 60 * 12)
-    front = run(graph, Anneal(diameter=6), generations=100).front
+    front = run(graph, Anneal(), limit=6, generations=100).front
     assert_valid_front(graph, front)
     assert front[0].cost < 1.03 * expected.cost
 
@@ -94,7 +94,7 @@ def test_anneal_reaches_nine_tenths_of_a_proven_front(name):
 
 @given(graphs(8, 40))
 def test_a_constructed_tree_keeps_its_limit(graph):
-    incumbents = open_problem(Problem(graph), Recorder(graph, Budget(), Clock()), lambda: False).incumbents
+    incumbents = open_problem(Problem(graph), Recorder(Problem(graph), Budget(), Clock()), lambda: False).incumbents
     builder, near, offered = Builder(graph, incumbents), neighbours.sort_neighbours(graph, lambda: False), []
     incumbents.offer = lambda parent: offered.append(measure(graph, parent)[0])
     for max_diameter in incumbents.limits[incumbents.limits[0] < 3 :]:
@@ -147,7 +147,7 @@ def test_both_ends_come_before_the_search_for_the_least_diameter_is_over(monkeyp
 @pytest.mark.parametrize("slack", [4, 5])  # under a tight limit, the restarts leave nothing to improve
 def test_recombination_improves_members_that_stay_trees_within_the_limit(density, slack):
     graph, population = random_graph(slack, 60, density, "real"), no_population(60)
-    incumbents = open_problem(Problem(graph), Recorder(graph, Budget(), Clock()), lambda: False).incumbents
+    incumbents = open_problem(Problem(graph), Recorder(Problem(graph), Budget(), Clock()), lambda: False).incumbents
     annealer = Annealer(
         graph, neighbours.sort_neighbours(graph, lambda: False), incumbents, Anneal(), 0, lambda moves: None
     )
@@ -173,28 +173,29 @@ def test_recombination_improves_members_that_stay_trees_within_the_limit(density
 @pytest.mark.parametrize("seed", range(1, 9))
 def test_under_a_tight_limit_it_finds_the_best_centre_among_random_costs(seed):
     graph = load_instance(f"random-n80-s{seed}")
-    (optimum,) = run(graph, Exact(diameter=4, heuristic=False), seconds=60).front
-    assert optimum.proven and run(graph, Anneal(diameter=4), evaluations=3 * 10**6).front[0].cost == optimum.cost
+    (optimum,) = run(graph, Exact(heuristic=False), limit=4, seconds=60).front
+    assert optimum.proven and run(graph, Anneal(), limit=4, evaluations=3 * 10**6).front[0].cost == optimum.cost
 
 
 @settings(max_examples=40)
 @given(graph=graphs(6, 7))
 def test_a_dive_from_the_ends_of_the_front_finds_good_trees_and_claims_nothing(graph):
-    recorder, optimal = Recorder(graph, Budget(), Clock()), true_front(graph)
+    recorder, optimal = Recorder(Problem(graph), Budget(), Clock()), true_front(graph)
     incumbents = open_problem(Problem(graph), recorder, lambda: False).incumbents
     for limit in range(max(4, incumbents.limits[0]), incumbents.limits[-1]):
         if not incumbents.proven(limit):
+            before = incumbents.best(limit).cost  # which sets the scale of its costs
             list(dive(graph, incumbents, limit, np.empty((0, 2), int), 1, lambda parent, limit: None))
-            assert incumbents.best(limit).cost <= optimum_within(optimal, limit) * 1.001
+            assert incumbents.best(limit).cost <= optimum_within(optimal, limit) * 1.001 + 1e-9 * before
         assert recorder.front.lower_at(limit) == pytest.approx(optimal[-1][1])
 
 
 @pytest.mark.parametrize("limit", [6, 9])
 def test_a_dive_finds_the_optimum_of_a_hundred_vertices(limit):
     graph = load_instance("euclidean-n100-s1")
-    incumbents = open_problem(Problem(graph), Recorder(graph, Budget(), Clock()), lambda: False).incumbents
-    incumbents.offer(run(graph, Anneal(diameter=limit), evaluations=10_000).front[0].parent)
-    optimum = run(graph, Exact(diameter=limit)).front[0].cost
+    incumbents = open_problem(Problem(graph), Recorder(Problem(graph), Budget(), Clock()), lambda: False).incumbents
+    incumbents.offer(run(graph, Anneal(), limit=limit, evaluations=10_000).front[0].parent)
+    optimum = run(graph, Exact(), limit=limit).front[0].cost
     assert incumbents.best(limit).cost > 1.001 * optimum
     list(dive(graph, incumbents, limit, np.empty((0, 2), int), 4, lambda parent, limit: None))
     assert incumbents.best(limit).cost == pytest.approx(optimum, rel=2e-4)
@@ -203,8 +204,8 @@ def test_a_dive_finds_the_optimum_of_a_hundred_vertices(limit):
 @pytest.mark.parametrize("limit", [4, 5])
 def test_a_tight_limit_of_random_costs_gets_the_optimal_centre_soon(limit):
     graph = load_instance("random-n100-s3")
-    optimum = run(graph, Exact(diameter=limit)).front[0].cost
-    assert run(graph, Anneal(diameter=limit), evaluations=1_000_000).front[0].cost <= 1.01 * optimum
+    optimum = run(graph, Exact(), limit=limit).front[0].cost
+    assert run(graph, Anneal(), limit=limit, evaluations=1_000_000).front[0].cost <= 1.01 * optimum
 
 
 @pytest.mark.parametrize("kind", ["euclidean", "random"])

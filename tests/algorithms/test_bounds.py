@@ -12,11 +12,11 @@ from hypothesis import strategies as st
 import treefront
 from algorithms import Budget
 from algorithms.annealing import Anneal
-from algorithms.bounds import ascent, reduced_costs
 from algorithms.bounds.anneal_with_bounds import AnnealWithBounds
-from algorithms.bounds.refinements import CLOSED_FORM, GRADES, WORK_PER_SECOND, Refinement, Refiner, sorting_work
-from algorithms.bounds.schedule import BoundSchedule, Standing
-from algorithms.branch_and_bound import coordinator
+from algorithms.coordination import coordinator
+from algorithms.dual_ascent import ascent, reduced_costs
+from algorithms.dual_ascent.refinements import CLOSED_FORM, GRADES, WORK_PER_SECOND, Refinement, Refiner, sorting_work
+from algorithms.dual_ascent.schedule import BoundSchedule, Standing
 from algorithms.exact import Exact
 from algorithms.opening import open_problem
 from harness.runs.clock import Clock
@@ -39,7 +39,7 @@ def bounds_at_every_step(graph, grade, limits=None):
 
     The only incumbents are the two ends of the front, so a bound that is too high is not cut down to an optimal tree.
     """
-    problem, recorder = Problem(graph), Recorder(graph, Budget(), Clock())
+    problem, recorder = Problem(graph), Recorder(Problem(graph), Budget(), Clock())
     incumbents = open_problem(problem, recorder, lambda: False).incumbents
     refiner = Refiner(problem, incumbents, lambda: False)
     for limit in limits or incumbents.limits:
@@ -118,7 +118,7 @@ def test_exact_proves_the_true_front_when_it_bounds_every_limit_first(graph):
 
 def test_a_limit_that_is_too_large_to_branch_on_gets_a_close_bound():
     with patch.object(coordinator, "can_lay_out", lambda graph, limit: False):
-        outcome = run(load_instance("euclidean-n50-s1"), Exact(diameter=8))
+        outcome = run(load_instance("euclidean-n50-s1"), Exact(), limit=8)
     optimum = optimum_within(FRONTS["euclidean-n50-s1"], 8)
     assert 0.97 * optimum < outcome.lower_bounds[8] <= optimum
 
@@ -171,7 +171,7 @@ def test_a_large_sparse_graph_with_a_root_gets_a_bound():
     nx.set_edge_attributes(grid, {edge: rng.random() for edge in grid.edges}, "weight")
     graph = with_rules(load_instance(nx.convert_node_labels_to_integers(grid)), RuleOptions(root=[820]))
     cheapest, lower = nx.minimum_spanning_tree(grid).size("weight"), dict(bounds_at_every_step(graph, 1, [44]))[44]
-    found = run(graph, Anneal(diameter=44), evaluations=10_000_000).front[0].cost
+    found = run(graph, Anneal(), limit=44, evaluations=10_000_000).front[0].cost
     assert 0.5 < (lower - cheapest) / (found - cheapest) <= 1
 
 

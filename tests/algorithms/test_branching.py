@@ -33,7 +33,7 @@ class Trees:
     """Every tree within a bound, once for each centre that it has, with the layered arcs that it then primal values."""
 
     def __init__(self, graph, bound):
-        incumbents = open_problem(Problem(graph), Recorder(graph, Budget(), Clock()), lambda: False).incumbents
+        incumbents = open_problem(Problem(graph), Recorder(Problem(graph), Budget(), Clock()), lambda: False).incumbents
         assume(bound in incumbents.limits)
         self.subproblem, n = Subproblem(graph, incumbents, bound, lambda: np.inf), graph.n
         (edges, _), depths, matrix = all_labelled_trees(n), hop_counts(n), np.full(n * n, np.inf)

@@ -10,11 +10,11 @@ from hypothesis import strategies as st
 
 from algorithms import Budget
 from algorithms.annealing.schedule import Schedule
-from algorithms.branch_and_bound import node_store
-from algorithms.branch_and_bound.coordinator import Coordinator, Pace, opening_moves
-from algorithms.branch_and_bound.node_store import NodeStore
-from algorithms.branch_and_bound.node_task import NodeResult, SearchResult
+from algorithms.coordination import node_store
 from algorithms.coordination.annealing import Listener
+from algorithms.coordination.coordinator import Coordinator, Pace, opening_moves
+from algorithms.coordination.node_store import NodeStore
+from algorithms.coordination.node_task import NodeResult, SearchResult
 from algorithms.coordination.tasks import AnnealingTask, TaskResult, Workspace
 from algorithms.exact import Exact
 from algorithms.front import Front
@@ -37,14 +37,12 @@ class Executor:
     def __init__(self, problem, workers=1, schedule=None, **options):
         self.bounds = []
         listener = Listener(bound=lambda diameter, lower: self.bounds.append((diameter, lower)))
-        self.coordinator = Coordinator(
-            problem, Front(problem.graph), listener, NodeStore(), BRIEF, lanes=workers, **options
-        )
+        self.coordinator = Coordinator(problem, Front(problem), listener, NodeStore(), BRIEF, lanes=workers, **options)
         self.workspaces = [Workspace(problem, schedule, seed, proves=True, timed=False) for seed in range(workers)]
 
     def finish(self, task, worker=0):
         workspace = self.workspaces[worker]
-        result = workspace.run(task, Budget(), Recorder(workspace.problem.graph, Budget(), Clock()))
+        result = workspace.run(task, Budget(), Recorder(workspace.problem, Budget(), Clock()))
         self.coordinator.merge(task.number, result, workspace.elapsed)
 
     def run(self, seed=0):
@@ -136,7 +134,7 @@ def test_a_failed_node_proves_nothing_and_the_run_ends():
 def test_no_task_is_handed_out_after_the_time_limit():
     executor = Executor(Problem(GRAPH), seconds=1.0)
     first = executor.coordinator.next_task()
-    result = executor.workspaces[0].run(first, Budget(), Recorder(GRAPH, Budget(), Clock()))
+    result = executor.workspaces[0].run(first, Budget(), Recorder(Problem(GRAPH), Budget(), Clock()))
     executor.coordinator.merge(first.number, result, 1.0)
     assert executor.coordinator.unproven and executor.coordinator.next_task() is None
 
@@ -144,7 +142,7 @@ def test_no_task_is_handed_out_after_the_time_limit():
 def test_two_workers_share_the_opening_instead_of_each_doing_it():
     graph = load_instance("euclidean-n60-s1")
     executor = Executor(Problem(graph, 10), workers=2, schedule=Schedule())
-    with patch("algorithms.branch_and_bound.coordinator._LEAST_SHARED_MOVES", 0):
+    with patch("algorithms.coordination.coordinator._LEAST_SHARED_MOVES", 0):
         turns = list(iter(executor.coordinator.next_task, None))
     assert [turn.lane for turn in turns] == [0, 1]
     assert math.fsum(turn.moves for turn in turns) == pytest.approx(opening_moves(graph))
@@ -175,7 +173,7 @@ def test_every_way_to_prove_gets_its_nodes_from_the_coordinator(way, tmp_path):
 
     with patch.object(Coordinator, "_node_task", recorded):
         outcome = {
-            "exact": lambda: run(GRAPH, Exact(diameter=6)),
+            "exact": lambda: run(GRAPH, Exact(), limit=6),
             "exact --workers": lambda: on_workers(GRAPH, 6),
             "prove": lambda: work(new_proof(GRAPH, tmp_path, 6)).outcome(),
         }[way]()

@@ -198,7 +198,7 @@ def test_a_longer_run_passes_through_a_shorter_one(name):
     for evaluations in (130, 557):
         steps = longer.trace[longer.trace["evaluations"] <= evaluations]
         for point in run(graph, algorithm, evaluations=evaluations).front:
-            assert point.cost == steps["cost"][steps["diameter"] <= point.diameter].min()
+            assert point.cost == steps["cost"][steps["hops"] <= point.diameter].min()
     assert ("repaired_trees" in longer.details) == (name in ("prufer", "dandelion", "permutation", "levels"))
 
 

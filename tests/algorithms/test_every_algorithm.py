@@ -83,7 +83,7 @@ def test_a_run_stops_at_the_first_count_that_it_meets(algorithm):
 def test_one_limit_gives_one_tree_within_it_or_is_infeasible(kind):
     graph = load_instance("cycle-n7-m10-s3")
     least = true_front(graph)[0][0]
-    (point,) = run(graph, kind(diameter=least + 1), generations=50).front
+    (point,) = run(graph, kind(), limit=least + 1, generations=50).front
     assert point.diameter <= least + 1
-    outcome = run(graph, kind(diameter=least - 1), generations=50)
+    outcome = run(graph, kind(), limit=least - 1, generations=50)
     assert (outcome.status, outcome.front) == ("infeasible", [])

@@ -7,12 +7,12 @@ from pymoo.util.nds.non_dominated_sorting import NonDominatedSorting
 from scipy.stats import chisquare
 
 from algorithms.evolutionary import Moea, Nsga2
-from algorithms.evolutionary.operators import new_scratch, random_tree
-from algorithms.evolutionary.population import new_population
-from algorithms.evolutionary.recombination import new_union, span, span_shared_first, span_three, unite, write_child
-from algorithms.evolutionary.survival import new_ranking, select_survivors
 from algorithms.kernels.random import random_stream
 from algorithms.kernels.trees import link_costs
+from algorithms.operators.mutation import new_scratch, random_tree
+from algorithms.operators.population import new_population
+from algorithms.operators.recombination import new_union, span, span_shared_first, span_three, unite, write_child
+from algorithms.operators.survival import new_ranking, select_survivors
 from instances import load_instance
 from tests.support.oracle import edge_costs, measure
 from tests.support.running import run

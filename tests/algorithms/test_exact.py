@@ -7,9 +7,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from algorithms import Budget
-from algorithms.bounds import ascent
 from algorithms.branch_and_bound import all_centres
 from algorithms.branch_and_bound.subproblem import Subproblem
+from algorithms.dual_ascent import ascent
 from algorithms.exact import Exact, Mtz
 from algorithms.opening import open_problem
 from harness.runs.clock import Clock
@@ -96,7 +96,7 @@ def test_one_ascent_bounds_every_centre_from_below(stored_arcs, graph, stop):
     costs, hops = matrix[edges].sum(axis=1), hop_counts(n)
     with patch.multiple(ascent, _MOST_STORED_ARCS=stored_arcs, _WORK_PER_STEP=40):
         for bound in range(max(4, true_front(graph)[0][0]), n - 1):
-            recorder = Recorder(graph, Budget(), Clock())
+            recorder = Recorder(Problem(graph), Budget(), Clock())
             incumbents = open_problem(Problem(graph), recorder, lambda: False).incumbents
             if bound not in incumbents.limits or incumbents.proven(bound):
                 continue
@@ -111,7 +111,7 @@ def test_one_ascent_bounds_every_centre_from_below(stored_arcs, graph, stop):
 
 
 def test_a_few_steps_give_a_close_bound_for_an_odd_diameter():
-    outcome = run(load_instance("euclidean-n100-s1"), Exact(diameter=11), evaluations=90)
+    outcome = run(load_instance("euclidean-n100-s1"), Exact(), limit=11, evaluations=90)
     assert outcome.lower_bounds[11] > 0.985 * outcome.front[0].cost
 
 

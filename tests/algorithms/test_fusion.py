@@ -77,7 +77,7 @@ def fusions():
 @pytest.mark.parametrize("limit", [8, 9])
 def test_annealing_with_sweeps_and_fusions_comes_close_to_the_optimum(fusions, name, limit):
     graph = load_instance(name)
-    front = run(graph, Anneal(diameter=limit), evaluations=1_000_000).front
+    front = run(graph, Anneal(), limit=limit, evaluations=1_000_000).front
     assert_valid_front(graph, front)
     assert fusions.called and front[0].cost < 1.01 * optimum_within(FRONTS[name], limit)
 
@@ -85,7 +85,7 @@ def test_annealing_with_sweeps_and_fusions_comes_close_to_the_optimum(fusions, n
 def test_fusions_keep_the_root_and_the_kept_links(fusions):
     plain = load_instance("euclidean-n50-s1")
     graph = with_rules(plain, RuleOptions(root=[3], keep=[(5, 40), (7, 21)]))
-    (point,) = run(graph, Anneal(diameter=4), evaluations=1_000_000).front
+    (point,) = run(graph, Anneal(), limit=4, evaluations=1_000_000).front
     tree = nx.Graph((v, int(above)) for v, above in enumerate(point.parent) if above >= 0)
     assert fusions.called and nx.is_tree(tree) and nx.eccentricity(tree, 3) <= 4
     assert tree.has_edge(5, 40) and tree.has_edge(7, 21)

@@ -31,7 +31,7 @@ def test_model_3_with_its_cost_objective_proves_the_true_front(graph):
     whole, first = run(graph, Flow()), run(graph, TwoPhase(phase_one="bfs", phase_two="flow"))
     assert_same_front(whole.front, true_front(graph))
     assert_same_front(first.front, true_front(graph)[:1])
-    assert whole.status == first.status == "optimal"
+    assert whole.status == "optimal" and first.front[0].proven
 
 
 @pytest.mark.parametrize(("solver", "phase_one"), [("highs", "flow"), ("cbc", "flow"), ("highs", "bfs")])
@@ -40,13 +40,14 @@ def test_model_3_with_its_cost_objective_proves_the_true_front(graph):
 def test_two_phase_proves_the_first_point(solver, phase_one, graph):
     outcome = run(graph, TwoPhase(solver=solver, phase_one=phase_one))
     assert_same_front(outcome.front, true_front(graph)[:1])
-    assert outcome.status == "optimal"
+    assert outcome.status == "ok" and outcome.front[0].proven
 
 
 @both_solvers
 def test_two_phase_records_the_columns_of_table_1_and_prints_nothing(solver, capfd):
     outcome = run(load_instance("cycle-n7-m10-s3"), TwoPhase(solver=solver))
     (point,), details = outcome.front, outcome.details
+    assert details.pop("restricted_to") == point.diameter
     assert details.keys() == {f"phase{k}_{what}" for k in (1, 2) for what in ("relaxation", "seconds", "nodes")}
     assert 1 < details["phase1_relaxation"] <= point.diameter
     assert 0 < details["phase2_relaxation"] <= point.cost

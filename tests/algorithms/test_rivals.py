@@ -34,7 +34,7 @@ def searched(graph, max_diameter, begin, evaluations):
         Problem(graph, max_diameter),
         budget,
         1,
-        Recorder(graph, budget, Clock()),
+        Recorder(Problem(graph), budget, Clock()),
         lambda each: searches.append(begin(each)) or searches[0],
     )
     assume(searches)

@@ -14,7 +14,7 @@ import pytest
 
 import harness
 from harness.cli.main import main
-from harness.study.schema import SCHEMAS, part_path
+from harness.study.schema import RUN_COLUMNS, SCHEMAS, part_path
 from instances import InputError, load_instance
 from tests.support.effort import THOROUGH
 from tests.support.inline_pool import inline_pool
@@ -32,8 +32,8 @@ def proved(tmp_path_factory):
         harness.prove(instance=GRAPHS[2], diameter=[2, 4], study=path)
         harness.prove(instance=GRAPHS[0], diameter=3, study=path)
         with pytest.MonkeyPatch.context() as patched:
-            patched.setattr("algorithms.branch_and_bound.coordinator.can_lay_out", lambda graph, bound: bound < 3)
-            patched.setattr("algorithms.bounds.schedule.BoundSchedule.choose", lambda *arguments: None)
+            patched.setattr("algorithms.coordination.coordinator.can_lay_out", lambda graph, bound: bound < 3)
+            patched.setattr("algorithms.dual_ascent.schedule.BoundSchedule.choose", lambda *arguments: None)
             harness.prove(instance="random-n7-s3", study=path)
         harness.sweep(instance=[GRAPHS[1], "random-n7-s3"], algorithm=["exact", "rgh"], max_evaluations=500, study=path)
     return path
@@ -52,10 +52,13 @@ def write(study, table, rows):
     pq.write_table(pa.Table.from_pylist(rows, SCHEMAS[table]), part_path(study, table, 0))
 
 
-def edit(study, algorithm, instance, cells):
-    rows = rows_of(study, "runs")
-    next(row for row in rows if (row["algorithm"], row["instance"]) == (algorithm, instance)).update(cells)
-    write(study, "runs", rows)
+def edit(study, algorithm, problem, cells):
+    """Change a run's cells in every table that has them."""
+    run_id = next(
+        row["run_id"] for row in rows_of(study, "runs") if (row["algorithm"], row["problem"]) == (algorithm, problem)
+    )
+    for table, own in (("runs", cells), ("fronts", {key: cells[key] for key in cells.keys() & RUN_COLUMNS})):
+        write(study, table, [row | own if row["run_id"] == run_id else row for row in rows_of(study, table)])
 
 
 def other_value(value, column, chance):
@@ -72,7 +75,7 @@ def other_value(value, column, chance):
         place = chance.randrange(len(value))
         changed = [*value[:place], other_value(value[place], value, chance), *value[place + 1 :]]
         return chance.choice([changed, changed, value[:place], value + value[-1:]])
-    if isinstance(value, str) and value.startswith("{"):
+    if isinstance(value, str) and value.startswith('{"'):
         fields = json.loads(value)
         key = chance.choice(list(fields))
         changed = fields | {key: other_value(fields[key], [*fields.values(), 3, [2, 3, 4, 5]], chance)}
@@ -125,19 +128,21 @@ def test_after_any_edit_of_one_cell_there_is_a_fault_or_all_that_is_certified_is
 
 
 @pytest.mark.parametrize(
-    ("algorithm", "instance", "cells", "fault"),
+    ("algorithm", "problem", "cells", "fault"),
     [
-        ("prove(diameter=3)", GRAPHS[0], {"params": '{"_target_": "harness.proving.prove", "diameter": 5}'}, "its id"),
-        ("prove(diameter=3)", GRAPHS[0], {"diameter_limit": None}, "its params have the diameter 3"),
+        ("prove", f"{GRAPHS[0]}, diameter ≤ 3", {"diameter_limit": 5}, "its id"),
+        ("prove", f"{GRAPHS[0]}, diameter ≤ 3", {"diameter_limit": None}, "its problem is"),
+        ("prove", f"{GRAPHS[0]}, diameter ≤ 3", {"cost": 1.0}, "its cost is stored as 1.0"),
+        ("prove", f"{GRAPHS[0]}, diameter ≤ 3", {"gap": 2.0}, "its gap is stored as 2.0"),
         ("prove", GRAPHS[0], {"details": None}, "details do not say"),
-        ("prove(diameter=2)", GRAPHS[2], {"details": "{}"}, "details do not say"),
+        ("prove", f"{GRAPHS[2]}, diameter ≤ 2", {"details": "{}"}, "details do not say"),
         ("prove", "random-n7-s3", {"status": "optimal"}, "called optimal"),
-        ("prove(diameter=4)", GRAPHS[2], {"status": "infeasible"}, "called infeasible"),
+        ("prove", f"{GRAPHS[2]}, diameter ≤ 4", {"status": "infeasible"}, "called infeasible"),
         ("prove", GRAPHS[0], {"instance": GRAPHS[1]}, "its graph is stored as"),
     ],
 )
-def test_an_edited_claim_is_a_fault(study, command, algorithm, instance, cells, fault):
-    edit(study, algorithm, instance, cells)
+def test_an_edited_claim_is_a_fault(study, command, algorithm, problem, cells, fault):
+    edit(study, algorithm, problem, cells)
     assert fault in command("verify", study, "--certificates", status=1).out
 
 

@@ -15,9 +15,10 @@ from algorithms.rivals import LevelEa, Memetic
 from harness.runs.execution import execute, recover
 from harness.runs.journal import Journal
 from harness.runs.status import Status
-from harness.runs.variant import version_of
+from harness.runs.variant import revision_in
 from harness.workflows.solve.one_run import Solver, variant_of
 from instances import load_instance
+from instances.problem import Problem
 from tests.support.plugins.batch import Batch
 from tests.support.running import run
 from tests.support.studies import result_of, write_study
@@ -38,8 +39,8 @@ def trees(outcome):
 def test_trees_past_max_evaluations_do_not_count(population, counting, trees_that_count, seed):
     batch, budget = Batch(population, counting), Budget(evaluations=20)
     with tempfile.TemporaryFile() as file:
-        outcome = execute(GRAPH, batch, budget, seed, journal=Journal(file.fileno()))
-        recovered = recover(GRAPH, budget, Journal(file.fileno()), Status.TIMEOUT, "killed", 1.0)
+        outcome = execute(Problem(GRAPH), batch, budget, seed, journal=Journal(file.fileno()))
+        recovered = recover(Problem(GRAPH), budget, Journal(file.fileno()), Status.TIMEOUT, "killed", 1.0)
     assert trees(outcome) == trees(recovered) == trees(run(GRAPH, Batch(), seed, evaluations=trees_that_count))
     assert bool(outcome.details) == (20 % population != 0)
 
@@ -55,7 +56,7 @@ def test_trees_past_max_generations_do_not_count():
 
 def test_a_report_says_which_runs_overran_and_whether_their_later_trees_count(tmp_path):
     new, old = (
-        Solver(GRAPH, variant_of("batch", {"population": size}, PLUGINS)).run(Budget(evaluations=20))
+        Solver(variant_of("batch", {"population": size}, PLUGINS)).run(Problem(GRAPH), Budget(evaluations=20))
         for size in (50, 60)
     )
     write_study(tmp_path, [new, old._replace(outcome=replace(old.outcome, details={}))])
@@ -120,4 +121,4 @@ def test_a_heuristic_finds_other_trees_only_under_a_new_revision(name):
         result = result_of(instance, name, 1, evaluations=evaluations)
         digest.update(json.dumps(trees(result.outcome)[0]).encode())
         assert result.outcome.evaluations <= evaluations
-    assert [version_of(result.run.variant.code), digest.hexdigest()[:12]] == expected
+    assert [revision_in(result.run.variant.code), digest.hexdigest()[:12]] == expected

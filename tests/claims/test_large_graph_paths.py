@@ -14,8 +14,8 @@ from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial.distance import cdist
 
 import treefront
-from algorithms.bounds.refinements import Refinement
-from algorithms.bounds.schedule import BoundSchedule, Standing
+from algorithms.dual_ascent.refinements import Refinement
+from algorithms.dual_ascent.schedule import BoundSchedule, Standing
 from instances import InputError, load_instance
 from instances.building import from_points
 from instances.candidates.spanning import euclidean_spanning_forest
@@ -36,7 +36,7 @@ THRESHOLDS = {
         "instances.limits.MAX_SPARSE_EDGES": 3,
         "algorithms.annealing.search._LEAST_NEIGHBOURS": 2,
         "algorithms.annealing.search._LISTED_ARCS": 0,
-        "algorithms.bounds.sorted_arcs._ARCS_IN_ONE_STEP": 0,
+        "algorithms.dual_ascent.sorted_arcs._ARCS_IN_ONE_STEP": 0,
     },
 }
 LAYOUTS = {

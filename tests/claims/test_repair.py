@@ -78,13 +78,13 @@ def test_a_certificate_that_the_disk_spoils_is_never_called_certified(command, t
         "DELETE FROM trees WHERE rowid > 2",
         "UPDATE trees SET parent = zeroblob(8)",
         "UPDATE effort SET json = '[1'",
-        "DELETE FROM digests; DELETE FROM branches",  # as a full disk left it in a release without digests
+        "DELETE FROM digests; DELETE FROM branches",
         "the file is cut off",
     ],
 )
 def test_a_damaged_checkpoint_gives_no_false_bound_and_the_proof_still_ends_certified(tmp_path, damage):
     graph = load_instance("euclidean-n22-s3")
-    optimum, path = run(graph, Exact(diameter=5)).front[0].cost, tmp_path / checkpoint.FILE
+    optimum, path = run(graph, Exact(), limit=5).front[0].cost, tmp_path / checkpoint.FILE
     with hasty():
         assert work(new_proof(graph, tmp_path, 5), 4, change=brief).conclude().status == "ok"
     if damage == "the file is cut off":
@@ -93,8 +93,10 @@ def test_a_damaged_checkpoint_gives_no_false_bound_and_the_proof_still_ends_cert
         with closing(sqlite3.connect(path)) as database:
             database.executescript(damage)
     proof = new_proof(graph, tmp_path, 5)
-    assert "digests" in damage or proof.front.lower_at(5) <= optimum
+    assert proof.front.lower_at(5) <= optimum
     outcome = work(proof).conclude()
     assert (
-        outcome.front[0].cost == optimum and outcome.details["certified"] and checked(graph, tmp_path, outcome).complete
+        outcome.front[0].cost == optimum
+        and outcome.details["certified"]
+        and checked(graph, tmp_path, outcome, 5).complete
     )

@@ -9,8 +9,8 @@ import pytest
 from scipy.spatial import Delaunay, KDTree
 
 import treefront
-from harness.study.false_claims import candidate_links_column
 from harness.study.graphs import graph_table
+from harness.study.migration.false_claims import candidate_links_column
 from instances.building import from_edges
 from instances.metrics import euclidean
 from instances.readers.assembly import with_positions

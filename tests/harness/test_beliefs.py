@@ -53,8 +53,8 @@ def mine(command):
     def result(instance, seed=0, **params):
         with hydra_session(Path()) as composer:
             variant, graph = compose_variant(composer, "mine", params), load_instance(instance)
-        run = new_run(instance, graph.content_hash, variant, Budget(generations=5), seed)
-        return Result(run, execute(graph, variant.build(), run.budget, seed), Provenance())
+        run = new_run(variant.problem(graph), variant, Budget(generations=5), seed)
+        return Result(run, execute(run.problem, variant.build(), run.budget, seed), Provenance())
 
     return result
 

@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 from instances import load_instance
+from tests.support.running import TREEFRONT
 
 BAD_FILES = {
     "split.txt": "4 2\n0 1 1\n2 3 1\n",
@@ -96,7 +97,7 @@ def test_hydra_answers_questions_about_the_config(command):
 @pytest.mark.parametrize("arguments", [["--help"], ["sweep", "--help"], ["solve", "--help"]])
 def test_help_loads_neither_ray_nor_numba(arguments):
     done = subprocess.run(
-        [sys.executable, "-X", "importtime", "-m", "harness", *arguments], capture_output=True, text=True, check=True
+        [sys.executable, "-X", "importtime", TREEFRONT, *arguments], capture_output=True, text=True, check=True
     )
     imported = {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
     assert "harness" in imported and not imported & {"ray", "numba"}

@@ -176,7 +176,8 @@ for graph, name, params, evaluations in [
     ("euclidean-n20-s1", "exact", {}, 10**9),
     ("cycle-n20-m50-s1", "nsga2", {}, 500),
 ]:
-    execute(load_instance(graph), variant_of(name, params, None).build(), Budget(evaluations=evaluations), 0)
+    variant = variant_of(name, params, None)
+    execute(variant.problem(load_instance(graph)), variant.build(), Budget(evaluations=evaluations), 0)
 print("scipy.sparse.csgraph" in sys.modules)
 """
 

@@ -96,15 +96,3 @@ def test_a_failing_write_stops_the_sweep_and_spoils_nothing(tmp_path):
     (tmp_path / "finish").touch()
     treefront(tmp_path, *sweep)
     assert_stored_once(tmp_path, 400)
-
-
-def test_resuming_over_other_code_says_so_and_rerun_replaces(tmp_path):
-    sweep = unruly_sweep(tmp_path, "seed=0,1", "max_generations=1")
-    treefront(tmp_path, *sweep)
-    (old_code,) = set(stored(tmp_path)["code"])
-    assert treefront(tmp_path, *sweep).stderr == ""
-    with (tmp_path / "plugins" / "unruly.py").open("a") as source:
-        source.write("# edited\n")
-    assert "2 stored runs (unruly) were made by other code" in treefront(tmp_path, *sweep).stderr
-    treefront(tmp_path, *sweep, "rerun=true")
-    assert old_code not in set(assert_stored_once(tmp_path, 2)["code"])

@@ -13,7 +13,7 @@ from harness.analysis.indicators import INDICATORS, measure
 from harness.analysis.reference import reference_front
 from instances import load_instance
 from instances.best_known import read_best_known
-from instances.problem import Problem, ProblemKey
+from instances.problem import Problem
 from tests.support.shared import needs_shared, reference_rows
 from tests.support.shared import reference_front as proven_front
 
@@ -22,7 +22,7 @@ REAL = Problem(load_instance("euclidean-n5-s1")).tolerance
 
 def packed(*fronts):
     rows = pd.DataFrame(
-        [(run, *point) for run, front in enumerate(fronts) for point in front], columns=["run_id", "diameter", "cost"]
+        [(run, *point) for run, front in enumerate(fronts) for point in front], columns=["run_id", "hops", "cost"]
     )
     return Fronts.of_runs(pd.Series(range(len(fronts))), rows)
 
@@ -33,7 +33,7 @@ def random_front(generator):
 
 def test_indicators_worked_by_hand():
     best = [(2, 30), (4, 15), (6, 10)]  # scaled: (0, 1), (0.5, 0.25), (1, 0)
-    reference = reference_front(ProblemKey("unknown"), np.array(best, float), REAL, proven=False)
+    reference = reference_front("unknown", np.array(best, float), REAL, proven=False)
     found, perfect, empty = measure(packed([(4, 20), (6, 10)], best, []), reference, list(INDICATORS))
     assert dict(zip(INDICATORS, found, strict=True)) == pytest.approx(
         {
@@ -54,7 +54,7 @@ def test_indicators_worked_by_hand():
 @pytest.mark.parametrize("seed", range(5))
 def test_indicators_agree_with_pymoo(seed):
     fronts = [random_front(np.random.default_rng([seed, run])) for run in range(6)]
-    reference = reference_front(ProblemKey("unknown"), np.concatenate(fronts), REAL, proven=False)
+    reference = reference_front("unknown", np.concatenate(fronts), REAL, proven=False)
     best = reference.scaled(reference.points)
     peers = HV(ref_point=np.array([1.1, 1.1])), IGDPlus(best), GD(best)
     expected = [[peer(reference.scaled(front)) for peer in peers] for front in fronts]
@@ -88,7 +88,7 @@ def test_the_best_known_values_are_real_trees_and_match_the_proven_fronts():
             zip(rows["diameter"], rows["cost"], strict=True)
         )
     for name in {row["instance"] for row in reference_rows("optimal-fronts.csv")}:
-        reference = reference_front(ProblemKey(load_instance(name).content_hash), np.empty((0, 2)), REAL, proven=False)
+        reference = reference_front(load_instance(name).content_hash, np.empty((0, 2)), REAL, proven=False)
         assert reference.kind == "proven"
         np.testing.assert_allclose(reference.points, proven_front(name), atol=1e-6)
 
@@ -96,7 +96,7 @@ def test_the_best_known_values_are_real_trees_and_match_the_proven_fronts():
 def test_a_tree_that_beats_a_best_known_value_is_a_record():
     first = read_best_known().iloc[0]
     reference = reference_front(
-        ProblemKey(first["graph_hash"]), np.array([[first["diameter"], first["cost"] - 1]]), REAL, proven=False
+        first["graph_hash"], np.array([[first["diameter"], first["cost"] - 1]]), REAL, proven=False
     )
     assert reference.kind == "best known"
     assert reference.records.tolist() == [[first["diameter"], first["cost"] - 1, first["cost"]]]

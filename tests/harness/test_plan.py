@@ -5,13 +5,14 @@ import pytest
 
 from harness.analysis.fairness import timing_warnings
 from harness.config.composer import CONF, hydra_session
-from harness.config.graphs import load_graphs
 from harness.config.multirun import compose_variant, expand_multirun
-from harness.config.shipped import plain_config
+from harness.config.problems import load_problems
 from harness.pool.cluster.cpus import usable_cpus
+from harness.runs.shipped import config_names, plain_config
 from harness.study.contents import read_contents
 from harness.workflows.solve.one_run import variant_of
 from harness.workflows.sweep.plan import make_plan
+from tests.support.shared import SHARED
 from tests.support.studies import result_of, write_study
 
 
@@ -22,7 +23,7 @@ def plan(tmp_path, monkeypatch):
     def make(arguments):
         with hydra_session() as composer:
             ((_, jobs),) = expand_multirun(composer, arguments.split())
-        return make_plan(jobs, load_graphs(jobs), read_contents(Path("study")), rerun=False)
+        return make_plan(jobs, load_problems(jobs), read_contents(Path("study")), rerun=False)
 
     return make
 
@@ -72,13 +73,13 @@ def test_a_count_alone_has_no_time_limit_and_no_budget_has_five_seconds(plan):
     assert [next(missing_runs(plan(keys))).budget.seconds for keys in ("max_evaluations=9", "seed=1")] == [None, 5]
 
 
-def test_two_graphs_never_share_a_name_and_one_graph_runs_once(plan):
+def test_two_graphs_never_share_a_name_and_one_graph_runs_once(plan, capsys):
     for folder, cost in (("a", 1), ("b", 2), ("c", 1)):
         Path(folder).mkdir()
         Path(folder, "rede é.txt").write_text(f"2 1\n0 1 {cost}\n")
     planned = plan("instance=*/*.txt")
-    assert len({run.instance for run in missing_runs(planned)}) == len(planned.ids) == 2
-    assert "another graph is already called rede é" in planned.notes[0]
+    assert len({run.problem for run in missing_runs(planned)}) == len(planned.ids) == 2
+    assert "another graph is already called rede é" in capsys.readouterr().err
 
 
 def test_a_dry_run_counts_runs_and_hours_and_writes_nothing(command, tmp_path):
@@ -125,3 +126,14 @@ def test_starved_runs_and_mixed_processors_are_warned_of():
     assert timing_warnings(fair) == []
     starved, mixed = timing_warnings(fair.assign(cpu_seconds=[0.99, 0.5], cpu_model=["A", "B"]))
     assert starved.startswith("1 of 2 timed runs") and "(A; B)" in mixed
+
+
+@pytest.mark.parametrize(("table", "runs"), [(1, 13), (2, 48), (3, 40), (4, 48), (5, 44), (6, 8)])
+def test_the_thesis_s_experiments_have_its_number_of_runs(command, table, runs):
+    if table in (2, 3, 4) and not (SHARED / "data").is_dir():
+        pytest.skip("the public data sets are not here")
+    assert command("sweep", f"experiment=thesis/table{table}", "dry_run=true").out.startswith(f"{runs} runs planned")
+
+
+def test_the_config_of_each_algorithm_has_the_defaults_of_its_class():
+    assert [variant_of(name, {}, None).label for name in config_names()] == config_names()

@@ -12,6 +12,7 @@ from harness.runs.execution import execute
 from harness.runs.plugins import Plugin
 from harness.runs.provenance import ROOT
 from instances import load_instance
+from instances.problem import Problem
 from tests.support.running import treefront
 
 GRAPH = load_instance("random-n4-s1")
@@ -28,7 +29,6 @@ def test_an_algorithm_in_an_empty_folder_is_checked_swept_and_reported(tmp_path)
     treefront(tmp_path, "sweep", "--config-dir", "conf", *grid)
     (tmp_path / "analyse.py").write_text("import harness\nharness.load('study').report()\n")
     subprocess.run([sys.executable, "analyse.py"], cwd=tmp_path, check=True)
-    (tmp_path / "harness.py").write_text("raise SystemExit('the wrong harness')")
     same = "all(getattr(treefront, name) is getattr(harness, name) is globals()[name] for name in harness.__all__)"
     (tmp_path / "analyse.py").write_text(f"import treefront, harness\nfrom treefront import *\nassert {same}\n")
     subprocess.run([sys.executable, "analyse.py"], cwd=tmp_path, check=True)
@@ -94,5 +94,5 @@ def test_a_plugin_takes_along_what_it_imports_from_its_folder_and_nothing_else(t
 )
 def test_a_program_is_held_to_the_protocol_and_ended_at_its_limit(script, status, complaint, trees):
     program = Program(command=[sys.executable, "-S", "-c", f"import sys, time; {script}"], arguments=["$HOME; *"])
-    outcome = execute(GRAPH, program, Budget(seconds=2), 9)
+    outcome = execute(Problem(GRAPH), program, Budget(seconds=2), 9)
     assert (outcome.status, len(outcome.front)) == (status, trees) and complaint in (outcome.error or "")

@@ -4,14 +4,16 @@ import pickle
 import random
 from collections import Counter
 from functools import cache
+from pathlib import Path
 
 import pytest
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from harness.config.composer import hydra_session
-from harness.config.graphs import load_graphs
 from harness.config.multirun import expand_multirun
+from harness.config.problems import load_problems
+from harness.config.settings import Settings
 from harness.pool.cluster.events import Answer, Call, ClusterNode, Lost, NodeList, StartActor, StopActor
 from harness.pool.node_health import Failure, NodeHealth
 from harness.pool.pool import Pool
@@ -19,6 +21,7 @@ from harness.pool.worker.messages import RunnerSetup
 from harness.runs.outcome import Outcome
 from harness.runs.provenance import release
 from harness.runs.result import Provenance, Result, answer_of
+from harness.runs.run import received_run
 from harness.runs.status import Status
 from harness.study.contents import Contents
 from harness.workflows.sweep.backlog import Backlog
@@ -29,7 +32,7 @@ from harness.workflows.sweep.plan import make_plan
 def small_plan():
     with hydra_session() as composer:
         ((_, jobs),) = expand_multirun(composer, ["algorithm=nsga2,rgh", "seed=range(40)", "instance=random-n6-s1"])
-    return make_plan(jobs, load_graphs(jobs), Contents(), rerun=False)
+    return make_plan(jobs, load_problems(jobs), Contents(), rerun=False)
 
 
 class SimulatedLink:
@@ -66,7 +69,7 @@ class SimulatedLink:
     def _answer(self, actor, node, call):
         if call.method != "run":
             return Answer(actor, (release(), node) if call.method == "identify" else node)
-        runs = [pickle.loads(order.run) for order in pickle.loads(call.arguments[0])]
+        runs = [received_run(order.run, small_plan().graphs[0]) for order in pickle.loads(call.arguments[0])]
         fates = [self._behave(node, run) for run in runs]
         if "ok" in fates and self._random.random() < 0.8:
             return None
@@ -82,7 +85,7 @@ class SimulatedLink:
 
 def sweep(link, most_workers=None):
     plan = small_plan()
-    pool, results = Pool(link, Backlog(plan), RunnerSetup(None, ".", {}), most_workers), []
+    pool, results = Pool(link, Backlog(plan, [], Settings(study=Path())), RunnerSetup(None, ".", {}), most_workers), []
     for _ in range(5000):
         results += pool.poll(0)
         if not pool.unfinished:
@@ -136,7 +139,7 @@ def test_a_run_that_kills_its_actors_fails_alone(cpus):
 
 def test_the_backlog_keeps_the_plan_s_order_and_what_was_passed_over():
     plan = small_plan()
-    backlog, expected = Backlog(plan), [plan.missing_run(place) for place in range(80)]
+    backlog, expected = Backlog(plan, [], Settings(study=Path())), [plan.missing_run(place) for place in range(80)]
     assert backlog.take(5, lambda name: True) == expected[:5]
     assert backlog.take(80, lambda name: name == "rgh") == [run for run in expected[5:] if run.variant.name == "rgh"]
     backlog.put_back(expected[:1])

@@ -9,6 +9,7 @@ import pytest
 
 from harness.pool import platforms
 from harness.runs.provenance import ROOT
+from tests.support.running import TREEFRONT
 
 # The libraries are imported first, since their builds for Linux use POSIX themselves.
 WITHOUT_POSIX = """
@@ -50,7 +51,7 @@ def test_solving_and_analysis_need_no_posix_call_and_neither_ray_nor_mip(tmp_pat
 
 
 def test_a_plain_solve_imports_none_of_the_slow_libraries():
-    command = [sys.executable, "-X", "importtime", "-m", "harness", "solve", "euclidean-n20-s1", "--max-generations=2"]
+    command = [sys.executable, "-X", "importtime", TREEFRONT, "solve", "euclidean-n20-s1", "--max-generations=2"]
     for _ in range(2):  # the first may compile
         done = subprocess.run(command, capture_output=True, text=True, check=True)
     imported = {line.split("|")[-1].strip() for line in done.stderr.splitlines()}

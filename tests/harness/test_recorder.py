@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from algorithms import Budget
 from harness.runs.execution import execute
 from instances.building import from_upper_triangle
+from instances.problem import Problem
 
 GRAPH = from_upper_triangle(5, [1, 5, 5, 5, 1, 3, 3, 1, 5, 1])
 STAR, DEAR_STAR, PATH = [1, -1, 1, 1, 1], [-1, 0, 0, 0, 0], [-1, 0, 1, 2, 3]  # costs 8, 16 and 4
@@ -26,7 +27,7 @@ class Scripted:
 
 
 def outcome_of(script, graph=GRAPH, **budget):
-    return execute(graph, Scripted(script), Budget(**budget), 0)
+    return execute(Problem(graph), Scripted(script), Budget(**budget), 0)
 
 
 def reporting(trees, bounds=()):
@@ -41,7 +42,7 @@ def reporting(trees, bounds=()):
 
 def test_trees_are_rescored_and_filtered():
     outcome = outcome_of(reporting([DEAR_STAR, PATH, STAR, DEAR_STAR]))
-    assert [point[:2] + point[3:] for point in outcome.front] == [(2, 8, None, False), (4, 4, None, False)]
+    assert [point[:2] + point[3:5] for point in outcome.front] == [(2, 8, None, False), (4, 4, None, False)]
     assert (outcome.status, outcome.trace[-1].cost) == ("ok", 8)
 
 

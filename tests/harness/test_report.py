@@ -14,8 +14,7 @@ from harness.report import writing
 from harness.runs.outcome import Outcome
 from harness.runs.status import Status
 from harness.study.writer import StudyWriter
-from instances import load_instance
-from tests.support.studies import result_of, write_study
+from tests.support.studies import called, result_of, write_study
 
 GRAPHS = "euclidean-n12-s1", "cycle-n10-m20-s1"
 NAMES = {GRAPHS[0]: "../../<b>a_1&%</script>", GRAPHS[1]: "=1+1 $\\x{[é中", "nsga2": "=1+1", "moea": "_<b>a_1&%|$x$"}
@@ -45,9 +44,10 @@ def awkward(tmp_path_factory):
     renamed = []
     for result in results:
         variant = replace(result.run.variant, label=NAMES.get(result.run.variant.name, "exact"))
-        renamed.append(result._replace(run=result.run._replace(instance=NAMES[result.run.instance], variant=variant)))
-    graphs = [replace(load_instance(name), name=NAMES[name]) for name in GRAPHS]
-    study = harness.load(write_study(tmp_path_factory.mktemp("report") / "a" / "b" / "study", renamed, graphs))
+        renamed.append(
+            called(result._replace(run=result.run._replace(variant=variant)), NAMES[result.run.problem.name])
+        )
+    study = harness.load(write_study(tmp_path_factory.mktemp("report") / "a" / "b" / "study", renamed))
     return study, study.report()
 
 
@@ -146,8 +146,8 @@ def test_a_report_leaves_other_files_alone(tmp_path, command):
 def test_studies_merge_without_duplicates(tmp_path):
     shared, other = runs_of(GRAPHS[:1], ["nsga2"], [0, 1]), runs_of(GRAPHS[1:], ["nsga2"], [0])
     write_study(tmp_path / "a", shared)
-    clash = [failed(shared[0], Status.ERROR), other[0]._replace(run=other[0].run._replace(instance=GRAPHS[0]))]
-    write_study(tmp_path / "b", clash, [replace(load_instance(name), name=GRAPHS[0]) for name in GRAPHS])
+    clash = [failed(shared[0], Status.ERROR), called(other[0], GRAPHS[0])]
+    write_study(tmp_path / "b", clash)
     study = harness.load(tmp_path / "a", tmp_path / "b")
     assert study.runs[["instance", "status"]].to_numpy().tolist() == [[GRAPHS[0], "ok"]] * 2 + [
         [f"{GRAPHS[0]}~2", "ok"]
@@ -179,8 +179,7 @@ def test_exports_are_read_by_their_tools(tmp_path, command):
 
 def test_instances_beyond_those_embedded_have_their_figures_too(tmp_path, monkeypatch):
     monkeypatch.setattr(writing, "_MOST_EMBEDDED", 1)
-    graphs = list(map(load_instance, GRAPHS))
-    page = harness.load(write_study(tmp_path / "study", runs_of(GRAPHS, ["nsga2"], [0]), graphs)).report()
+    page = harness.load(write_study(tmp_path / "study", runs_of(GRAPHS, ["nsga2"], [0]))).report()
     linked = re.findall(r'<img src="(figures/.*?)"', page.read_text())
     assert len(linked) == 2 and all((page.parent / each).exists() for each in linked)
     assert len(list(page.parent.glob("figures/*/*/trees.pdf"))) == 2

@@ -2,6 +2,7 @@ import errno
 import multiprocessing
 import os
 import threading
+from dataclasses import replace
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -12,6 +13,7 @@ import pyarrow.parquet as pq
 import pytest
 
 from harness.errors import SweepError
+from harness.runs.run import new_run
 from harness.study import transaction, writer
 from harness.study.verification import verify_study
 from harness.study.writer import StudyWriter
@@ -20,9 +22,10 @@ from tests.support.studies import result_of, write_study
 TABLES = ("runs", "fronts", "traces")
 
 
-def results(seeds, algorithm="ott"):
-    first = result_of("random-n6-s1", algorithm, generations=1)
-    return [first._replace(run=first.run._replace(id=f"{seed:020}", seed=seed)) for seed in seeds]
+def results(seeds):
+    first = result_of("random-n6-s1", "ott", generations=1)
+    problem, variant, budget = first.run[1:4]
+    return [first._replace(run=new_run(problem, replace(variant, seeded=True), budget, seed)) for seed in seeds]
 
 
 def run_ids(study, table):
@@ -35,11 +38,10 @@ def test_pandas_reads_a_study_that_is_being_written_and_rewritten(tmp_path, monk
     write_study(tmp_path, every[:1])
 
     def write():
-        with StudyWriter(tmp_path) as study:
-            for number, result in enumerate(every[1:], 1):
+        for number, result in enumerate(every[1:], 1):
+            with StudyWriter(tmp_path) as study:
                 study.add(result)
-                study.add(every[number // 2], replaces_in=number // 20)
-                study.flush()
+                study.add(every[number // 2])
 
     thread, sizes = threading.Thread(target=write), []
     thread.start()
@@ -103,7 +105,7 @@ def test_a_write_killed_at_any_step_ends_up_whole_or_absent(tmp_path, renames):
     assert verify_study(tmp_path).faults == []
     with StudyWriter(tmp_path):
         expected = [old.run.id, new.run.id][: 2 if renames else 1]
-        assert [run_ids(tmp_path, table) for table in TABLES] == [expected] * 3
+        assert [run_ids(tmp_path, table) for table in TABLES] == [sorted(expected)] * 3
 
 
 @pytest.mark.parametrize("good_writes", range(4))
@@ -119,7 +121,7 @@ def test_a_full_disk_keeps_the_run_that_was_to_be_replaced(tmp_path, monkeypatch
 
     monkeypatch.setattr(transaction, "_write", filling)
     with pytest.raises(SweepError, match="No space left"), StudyWriter(tmp_path) as study:
-        study.add(results([0], "rgh")[0], replaces_in=0)
+        study.add(results([0])[0])
     pd.testing.assert_frame_equal(pd.read_parquet(tmp_path / "runs.parquet"), before)
     assert verify_study(tmp_path).faults == [] and not (tmp_path / ".staging").exists()
 

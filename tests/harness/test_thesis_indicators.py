@@ -9,7 +9,7 @@ from tests.support.shared import needs_shared, reference_front
 
 def indicators_of(*fronts):
     rows = [(run, *point) for run, front in enumerate(fronts) for point in front]
-    table = pd.DataFrame(rows, columns=["run_id", "diameter", "cost"])
+    table = pd.DataFrame(rows, columns=["run_id", "hops", "cost"])
     return thesis_indicators(Fronts.of_runs(pd.Series(range(len(fronts))), table))
 
 

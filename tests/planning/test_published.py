@@ -38,7 +38,7 @@ def test_the_hop_constrained_optima_are_certified(tmp_path):
     ]
     proofs = treefront.prove(instance=entries, read={"asymmetric": "min"}, study=tmp_path).proofs()
     assert set(proofs["result"]) == {"certified"}
-    assert {*proofs[["instance", "diameter_limit", "cost"]].itertuples(False, None)} == {
+    assert {*proofs[["instance", "hop_limit", "cost"]].itertuples(False, None)} == {
         *optima[["file", "hops", "cost"]].itertuples(False, None)
     }
 

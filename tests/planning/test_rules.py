@@ -19,6 +19,7 @@ from harness.checker.proof import check
 from harness.runs.execution import execute
 from instances import InputError, load_instance
 from instances.building import from_edges
+from instances.problem import Problem
 from instances.rules.applying import with_rules
 from instances.rules.options import RuleOptions
 from tests.support.effort import THOROUGH
@@ -55,11 +56,11 @@ def formula(satisfiable):
 
 
 def assert_front(graph, options, front, expected):
-    assert [point.diameter for point in front] == [hops for hops, _ in expected]
+    assert [point.hops for point in front] == [hops for hops, _ in expected]
     assert [point.cost for point in front] == pytest.approx([cost for _, cost in expected], rel=1e-9)
     for point in front:
         links = [tuple(sorted((v, above))) for v, above in enumerate(point.parent.tolist()) if above >= 0]
-        assert measured(graph.n, links, options.get("root", [])) == point.diameter
+        assert measured(graph.n, links, options.get("root", [])) == point.hops
         assert set(options.get("keep", [])) <= set(links)
         assert math.fsum(allowed_links(graph, **options)[link] for link in links) == point.cost
 
@@ -72,10 +73,14 @@ def test_every_combination_of_rules_gives_the_enumerated_front(roots, rules):
             with pytest.raises(InputError, match=r"out of reach|cycle|two roots|both kept and forbidden"):
                 ruled(graph, **options)
             continue
-        proven = execute(ruled(graph, **options), Exact(heuristic=seed % 2 == 0), Budget(), 0, raising=(Exception,))
+        proven = execute(
+            Problem(ruled(graph, **options)), Exact(heuristic=seed % 2 == 0), Budget(), 0, raising=(Exception,)
+        )
         assert proven.status == "optimal"
         assert_front(graph, options, proven.front, expected)
-        found = execute(ruled(graph, **options), Anneal(), Budget(evaluations=300_000), 0, raising=(Exception,))
+        found = execute(
+            Problem(ruled(graph, **options)), Anneal(), Budget(evaluations=300_000), 0, raising=(Exception,)
+        )
         assert_front(graph, options, found.front, expected)
 
 
@@ -86,7 +91,15 @@ def test_the_fewest_hops_with_kept_links_are_found_by_search(satisfiable, heuris
     expected = true_front(graph, options)
     assert expected[0][0] == (2 if satisfiable else 3)
     whole, within = (
-        execute(ruled(graph, **options), Exact(heuristic=heuristic, diameter=limit), Budget(), 0, raising=(Exception,))
+        execute(
+            Problem(ruled(graph, **options)).with_limit(limit),
+            Exact(
+                heuristic=heuristic,
+            ),
+            Budget(),
+            0,
+            raising=(Exception,),
+        )
         for limit in (None, 2)
     )
     assert (whole.status, within.status) == ("optimal", "optimal" if satisfiable else "infeasible")
@@ -119,7 +132,7 @@ def test_every_combination_is_certified_and_no_certificate_fits_other_rules(comm
 
 @dataclass(frozen=True)
 class Star:
-    """An old plug-in, which counts on a complete graph and has a parameter called root."""
+    """A plug-in that counts on a complete graph and has a parameter called root."""
 
     root: int = 0
 
@@ -141,11 +154,13 @@ def test_other_algorithms_run_through_the_reduction(algorithm, hops):
         assert solution.status == "optimal"
 
 
-def test_an_old_plug_in_keeps_its_parameter_and_is_reduced_or_refused():
+def test_a_plug_in_that_knows_no_roots_is_reduced_or_refused():
     graph = load_instance("euclidean-n6-s1")
-    assert treefront.solve(graph, Star(), root=3).front["parent"][0].tolist() == [3, 3, 3, -1, 3, 3]
-    (point,) = execute(ruled(graph, root=[2]), Star(), Budget(), 0).front
-    assert point.diameter == 2 and point.parent.tolist() == [2, 0, -1, 0, 0, 0]
+    assert treefront.solve(graph, Star(root=3)).front["parent"][0].tolist() == [3, 3, 3, -1, 3, 3]
+    with pytest.raises(InputError, match="root is a keyword of solve, and also a parameter of Star"):
+        treefront.solve(graph, Star(), root=3)
+    (point,) = execute(Problem(ruled(graph, root=[2])), Star(), Budget(), 0).front
+    assert point.hops == 2 and point.parent.tolist() == [2, 0, -1, 0, 0, 0]
     with pytest.raises(InputError, match="nsga2 cannot keep links"):
         treefront.sweep(instance="euclidean-n6-s1", algorithm="nsga2", keep=[(0, 1)], dry_run=True)
 
@@ -154,7 +169,7 @@ def test_the_harness_refuses_a_tree_without_a_kept_link():
     class Careless(Star):
         obeys_rules = True
 
-    outcome = execute(ruled(load_instance("euclidean-n6-s1"), keep=[(1, 2)]), Careless(), Budget(), 0)
+    outcome = execute(Problem(ruled(load_instance("euclidean-n6-s1"), keep=[(1, 2)])), Careless(), Budget(), 0)
     assert (outcome.status, outcome.error) == ("error", "invalid tree: it lacks the kept link 1-2")
 
 
@@ -204,11 +219,6 @@ def test_a_rooted_study_is_swept_reported_verified_and_replayed(command, tmp_pat
     ).best
 
 
-def test_a_key_called_root_that_a_path_reads_stays_the_users_own(command):
-    printed = command("sweep", "+root=euclidean", "instance=${root}-n5-s1", "dry_run=true")
-    assert "euclidean-n5-s1" in printed.out and "a key of your own" in printed.err
-
-
 def test_a_root_that_names_the_study_is_still_a_root(command):
     printed = command("sweep", "instance=euclidean-n5-s1", "root=3", "study=from-${root}", "dry_run=true")
     assert "hops count from 3" in printed.err and "Study: from-3" in printed.out
@@ -220,13 +230,13 @@ def test_dives_obey_every_rule_and_a_longer_run_extends_a_shorter_one(roots):
     options = {"keep": [(1, 2), (5, 30)], "forbid": [(3, 4)], "existing": [(7, 8)], "max_link": 0.6}
     graph = ruled(graph, **options, **({"root": [0, 9][:roots]} if roots else {}))
     limit = 4 if roots else 9
-    optimum = execute(graph, Exact(diameter=limit), Budget(), 0, raising=(Exception,)).front[0].cost
+    optimum = execute(Problem(graph).with_limit(limit), Exact(), Budget(), 0, raising=(Exception,)).front[0].cost
     with (
         patch.object(guidance, "_LEAST_MOVES_BEFORE_DIVE", 0),
         patch.object(guidance, "dive", wraps=guidance.dive) as dive,
     ):
         shorter, longer = (
-            execute(graph, Anneal(diameter=limit), Budget(evaluations=moves), 0, raising=(Exception,))
+            execute(Problem(graph).with_limit(limit), Anneal(), Budget(evaluations=moves), 0, raising=(Exception,))
             for moves in (150_000, 1_500_000)
         )
     assert dive.called and (shorter.evaluations, longer.evaluations) == (150_000, 1_500_000)

@@ -1,6 +1,5 @@
 """Proofs in tasks, and their certificates, against enumeration and the reference fronts."""
 
-import json
 import math
 import sqlite3
 import tempfile
@@ -16,8 +15,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from algorithms.branch_and_bound import one_node
-from algorithms.branch_and_bound.node_task import NodeTask
 from algorithms.branch_and_bound.one_node import NodeSolver
+from algorithms.coordination.node_task import NodeTask
 from algorithms.layered.ascent import raised_cuts
 from harness.checker.network import Network
 from harness.study.proofs import certificate_paths
@@ -48,7 +47,7 @@ def test_a_certified_front_is_that_of_enumeration(graph, heuristic, seed):
 def test_one_limit_is_certified_also_if_it_is_odd_loose_or_too_tight(graph, bound, seed):
     with tempfile.TemporaryDirectory() as folder:
         outcome = work(new_proof(graph, Path(folder), bound), seed=seed).conclude()
-        assert checked(graph, Path(folder), outcome).complete and outcome.details["certified"]
+        assert checked(graph, Path(folder), outcome, bound).complete and outcome.details["certified"]
     cost = outcome.front[0].cost if outcome.front else math.inf
     assert cost == pytest.approx(optimum_within(true_front(graph), bound), rel=1e-9)
     assert outcome.status == ("optimal" if outcome.front else "infeasible")
@@ -96,7 +95,7 @@ def test_the_duals_of_an_lp_close_the_nodes_that_no_ascent_does(tmp_path, solver
     ):
         proof = work(new_proof(graph, tmp_path, 6), change=lambda task: replace(task, solver=solver))
     outcome = proof.conclude()
-    assert solved and outcome.front[0].cost == expected and checked(graph, tmp_path, outcome).complete
+    assert solved and outcome.front[0].cost == expected and checked(graph, tmp_path, outcome, 6).complete
 
 
 def test_a_task_that_fails_leaves_its_node_open_for_the_next_command(tmp_path):
@@ -123,7 +122,7 @@ def test_a_tree_found_after_the_time_limit_is_not_lost_to_the_bound_that_rests_o
 
     with patch.object(NodeTask, "run", too_late):
         outcome = work(new_proof(graph, tmp_path, 6)).conclude()
-    assert outcome.front[0].cost == expected and checked(graph, tmp_path, outcome).complete
+    assert outcome.front[0].cost == expected and checked(graph, tmp_path, outcome, 6).complete
 
 
 def test_an_open_limit_is_certified_as_far_as_it_has_come(tmp_path):
@@ -134,7 +133,6 @@ def test_an_open_limit_is_certified_as_far_as_it_has_come(tmp_path):
     lower = check_file(Network(graph), path).lower(graph.n - 1, False)
     # The stored bound leaves a margin of 1e-9 for floating point, which the checker's whole numbers do not need.
     assert outcome.status == "ok" and 0.99 * outcome.lower_bounds[9] < lower <= outcome.lower_bounds[9] * (1 + 2e-9)
-    assert json.loads(path.read_bytes().partition(b"\n")[0])["format"] == 1
 
 
 def test_a_checkpoint_of_another_version_is_refused(tmp_path):

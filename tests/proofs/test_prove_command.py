@@ -18,7 +18,7 @@ GRAPHS = "euclidean-n30-s2", "random-n20-s1"
 
 
 def exact_costs(name, bound=None):
-    return [point.cost for point in run(load_instance(name), Exact(diameter=bound)).front]
+    return [point.cost for point in run(load_instance(name), Exact(), limit=bound).front]
 
 
 @pytest.fixture(scope="module")
@@ -87,7 +87,7 @@ def test_what_is_done_is_not_done_again_and_a_dry_run_writes_nothing(copy, comma
     printed = command("prove", f"instance={','.join(GRAPHS)}", "study=study", "time_limit=9").out
     assert printed.startswith("2 proofs planned, 2 already done, 0 to work on.")
     printed = command("prove", f"instance={GRAPHS[0]}", "diameter=5,6", "study=new", "dry_run=true").out
-    assert "prove(diameter=5)" in printed and "2 to work on" in printed and not (tmp_path / "new").exists()
+    assert "euclidean-n30-s2, diameter ≤ 5" in printed and "2 to work on" in printed and not (tmp_path / "new").exists()
     assert "prove" in command("status", "study").out
 
 

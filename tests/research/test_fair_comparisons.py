@@ -14,6 +14,7 @@ from algorithms.external import Program
 from harness.runs.execution import execute
 from harness.runs.recorder import Recorder
 from instances import InputError, load_instance
+from instances.problem import Problem
 from tests.support import tutorial
 from tests.support.oracle import optimum_within, true_front
 
@@ -97,7 +98,7 @@ class Hands:
 )
 def test_a_run_that_loses_its_answer_to_the_clock_is_not_ok(steps, status):
     line = load_instance(pd.DataFrame({"x": 1000.0 * np.arange(1, 8), "y": 1000.0}))
-    sink, budget = Recorder(line, Budget(seconds=10), clock := Hands()), Budget(seconds=10)
+    sink, budget = Recorder(Problem(line), Budget(seconds=10), clock := Hands()), Budget(seconds=10)
     for clock.seconds, tree in steps:
         if tree:
             sink.offer(tree)
@@ -121,7 +122,7 @@ def test_check_finds_a_solver_that_is_late_only_on_larger_graphs(command):
 
 def test_a_program_that_answers_late_is_not_ok():
     program = Program(command=[sys.executable, "-c", "import time; time.sleep(0.06); print('tree -1 0 0 0 0 0 0')"])
-    outcome = execute(load_instance(GRAPH), program, Budget(seconds=0.05), 0)
+    outcome = execute(Problem(load_instance(GRAPH)), program, Budget(seconds=0.05), 0)
     assert outcome.status == "timeout" and "after the time limit" in outcome.error
 
 

@@ -88,14 +88,15 @@ def test_a_sweep_gives_labels_and_parameters_are_columns(command):
     assert "cannot share" in command("sweep", *keys, "algorithm=rgh,moea", "algorithm.label=X", status=2).err
 
 
-def test_a_drop_lists_removes_relabels_and_is_undone(command):
+def test_a_drop_lists_removes_and_is_undone(command):
     sweep_mine(0, [0, 1])
     assert sweep_mine(1, [2]).runs["algorithm"].tolist() == ["mine", "mine", "mine~2"]
     before = contents("study")
     assert "Would drop 2 runs" in command("drop", "study", "--algorithm", "mine").out and contents("study") == before
     command("drop", "study", "--algorithm", "mine", "--yes")
     for table in ("runs", "fronts"):
-        assert pd.read_parquet(f"study/{table}.parquet")[["algorithm", "seed"]].to_numpy().tolist() == [["mine", 2]]
+        assert pd.read_parquet(f"study/{table}.parquet")[["algorithm", "seed"]].to_numpy().tolist() == [["mine~2", 2]]
+    assert harness.load("study").fronts["algorithm"].tolist() == ["mine"]
     assert len(pd.read_parquet("study/traces.parquet")) == 1 and verify_study(Path("study")).faults == []
     command("drop", "study", "--undo")
     assert contents("study") == before and "no drop to undo" in command("drop", "study", "--undo", status=2).err
@@ -103,10 +104,12 @@ def test_a_drop_lists_removes_relabels_and_is_undone(command):
     first_code = harness.load("study").runs.query("algorithm == 'mine'")["code"].iloc[0]
     command("drop", "study", "--code", first_code.partition("+")[2], "--yes")
     assert sweep_mine(1, [0, 1, 2]).runs["algorithm"].tolist() == ["mine"] * 3
-    assert "Drop the new ones first" in command("drop", "study", "--undo", status=2).err
     assert "Would purge 1 drops with 2 runs" in command("drop", "study", "--purge").out
     command("drop", "study", "--purge", "--yes")
     assert not Path("study/dropped").exists() and len(list(Path("study/plugins").iterdir())) == 1
+    command("drop", "study", "--algorithm", "mine", "--yes")
+    sweep_mine(1, [0])
+    assert "Drop the new ones first" in command("drop", "study", "--undo", status=2).err
     assert "name the runs" in command("drop", "study", "--yes", status=2).err
     assert "no status" in command("drop", "study", "--status", "error", status=2).err
 

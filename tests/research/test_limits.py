@@ -92,7 +92,7 @@ def test_the_key_and_the_parameter_give_the_same_runs(command):
     command("sweep", *keys, "algorithm.diameter=4")
     assert "2 runs planned, 1 already done" in command("sweep", *keys, "diameter=4,5").out
     study = harness.load("study")
-    assert study.runs["algorithm"].tolist() == ["rgh(diameter=4)", "rgh"] and set(study.table()["algorithm"]) == {"rgh"}
+    assert study.runs["algorithm"].tolist() == ["rgh", "rgh"] and study.runs["diameter_limit"].tolist() == [4, 5]
     assert study.figure("boxes", budget="9 evaluations, diameter ≤ 4").axes
     assert "not as both" in command("sweep", *keys, "diameter=4", "algorithm.diameter=5", status=2).err
     assert "diameter must be a whole number" in command("sweep", *keys, "diameter=-1", status=2).err
@@ -106,7 +106,7 @@ def test_an_entry_has_its_own_limit_unless_the_command_overrides_its_file(comman
     )
 
     def limits(*keys):
-        return re.findall(r"n(.)-s1 .*≤ (.)", command("sweep", "--config-dir", ".", "dry_run=true", *keys).out)
+        return re.findall(r"n(.)-s1, diameter ≤ (.)", command("sweep", "--config-dir", ".", "dry_run=true", *keys).out)
 
     assert limits("experiment=mine") == [("6", "3"), ("6", "4"), ("7", "5")]
     assert limits("experiment=mine", "diameter=2") == [("6", "2"), ("7", "2")]
@@ -140,7 +140,7 @@ def test_tune_takes_limits(tmp_path):
 def test_old_studies_with_the_parameter_enter_the_table_and_the_pooled_tests(name, tmp_path, command):
     path = shutil.copytree(FIXTURES / name, tmp_path / "study")
     study = harness.load(path)
-    assert study.runs["algorithm"].equals(pd.read_parquet(path / "runs.parquet")["algorithm"])
+    assert set(study.runs["algorithm"]) == {"rgh", "ott"} and set(study.runs["diameter_limit"]) == {3, 4}
     for table in (study.indicators(), study.gaps(), study.over_time("gap")):
         assert set(table["algorithm"]) == set(study.runs["algorithm"])
     assert_same_table(study.table(), table_by_pandas(path))

@@ -19,8 +19,9 @@ from harness.cli.main import main
 from harness.config.composer import hydra_session
 from harness.config.multirun import expand_multirun
 from harness.runs.provenance import ROOT
+from harness.runs.variant import PROVER
 from harness.study.heartbeat import read_heartbeat
-from harness.study.proofs import PROVER, ProofRecord
+from harness.study.proofs import ProofRecord
 from harness.study.reader import read_table
 from harness.workflows.prove.driver import run_proofs
 from harness.workflows.prove.request import read_requests

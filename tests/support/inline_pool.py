@@ -8,6 +8,7 @@ from harness.pool.cluster.events import Answer, Call, ClusterNode, NodeList, Sha
 from harness.runs.execution import execute
 from harness.runs.provenance import release
 from harness.runs.result import Provenance, answer_of
+from harness.runs.run import received_run
 
 
 class InlineLink:
@@ -27,7 +28,9 @@ class InlineLink:
         if isinstance(command, Share):
             self._graphs[command.graph_hash] = pickle.loads(command.pickled)
         elif isinstance(command, Call) and command.method == "run":
-            runs = [pickle.loads(order.run) for order in pickle.loads(command.arguments[0])]
+            runs = [
+                received_run(order.run, self._graphs[order.graph_hash]) for order in pickle.loads(command.arguments[0])
+            ]
             self._events.append(Answer(command.actor, [self._answer(run) for run in runs]))
         elif isinstance(command, Call):
             self._events.append(Answer(command.actor, (release(), "here") if command.method == "identify" else "node"))
@@ -40,10 +43,10 @@ class InlineLink:
         return events
 
     def _answer(self, run):
-        graph, algorithm = self._graphs[run.graph_hash], run.task or run.variant.build()
-        return answer_of(execute(graph, algorithm, run.budget, run.seed, as_task=bool(run.task)), Provenance(0.0))
+        algorithm = run.task or run.variant.build()
+        return answer_of(execute(run.problem, algorithm, run.budget, run.seed, as_task=bool(run.task)), Provenance(0.0))
 
 
 def inline_pool():
     """A context in which every command uses an `InlineLink`."""
-    return patch("harness.pool.session.Link", InlineLink)
+    return patch("harness.pool.polling.Link", InlineLink)

@@ -17,8 +17,8 @@ from algorithms.kernels.forests import preorder
 from harness.analysis.rank_sums import sample_sum_chances
 from harness.compiling import signatures
 from harness.compiling.signatures import TABLE, algorithm_key, spelled
-from harness.config.shipped import config_names, read_config
-from harness.study.proofs import PROVER
+from harness.runs.shipped import config_names, read_config
+from harness.runs.variant import PROVER
 from harness.workflows.solve.one_run import variant_of
 from instances import limits, load_instance
 from instances.candidates.links import candidate_graph

@@ -10,7 +10,7 @@ from unittest.mock import patch
 
 from algorithms import Budget
 from algorithms.annealing.schedule import Schedule
-from algorithms.branch_and_bound.node_task import NodeTask
+from algorithms.coordination.node_task import NodeTask
 from algorithms.layered.search_node import SearchNode
 from harness.checker.fronts import judge
 from harness.checker.network import Network
@@ -23,7 +23,7 @@ from harness.runs.variant_maker import VariantMaker
 from harness.study.proofs import certificate_paths
 from harness.workflows.prove import checkpoint
 from harness.workflows.prove.proof import Proof
-from harness.workflows.prove.request import WantedProof
+from harness.workflows.prove.request import prover
 from harness.workflows.solve.on_workers import shared_run
 from instances.problem import Problem
 
@@ -41,17 +41,17 @@ def brief(task):
 def new_proof(graph, folder, diameter=None, *, heuristic=False, seconds=None):
     """A run of `prove` that keeps its files in `folder`."""
     remote_task.workspaces.clear()
-    run = new_run(graph.name, graph.content_hash, WantedProof(Problem(graph, diameter)).variant(), Budget(), 0)
+    run = new_run(Problem(graph).with_limit(diameter), prover(), Budget(), 0)
     with patch.object(checkpoint, "_TABLES", f"PRAGMA synchronous = OFF; {checkpoint._TABLES}"):  # for speed
-        return Proof(graph, run, folder, Schedule() if heuristic else None, seconds=seconds, lanes=2)
+        return Proof(run, folder, Schedule() if heuristic else None, seconds=seconds, lanes=2)
 
 
 def on_workers(graph, diameter=None, *, heuristic=False):
     """The outcome of `exact --workers`."""
     remote_task.workspaces.clear()
-    config = {"_target_": "algorithms.exact.Exact", "diameter": diameter, "heuristic": heuristic}
-    run = new_run(graph.name, graph.content_hash, VariantMaker("exact").make(config), Budget(), 0)
-    return work(shared_run(graph, run, workers=2)).outcome()
+    config = {"_target_": "algorithms.exact.Exact", "heuristic": heuristic}
+    run = new_run(Problem(graph).with_limit(diameter), VariantMaker("exact").make(config), Budget(), 0)
+    return work(shared_run(run, workers=2)).outcome()
 
 
 def work(shared, tasks=10**6, seed=0, change=lambda task: task):
@@ -67,7 +67,7 @@ def work(shared, tasks=10**6, seed=0, change=lambda task: task):
         task = pickle.loads(pickle.dumps(run.task))
         if isinstance(getattr(task, "task", None), NodeTask):
             task = replace(task, task=change(task.task))
-        outcome = execute(shared.problem.graph, task, run.budget, run.seed, raising=(AssertionError,), as_task=True)
+        outcome = execute(run.problem, task, run.budget, run.seed, raising=(AssertionError,), as_task=True)
         shared.finish(Result(run, outcome, Provenance()))
         if isinstance(shared, Proof):
             shared.save()
@@ -79,11 +79,11 @@ def check_file(network, path, most_steps=None):
         return check(network, file, most_steps)
 
 
-def checked(graph, folder, outcome):
+def checked(graph, folder, outcome, limit=None):
     """What the checker makes of a proof's certificates and trees."""
     network = Network(graph)
     claims = [check_file(network, path) for path in certificate_paths(folder)]
-    return judge(network, [point.parent for point in outcome.front], claims, outcome.diameter_limit)
+    return judge(network, [point.parent for point in outcome.front], claims, limit)
 
 
 def stored_tasks(study):

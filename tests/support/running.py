@@ -13,14 +13,15 @@ import psutil
 
 from algorithms import Budget
 from harness.runs.execution import execute
+from instances.problem import Problem
 
 TREEFRONT = str(Path(sys.executable).with_name("treefront"))
 _MACHINE_NOTES = re.compile(r"^note: compiling for this machine.*\n", re.MULTILINE)
 _MARK = "TREEFRONT_TEST_MARK"
 
 
-def run(graph, algorithm, seed=0, **budget):
-    return execute(graph, algorithm, Budget(**budget), seed, raising=(BaseException,))
+def run(graph, algorithm, seed=0, limit=None, **budget):
+    return execute(Problem(graph).with_limit(limit), algorithm, Budget(**budget), seed, raising=(BaseException,))
 
 
 def wait_until(condition, seconds=120):

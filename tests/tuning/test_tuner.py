@@ -17,6 +17,7 @@ from harness.workflows.tune.loss import LossFunction
 from harness.workflows.tune.picture import NO_EFFECT, parameter_figure
 from harness.workflows.tune.space import distribution_of, drawn, settings_at, size
 from instances import InputError
+from instances.problem import Problem
 from tests.support.oracle import graphs, true_front
 from tests.support.plugins.made_up import flaw
 from tests.support.tuning import SPACE, new_tuner, noisy, play
@@ -128,11 +129,11 @@ def test_the_one_sided_test_is_a_permutation_test(differences):
 
 @given(graphs(2, 6))
 def test_the_true_front_has_the_least_loss(graph):
-    front, loss_function = np.array([point[:2] for point in true_front(graph)], float), LossFunction(graph, None)
+    front, loss_function = np.array([point[:2] for point in true_front(graph)], float), LossFunction(Problem(graph))
     best = loss_function.loss(front)
     assert -1e-9 < best < math.inf
     assert all(loss_function.loss(np.delete(front, k, axis=0)) > best for k in range(len(front)))
-    assert LossFunction(graph, graph.n).loss(front) == pytest.approx(0)
+    assert LossFunction(Problem(graph, graph.n)).loss(front) == pytest.approx(0)
 
 
 def test_on_many_workers_few_candidates_are_drawn_at_random_and_spare_workers_run_ahead():

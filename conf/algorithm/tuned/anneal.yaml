@@ -3,7 +3,6 @@
 # defaults. The race was won by {'final_heat': 0.0188, 'reheat': 0.354, 'restart_heat': 0.861, 'restart_rate':
 # 0.269}.
 _target_: algorithms.annealing.Anneal
-diameter: null
 final_heat: 0.045
 reheat: 0.25
 restart_heat: 0.5

@@ -2,7 +2,6 @@
 # winner's trees were 5.08% cheaper. It led on 7 of 8 graphs (Wilcoxon, one-sided, p = 0.0078).
 _target_: algorithms.rivals.Lbsa
 chain: 70
-diameter: null
 insertion_rate: 0.54
 patience: 10948
 temperatures: 4

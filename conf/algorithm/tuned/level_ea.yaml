@@ -4,7 +4,6 @@
 # 2}.
 _target_: algorithms.rivals.LevelEa
 centre_rate: 0.1
-diameter: null
 level_mutations: 1.5
 patience: 10000
 population: 100

@@ -22,7 +22,7 @@ from harness.runs.journal import Journal
 from harness.runs.outcome import Outcome
 from harness.runs.provenance import machine
 from harness.runs.result import Provenance, answer_of
-from harness.runs.run import Run
+from harness.runs.run import Run, received_run
 from harness.runs.status import Status
 from harness.runs.variant import Variant
 from instances import Graph
@@ -45,41 +45,39 @@ class Runner:
         """Answer the supervisor's requests until it hangs up."""
         while True:
             try:
-                pickled_run, killed = self._supervisor.recv()
+                order, killed = self._supervisor.recv()
             except EOFError:
                 return
-            run = pickle.loads(pickled_run)
-            graph, started = self._graph(run.graph_hash), time.time()
-            outcome = self._recover(run, graph, killed) if killed else self._execute(run, graph)
+            run, started = received_run(order.run, self._graph(order.graph_hash)), time.time()
+            outcome = self._recover(run, killed) if killed else self._execute(run)
             provenance = Provenance(killed.started if killed else started, f"pid {os.getpid()}", **machine())
             if self._log.buffer:
                 outcome = replace(outcome, warnings=[record.getMessage() for record in self._log.buffer])
                 self._log.flush()
             self._supervisor.send(answer_of(_without_private_values(outcome), provenance))
 
-    def _execute(self, run: Run, graph: Graph) -> Outcome:
+    def _execute(self, run: Run) -> Outcome:
         self._journal.clear()
         try:
             if run.variant.plugin:
                 run.variant.plugin.activate()  # for the imports that it makes only when it runs
-            algorithm = run.task or _built(run.variant)
-        except Exception as error:
+            with warnings.catch_warnings():  # so that each run shows its warnings, and not only the first
+                outcome = execute(
+                    run.problem,
+                    run.task or _built(run.variant),
+                    run.budget,
+                    run.seed,
+                    journal=self._journal,
+                    on_clock=self._tell_clock,
+                    as_task=bool(run.task),
+                )
+        except Exception as error:  # before the run's clock started
             return Outcome(status=Status.ERROR, error=describe(error), traceback=traceback_text(error))
-        with warnings.catch_warnings():  # so that each run shows its warnings, and not only the first
-            outcome = execute(
-                graph,
-                algorithm,
-                run.budget,
-                run.seed,
-                journal=self._journal,
-                on_clock=self._tell_clock,
-                as_task=bool(run.task),
-            )
         gc.collect()  # now, not on the next run's clock
         return replace(outcome, output=kept_output(_STANDARD_OUTPUT))
 
-    def _recover(self, run: Run, graph: Graph, killed: KilledRun) -> Outcome:
-        outcome = recover(graph, run.budget, self._journal, killed.status, killed.error, killed.seconds)
+    def _recover(self, run: Run, killed: KilledRun) -> Outcome:
+        outcome = recover(run.problem, run.budget, self._journal, killed.status, killed.error, killed.seconds)
         return replace(outcome, output=killed.output)
 
     def _tell_clock(self, running: bool, seconds: float) -> None:

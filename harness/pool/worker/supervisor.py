@@ -97,7 +97,7 @@ class Supervisor:
     ) -> bytes | tuple[Status, str]:
         connection = self._runner.connection
         self._runner.forget_output()
-        connection.send((order.run, killed))
+        connection.send((order, killed))
         while True:
             if connection.poll(0.02 if self._setup.memory_limit else 0.05):
                 message = connection.recv()

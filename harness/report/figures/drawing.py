@@ -145,4 +145,4 @@ def _key_of(axes: Axes) -> list[tuple[Any, str]]:
 
 
 def _caption(graph: Graph, point: Point) -> str:
-    return f"{described_limit(graph, point.diameter)}, cost {point.cost:.6g}"
+    return f"{described_limit(graph, point.hops)}, cost {point.cost:.6g}"

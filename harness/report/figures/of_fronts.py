@@ -169,7 +169,7 @@ def population(
         members = populations[label]
         look = {"marker": style["marker"], "facecolors": "none", "edgecolors": style["color"]}
         entries.append(
-            (axes.scatter(members["diameter"], members["cost"], 14 * np.sqrt(members["members"]), **look), label)
+            (axes.scatter(members["hops"], members["cost"], 14 * np.sqrt(members["members"]), **look), label)
         )
     return canvas.finish(axes, entries)
 
@@ -182,8 +182,8 @@ def _round_generations(wanted: FloatArray) -> list[int]:
 def trees(canvas: Canvas, cell: InstanceRuns, algorithm: str | None = None, rows: pd.DataFrame | None = None) -> Figure:
     """A figure of the median run's front with some of its trees. `rows` are those of `fronts`, if they are at hand."""
     name, study = cell.known(algorithm), cell.measurements.study
-    rows = study.points("fronts", run_ids=[cell.median_run_id(name)]) if rows is None else rows
-    rows = rows[rows["diameter"].isin(cell.measurements.fronts[cell.median_run(name)][:, 0])]
+    rows = study.rows("fronts", run_ids=[cell.median_run_id(name)]) if rows is None else rows
+    rows = rows[rows["hops"].isin(cell.measurements.fronts[cell.median_run(name)][:, 0])]
     if rows.empty:
         return canvas.nothing_to_show("This run has no tree.")
     front = [Point(*point) for point in rows[list(Point._fields)].itertuples(index=False)]

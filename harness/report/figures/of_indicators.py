@@ -129,7 +129,7 @@ def swept_parameters(measurements: Measurements, comparison: Comparison) -> dict
         ["algorithm_name", runs["algorithm"].str.extract(r"(~\w+)$")[0].fillna("")]
     ):
         params = dict(zip(same["algorithm"], map(json.loads, same["params"]), strict=True))
-        keys = dict.fromkeys(key for each in params.values() for key in each if key != "diameter")
+        keys = dict.fromkeys(key for each in params.values() for key in each)
         varied = [key for key in keys if len({repr(each.get(key)) for each in params.values()}) > 1]
         for key in varied:
             for label, values in params.items():

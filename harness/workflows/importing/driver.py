@@ -7,7 +7,7 @@ import pandas as pd
 import yaml
 
 from harness.runs.result import Result
-from harness.runs.variant import IMPORTED, without_limit
+from harness.runs.variant import IMPORTED
 from harness.study.contents import Contents, read_contents
 from harness.study.naming import named_graphs
 from harness.study.published import published_file, read_published
@@ -39,7 +39,7 @@ class Imported(NamedTuple):
 
     results: list[Result]
     published: pd.DataFrame
-    new_graphs: list[Graph]
+    graphs: list[Graph]
     notes: list[str]
 
 
@@ -53,7 +53,7 @@ def import_results(request: ImportRequest, command: str) -> Imported:
         imported = _checked(request)
         published = pd.concat([read_published(request.study), imported.published])
         files = [published_file(request.study, published)] if len(imported.published) else []
-        writer.begin_sweep(yaml.safe_dump({"command": command}), imported.new_graphs, more=files)
+        writer.begin_sweep(yaml.safe_dump({"command": command}), imported.graphs, more=files)
         for result in imported.results:
             writer.add(result)
     return imported
@@ -62,22 +62,20 @@ def import_results(request: ImportRequest, command: str) -> Imported:
 def _checked(request: ImportRequest) -> Imported:
     file, contents = ResultsFile(request.path, request.reading), read_contents(request.study)
     published, name = read_published(request.study), request.algorithm
-    if any(without_limit(each.label) == name and each.target != IMPORTED for each in contents.variants):
+    if any(each.label == name and each.target != IMPORTED for each in contents.variants):
         raise InputError(f"the study has runs of its own that are called {name}. Choose another --algorithm.")
     graphs = _graphs(file, request.study, contents)
-    new_graphs = [graph for graph in dict.fromkeys(graphs) if graph.content_hash not in contents.graph_names]
     if "parent" in file or "edges" in file:
         runs = imported_runs(file, graphs, name, request.time_limit, whole_fronts=request.whole_fronts)
-        stored_ids = set(contents.runs["id"].tolist())
         for row, result in runs.items():
-            if result.run.id.encode() in stored_ids:
+            if contents.find(result.run.id) is not None:
                 raise file.error(row, f"the study has this run of {name} already. Drop it first.")
-        return Imported(list(runs.values()), published[:0], new_graphs, file.source.notes)
+        return Imported(list(runs.values()), published[:0], graphs, file.source.notes)
     if "best" not in file and "mean" not in file:
         raise file.header_error('it needs trees in a column "parent" or "edges", or costs in "best" or "mean".')
     if request.time_limit or request.whole_fronts:
         raise InputError("--time-limit and --fronts are for trees, and this file has only costs.")
-    return Imported([], published_rows(file, graphs, name, published), new_graphs, file.source.notes)
+    return Imported([], published_rows(file, graphs, name, published), graphs, file.source.notes)
 
 
 def _graphs(file: ResultsFile, study: Path, contents: Contents) -> list[Graph]:
@@ -93,7 +91,6 @@ def _graphs(file: ResultsFile, study: Path, contents: Contents) -> list[Graph]:
                 others[name] = load_instance(f"catalogue:{name}") if name in CATALOGUE else generate(name)
             except InputError as error:
                 raise file.error(row, str(error)) from None
-    named = named_graphs(others.values(), contents, notes := list[str]())
-    file.source.notes += [note.removesuffix(".") for note in notes]
+    named = named_graphs(others.values(), contents)
     by_hash = named | {graph.content_hash: graph for graph in stored.values() if others}
     return [stored.get(name) or by_hash[others[name].content_hash] for name in names]

@@ -17,10 +17,11 @@ from harness.runs.outcome import Outcome
 from harness.runs.recorder import Recorder
 from harness.runs.result import Provenance, Result
 from harness.runs.run import new_run
-from harness.runs.variant import IMPORTED, Variant, identity_of, sorted_json
+from harness.runs.variant import IMPORTED, Variant, version_of
 from harness.study.schema import UNTIMED
 from harness.workflows.importing.results_file import ResultsFile
 from instances import Graph
+from instances.problem import Problem
 
 _COLUMNS = (
     "instance",
@@ -31,6 +32,7 @@ _COLUMNS = (
     "time_limit",
     "diameter",
     "diameter_limit",
+    "hop_limit",
     "cost",
     "run_id",
 )
@@ -40,8 +42,7 @@ _COST_TOLERANCE = 1e-3  # by which a stated cost may differ without a note, sinc
 class _RunKey(NamedTuple):
     """What the rows of one run share."""
 
-    graph: Graph
-    max_diameter: int | None
+    problem: Problem
     time_limit: float | None
     seed: int
 
@@ -73,7 +74,7 @@ def imported_runs(
         if time_limit and time_limits[place] != time_limit:
             raise file.error(place, f"its time_limit is not the {time_limit:g} s of --time-limit.")
         limit = None if math.isnan(limits[place]) else int(limits[place])
-        key = _RunKey(graph, limit, float(time_limits[place]) or None, int(seeds[place]))
+        key = _RunKey(Problem(graph).with_limit(limit), float(time_limits[place]) or None, int(seeds[place]))
         if run_ids.setdefault(key, run_id) != run_id:
             raise file.error(
                 place, "an earlier run has the same graph, limits and seed. Import one algorithm at a time."
@@ -91,8 +92,8 @@ def imported_runs(
 
 def _diameter_limits(file: ResultsFile, whole_fronts: bool) -> np.ndarray:
     """Our own tables of fronts, which have `run_id`, give each tree's diameter and not its limit."""
-    if "diameter_limit" in file or "diameter" not in file:
-        return file.numbers("diameter_limit", whole=True)
+    if "diameter_limit" in file or "hop_limit" in file or "diameter" not in file:
+        return np.fmin(file.numbers("diameter_limit", whole=True), file.numbers("hop_limit", whole=True))
     if whole_fronts or "run_id" in file:
         file.source.notes.append("each run is taken for a whole front. A column diameter_limit would say otherwise")
         return np.full(len(file), np.nan)
@@ -120,24 +121,13 @@ def _trees(file: ResultsFile, graphs: list[Graph]) -> list[Tree]:
 
 
 def _result(key: _RunKey, rows: list[_Row], algorithm: str) -> Result:
-    params = sorted_json({"_target_": IMPORTED})
-    variant = Variant(
-        name=algorithm,
-        target=IMPORTED,
-        params=params,
-        identity=identity_of(algorithm, params),
-        label=algorithm,
-        plugin=None,
-    )
+    variant = Variant(name=algorithm, label=algorithm, target=IMPORTED, version=version_of(algorithm, IMPORTED))
     budget = Budget(seconds=key.time_limit)
-    run = new_run(key.graph.name, key.graph.content_hash, variant.with_limit(key.max_diameter), budget, key.seed)
-    return Result(run, _outcome(key, rows, budget), Provenance())
+    return Result(new_run(key.problem, variant, budget, key.seed), _outcome(key, rows, budget), Provenance())
 
 
 def _outcome(key: _RunKey, rows: list[_Row], budget: Budget) -> Outcome:
-    recorder = Recorder(key.graph, budget, Clock())
-    if key.max_diameter is not None:
-        recorder.restrict(key.max_diameter)
+    recorder = Recorder(key.problem, budget, Clock())
     for row in sorted(rows, key=lambda row: np.nan_to_num(row.seconds)):
         recorder.apply(Report(float(np.nan_to_num(row.seconds)), 0, 0, None, "offer", (row.tree,)))
     outcome = replace(recorder.outcome(), cpu_seconds=None, wall_seconds=max(row.seconds for row in rows))

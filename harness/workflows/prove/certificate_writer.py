@@ -10,7 +10,7 @@ import pyarrow as pa
 from algorithms.layered.cuts import Cuts, potentials
 from algorithms.layered.layers import LayeredGraph, arc_heads
 from algorithms.scale import Scale
-from harness.checker.certificate import MOST_POTENTIAL, Claim
+from harness.checker.certificate import FORMATS, MOST_POTENTIAL, Claim
 from instances.arrays import IntArray
 from instances.problem import Problem
 
@@ -35,7 +35,7 @@ def claim_of(problem: Problem, scale: Scale, lower: float) -> Claim:
     bound += scale.edges * math.floor(math.ldexp(scale.shift - offset, exponent))
     return Claim(
         problem.graph.content_hash,
-        problem.max_diameter or 0,
+        problem.limit or 0,
         exponent,
         max(0, bound - (0 if scale.whole else scale.edges + 17)),
         offset,
@@ -45,9 +45,8 @@ def claim_of(problem: Problem, scale: Scale, lower: float) -> Claim:
 
 
 def header(claim: Claim) -> bytes:
-    """A certificate's first line, in the oldest format that can hold the claim."""
-    version = 3 if claim.rooted or claim.premium else 2 if claim.offset else 1
-    fields = {"format": version, "graph": claim.graph, "hops" if claim.rooted else "diameter": claim.diameter}
+    """A certificate's first line."""
+    fields = {"format": FORMATS[-1], "graph": claim.graph, "hops" if claim.rooted else "diameter": claim.diameter}
     fields |= {"exponent": claim.exponent, "bound": claim.bound}
     fields |= {name: value for name in ("offset", "premium") if (value := getattr(claim, name))}
     return json.dumps(fields).encode() + b"\n"

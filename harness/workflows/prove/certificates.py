@@ -27,7 +27,7 @@ class Accepted(NamedTuple):
 
 
 @dataclass(frozen=True)
-class CheckTask:
+class CertificateCheck:
     """A task that runs the checker on the bytes of a certificate file."""
 
     diameter: int
@@ -80,9 +80,9 @@ class Certificates:
         self.accepted.pop(claim.diameter, None)
         self.unchecked.add(claim.diameter)
 
-    def check_task(self, diameter: int) -> CheckTask:
+    def check(self, diameter: int) -> CertificateCheck:
         """The task that checks a certificate as it is on disk."""
-        return CheckTask(diameter, certificate_path(self.folder, diameter).read_bytes())
+        return CertificateCheck(diameter, certificate_path(self.folder, diameter).read_bytes())
 
     def accept(self, accepted: Accepted) -> None:
         """Record the checker's answer for a certificate that was waiting."""

@@ -14,10 +14,10 @@ from typing import Any
 
 import numpy as np
 
-from algorithms.branch_and_bound.coordinator import SearchTree
-from algorithms.branch_and_bound.node_store import NodeStore
-from algorithms.branch_and_bound.node_task import NodeResult
 from algorithms.coordination.annealing import Effort
+from algorithms.coordination.coordinator import SearchTree
+from algorithms.coordination.node_store import NodeStore
+from algorithms.coordination.node_task import NodeResult
 from algorithms.kernels.trees import Tree, score
 from algorithms.scale import Scale
 from harness.terminal import say
@@ -84,7 +84,7 @@ class Checkpoint(NodeStore):
 
     def conclude(self, max_diameter: int, scale: Scale, lower: float) -> None:
         """Write the certificate of a limit."""
-        claim = claim_of(Problem(self._problem.graph, max_diameter), scale, lower)
+        claim = claim_of(self._problem.with_limit(max_diameter), scale, lower)
         self.certificates.write(claim, self._records(max_diameter))
 
     def discard(self, max_diameter: int) -> None:
@@ -131,10 +131,8 @@ class Checkpoint(NodeStore):
             self._execute(f"DELETE FROM {table} WHERE bound NOT IN (SELECT bound FROM terms)")
 
     def _search(self, max_diameter: int, stored: dict[str, Any]) -> SearchTree:
-        # The first release kept `upper` beside the scale, and had no `exact_up_to`.
-        older = {"upper": stored.get("upper"), "exact_up_to": self._problem.tolerance.largest_exact_cost}
         nodes = self._execute("SELECT path, lower FROM branches WHERE bound = ?", max_diameter)
-        return SearchTree(Scale(**older | stored["scale"]), {path: float(lower) for path, lower in nodes})
+        return SearchTree(Scale(**stored["scale"]), {path: float(lower) for path, lower in nodes})
 
     def _records(self, max_diameter: int) -> Iterator[bytes]:
         """The body of a certificate: each node, then all below its first child, then all below its second."""

@@ -1,11 +1,12 @@
 """The runs of some proofs in a study, and which of them are complete."""
 
 import sys
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pyarrow.compute as pc
 
 from algorithms import Budget
@@ -13,15 +14,17 @@ from algorithms.coordination.annealing import Effort
 from algorithms.kernels.trees import Tree, score
 from harness.checker.network import Network
 from harness.runs.run import Run, new_run
-from harness.study.contents import read_contents
-from harness.study.naming import Labels, named_graphs
+from harness.study.contents import Contents
+from harness.study.migration import begun_proof_id
+from harness.study.naming import Labels, named_problems
 from harness.study.proofs import ProofRecord, certificate_paths, proof_folder
 from harness.study.reader import read_part
 from harness.study.run_checks import StoredRun
 from harness.terminal import say
 from harness.workflows.prove.checkpoint import FILE
-from harness.workflows.prove.request import ProofRequest
+from harness.workflows.prove.request import prover
 from instances import Graph
+from instances.problem import Problem
 from instances.tolerance import Tolerance
 
 
@@ -70,41 +73,17 @@ class StoredProof:
         return not checked.faults and not (should_be_exact and checked.finding.tolerance)
 
 
-@dataclass(frozen=True)
-class ProofPlan:
-    """The runs of a request for proofs, and which of them need work."""
-
-    study: Path
-    graphs: dict[str, Graph]  # by hash, under their names in the study
-    new_graphs: list[Graph]
-    runs: list[Run]
-    missing: list[Run]
-    stored: dict[str, StoredProof]  # by run id
-    notes: list[str]
-
-
-def plan_proofs(request: ProofRequest) -> ProofPlan:
-    """The plan for a request, from what its study holds."""
-    study, notes = request.settings.study, list[str]()
-    contents = read_contents(study)
-    graphs = named_graphs((each.problem.graph for each in request.wanted), contents, notes)
-    labels = Labels(contents.variants, notes)
-    runs = {}
-    for wanted in request.wanted:
-        graph_hash = wanted.problem.key.graph_hash
-        run = new_run(graphs[graph_hash].name, graph_hash, labels.labelled(wanted.variant()), Budget(), 0)
-        runs[run.id] = run
-    earlier = contents.runs[np.isin(contents.runs["id"], [run_id.encode() for run_id in runs])]
-    stored = {
-        row["run_id"]: StoredProof(study, part, row)
-        for part in set(earlier["part"].tolist())
-        for row in read_part(study, "runs", part).to_pylist()
-        if row["run_id"] in runs
-    }
-    missing = [
-        run
-        for run in runs.values()
-        if request.settings.rerun or run.id not in stored or not stored[run.id].is_complete(graphs[run.graph_hash])
-    ]
-    new_graphs = [graph for graph_hash, graph in graphs.items() if graph_hash not in contents.graph_names]
-    return ProofPlan(study, graphs, new_graphs, list(runs.values()), missing, stored, notes)
+def plan_proofs(problems: Sequence[Problem], study: Path, contents: Contents) -> list[tuple[Run, StoredProof | None]]:
+    """The run of each problem, with its row if the study has one."""
+    variant, planned = Labels(contents.variants).labelled(prover()), []
+    read_rows = cache(lambda part: {row["run_id"]: row for row in read_part(study, "runs", part).to_pylist()})
+    for problem in dict.fromkeys(named_problems(problems, contents).values()):
+        run = new_run(problem, variant, Budget(), 0)
+        entry, stored = contents.find(run.id), None
+        if entry is None:
+            run = run._replace(id=begun_proof_id(study, run))
+        else:
+            run, part = run._replace(id=entry["stored_id"].decode()), int(entry["part"])
+            stored = StoredProof(study, part, read_rows(part)[run.id])
+        planned.append((run, stored))
+    return planned

@@ -7,8 +7,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from algorithms.annealing.schedule import Schedule
-from algorithms.branch_and_bound.coordinator import Coordinator
 from algorithms.coordination.annealing import Effort
+from algorithms.coordination.coordinator import Coordinator
 from algorithms.kernels.trees import Tree
 from harness.checker.fronts import judge
 from harness.checker.network import Network
@@ -20,9 +20,8 @@ from harness.runs.status import Status
 from harness.study.proofs import ProofRecord, certificate_paths
 from harness.terminal import say
 from harness.workflows.prove.certificate_writer import RecordWriter
-from harness.workflows.prove.certificates import Accepted, CheckTask
+from harness.workflows.prove.certificates import Accepted, CertificateCheck
 from harness.workflows.prove.checkpoint import Checkpoint
-from instances import Graph
 
 
 class Proof(SharedRun):
@@ -33,7 +32,6 @@ class Proof(SharedRun):
 
     def __init__(
         self,
-        graph: Graph,
         run: Run,
         folder: Path,
         schedule: Schedule | None,
@@ -47,7 +45,7 @@ class Proof(SharedRun):
 
         `hashes` and `spent` come from the run's row, if it is stored: its accepted certificates, and its effort.
         """
-        super().__init__(graph, run, schedule)
+        super().__init__(run, schedule)
         self.checkpoint = saved = Checkpoint(folder, self.problem, hashes or {})
         self._certificates = saved.certificates
         self._checking: set[int] = set()  # the limits whose check is out
@@ -68,9 +66,9 @@ class Proof(SharedRun):
                 self._on_tree(tree, found_at)
         coordinator.searches |= saved.searches
         for limit, digest in self._digests().items():
-            lacks_tree = self.front.cost_at(limit) == math.inf and not graph.has_kept_links
-            if saved.digests.get(limit, digest) != digest or lacks_tree:
-                say(f"note: in {run.instance}, the saved work on diameter {limit} is damaged, and is begun anew.")
+            lacks_tree = self.front.cost_at(limit) == math.inf and not run.problem.graph.has_kept_links
+            if saved.digests.get(limit) != digest or lacks_tree:
+                say(f"note: in {run.problem.name}, the saved work on diameter {limit} is damaged, and is begun anew.")
                 coordinator.discard(limit)
         for accepted in self._certificates.accepted.values():
             self._close(accepted)
@@ -91,12 +89,12 @@ class Proof(SharedRun):
         """Checks go first. They have no time limit, and are not on the proof's clock."""
         for limit in self._to_check():
             self._checking.add(limit)
-            return self.run._replace(id=f"{self.run.id}-check{limit}", task=self._certificates.check_task(limit))
+            return self.run._replace(id=f"{self.run.id}-check{limit}", task=self._certificates.check(limit))
         return super().next_task()
 
     def finish(self, result: Result) -> None:
         """Merge the result of a task or of a check."""
-        if isinstance(result.run.task, CheckTask):
+        if isinstance(result.run.task, CertificateCheck):
             self._take_check(result.run.task.diameter, result.outcome)
         else:
             super().finish(result)
@@ -115,12 +113,12 @@ class Proof(SharedRun):
             Network(self.problem.graph),
             [point.parent for point in outcome.front],
             [each.claim for each in certificates.accepted.values()],
-            self.problem.max_diameter,
+            self.problem.limit,
             self.problem.tolerance.largest_exact_cost,
         )
         done = shown.complete and outcome.status in (Status.OPTIMAL, Status.INFEASIBLE)
         self.checkpoint.close(keep=not done)
-        diameters = [point.diameter for point in outcome.front if point.proven and point.diameter in shown.certified]
+        diameters = [point.hops for point in outcome.front if point.proven and point.hops in shown.certified]
         files = len(certificate_paths(certificates.folder))
         record = ProofRecord(done, diameters, files, coordinator.effort.tasks, certificates.hashes)
         return replace(outcome, details=record._asdict())

@@ -9,13 +9,15 @@ import numpy as np
 
 from algorithms import Budget
 from algorithms.front import Point
-from algorithms.kernels.forests import forest_diameter
 from algorithms.kernels.spanning import minimum_spanning_tree
 from harness.runs.result import Result
+from harness.runs.run import new_run
 from harness.runs.status import FAILED, Status
 from harness.workflows.solve.one_run import Solver
 from instances import Graph, InputError
 from instances.advice import option
+from instances.arrays import IntArray
+from instances.problem import Problem
 from instances.tolerance import least_equal
 from instances.units import in_cost_units, parsed_length
 
@@ -75,39 +77,39 @@ def knee(front: Sequence[Point]) -> Point:
     return front[int(((hops - hops[0]) / np.ptp(hops) + (costs - costs[-1]) / np.ptp(costs))[1:-1].argmin()) + 1]
 
 
-def run_with_choice(solver: Solver, budget: Budget, choice: Choice) -> tuple[Result, Result]:
+def run_with_choice(solver: Solver, problem: Problem, budget: Budget, choice: Choice) -> tuple[Result, Result]:
     """The run for the whole front, and then that of the chosen tree, with the time of all runs."""
-    cheapest = minimum_spanning_tree(solver.graph).cost
-    most = choice.most_cost(solver.graph, cheapest)
+    cheapest = minimum_spanning_tree(problem.graph).cost
+    most = choice.most_cost(problem.graph, cheapest)
     if most is not None and most < least_equal(cheapest):
         raise InputError(f"no tree fits {option('budget', f'{most:.12g}')}: the cheapest of all costs {cheapest:.12g}.")
-    whole = solver.run(_part(budget, _FRONT_SHARE))
+    whole = solver.run(problem, _part(budget, _FRONT_SHARE))
     fitting = [point for point in whole.outcome.front if most is None or least_equal(point.cost) <= most]
-    if whole.outcome.status in FAILED or not fitting:
-        return whole, whole if whole.outcome.status in FAILED else whole._replace(
-            outcome=replace(whole.outcome, front=[])
-        )
+    if whole.outcome.status in FAILED:
+        return whole, whole
+    if not fitting:
+        return whole, whole._replace(outcome=replace(whole.outcome, front=[]))
+
+    def within(limit: int, start: IntArray) -> Problem:
+        return replace(problem.with_limit(limit), start=(start,))
+
     best, left, spent = knee(fitting) if most is None else fitting[0], 1 - _FRONT_SHARE, [whole]
-    while (
-        most is not None and whole.outcome.status != Status.OPTIMAL and best.diameter > whole.outcome.front[0].diameter
-    ):
-        nearest = [point.parent for point in whole.outcome.front if point.diameter < best.diameter][-1]
-        spent.append(solver.run(_part(budget, left * _SHORTER_SHARE), best.diameter - 1, (nearest,)))
+    while most is not None and whole.outcome.status != Status.OPTIMAL and best.hops > whole.outcome.front[0].hops:
+        nearest = [point.parent for point in whole.outcome.front if point.hops < best.hops][-1]
+        spent.append(solver.run(within(best.hops - 1, nearest), _part(budget, left * _SHORTER_SHARE)))
         left, outcome = left * (1 - _SHORTER_SHARE), spent[-1].outcome
         if outcome.status in FAILED or not outcome.front or least_equal(outcome.front[-1].cost) > most:
             break
         best = outcome.front[-1]
     if spent[-1].outcome.status not in FAILED and not best.proven:
-        spent.append(solver.run(_part(budget, left), best.diameter, (best.parent,)))
+        spent.append(solver.run(within(best.hops, best.parent), _part(budget, left)))
         best = min([*spent[-1].outcome.front, best], key=lambda point: point.cost)
     last = spent[-1].outcome
     status = last.status if last.status in FAILED else Status.OPTIMAL if best.proven else Status.OK
     seconds = sum(each.outcome.wall_seconds or 0.0 for each in spent)
-    diameters = None if solver.graph.root is None else [forest_diameter(best.parent)]
-    outcome = replace(
-        last, status=status, front=[best], diameters=diameters, diameter_limit=best.diameter, wall_seconds=seconds
-    )
-    return whole, spent[-1]._replace(outcome=outcome)
+    outcome = replace(last, status=status, front=[best], wall_seconds=seconds)
+    run = new_run(problem.with_limit(best.hops), *spent[-1].run[2:5])
+    return whole, spent[-1]._replace(run=run, outcome=outcome)
 
 
 def _part(budget: Budget, share: float) -> Budget:

@@ -8,10 +8,8 @@ from typing import Any, NamedTuple
 
 from algorithms import Budget
 from algorithms.kernels.least_diameter import least_diameter_tree, least_possible
-from algorithms.parameters import require_count
 from harness.compiling.helpers import helped_on_cache_miss
 from harness.compiling.signatures import kernels_of
-from harness.config.shipped import plain_config
 from harness.pool.cluster.cpus import usable_cpus
 from harness.runs.execution import execute
 from harness.runs.journal import Reporter
@@ -21,37 +19,37 @@ from harness.runs.provenance import machine
 from harness.runs.reduction import require_fit
 from harness.runs.result import Provenance, Result
 from harness.runs.run import new_run
+from harness.runs.shipped import plain_config
 from harness.runs.status import Status
 from harness.runs.variant import Variant
 from harness.runs.variant_maker import VariantMaker
 from instances import Graph, InputError
 from instances.advice import option
-from instances.arrays import IntArray
-from instances.problem import described_limit
+from instances.parameters import require_count
+from instances.problem import Problem, described_limit
 
 
 class Solver(NamedTuple):
-    """An algorithm on a graph, with the way in which its runs are made. `on_error` gets the exception that ends one."""
+    """An algorithm, with the way in which its runs are made. `on_error` gets the exception that ends one."""
 
-    graph: Graph
     variant: Variant
     seed: int = 0
     workers: int = 1
     watcher: Reporter | None = None
     on_error: Callable[[BaseException], None] = lambda error: None
 
-    def run(self, budget: Budget, limit: int | None = None, start: tuple[IntArray, ...] = ()) -> Result:
-        """Make one run, within a limit if one is given. Ctrl-C ends it as an `error` that keeps its trees."""
-        graph, variant = self.graph, self.variant.with_limit(limit)
+    def run(self, problem: Problem, budget: Budget) -> Result:
+        """Make one run. Ctrl-C ends it as an `error` that keeps its trees."""
+        graph, variant = problem.graph, self.variant
         require_count("seed", self.seed, least=0)
         require_count("--workers", self.workers)
-        require_fit(self.variant, graph, limit)
-        run, started = new_run(graph.name, graph.content_hash, variant, budget, self.seed), time.time()
-        start = start if variant.obeys_rules else ()
+        require_fit(variant, graph)
+        run = new_run(problem if variant.obeys_rules else replace(problem, start=()), variant, budget, self.seed)
+        started = time.time()
         if self.workers == 1:
             with helped_on_cache_miss(lambda: kernels_of([variant.config()]), usable_cpus() - 1):
                 outcome = execute(
-                    graph,
+                    run.problem,
                     variant.build(),
                     budget,
                     run.seed,
@@ -59,14 +57,13 @@ class Solver(NamedTuple):
                     on_error=self.on_error,
                     raising=(InputError,),
                     keeps_late_trees=True,
-                    start=start,
                 )
         else:
             from harness.workflows.solve.on_workers import execute_on_workers
 
-            outcome = execute_on_workers(graph, run, self.workers, self.watcher, start)
+            outcome = execute_on_workers(run, self.workers, self.watcher)
         shortest = least_diameter_tree(graph) if outcome.status == Status.INFEASIBLE else None
-        if shortest and shortest.diameter <= (outcome.diameter_limit or 0):
+        if shortest and shortest.diameter <= (problem.limit or 0):
             found = described_limit(graph, shortest.diameter)
             error = f"it claims that there is no such tree, but there is one of {found}"
             outcome = replace(outcome, status=Status.ERROR, error=error)
@@ -84,16 +81,17 @@ def variant_of(algorithm: Any, params: Mapping[str, Any], config_dir: Path | Non
         return compose_variant(composer, algorithm, params)
 
 
-def require_feasible(graph: Graph, outcome: Outcome) -> None:
+def require_feasible(problem: Problem, outcome: Outcome) -> None:
     """Raise InputError, with the least limit that would do, if a run has shown that no tree meets its own.
 
     Candidate links show no such thing, but more time would not help either, and the error says that.
     """
+    graph = problem.graph
     if graph.has_candidate_links and not outcome.front and outcome.status == Status.OK:
-        _require_candidates_within(graph, outcome.diameter_limit)
+        _require_candidates_within(graph, problem.limit)
     if outcome.status != Status.INFEASIBLE or not (shortest := least_diameter_tree(graph)):
         return
-    limit, least = outcome.diameter_limit or 0, shortest.diameter
+    limit, least = problem.limit or 0, shortest.diameter
     is_least = not graph.has_kept_links or least == max(limit + 1, least_possible(graph))
     if graph.root is None:
         raise InputError(

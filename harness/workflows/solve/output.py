@@ -124,7 +124,7 @@ def front_figure(
         if len(front) > 1 and not diameters and not canvas.has_room_for_panels:
             draw_front(axes := canvas.axes(title, graph.objective, "cost"), front)
             return canvas.finish(axes)
-        places = sorted({max(0, sum(point.diameter <= diameter for point in front) - 1) for diameter in diameters})
+        places = sorted({max(0, sum(point.hops <= diameter for point in front) - 1) for diameter in diameters})
         return front_with_trees(
             canvas, graph, front, [front[place] for place in places] or spread_over(front, 4), title
         )

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,12 +13,12 @@ from instances import Graph
 from instances.arrays import IntArray
 from instances.building import components
 from instances.editing import with_links
-from instances.problem import described_limit
-from instances.rules.applying import StatedRules, described_cycle, first_cycle, link_prices
+from instances.problem import Problem, described_limit
+from instances.rules.applying import described_cycle, first_cycle, link_prices
 from instances.rules.link_files import read_links
 from instances.rules.naming import SiteNames, link_name, listed
-from instances.rules.options import Links, RuleOptions
-from instances.rules.rules import among
+from instances.rules.options import Links, as_links
+from instances.rules.rules import NO_RULES, among
 
 _MOST_LISTED = 10
 
@@ -34,9 +35,11 @@ class OwnNetwork:
     parent: IntArray | None  # in the graph under the rules; None unless a solver can start from it
 
 
-def examine(read: Graph, ruled: Graph, options: RuleOptions, name: str, given: Links, limit: int | None) -> OwnNetwork:
-    """Measure the links that the option `name` gives. `read` is the graph as it was read, before its rules."""
-    stated, listed_links = StatedRules.of(read, options), read_links(read, name, given, ruled)
+def examine(problem: Problem, name: str, given: Any) -> OwnNetwork:
+    """Measure the links that the option `name` gives."""
+    ruled, limit = problem.graph, problem.limit
+    read, stated = ruled.origin.before_rules or (ruled, NO_RULES)
+    listed_links = read_links(read, name, as_links(name, given), ruled)
     links = np.unique(listed_links, axis=0)
     existing, prices = among(links, stated.existing), link_prices(read, links)
     costs = np.where(existing, 0.0, prices)

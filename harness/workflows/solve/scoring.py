@@ -1,16 +1,16 @@
 """How far a user's own network is from the front."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from algorithms import Budget
 from algorithms.front import Point
-from algorithms.parameters import require_positive
-from harness.config.groups import the_limit
 from harness.runs.execution import INTERRUPTED
 from harness.workflows.solve.one_run import Solver, variant_of
-from harness.workflows.solve.task import RuledNetwork
+from harness.workflows.solve.own_network import examine
+from instances.parameters import require_positive
+from instances.problem import Problem
 from instances.tolerance import least_equal
 
 
@@ -27,22 +27,24 @@ class Scorecard:
     fewest_hops: int | None  # at no more than its cost
 
 
-def score_network(network: RuledNetwork, links: Any, diameter: Any, hops: Any, seconds: float, seed: int) -> Scorecard:
+def score_network(problem: Problem, links: Any, seconds: float, seed: int) -> Scorecard:
     """Measure some links. `anneal` then searches the whole front and their own limit, each for half the time."""
     require_positive("time_limit", seconds)
-    own = network.examine("tree", links, the_limit(diameter, hops, network.graph.root is not None))
-    solver, budget = Solver(network.graph, variant_of("anneal", {}, None), seed), Budget(seconds=seconds / 2)
+    own = examine(problem, "tree", links)
+    solver, budget = Solver(variant_of("anneal", {}, None), seed), Budget(seconds=seconds / 2)
     points: list[Point] = []
     for limit in dict.fromkeys([None, own.hops]):
-        start = [point.parent for point in points if limit and point.diameter <= limit][-1:]
-        outcome = solver.run(budget, limit, (*start, *([] if own.parent is None else [own.parent]))).outcome
+        start = [point.parent for point in points if limit and point.hops <= limit][-1:]
+        if own.parent is not None:
+            start.append(own.parent)
+        outcome = solver.run(replace(problem.with_limit(limit), start=tuple(start)), budget).outcome
         if outcome.error == INTERRUPTED:
             raise KeyboardInterrupt
         if outcome.error:
             raise RuntimeError(f"the search for the front failed: {outcome.error}")
         points += outcome.front
-    best = min((point.cost for point in points if own.hops is not None and point.diameter <= own.hops), default=None)
+    best = min((point.cost for point in points if own.hops is not None and point.hops <= own.hops), default=None)
     no_dearer = (point for point in points if own.hops is not None and least_equal(point.cost) <= own.cost)
-    fewest = min((point.diameter for point in no_dearer), default=None)
+    fewest = min((point.hops for point in no_dearer), default=None)
     gap = None if not best or math.isnan(own.cost) else 100 * (own.cost / best - 1)
     return Scorecard(own.cost, own.hops, own.largest_degree, own.broken, best, gap, fewest)

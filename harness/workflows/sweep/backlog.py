@@ -1,26 +1,41 @@
 """The runs that have not been tried yet."""
 
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from harness.config.jobs import Job
+from harness.config.settings import Settings
+from harness.pool.progress import RunProgress
+from harness.pool.session import StudyWork
 from harness.runs.result import Result
 from harness.runs.run import Run
+from harness.runs.status import FAILED
 from harness.workflows.sweep.plan import Plan
 
 
-class Backlog:
-    """The runs of a sweep, as `Work` for a pool. They go in the plan's order, but a node can pass over an algorithm."""
+class Backlog(StudyWork):
+    """The runs of a sweep, as work for a pool. They go in the plan's order, but a node can pass over an algorithm."""
 
-    reserve = 0
-
-    def __init__(self, plan: Plan) -> None:
+    def __init__(self, plan: Plan, jobs: Sequence[Job], settings: Settings) -> None:
+        self.plan, self.jobs, self.settings = plan, jobs, settings
+        self.graphs, self.to_run = plan.graphs, plan.missing_by_label()
         names, of_cell = np.unique([cell.variant.name for cell in plan.cells], return_inverse=True)
         of_run = of_cell[plan.missing["cell"]]
-        self._plan, self._left, self.unfinished, self.graphs = plan, len(of_run), len(of_run), plan.graphs
+        self._left = self._unfinished = self.most_workers = len(of_run)
         self._places = {name: np.flatnonzero(of_run == k).astype(np.int32) for k, name in enumerate(names.tolist())}
         self._returned = {name: deque[Run]() for name in self._places}
+        self.failures, self.failed_run = 0, ""  # of the runs made now, with the id of one
+
+    @property
+    def unfinished(self) -> int:
+        """The number of runs that have not ended."""
+        return self._unfinished
+
+    def new_progress(self) -> RunProgress:
+        """A count of its runs, with the time left."""
+        return RunProgress(self.plan.time_limits())
 
     def __len__(self) -> int:
         return self._left
@@ -38,7 +53,7 @@ class Backlog:
         first = sorted((place, name) for name in names for place in self._places[name][:room].tolist())[:room]
         for place, name in first:
             self._places[name] = self._places[name][1:]
-            runs.append(self._plan.missing_run(place))
+            runs.append(self.plan.missing_run(place))
         self._left -= len(runs)
         return runs
 
@@ -50,4 +65,6 @@ class Backlog:
 
     def finish(self, result: Result) -> None:
         """Count a run as done."""
-        self.unfinished -= 1
+        self._unfinished -= 1
+        if result.outcome.status in FAILED:
+            self.failures, self.failed_run = self.failures + 1, self.failed_run or result.run.id

@@ -5,9 +5,8 @@ from itertools import groupby
 
 import numpy as np
 
-from harness.runs.variant import without_limit
 from harness.terminal import print_table, say
-from harness.workflows.sweep.plan import Plan, SeedGroup
+from harness.workflows.sweep.plan import Plan
 from instances.process import collector_paused
 
 _ROWS_ON_A_TERMINAL = 200
@@ -21,28 +20,12 @@ def print_run_list(plan: Plan) -> None:
     for number, same in groupby(zip(runs["cell"].tolist(), runs["seed"].tolist(), strict=True), lambda run: run[0]):
         cell, seeds = plan.cells[number], [seed for _, seed in same]
         shown = _spans(seeds) if cell.variant.seeded else "-"
-        rows.append(
-            [
-                cell.variant.label,
-                cell.instance,
-                _budget(cell, plan.graphs[cell.graph_hash].objective),
-                shown,
-                str(len(seeds)),
-            ]
-        )
+        rows.append([cell.variant.label, cell.problem.name, str(cell.budget), shown, str(len(seeds))])
     most = _ROWS_ON_A_TERMINAL if sys.stdout.isatty() else len(rows)
     if rows:
-        print_table(["algorithm", "instance", "budget", "seeds", "runs"], rows[:most], text_columns=4)
+        print_table(["algorithm", "problem", "budget", "seeds", "runs"], rows[:most], text_columns=4)
     if len(rows) > most:
         say(f"and {len(rows) - most:,} more rows, which a file or a pipe gets too", result=True)
-
-
-def _budget(cell: SeedGroup, objective: str) -> str:
-    """With the diameter limit, unless the algorithm's label has that."""
-    limit, label = cell.variant.max_diameter, cell.variant.label
-    return (
-        str(cell.budget) if limit is None or without_limit(label) != label else f"{cell.budget}, {objective} ≤ {limit}"
-    )
 
 
 def _spans(seeds: list[int]) -> str:

@@ -6,19 +6,20 @@ import numpy as np
 
 from algorithms.kernels.least_diameter import least_diameter_tree
 from algorithms.kernels.spanning import minimum_spanning_tree
-from instances import Graph
 from instances.arrays import FloatArray
+from instances.problem import Problem
 
 
 class LossFunction:
-    """The loss of runs on one graph.
+    """The loss of runs on one problem.
 
     The loss is the mean logarithm of the cost within each diameter, relative to the minimum spanning tree.
 
     So a difference of 0.01 between two runs says that one's trees are about 1% cheaper, whatever the optimum is.
     """
 
-    def __init__(self, graph: Graph, max_diameter: int | None) -> None:
+    def __init__(self, problem: Problem) -> None:
+        graph, max_diameter = problem.graph, problem.limit
         cheapest, costs = minimum_spanning_tree(graph), graph.adjacency.cost
         shortest = cheapest if max_diameter is not None else least_diameter_tree(graph) or cheapest
         self._diameters = (

@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from algorithms.parameters import require_count
 from harness.config.composer import Composer
 from harness.config.entries import AlgorithmEntry
 from harness.config.jobs import Job
@@ -22,6 +21,7 @@ from harness.runs.variant_maker import VariantMaker
 from harness.terminal import say
 from harness.workflows.tune.space import Space, applied, choice_of, distribution_of, drawn, settings_at
 from instances.errors import InputError, suggestion
+from instances.parameters import require_count
 
 _OWN_KEYS = {"tune.runs": 500, "tune.output": None, "tune.holdout": None, "tune.seed": 0}
 _PARAMETER = "algorithm."
@@ -86,7 +86,7 @@ def read_request(composer: Composer, arguments: Sequence[str], values: Mapping[s
     sample = _valid_settings(request)
     with redirect_stderr(io.StringIO()):  # its warnings have been said
         (other,) = composed(sample).jobs
-    if (other.variant.identity, other.grid) != (request.variant(sample).identity, job.grid):
+    if (other.variant.config(), other.grid) != (request.variant(sample).config(), job.grid):
         raise InputError("another key is worked out from a tuned parameter. Give that key a value of its own.")
     return request
 

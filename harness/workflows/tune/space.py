@@ -107,11 +107,13 @@ def _value(values: Any, value: Any) -> Any:
     return min(max(round(value, _DIGITS - math.ceil(math.log10(scale))), values.low), values.high)
 
 
-def contains(values: BaseDistribution, value: Any) -> bool:
+def contains(values: Any, value: Any) -> bool:
     """Whether a parameter can have this value, as Optuna writes it."""
     if isinstance(values, CategoricalDistribution):
         return value in values.choices
-    return type(value) in (int, float) and abs(value) <= _LARGEST and values._contains(float(value))
+    if type(value) not in (int, float) or not values.low <= value <= values.high:
+        return False
+    return not values.step or abs(math.remainder((value - values.low) / values.step, 1)) < 1e-8
 
 
 def point_of(space: Space, config: Mapping[str, Any]) -> dict[str, Any] | None:

@@ -1,44 +1,80 @@
 """A tuning's runs, as work for a pool. Those that the study has are not run again."""
 
+import json
 from collections import deque
 from collections.abc import Callable, Mapping
-from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
 import numpy as np
 
+from harness.errors import SweepError
+from harness.files import replacing
+from harness.pool.progress import RunProgress
+from harness.pool.session import StudyWork
 from harness.runs.packing import POINT, pack
 from harness.runs.result import Result
 from harness.runs.run import Run, new_run
-from harness.runs.status import Status
-from harness.runs.variant import version_of
+from harness.runs.status import FAILED, Status
+from harness.runs.variant import revision_in
 from harness.study.contents import Contents
-from harness.study.naming import Labels, told_apart
+from harness.study.naming import Labels, with_stored_versions
 from harness.study.reader import read_table
+from harness.study.writer import StudyWriter
 from harness.workflows.tune.loss import LossFunction
 from harness.workflows.tune.request import TuningRequest
 from harness.workflows.tune.tuner import TrialRun, Tuner
 from instances import Graph, InputError
+from instances.problem import Problem
 
 _LARGEST_BATCH = 6  # Optuna should hear of results before it proposes much more
+STATE = "race.json"
+_FAILURES_TO_GIVE_UP = 30  # without a single success
 
 
-class TrialQueue:
-    """The runs of a tuning, as `Work` for a pool."""
+class TrialQueue(StudyWork):
+    """The runs of a tuning, as work for a pool."""
 
-    def __init__(self, request: TuningRequest, tuner: Tuner, graphs: Mapping[str, Graph], stored: Contents) -> None:
-        self.graphs, self.notes = graphs, list[str]()
-        self._request, self._tuner, self._stored = request, tuner, stored
-        self._labels = Labels(stored.variants, self.notes)
-        self._loss_functions = cache(lambda graph_hash, max_diameter: LossFunction(graphs[graph_hash], max_diameter))
+    def __init__(
+        self, request: TuningRequest, tuner: Tuner, graphs: Mapping[str, Graph], stored: Contents, folder: Path
+    ) -> None:
+        self.request, self.tuner, self.graphs_by_hash, self.folder = request, tuner, graphs, folder
+        self.settings, self.jobs, self.graphs = request.settings, [request.job], graphs.values()
+        self.to_run, self.most_workers = {}, request.runs
+        self._stored, self._labels = stored, Labels([*stored.variants, *stored.dropped])
+        self._loss_function = cache(LossFunction)
         self._stored_front = cache(lambda: _front_reader(request.settings.study))
         self._waiting, self._out = deque[Run](), dict[str, list[TrialRun]]()
-        self.parts: dict[str, int] = {}  # where the earlier attempts at runs are stored
-        self.reused = 0
+        self._reused = self._made = self.failed = 0
+
+    def new_progress(self) -> RunProgress:
+        """A count of its runs, with the time left."""
+        limits = [block.budget.seconds or np.inf for block in self.tuner.design.race]
+        return RunProgress(np.resize(limits, self.request.runs - self._reused))
+
+    def store(self, results: list[Result], writer: StudyWriter) -> None:
+        """Candidates are stored before their runs, so that after a kill the study has no run that the race forgot."""
+        for result in results:
+            writer.add(result)
+        if writer.due:
+            self.save()
+            writer.flush()
+        self.to_run["tuning, at most"] = self.request.runs - self._reused - self._made if self.unfinished else 0
+        if self.failed >= _FAILURES_TO_GIVE_UP and self.failed == self._made and not self._reused:
+            raise SweepError(f"the first {self.failed} runs all failed. Fix the cause, and repeat the command.")
+
+    def stop(self, writer: StudyWriter, error: BaseException | None) -> None:
+        """Store the candidates, and then the last runs."""
+        self.save()
+        writer.flush()
+
+    def save(self) -> None:
+        """Store the candidates."""
+        with replacing(self.folder / STATE) as draft:
+            draft.write_text(json.dumps({"candidates": self.tuner.race.state(), "winner": self.tuner.winner}))
 
     def __len__(self) -> int:
-        return len(self._waiting) + self._tuner.ready
+        return len(self._waiting) + self.tuner.ready
 
     @property
     def unfinished(self) -> int:
@@ -49,11 +85,14 @@ class TrialQueue:
     @property
     def reserve(self) -> int:
         """The number of runs that will be ready all at once."""
-        return self._tuner.reserve
+        return self.tuner.reserve
 
     def take(self, most: int, allowed: Callable[[str], bool]) -> list[Run]:
         """Hand out the next few runs."""
-        self._line_up(most := min(most, _LARGEST_BATCH) * allowed(self._request.job.variant.name))
+        if not allowed(self.request.job.variant.name):
+            return []
+        most = min(most, _LARGEST_BATCH)
+        self._line_up(most)
         return [self._waiting.popleft() for _ in range(min(most, len(self._waiting)))]
 
     def put_back(self, runs: list[Run]) -> None:
@@ -64,44 +103,43 @@ class TrialQueue:
         """Give a run's loss to the tuner. As in a report, a run that ended in an error has no tree."""
         points = np.frombuffer((result.packed or pack(result.outcome)).points, POINT)
         points = points[:0] if result.outcome.status == Status.ERROR else points
-        loss = self._loss(result.run, np.column_stack([points["diameter"], points["cost"]]))
+        loss = self._loss_function(result.run.problem).loss(np.column_stack([points["hops"], points["cost"]]))
+        self._made += 1
+        if result.outcome.status in FAILED:
+            self.failed += 1
         for trial_run in self._out.pop(result.run.id):
-            self._tuner.record(trial_run, loss)
-
-    def _loss(self, run: Run, front: np.ndarray) -> float:
-        return self._loss_functions(run.graph_hash, run.variant.max_diameter).loss(front)
+            self.tuner.record(trial_run, loss)
 
     def _line_up(self, count: int) -> None:
-        while len(self._waiting) < count and (trial_run := self._tuner.next_trial_run()):
-            if (run := self._run_of(trial_run)).id in self._out:
+        while len(self._waiting) < count and (trial_run := self.tuner.next_trial_run()):
+            run = self._run_of(trial_run)
+            stored_id = self._stored_id(run)
+            if run.id in self._out:
                 self._out[run.id].append(trial_run)
-            elif self._is_stored(run):
-                self._tuner.record(trial_run, self._loss(run, self._stored_front()(run.id)))
-                self.reused += 1
+            elif stored_id:
+                self.tuner.record(trial_run, self._loss_function(run.problem).loss(self._stored_front()(stored_id)))
+                self._reused += 1
             else:
                 self._out[run.id] = [trial_run]
                 self._waiting.append(run)
 
     def _run_of(self, trial_run: TrialRun) -> Run:
-        graph_hash, budget, seed, max_diameter = trial_run.block
-        (variant,) = told_apart([self._request.variant(trial_run.settings).with_limit(max_diameter)], self._stored)
-        variant = replace(variant, seeded=True) if self._request.job.repeat_timed and budget.seconds else variant
-        return new_run(self.graphs[graph_hash].name, graph_hash, self._labels.labelled(variant), budget, seed)
+        graph_hash, budget, seed, limit = trial_run.block
+        (variant,) = with_stored_versions([self.request.variant(trial_run.settings)], self._stored)
+        variant = self._labels.labelled(self.request.job.seeded(variant, budget))
+        return new_run(Problem(self.graphs_by_hash[graph_hash]).with_limit(limit), variant, budget, seed)
 
-    def _is_stored(self, run: Run) -> bool:
-        runs = self._stored.runs
-        place = int(np.searchsorted(runs["id"], run.id.encode()))
-        if place == len(runs) or runs["id"][place].decode() != run.id:
-            return False
-        if runs["failed"][place] or self._request.settings.rerun:
-            self.parts[run.id] = int(runs["part"][place])
-            return False
-        if version_of(self._stored.variants[runs["variant"][place]].code) != version_of(run.variant.code):
+    def _stored_id(self, run: Run) -> str | None:
+        """The id under which the study has a run that need not be made again."""
+        entry = self._stored.find(run.id)
+        if entry is None or entry["failed"] or self.settings.rerun:
+            return None
+        if revision_in(self._stored.variants[entry["variant"]].code) != revision_in(run.variant.code):
             raise InputError(
-                f"the study has runs of {run.variant.name} that other code made. Tune in another study, or replace "
-                "them with rerun=true."
+                f"the study has runs of {run.variant.name} that another release made. Tune in another study, or "
+                "replace them with rerun=true."
             )
-        return True
+        return str(entry["stored_id"].decode())
 
 
 def _front_reader(study: Path) -> Callable[[str], np.ndarray]:

@@ -1,0 +1,2 @@
+_target_: stars.Stars
+diameter: null
