@@ -106,7 +106,8 @@ class Front:
 
     def contradiction(self) -> str | None:
         """A sentence about a lower bound that one of the run's own trees refutes, if there is one."""
-        if not (places := self.tolerance.refutation([tree[:2] for tree in self.trees], self._bounds)):
+        places = self.tolerance.refutation([tree[:2] for tree in self.trees], self._bounds)
+        if not places:
             return None
         diameter, lower = self._bounds[places[1]]
         return f"the lower bound {lower} for diameter {diameter} is above a tree of cost {self.trees[places[0]].cost}"
@@ -137,7 +138,8 @@ class Front:
 
     def cost_at(self, diameter: int) -> float:
         """The cost of the cheapest tree within a diameter; infinity if there is none."""
-        return tree.cost if (tree := self.best_within(diameter)) else math.inf
+        tree = self.best_within(diameter)
+        return tree.cost if tree else math.inf
 
     def lower_at(self, diameter: int) -> float:
         """The best lower bound within a diameter; -infinity if there is none."""

@@ -74,7 +74,8 @@ class Incumbents:
         except MissingLinkError:
             return
         first = max(tree.diameter, self.limits[0])
-        if improved := tree.diameter < self.limits[0]:
+        improved = tree.diameter < self.limits[0]
+        if improved:
             self.trees[:first] = [tree] * first
             self.limits = range(tree.diameter, self.limits.stop)
         for limit in range(first, len(self.trees)):
@@ -93,7 +94,8 @@ class Incumbents:
 
     def solve_closed_form(self, max_diameter: int, stop: Callable[[], bool]) -> None:
         """Find and prove the best tree of a limit that `has_closed_form`, unless `stop` says so first."""
-        if star := best_star(self._graph, max_diameter, stop):
+        star = best_star(self._graph, max_diameter, stop)
+        if star:
             self.offer(star.parent)
             self.raise_lower(max_diameter, star.cost)
 

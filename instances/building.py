@@ -45,7 +45,8 @@ def _checked_edges(
     if len(pairs) and not 0 <= pairs.min() <= pairs.max() < n:
         raise InputError(f"{name}: vertices must be numbered from 0 to {n - 1}.")
     graph = Graph(name=name, n=n, labels=None if labels is None else tuple(labels))
-    if (bad := first_bad_cost(values)) is not None:
+    bad = first_bad_cost(values)
+    if bad is not None:
         u, v = pairs[bad]
         raise InputError(f"{name}: edge {graph.label(u)}-{graph.label(v)} {cost_complaint(values[bad])}")
 
@@ -63,7 +64,8 @@ def from_upper_triangle(n: int, costs: ArrayLike, *, name: str = "graph", labels
     if len(values) != n * (n - 1) // 2:
         raise InputError(f"{name}: {n} vertices need {n * (n - 1) // 2} costs, not {len(values)}.")
     graph = Graph(name=name, n=n, costs=values, labels=None if labels is None else tuple(labels))
-    if (bad := first_bad_cost(values)) is not None:
+    bad = first_bad_cost(values)
+    if bad is not None:
         row_ends = np.cumsum(np.arange(n - 1, 0, -1))
         u = int(np.searchsorted(row_ends, bad, side="right"))
         v = n - int(row_ends[u] - bad)
@@ -112,9 +114,11 @@ def _simplify(n: int, pairs: IntArray, costs: FloatArray) -> tuple[IntArray, Flo
     cheapest = costs[order] if len(firsts) == len(keys) else np.minimum.reduceat(costs[order], firsts)
 
     changes = []
-    if loops := len(pairs) - len(keys):
+    loops = len(pairs) - len(keys)
+    if loops:
         changes.append(f"dropped {counted(loops, 'self-loop')}")
-    if repeats := len(keys) - len(firsts):
+    repeats = len(keys) - len(firsts)
+    if repeats:
         changes.append(f"dropped {counted(repeats, 'parallel edge')}, keeping the cheapest of each")
     notes = (" and ".join(changes),) if changes else ()
     ends, keys = np.empty((len(firsts), 2), np.int32), keys[firsts]

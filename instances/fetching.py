@@ -2,14 +2,13 @@
 
 import hashlib
 import os
-import time
-import urllib.request
-from http.client import HTTPException
 from pathlib import Path
-from urllib.error import HTTPError
 from urllib.parse import quote
 
+import requests
+import urllib3
 from platformdirs import user_cache_path
+from requests.adapters import HTTPAdapter
 
 from instances.catalogue import PublicFile
 from instances.errors import InputError
@@ -17,7 +16,7 @@ from instances.files import drafted
 
 _GITHUB = "https://raw.githubusercontent.com"
 _TIMEOUT_SECONDS = 20
-_BUSY, _ATTEMPTS, _LONGEST_WAIT_SECONDS = (429, 503), 4, 30
+_WHEN_BUSY = urllib3.Retry(3, connect=0, read=0, status_forcelist=(429, 503), backoff_factor=1)
 
 
 def cache_folder() -> Path:
@@ -49,24 +48,20 @@ def download(source: PublicFile) -> Path:
         with drafted(path) as draft:
             draft.write_bytes(data)
         return path
-    except (OSError, ValueError, HTTPException) as error:
+    except (OSError, ValueError, urllib3.exceptions.HTTPError) as error:
         raise InputError(
             f"cannot fetch {source.file} from {address}: {error}. If this machine is offline, run treefront fetch on "
             f"another and copy its folder to {cache_folder()}, or set TREEFRONT_DATA to it."
         ) from None
 
 
-def _fetched(address: str, most_bytes: int, attempt: int = 1) -> bytes:
-    """A server that is busy is asked again, after the time that it names or else a growing one."""
-    try:
-        with urllib.request.urlopen(address, timeout=_TIMEOUT_SECONDS) as response:
-            return response.read(most_bytes)
-    except HTTPError as error:
-        if error.code not in _BUSY or attempt == _ATTEMPTS:
-            raise
-        asked = error.headers.get("Retry-After", "")
-    time.sleep(min(int(asked) if asked.isdecimal() else 2 ** (attempt - 1), _LONGEST_WAIT_SECONDS))
-    return _fetched(address, most_bytes, attempt + 1)
+def _fetched(address: str, most_bytes: int) -> bytes:
+    with requests.Session() as session:
+        session.mount(address, HTTPAdapter(max_retries=_WHEN_BUSY))
+        response = session.get(address, stream=True, timeout=_TIMEOUT_SECONDS)
+        response.raise_for_status()
+        response.raw.enforce_content_length = False  # the caller knows the length
+        return bytes(response.raw.read(most_bytes, decode_content=True))
 
 
 def _is_genuine(data: bytes, source: PublicFile) -> bool:

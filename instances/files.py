@@ -81,7 +81,8 @@ def cache_folder() -> Path:
     spare = Path(tempfile.gettempdir(), f"treefront-cache-{os.getuid()}")
     with suppress(OSError):
         spare.mkdir(0o700, exist_ok=True)
-        if (found := spare.lstat()).st_uid == os.getuid() and found.st_mode == stat.S_IFDIR | 0o700:
+        found = spare.lstat()
+        if found.st_uid == os.getuid() and found.st_mode == stat.S_IFDIR | 0o700:
             return spare
     return Path(tempfile.mkdtemp(prefix="treefront-cache-"))
 

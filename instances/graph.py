@@ -181,7 +181,8 @@ class Graph:
         u, v = np.sort(ends.astype(np.int64), axis=1).T
         if self.ends is None:
             return np.where(u != v, u * (2 * self.n - u - 1) // 2 + v - u - 1, -1)
-        places = np.searchsorted(self._edge_keys, keys := u * self.n + v)
+        keys = u * self.n + v
+        places = np.searchsorted(self._edge_keys, keys)
         return np.where(self._edge_keys[places] == keys, places, -1)
 
     def all_costs(self) -> FloatArray:

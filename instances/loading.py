@@ -72,7 +72,9 @@ def expand_instances(pattern: str) -> list[str]:
 
 def _load_named(instance: str, options: ReadOptions, connected: bool) -> Graph:
     path, position = split_position(instance)
-    if (entry := CATALOGUE.get(name := instance.removeprefix(_CATALOGUE_ONLY))) is not None:
+    name = instance.removeprefix(_CATALOGUE_ONLY)
+    entry = CATALOGUE.get(name)
+    if entry is not None:
         if path.is_file():
             raise _ambiguous(instance)
         from instances.fetching import download, find

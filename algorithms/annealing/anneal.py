@@ -31,7 +31,8 @@ class Anneal(Schedule):
     def solve(self, graph: Graph, budget: Budget, seed: int, sink: Sink) -> None:
         """Anneal until the budget is spent or all is proven."""
         problem = replace(sink.problem, graph=graph)
-        if not (opening := open_problem(problem, sink, budget.timer(sink), defer=True)) or budget.spent(sink):
+        opening = open_problem(problem, sink, budget.timer(sink), defer=True)
+        if not opening or budget.spent(sink):
             return
         deque(self._slices(problem, opening, budget, seed, sink), maxlen=0)
 

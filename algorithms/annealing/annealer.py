@@ -126,7 +126,8 @@ class Annealer:
             longer, max_diameter = self._incumbents.best(max_diameter), limits[-1] - fewer
             if self._start_at(longer.parent, max_diameter):
                 per_pass = _SHORTENING_MOVES_PER_VERTEX * self._graph.n
-                self._move(max_diameter, 0.0, 1.0, per_pass, moves := allowed(2 * per_pass))
+                moves = allowed(2 * per_pass)
+                self._move(max_diameter, 0.0, 1.0, per_pass, moves)
                 self._incumbents.offer(self._state.best_parent)
                 yield moves
 
@@ -202,7 +203,8 @@ class Annealer:
     ) -> Iterator[int]:
         """Cool from the temperature `start`. If that is `for_fusion`, it ends warmer, and is then sure to quench."""
         schedule, state = self._schedule, self._state
-        temperature = start * (unit := self._temperature_unit(self._incumbents.best(max_diameter)))
+        unit = self._temperature_unit(self._incumbents.best(max_diameter))
+        temperature = start * unit
         per_pass = min(_MOVES_PER_VERTEX_AND_PASS * self._graph.n, _LONGEST_PASS)
         passes = max(2, moves // per_pass)
         end = schedule.final_heat * (_FUSION_END if for_fusion else 1.0)
@@ -211,7 +213,8 @@ class Annealer:
         for done in range(0, passes, per_slice):
             if done >= (1 - _QUENCH_SHARE) * passes or (for_fusion and done + per_slice >= passes):
                 temperature = min(temperature, _QUENCH_TEMPERATURE * schedule.final_heat * unit)
-            count = allowed(wanted := min(per_slice, passes - done) * per_pass)
+            wanted = min(per_slice, passes - done) * per_pass
+            count = allowed(wanted)
             temperature = self._move(max_diameter, temperature, decay, per_pass, count)
             # The last offer is for a tree that turned out shorter than its limit, and may be best among those.
             if self.found < self._incumbents.best(max_diameter).cost * (1 - 1e-11) or (

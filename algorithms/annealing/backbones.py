@@ -58,7 +58,8 @@ def backbone_by_degree(graph: Graph, centre: int, levels: int) -> Backbone:
     level, parent = np.empty((2, n), np.int32)
     level[order] = np.searchsorted([1, *np.maximum(_hub_counts(n, levels, 1), 1), n], np.arange(n), "right")
     hang_by_level(graph.adjacency, level, centre, centre, parent)
-    link_costs(graph.adjacency, parent, links := np.empty(n))
+    links = np.empty(n)
+    link_costs(graph.adjacency, parent, links)
     return Backbone(parent, links, shape_of(parent).depth, order)
 
 

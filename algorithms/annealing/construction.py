@@ -64,7 +64,8 @@ class Builder:
     def offer_backbones(self) -> Iterator[None]:
         """Offer the bare backbones of a complete graph, which need no lists of neighbours. Yields after each."""
         for levels in range(2, self._most_levels() + 1 if self._has_hubs else 0):
-            if plan := self._plan(2 * levels if self._graph.root is None else levels):
+            plan = self._plan(2 * levels if self._graph.root is None else levels)
+            if plan:
                 self._incumbents.offer(plan.backbone.parent)
             yield
 
@@ -73,7 +74,8 @@ class Builder:
 
     def build(self, max_diameter: int, near: Neighbours) -> Iterator[None]:
         """Construct and offer one or two trees within a limit. Yields after each."""
-        if (plan := self._plan(max_diameter)) is None:
+        plan = self._plan(max_diameter)
+        if plan is None:
             return
         graph, hops, radius = self._graph, max_depth(self._graph, max_diameter), int(plan.backbone.depth.max())
         unit = self._incumbents.best(self._incumbents.limits[-1]).cost / graph.n / hops
@@ -104,7 +106,8 @@ class Builder:
                 backbone = breadth_first_backbone(graph, (path[middle], path[middle - odd]))
                 self._plans = {each: plan for each, plan in self._plans.items() if each[0] == key[0]}
             height, links, size = np.zeros(graph.n, np.int32), np.full((2, graph.n), -1, np.int32), np.ones(graph.n)
-            _measure_backbone(plan := _Plan(backbone, height, size, *links))
+            plan = _Plan(backbone, height, size, *links)
+            _measure_backbone(plan)
             self._plans[key] = plan._replace(urgency=((1 - np.log(size) / math.log(graph.n)) ** 2).round(9))
         return self._plans[key] if self._plans[key].backbone.depth.max() <= depth else None
 

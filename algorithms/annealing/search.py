@@ -191,7 +191,8 @@ class Search:
     def _counted(self, steps: Iterator[int]) -> Iterator[int]:
         """Count the steps of other methods as the moves that take as long."""
         for moves in steps:
-            self._count(moves := self._allowed(max(moves, 1)))
+            moves = self._allowed(max(moves, 1))
+            self._count(moves)
             yield moves
 
     def _length(self, max_diameter: int) -> tuple[int, bool]:

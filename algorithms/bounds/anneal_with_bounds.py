@@ -62,6 +62,7 @@ def _refine(problem: Problem, incumbents: Incumbents, work: float, budget: Budge
     ):
         schedule.begin(choice.refinement)
         for done in refiner.run(choice.refinement):
-            if (work := work - done) <= 0:
+            work = work - done
+            if work <= 0:
                 return
             yield

@@ -71,7 +71,8 @@ def _raised_cuts(dual: Dual) -> Cuts:
     n, potential = dual.arcs.graph.n, dual.potential
     potential[:, :n] = potential[:, n : 2 * n].diagonal()[:, None] - dual.top.before
     owner, nodes = np.nonzero(potential)
-    owner, nodes = owner[is_other := nodes % n != owner], nodes[is_other]
+    is_other = nodes % n != owner
+    owner, nodes = owner[is_other], nodes[is_other]
     order = np.lexsort((-potential[owner, nodes], owner))
     owner, nodes = owner[order], nodes[order]
     level = potential[owner, nodes]

@@ -48,7 +48,8 @@ def dive(
     centres = Centres(bounds.ends, bounds.cost, bounds.lower, np.zeros(len(chosen)))
     waiting = [SearchNode(all_arcs(subproblem), centres.chosen(chosen), bounds.cuts)]
     while waiting:
-        yield from tighten(node := waiting.pop(), subproblem, polish)
+        node = waiting.pop()
+        yield from tighten(node, subproblem, polish)
         if node.lower >= subproblem.target:
             continue
         if not is_fractional(node):

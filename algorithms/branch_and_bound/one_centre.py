@@ -23,13 +23,15 @@ _WORTH_REBUILDING = 0.7
 
 def bound_by_ascents(subproblem: Subproblem, centre: Centre) -> float:
     """A lower bound for a centre, or infinity if it has no better tree. Each ascent uses the arcs that are left."""
-    if not (layers := subproblem.lay_out(centre)):
+    layers = subproblem.lay_out(centre)
+    if not layers:
         return math.inf
     ascent, best, stalled = new_ascent(layers), 0.0, 0
     for weight in cycle(CUT_WEIGHTS):
         arcs, work = layers.start[-1], subproblem.seconds_left() * _ARCS_PER_SECOND
         lower = centre.cost + ascend(layers, ascent, subproblem.target - centre.cost, work, weight)
-        if (distance := subproblem.reduce(layers, lower)) is None:
+        distance = subproblem.reduce(layers, lower)
+        if distance is None:
             return math.inf
         subproblem.offer_copies(centre, distance <= 0)
         best = max(best, lower)
@@ -42,7 +44,9 @@ def bound_by_ascents(subproblem: Subproblem, centre: Centre) -> float:
 def solve_each_centre(subproblem: Subproblem, first_stage: str, solver: str) -> Generator[None, None, None]:
     """Solve a subproblem centre by centre, from the LP or the MIP on. Yields after each solve."""
     for ends, cost in zip(*subproblem.centres(), strict=True):
-        if layers := subproblem.lay_out(centre := Centre(int(ends[0]), int(ends[1]), cost)):
+        centre = Centre(int(ends[0]), int(ends[1]), cost)
+        layers = subproblem.lay_out(centre)
+        if layers:
             left: tuple[LayeredGraph, Cuts] | None = trimmed(layers), Cuts.of_copies([])
             if left and first_stage == "lp":
                 left = yield from _cut_and_reduce(subproblem, centre, *left, solver)
@@ -71,8 +75,10 @@ def _cut_and_reduce(
     """The cutting-plane method. Returns the arcs and cuts that are left for the MIP, if a better tree may be."""
     model = CutModel(layers, cuts, solver)
     while (lower := model.solve_lp(usable_seconds(subproblem.seconds_left()))) is not None:
-        offer_rounded(subproblem, centre, layers, x := model.values())
-        if subproblem.reduce(smaller := trimmed(layers), centre.cost + lower) is None:
+        x = model.values()
+        offer_rounded(subproblem, centre, layers, x)
+        smaller = trimmed(layers)
+        if subproblem.reduce(smaller, centre.cost + lower) is None:
             return None
         yield
         violated, cuts = separate(layers, x), model.active_cuts()

@@ -62,7 +62,8 @@ class NodeSolver(NamedTuple):
             yield from self._close(node)
         if node.lower >= subproblem.target:
             return None
-        if not (parts := split(node)):
+        parts = split(node)
+        if not parts:
             raise ArithmeticError(f"a node of diameter {subproblem.max_diameter} has one tree left, above its bound")
         return parts
 
@@ -80,9 +81,11 @@ class NodeSolver(NamedTuple):
             )
             if lower < subproblem.target and drop_arcs(trimmed(layers), np.inf, distance):
                 subproblem.offer_copies(centre, distance <= 0)
-            node.reduce(cuts := raised_cuts(layers, ascent), subproblem.target, self.writer)
+            cuts = raised_cuts(layers, ascent)
+            node.reduce(cuts, subproblem.target, self.writer)
             yield
-            if (stalled := stalled + 1 if len(node.primal) == arcs else 0) == len(CUT_WEIGHTS):
+            stalled = stalled + 1 if len(node.primal) == arcs else 0
+            if stalled == len(CUT_WEIGHTS):
                 break
         if node.lower < subproblem.target:
             yield from self._solve_lp(node, cuts)
@@ -93,7 +96,8 @@ class NodeSolver(NamedTuple):
         layers, arcs = _around_the_centre(node)
         model = CutModel(layers, cuts, self.lp_solver)
         while (lower := model.solve_lp(usable_seconds(subproblem.seconds_left()))) is not None:
-            offer_rounded(subproblem, centre, layers, x := model.values())
+            x = model.values()
+            offer_rounded(subproblem, centre, layers, x)
             cuts = model.active_cuts()
             if centre.cost + lower >= subproblem.target or not model.add_cuts(separate(layers, x)):
                 node.primal[:] = 0

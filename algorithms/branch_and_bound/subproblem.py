@@ -79,7 +79,8 @@ class Subproblem:
             return arcs
         heads = np.repeat(np.arange(arcs.n), np.diff(arcs.start))
         pays = self._has_kept_link[heads] & ~self._is_kept(np.column_stack([heads, arcs.neighbour]))
-        (costs := arcs.cost + self.premium * pays).setflags(write=False)
+        costs = arcs.cost + self.premium * pays
+        costs.setflags(write=False)
         return arcs._replace(cost=costs)
 
     @cached_property

@@ -32,7 +32,8 @@ def tighten(
 def round_node(node: SearchNode, subproblem: Subproblem, polish: Polish) -> None:
     """Try the centre with the largest primal value, with each vertex at the depth that it mostly has."""
     centre = centre_at(node.centres, node.centres.primal.argmax())
-    if (parent := subproblem.offer_depths(centre, node.entered().argmax(axis=0) + 1)) is not None:
+    parent = subproblem.offer_depths(centre, node.entered().argmax(axis=0) + 1)
+    if parent is not None:
         polish(parent, subproblem.max_diameter)
 
 

@@ -37,7 +37,8 @@ class Ott:
     def solve(self, graph: Graph, budget: Budget, seed: int, sink: Sink) -> None:
         """Grow a tree for each limit, from one start or from all."""
         problem = replace(sink.problem, graph=graph)
-        if not (opening := open_problem(problem, sink, budget.timer(sink), report=False)):
+        opening = open_problem(problem, sink, budget.timer(sink), report=False)
+        if not opening:
             return
         adjacency, growth = graph.adjacency, new_growth(graph.n)
         archive = new_archive(graph.n, opening.cheapest.diameter + 1)
@@ -65,7 +66,8 @@ class Rgh:
     def solve(self, graph: Graph, budget: Budget, seed: int, sink: Sink) -> None:
         """Grow random trees until the budget is spent."""
         problem = replace(sink.problem, graph=graph)
-        if not (opening := open_problem(problem, sink, budget.timer(sink), report=False)):
+        opening = open_problem(problem, sink, budget.timer(sink), report=False)
+        if not opening:
             return
         growth, stream = new_growth(graph.n), random_stream(seed)
         archive = new_archive(graph.n, opening.cheapest.diameter)

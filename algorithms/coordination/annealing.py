@@ -118,7 +118,8 @@ class AnnealingCoordinator:
 
     def _turn(self, seconds: float, moves: float = math.inf, *, divided: bool = False) -> Task | None:
         """A turn for a free lane, if there is one. If `divided`, each lane has its own limits."""
-        if not (free := self._free_lanes()):
+        free = self._free_lanes()
+        if not free:
             return None
         front, max_diameter = self.front, self.problem.limit
         limits = range(front.trees[-1].diameter if front.trees else 0) if max_diameter is None else [max_diameter]

@@ -42,8 +42,10 @@ class BoundingCoordinator(AnnealingCoordinator):
         if self._bounds_begin <= self.effort.seconds and self._free_lanes():
             trees, limit = self.front.trees, self.problem.limit
             limits = range(trees[-1].diameter if trees else 0) if limit is None else [limit]
-            if choice := self._choose_bound(limits, min(self._bounding_seconds, self.seconds_left)):
-                self._bounding_seconds -= (task := self._bound_task(choice.refinement)).seconds
+            choice = self._choose_bound(limits, min(self._bounding_seconds, self.seconds_left))
+            if choice:
+                task = self._bound_task(choice.refinement)
+                self._bounding_seconds -= task.seconds
                 return task
         return super().next_task()
 

@@ -131,7 +131,8 @@ class Workspace:
         self._sink.bound(diameter, cost)
 
     def _open(self) -> bool:
-        if opening := open_problem(self.problem, self, self.out_of_time, defer=not self.proves):
+        opening = open_problem(self.problem, self, self.out_of_time, defer=not self.proves)
+        if opening:
             self.opening, self._is_open = opening, True
             schedule = self.schedule or Schedule()
             self.search = Search(self.problem, opening, schedule, self._seed, self.out_of_time, proves=self.proves)

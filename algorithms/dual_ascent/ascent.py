@@ -60,7 +60,8 @@ class PathAscent:
         """Ascend until the bound reaches `target` units or rises no more. Yields the work of each step."""
         pending = 0
         for work in self._rounds(order, thoroughness, target):
-            if (pending := pending + work) >= _WORK_PER_STEP:
+            pending = pending + work
+            if pending >= _WORK_PER_STEP:
                 yield pending
                 pending = 0
         yield pending
@@ -81,7 +82,8 @@ class PathAscent:
     def _raise(self, vertices: IntArray, size: int) -> Iterator[int]:
         while len(vertices):
             vertices = vertices[raise_cuts(self.dual, self._search, self._watched, vertices, size, _WORK_PER_STEP) :]
-            self._work_since_review += (work := int(self._search.counters[WORK]))
+            work = int(self._search.counters[WORK])
+            self._work_since_review += work
             yield work
             if not len(vertices) or self._work_since_review > _SEARCHES_PER_REVIEW * self._review_work:
                 yield self._review()

@@ -81,8 +81,10 @@ def bound_stars(top: TopLayer, candidates: Candidates) -> Iterator[int]:
     n, members = len(top.group), np.flatnonzero(top.group >= 0)
     before = np.ascontiguousarray(np.minimum(top.reduced, np.iinfo(np.int32).max // n).T)
     before[top.group[members], members] = 0
-    for first in range(0, len(candidates.cost), per_step := 1 + _TERMS_PER_STEP // n):
-        _sum_raises(before, some := Candidates(*(each[first : first + per_step] for each in candidates)))
+    per_step = 1 + _TERMS_PER_STEP // n
+    for first in range(0, len(candidates.cost), per_step):
+        some = Candidates(*(each[first : first + per_step] for each in candidates))
+        _sum_raises(before, some)
         yield n * len(some.cost) // 4
 
 

@@ -53,7 +53,8 @@ class Refinement(NamedTuple):
         limit, n = self.max_diameter, graph.n
         if self.grade == CLOSED_FORM:
             return closed_form_steps(graph, limit) / 2 if has_closed_form(graph, limit) else math.inf
-        if (nodes := n * (max_depth(graph, limit) + 1)) > _MOST_NODES:
+        nodes = n * (max_depth(graph, limit) + 1)
+        if nodes > _MOST_NODES:
             return math.inf
         visits, groups = GRADES[self.grade].visits, self.groups(graph)
         pairs = min(groups**2 / 2, graph.m) * has_central_edge(graph, limit)
@@ -121,7 +122,8 @@ class Refiner:
         arcs = unsorted_arcs(graph.discounted.adjacency, self._shift).for_trees_up_to(self._span(limit))
         top = new_top_layer(arcs, self._groups(refinement.groups(graph)))
         yield graph.m
-        yield from bound_stars(top, candidates := all_candidates(top, has_central_edge(graph, limit)))
+        candidates = all_candidates(top, has_central_edge(graph, limit))
+        yield from bound_stars(top, candidates)
         self._incumbents.raise_lower(limit, self._as_cost(int(candidates.lower.min()) * arcs.unit))
         yield 0
 

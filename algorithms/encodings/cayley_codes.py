@@ -45,13 +45,13 @@ class _CayleyCode(StringEncoding):
             self._encode(parents, batch.child, genotypes)
 
     def encode(self, parent: IntArray) -> np.ndarray:
-        self._encode(rooted_at(parent, self.graph.n - 1)[None], np.zeros(1, np.int64), codes := self.new_genotypes(1))
+        codes = self.new_genotypes(1)
+        self._encode(rooted_at(parent, self.graph.n - 1)[None], np.zeros(1, np.int64), codes)
         return codes[0]
 
     def checked(self, given: Any) -> np.ndarray:
-        require_within(
-            "its symbols", code := checked_array(given, (self.graph.n - 2,), whole=True), 0, self.graph.n - 1
-        )
+        code = checked_array(given, (self.graph.n - 2,), whole=True)
+        require_within("its symbols", code, 0, self.graph.n - 1)
         return code
 
     def reset(self, genotypes: np.ndarray, batch: Batch) -> None:

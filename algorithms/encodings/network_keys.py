@@ -65,7 +65,8 @@ class NetworkKeys(StringEncoding):
         return np.where(in_tree, 0.999 * share * keys[0], share + (1 - share) * keys[0])
 
     def checked(self, given: Any) -> np.ndarray:
-        if abs(keys := checked_array(given, (self.graph.m,), whole=False)).max() > np.finfo(np.float32).max:
+        keys = checked_array(given, (self.graph.m,), whole=False)
+        if abs(keys).max() > np.finfo(np.float32).max:
             raise GenotypeError("its keys must fit 32-bit floats")
         return keys
 

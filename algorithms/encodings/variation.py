@@ -2,6 +2,7 @@
 
 import importlib
 import inspect
+from functools import cache
 from typing import Any
 
 from algorithms.encodings.encoding import Encoding, Operator
@@ -53,11 +54,17 @@ def encoding_class(encoding: Any) -> type[Encoding]:
     """The class that implements an encoding."""
     if not _is_built_in(encoding):
         return OwnEncoding
-    if (encoding := encoding or DEFAULT_ENCODING) not in ENCODINGS:
+    encoding = encoding or DEFAULT_ENCODING
+    if encoding not in ENCODINGS:
         raise InputError(
             f'there is no encoding "{encoding}".{suggestion(encoding, ENCODINGS)} Choose from: {", ".join(ENCODINGS)}; '
             "or name your own class as MODULE.CLASS."
         )
+    return _built_in_class(encoding)
+
+
+@cache
+def _built_in_class(encoding: str) -> type[Encoding]:
     module, _, name = ENCODINGS[encoding].partition(".")
     return getattr(importlib.import_module(f"algorithms.encodings.{module}"), name)
 

@@ -50,7 +50,8 @@ class Brkga(PopulationMethod):
         elite = min(max(1, round(self.elite_share * size)), size - 1)
         children = size - elite
         check_population_fits(graph, size + children)
-        if not (opening := open_problem(Problem(graph), sink, budget.timer(sink), report=False)):
+        opening = open_problem(Problem(graph), sink, budget.timer(sink), report=False)
+        if not opening:
             return
         extremes = opening.shortest, opening.cheapest
         limits, mutants = opening.incumbents.limits, min(round(self.mutant_share * size), children)

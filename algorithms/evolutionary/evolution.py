@@ -80,7 +80,8 @@ def run_evolution(
     """
     n, slots = graph.n, settings.size + settings.children
     check_population_fits(graph, slots)
-    if not (opening := open_problem(Problem(graph), sink, budget.timer(sink), report=False)):
+    opening = open_problem(Problem(graph), sink, budget.timer(sink), report=False)
+    if not opening:
         return
     is_a_tree, genotypes = graph.m == n - 1, None
     if variation_for and not is_a_tree:
@@ -121,7 +122,8 @@ def run_evolution(
         count = budget.allowed_evaluations(sink, _slice_length(budget, sink, steps))
         if genotypes:  # their trees take far more or less time than `steps` say, above all with the user's operators
             count = pace.next_count(count, sink.seconds, budget.seconds_left(sink), settings.size - done)
-        if last_generation := (generations + 1 if patience else budget.generations):
+        last_generation = generations + 1 if patience else budget.generations
+        if last_generation:
             count = min(count, settings.size + last_generation * settings.children - done)
         if reporter:
             count = max(1, min(count, settings.size + reporter.milestone * settings.children - done))

@@ -32,7 +32,8 @@ class GenotypeBreeder:
             self.encoding.randomise(self._genotypes, batch)
         else:
             self._variation.cross(self._genotypes, batch)
-            self._variation.mutate(self._genotypes, mutants := Batch(*(column[is_mutant] for column in batch)))
+            mutants = Batch(*(column[is_mutant] for column in batch))
+            self._variation.mutate(self._genotypes, mutants)
             batch.stream[is_mutant] = mutants.stream  # so that a repair draws new numbers
         self.encoding.decode(self._genotypes, batch, trees.parent)
         return _evaluate(self.encoding.graph.adjacency, trees, ranking, archive, slots, done, self._scratch)

@@ -36,6 +36,7 @@ class PopulationReporter:
     def report(self, size: int) -> None:
         """Report the population, unless it is as it was at the last report."""
         sink = self._sink
-        if (state := (min(sink.evaluations, size), sink.generations)) != self._state:
+        state = (min(sink.evaluations, size), sink.generations)
+        if state != self._state:
             self._seconds_left, self._state = self._budget.seconds_left(sink), state
             sink.population(self._members())

@@ -35,7 +35,8 @@ class Mtz:
         """Solve the open limits in passes, until all are proven or the budget is spent."""
         problem = replace(sink.problem, graph=graph)
         build = self._builder(graph)
-        if not (opening := open_problem(problem, sink, budget.timer(sink))):
+        opening = open_problem(problem, sink, budget.timer(sink))
+        if not opening:
             return
         incumbents = opening.incumbents
 
@@ -49,7 +50,8 @@ class Mtz:
                 if incumbents.proven(max_diameter):
                     continue
                 model_for = partial(build, graph, max_diameter, incumbents.best(max_diameter).cost, out_of_time)
-                if (model := model_for(self.solver)) is None:
+                model = model_for(self.solver)
+                if model is None:
                     return
                 seconds = usable_seconds(budget.seconds_left(sink))
                 share = max(seconds / (len(unproven) - place), min(seconds, _SHORTEST_USEFUL_SOLVE))

@@ -52,7 +52,8 @@ class TwoPhase:
         if shortest is None:
             return
 
-        sink.restrict(max_diameter := shortest.diameter)
+        max_diameter = shortest.diameter
+        sink.restrict(max_diameter)
         incumbents = Incumbents(graph, minimum_spanning_tree(graph), sink)
         incumbents.offer(shortest.parent)
         if max_diameter:
@@ -61,9 +62,11 @@ class TwoPhase:
             model_for = partial(
                 build, graph, max_diameter, incumbents.best(max_diameter).cost, lambda: seconds_left() <= 0
             )
-            if (model := model_for(self.solver)) is None:
+            model = model_for(self.solver)
+            if model is None:
                 break
-            if (relaxation := solve_relaxation(model.model, seconds_left())) is not None:
+            relaxation = solve_relaxation(model.model, seconds_left())
+            if relaxation is not None:
                 sink.note("phase2_relaxation", model.scale.restore(relaxation))
                 incumbents.raise_lower(max_diameter, model.scale.restore_bound(relaxation))
             solved = model.solve_into(incumbents, seconds_left(), model_for)

@@ -75,7 +75,8 @@ class Program:
                     status = program.poll()
                     _end(program)
             complaints.seek(max(0, complaints.seek(0, os.SEEK_END) - _COMPLAINTS_KEPT))
-            sys.stderr.write(text := complaints.read().decode(errors="replace"))
+            text = complaints.read().decode(errors="replace")
+            sys.stderr.write(text)
             if status:
                 last_words = text[-300:].strip().rpartition("\n")[2]
                 raise ProgramError(f"{self.command[0]} ended with status {status}. {last_words}")

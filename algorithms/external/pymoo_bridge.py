@@ -138,7 +138,8 @@ def run(chosen: PymooMethod, graph: Graph, budget: Budget, seed: int, sink: Sink
         if budget.spent(sink):
             raise _BudgetSpentError
 
-    if not (opening := open_problem(Problem(graph), sink, budget.timer(sink), report=False)):
+    opening = open_problem(Problem(graph), sink, budget.timer(sink), report=False)
+    if not opening:
         return
     extremes = opening.shortest, opening.cheapest
     members = [tree.parent for tree in extremes]

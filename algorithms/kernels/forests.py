@@ -21,7 +21,8 @@ class Shape(NamedTuple):
 def shape_of(parent: IntArray) -> Shape:
     """Measure a forest, in O(n)."""
     depth, root, size, longest, order, height = np.empty((6, len(parent)), np.int32)
-    _measure(parent.astype(np.int32), shape := Shape(depth, root, size, longest), order, height)
+    shape = Shape(depth, root, size, longest)
+    _measure(parent.astype(np.int32), shape, order, height)
     return shape
 
 

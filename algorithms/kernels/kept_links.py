@@ -29,7 +29,8 @@ def kept_groups(graph: Graph) -> KeptGroups:
     kept = graph.rules.kept.astype(np.int32)
     links = Graph(name=graph.name, n=graph.n, ends=kept, costs=np.zeros(len(kept))).adjacency
     group, eccentricity, distance, queue = np.full((4, graph.n), -1, np.int32)
-    _measure_groups(groups := KeptGroups(links, group, eccentricity), distance, queue)
+    groups = KeptGroups(links, group, eccentricity)
+    _measure_groups(groups, distance, queue)
     return groups
 
 

@@ -48,7 +48,8 @@ def shorter_trees(graph: Graph) -> Iterator[Tree | None]:
     while left:
         (u, v), tree = centres[floor[:left].argmin()].tolist(), None
         farthest = breadth_first(adjacency, u, v, depth, queue)
-        if (reach := 2 * int(depth[farthest]) + (u != v)) < least:
+        reach = 2 * int(depth[farthest]) + (u != v)
+        if reach < least:
             least, parent = reach, np.empty(n, np.int32)
             hang_by_level(adjacency, depth, u, v, parent)
             tree = score(graph, parent)

@@ -22,6 +22,7 @@ def as_parents(n: int, tree: Any) -> np.ndarray:
         raise InvalidTreeError(f"expected {n - 1} edges or {n} parents, got {given.size // 2} edges")
     if given.size and not 0 <= given.min() <= given.max() < n:
         raise InvalidTreeError(f"the ends of an edge must be between 0 and {n - 1}")
-    if np.count_nonzero((parent := tree_from_edges(n, given)) < 0) != 1:
+    parent = tree_from_edges(n, given)
+    if np.count_nonzero(parent < 0) != 1:
         raise InvalidTreeError("the edges repeat or form a cycle, so they do not join all vertices")
     return parent

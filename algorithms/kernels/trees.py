@@ -183,7 +183,8 @@ def move_root(parent: IntArray, costs: FloatArray, root: int) -> None:
 
 def rooted_at(parent: IntArray, root: int) -> IntArray:
     """A copy of a tree with another root."""
-    _move_root(copy := parent.astype(np.int32), np.empty(len(parent)), root)
+    copy = parent.astype(np.int32)
+    _move_root(copy, np.empty(len(parent)), root)
     return copy
 
 

@@ -120,7 +120,8 @@ class SearchNode:
         left = min(np.mean(evaluation.lower < target), np.count_nonzero(evaluation.kept) / max(1, len(evaluation.kept)))
         if first or not writer or left < _WORTH_WRITING:
             evaluation = self._eliminate(self.cuts, evaluation, target, writer)
-        if not len(lower := evaluation.lower):
+        lower = evaluation.lower
+        if not len(lower):
             return
         self._lower_by_step.append(float(lower.min()))
         if first:
@@ -175,9 +176,11 @@ class SearchNode:
             cuts = writer.rounded(self.layers, cuts, min(abs(target - evaluation.lower.min()), target / 100) / 16)
             evaluation = self._evaluate(cuts, target)
         self.centres = self.centres._replace(lower=np.maximum(self.centres.lower, evaluation.lower))
-        self.centres = self.centres.chosen(left := self.centres.lower < target)
+        left = self.centres.lower < target
+        self.centres = self.centres.chosen(left)
         self.cuts = self.cuts.within(evaluation.reach < np.inf)
-        self._keep(arcs := np.flatnonzero(evaluation.kept))
+        arcs = np.flatnonzero(evaluation.kept)
+        self._keep(arcs)
         if writer:
             writer.write(self.layers, cuts)
         return evaluation._replace(

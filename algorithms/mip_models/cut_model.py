@@ -39,7 +39,8 @@ class CutModel:
             inside = np.zeros(len(layers.start) - 1, np.bool_)
             inside[cuts.vertex[k] : -1 : layers.n] = inside[cuts.nodes[cuts.first[k] : cuts.last[k]]] = True
             arcs = np.flatnonzero(inside[self._heads] & ~inside[layers.tail])
-            if (key := arcs.tobytes()) not in self._rows:
+            key = arcs.tobytes()
+            if key not in self._rows:
                 terms = dict.fromkeys(map(self._arcs.__getitem__, arcs.tolist()), 1.0)
                 self._rows[key] = k, arcs, self._model.add_constr(mip.LinExpr(expr=terms, const=-1, sense=">"))
 

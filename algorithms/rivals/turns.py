@@ -49,7 +49,8 @@ def take_turns(
 
     A generation is a turn for each limit. Like every algorithm here, it is given the two ends of the front.
     """
-    if not (opening := open_problem(problem, sink, budget.timer(sink), defer=problem.limit is not None)):
+    opening = open_problem(problem, sink, budget.timer(sink), defer=problem.limit is not None)
+    if not opening:
         return
     graph, incumbents = problem.graph, opening.incumbents
     limits = coarse_to_fine(incumbents.wanted(problem.limit))

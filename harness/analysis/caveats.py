@@ -26,7 +26,8 @@ def caveats_of(runs: pd.DataFrame) -> Caveats:
     """The caveats for rows of `Measurements.runs` with one budget."""
     notes = [*claim_notes(runs), *code_notes(runs), *_overrun_notes(runs), *_late_notes(runs), *_tuning_notes(runs)]
     unequal = None
-    if names := _overruns(runs, enforced=False):
+    names = _overruns(runs, enforced=False)
+    if names:
         unequal = (
             f"runs of {', '.join(names)} went past their counted limit, and an earlier release stored the trees found "
             "after it (rerun=true repeats them)"
@@ -49,12 +50,14 @@ def caveats_of(runs: pd.DataFrame) -> Caveats:
                 f"Equal {count}s were not equal work: {made.idxmax()} typically made {made.max():,.0f} evaluations, "
                 f"and {made.idxmin()} {made.min():,.0f}."
             )
-    if len(timed := runs["algorithm"][~runs["seeded"] & ~runs["repeatable"] & runs["time_limit"].notna()].unique()):
+    timed = runs["algorithm"][~runs["seeded"] & ~runs["repeatable"] & runs["time_limit"].notna()].unique()
+    if len(timed):
         notes.append(
             f"What {', '.join(timed)} found depends on the clock, so each run counts as one random draw. "
             "repeat_timed=true makes one for each seed."
         )
-    if len(imported := runs["algorithm"][runs["target"] == IMPORTED].unique()):
+    imported = runs["algorithm"][runs["target"] == IMPORTED].unique()
+    if len(imported):
         notes.append(f"The runs of {', '.join(imported)} were imported. Their times were measured elsewhere.")
     return Caveats(tuple(notes), unequal)
 
@@ -66,7 +69,8 @@ def claim_notes(runs: pd.DataFrame) -> Iterator[str]:
     if len(refuted) > _REFUTATIONS_SHOWN:
         yield f"In all, the bounds of {len(refuted):,} runs are refuted. Their trees count, and their bounds do not."
     unchecked = runs["status"].isin([Status.OPTIMAL]) & ~runs["believed"] & runs["refuted"].isna()
-    if len(names := runs["algorithm"][unchecked].unique()):
+    names = runs["algorithm"][unchecked].unique()
+    if len(names):
         yield f"The proofs of {', '.join(names)} rest on its own word, and make no reference front proven."
 
 
@@ -99,7 +103,8 @@ def _overruns(runs: pd.DataFrame, *, enforced: bool) -> list[str]:
 
 
 def _overrun_notes(runs: pd.DataFrame) -> Iterator[str]:
-    if names := _overruns(runs, enforced=True):
+    names = _overruns(runs, enforced=True)
+    if names:
         yield f"Runs of {', '.join(names)} went past their counted limit. The trees found after it do not count."
 
 

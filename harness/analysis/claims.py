@@ -39,7 +39,8 @@ def check_claims(runs: pd.DataFrame, reported: Fronts, study: StoredStudy) -> Cl
         tolerance = study.tolerance(instance)
         for run in members[claiming[members]].tolist():
             claimed = [*enumerate(bounds[run]), *([(np.inf, reported[run][-1, 1])] if whole[run] else [])]
-            if places := tolerance.refutation(trees, claimed):
+            places = tolerance.refutation(trees, claimed)
+            if places:
                 tree, lower = trees[places[0]], claimed[places[1]][1]
                 finders = members[found.owner[(found.points == tree).all(axis=1)]]
                 witness = _named(runs, finders[0]) if len(finders) else _holder(others, tree)

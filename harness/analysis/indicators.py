@@ -67,7 +67,8 @@ def _by_front(function: Callable[[FloatArray, FloatArray], float], empty: float)
         known = {b"": empty}  # good algorithms return the same front again and again
         values = np.empty(fronts.count)
         for number in range(fronts.count):
-            if (key := scaled[number].tobytes()) not in known:
+            key = scaled[number].tobytes()
+            if key not in known:
                 known[key] = function(scaled[number], best)
             values[number] = known[key]
         return values

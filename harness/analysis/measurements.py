@@ -121,7 +121,8 @@ class Measurements:
                     for run in trusted[self._proofs[trusted]]
                 ],
             )
-        if whole := self.study.whole:
+        whole = self.study.whole
+        if whole:
             related = Measurements(whole.with_graphs(runs["graph_hash"]))
             names = dict(zip(related.runs["graph_hash"], related.runs["instance"], strict=True))
             for instance, graph_hash in runs[["instance", "graph_hash"]].drop_duplicates().itertuples(index=False):
@@ -249,7 +250,8 @@ class Measurements:
     def groups(self, among: IntArray | None = None) -> Iterator[Group]:
         """The runs by problem: all that are measured, or those `among` some places."""
         for (_, limit), members in self._members.items():
-            if len(chosen := members if among is None else members[np.isin(members, among)]):
+            chosen = members if among is None else members[np.isin(members, among)]
+            if len(chosen):
                 yield Group(chosen, self.reference_of(chosen[0]), None if limit < 0 else int(limit))
 
 
@@ -279,7 +281,8 @@ def _repeatable(runs: pd.DataFrame) -> pd.Series:
 def _measure(fronts: Fronts, group: Group, names: Sequence[str]) -> FloatArray:
     """Null where an indicator of fronts is asked of a single tree."""
     values = np.full((fronts.count, len(names)), np.nan)
-    if columns := [place for place, name in enumerate(names) if name in FOR_ONE_TREE or group.max_diameter is None]:
+    columns = [place for place, name in enumerate(names) if name in FOR_ONE_TREE or group.max_diameter is None]
+    if columns:
         values[:, columns] = measure(fronts, group.reference, [names[place] for place in columns])
     return values
 

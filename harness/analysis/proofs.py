@@ -67,7 +67,9 @@ def _row(study: StoredStudy, run: Any, front: pd.DataFrame) -> tuple[Any, ...]:
     lower = [] if run["lower_bounds"] is None else list(run["lower_bounds"])
     lower = lower or [0.0]
     tolerance = study.tolerance(run["instance"])
-    gaps = step_gaps(points.tolist(), lambda diameter: lower[int(min(diameter, len(lower) - 1))], limit, tolerance)
+    gaps = step_gaps(
+        points.tolist(), lambda diameter: lower[int(np.clip(diameter, 0, len(lower) - 1))], limit, tolerance
+    )
     result = {Status.OK: "open", Status.OPTIMAL: "proven", Status.INFEASIBLE: "proven"}.get(
         run["status"], run["status"]
     )

@@ -117,7 +117,8 @@ def _exact_friedman(ranks: IntArray, seen: int) -> float | None:
     chances, work = {(0,) * ranks.shape[1]: 1.0}, 0
     for row in ranks.tolist():
         orders, following = set(permutations(row)), Counter[tuple[int, ...]]()
-        if (work := work + len(chances) * len(orders)) > _MOST_EXACT_STATES:
+        work = work + len(chances) * len(orders)
+        if work > _MOST_EXACT_STATES:
             return None
         for sums, chance in chances.items():
             for order in orders:

@@ -51,7 +51,8 @@ def _check_bounds(candidates: pd.DataFrame, best: FloatArray, tolerance: Toleran
         if rows["whole_front"].all():  # nothing lies below the front before its next point
             rows = rows.sort_values("diameter")
             bounds = np.column_stack([[*(rows["diameter"] - 1), np.inf], [np.inf, *rows["lower_bound"]]])
-        if places := tolerance.refutation(best, bounds):
+        places = tolerance.refutation(best, bounds)
+        if places:
             (diameter, cost), lower = best[places[0]], bounds[places[1], 1]
             raise InputError(
                 f"{claimant} claims that {rows['instance'].iloc[0]} has no tree cheaper than {lower:.12g} within "

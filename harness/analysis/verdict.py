@@ -91,17 +91,20 @@ def _pair_sentence(comparison: Comparison, pair: Any) -> str:
 
 def _caveats(comparison: Comparison) -> list[str]:
     runs, sentences = comparison.runs, []
-    if not (cases := comparison.complete_cases).is_unique:
+    cases = comparison.complete_cases
+    if not cases.is_unique:
         sentences.append(
             f"The {len(cases)} pairs of graph and limit are on {cases.nunique()} graphs. The limits and rules of "
             "one graph are not independent, so their medians are averaged, and each graph counts as one instance."
         )
-    if len(left_out := comparison.cases[~comparison.cases.isin(cases.index) & runs["gap"].notna()].unique()):
+    left_out = comparison.cases[~comparison.cases.isin(cases.index) & runs["gap"].notna()].unique()
+    if len(left_out):
         sentences.append(
             f"Left out of the ranking, because an algorithm has no run there or no tree meets the diameter limit: "
             f"{_listed(list(left_out))}."
         )
-    if few := int(comparison.instance_tests["too_few_seeds"].sum()):
+    few = int(comparison.instance_tests["too_few_seeds"].sum())
+    if few:
         sentences.append(
             f"In {few} of {len(comparison.instance_tests)} comparisons on single instances there are too few seeds for "
             "any difference to be significant."

@@ -73,7 +73,8 @@ def read_claim(file: BinaryIO) -> Claim:
     """Read the claim in a certificate's first line."""
     try:
         header = json.loads(file.readline(500))
-        if (version := header.pop("format")) in FORMATS:
+        version = header.pop("format")
+        if version in FORMATS:
             rooted = version > 2 and "hops" in header
             claim = Claim(**({"diameter": header.pop("hops")} if rooted else {}), **header, rooted=rooted)
     except (ValueError, TypeError, KeyError, AttributeError):
@@ -93,7 +94,8 @@ def read_claim(file: BinaryIO) -> Claim:
 
 def read_records(file: BinaryIO, n: int, depths: int, most_steps: int | None) -> list[Record]:
     """Read the outline of all records without unpacking any, so that a cut or oversized file is refused at once."""
-    if (cells := n * n * depths) > _MOST_CELLS:
+    cells = n * n * depths
+    if cells > _MOST_CELLS:
         raise Rejected(f"it is too large: each step would have {cells:,} numbers")
     most_steps = most_steps or min(_MOST_STEPS, _MOST_CELLS_IN_ALL // cells)
     records, unfinished = list[Record](), 1
@@ -139,7 +141,8 @@ def read_step(file: BinaryIO, step: Step, n: int, depths: int) -> tuple[IntArray
 
 
 def _take(file: BinaryIO, count: int) -> bytes:
-    if len(data := file.read(count)) < count:
+    data = file.read(count)
+    if len(data) < count:
         raise Rejected("it is cut off: a branch is missing")
     return data
 

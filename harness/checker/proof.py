@@ -142,7 +142,8 @@ def _narrowed(proof_node: ProofNode, costs: _Costs, potential: IntArray, kept: B
         through[own] = reach[level - 1, tail[own]] + left[own] - least[head[own]]
         np.minimum.at(reach[level], head[own], through[own])
     stays = kept[depth - 1, head, tail]
-    if (wrong := ~stays & (through < costs.bound) & ~costs.too_dear[head, tail]).any():
+    wrong = ~stays & (through < costs.bound) & ~costs.too_dear[head, tail]
+    if wrong.any():
         at, to, source = proof_node.arcs[:, wrong.argmax()].tolist()
         raise Rejected(f"a step drops the arc from {source} to {to} at depth {at} without cause")
     return ProofNode(proof_node.centres[alive], proof_node.arcs[:, stays])

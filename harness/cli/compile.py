@@ -18,7 +18,8 @@ def main(arguments: list[str]) -> int:
     from harness.pool.cluster.cpus import usable_cpus
     from instances.parameters import require_count
 
-    require_count("--workers", cores := usable_cpus() if options.workers is None else options.workers)
+    cores = usable_cpus() if options.workers is None else options.workers
+    require_count("--workers", cores)
     started, missing = time.monotonic(), uncompiled(all_kernels())
     with compiled_by_exit(missing, cores):
         pass

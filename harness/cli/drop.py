@@ -41,7 +41,8 @@ def main(arguments: list[str]) -> int:
     elif options.undo is not None:
         _describe(undo(options.study, options.undo), "Put back")
     elif options.yes:
-        _describe(done := drop(options.study, wanted), "Dropped")
+        done = drop(options.study, wanted)
+        _describe(done, "Dropped")
         say(f"To undo it: treefront drop {shlex.quote(str(options.study))} --undo {done.number}", result=True)
     else:
         _describe(plan_drop(options.study, wanted), "Would drop")

@@ -18,7 +18,8 @@ def main(arguments: list[str]) -> int:
 
     study = load_studies(options)
     for kind in [options.format] if options.format else ["moocore", "jmetal"]:
-        for note in study.export(kind, folder := (options.output or options.studies[0] / "export") / kind):
+        folder = (options.output or options.studies[0] / "export") / kind
+        for note in study.export(kind, folder):
             say(f"note: {note}.")
         say(str(folder), result=True)
     return 0

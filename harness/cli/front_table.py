@@ -30,7 +30,9 @@ def print_answer(graph: Graph, found: Answer, *, every_point: bool = True) -> No
     print_front(graph, found.result, every_point=every_point)
     if graph.is_tree and graph.n > 2:
         say(_NO_CHOICE, result=True)
-    if (own := found.start) and (front := found.result.outcome.front):
+    own = found.start
+    front = found.result.outcome.front
+    if own and front:
         from harness.workflows.solve.own_network import changes
         from harness.workflows.solve.trees import tree_edges
 
@@ -79,12 +81,14 @@ def print_front(graph: Graph, result: Result, *, every_point: bool = True) -> No
         ]
         for point in (outcome.front if every_point else _screenful(outcome.front))
     ]
-    print_table([graph.objective, f"cost, {unit}" if (unit := graph.cost_unit) else "cost", "over MST", "gap"], rows)
+    unit = graph.cost_unit
+    print_table([graph.objective, f"cost, {unit}" if unit else "cost", "over MST", "gap"], rows)
     if len(rows) < len(outcome.front):
         say(f"These are {len(rows)} of {len(outcome.front):,} points; --all prints the rest.", result=True)
     if graph.n > 1 and (len(outcome.front) == 1 or graph.rules.identity()):
         say(_extremes(graph, outcome.front[-1], len(outcome.front) == 1), result=True)
-    if gain := _late_gain(result):
+    gain = _late_gain(result)
+    if gain:
         say(f"More time would help: the second half of the run still lowered a cost by {gain:.1%}.", result=True)
     if outcome.status == Status.OPTIMAL and had_choice:
         word, limit = "proven" if ours else "claimed by the algorithm", run.problem.limit
@@ -119,7 +123,8 @@ def _extremes(graph: Graph, point: Point, is_only_tree: bool) -> str:
 
 
 def _unit(graph: Graph) -> str:
-    return f" {unit}" if (unit := graph.cost_unit) else ""
+    unit = graph.cost_unit
+    return f" {unit}" if unit else ""
 
 
 def _screenful(front: list[Point]) -> list[Point]:

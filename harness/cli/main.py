@@ -1,5 +1,6 @@
 """Picks the subcommand, and turns exceptions into a line and an exit status."""
 
+import argparse
 import atexit
 import gc
 import importlib
@@ -44,11 +45,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         # A name must not end the run on a terminal that lacks its letters.
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        if command in ("-h", "--help", "--version"):
-            print(f"treefront {version('treefront')}" if command == "--version" else _usage())
-            return 0
-        if command not in COMMANDS:
+        if command not in COMMANDS and not command.startswith("-"):
             raise InputError(f'unknown command "{command}".{suggestion(command, COMMANDS)} See treefront --help.')
+        _parser().parse_args([command])
         return int(importlib.import_module(f"harness.cli.{command}").main(rest))
     except (InputError, SweepError) as error:
         say(f"treefront: {' '.join(str(error).split())}")
@@ -63,9 +62,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 130
 
 
-def _usage() -> str:
-    commands = "\n".join(f"  {name:<10}{purpose}" for name, purpose in COMMANDS.items())
-    return (
-        "usage: treefront COMMAND [--help]\n\n"
-        f"Spanning trees of minimum cost and minimum diameter.\n\ncommands:\n{commands}"
-    )
+def _parser() -> argparse.ArgumentParser:
+    """The parser of the first word. Each command parses the rest itself, so that only its own module is imported."""
+    parser = argparse.ArgumentParser("treefront", description="Spanning trees of minimum cost and minimum diameter.")
+    parser.add_argument("--version", action="version", version=f"treefront {version('treefront')}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name, purpose in COMMANDS.items():
+        commands.add_parser(name, help=purpose)
+    return parser

@@ -20,7 +20,8 @@ def main(arguments: list[str]) -> int:
     from instances.best_known import read_best_known
 
     for study in options.studies:
-        if faults := verify_study(study).faults:
+        faults = verify_study(study).faults
+        if faults:
             raise InputError(f"{study} does not verify, so it sets no records: {faults[0]}")
     try:
         earlier = read_best_known(options.output, trees=True)

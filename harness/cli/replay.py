@@ -28,7 +28,8 @@ def main(arguments: list[str]) -> int:
     variant = variant_to_replay(
         options.study, row, plugin_folders(options.config_dir), stored_code=options.run_stored_code
     )
-    if note := code_note(variant, row):
+    note = code_note(variant, row)
+    if note:
         say(f"note: {note}")
     result = replay(options.study, found, variant, errors.append)
     say(f"Replayed {found.run.name} for {result.budget}.", result=True)

@@ -21,7 +21,8 @@ def main(arguments: list[str]) -> int:
         say(f"{budget}: {sentences[0]}", result=True)
         for sentence in sentences[1:]:
             say(f"  {sentence}", result=True)
-    if records := len(study.records()):
+    records = len(study.records())
+    if records:
         say(f"Trees that beat a best known value: {records}.", result=True)
     say(f"Report: {page}", result=True)
     return 0

@@ -47,7 +47,8 @@ def _list_failures(study: Path) -> None:
     from harness.study.schema import check_format
 
     check_format(study)
-    runs = read_table(study, "runs", columns := ["run_id", "algorithm", "problem", "seed", "status", "error"])
+    columns = ["run_id", "algorithm", "problem", "seed", "status", "error"]
+    runs = read_table(study, "runs", columns)
     failed = runs[runs["status"].isin(FAILED)]
     if len(failed):
         print_table(columns, failed.fillna("").astype(str).to_numpy().tolist(), text_columns=len(columns))

@@ -33,7 +33,8 @@ class SolveFiles:
         for path in self._outputs:
             check_output(path, self._inputs)
         for path in self._named:
-            if (edges := companion(path)) and edges not in self._named:
+            edges = companion(path)
+            if edges and edges not in self._named:
                 check_companion(path, edges)
         if self._plot:
             check_output(self._plot, self._inputs, PLOT_SUFFIXES)

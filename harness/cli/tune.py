@@ -27,7 +27,8 @@ def main(arguments: list[str]) -> int:
 
     with hydra_session(options.config_dir) as composer:
         request = read_request(composer, options.overrides, {})
-    if tuning := run_tuning(request, shlex.join(["treefront", "tune", *arguments])):
+    tuning = run_tuning(request, shlex.join(["treefront", "tune", *arguments]))
+    if tuning:
         best = tuning.candidates.head(_CANDIDATES_SHOWN).itertuples(index=False)
         say(f"The best of {len(tuning.candidates):,} candidates:", result=True)
         print_table(

@@ -29,7 +29,8 @@ def uncompiled(names: Sequence[str]) -> list[str]:
 @contextmanager
 def compiled_by_exit(names: Sequence[str], cores: int) -> Iterator[None]:
     """A context in which helpers compile some kernels. Unless the block fails, it ends only when they have."""
-    if missing := uncompiled(names):
+    missing = uncompiled(names)
+    if missing:
         announce_compiling()
     with _running_helpers(missing, cores) as helpers:
         yield

@@ -15,7 +15,8 @@ def compile_in_order(names: Iterable[str], until: Callable[[], bool] = lambda: F
     """Compile some kernels and their callees, beside other processes, until all are done or `until` is true."""
     waiting, last_work = builds(with_callees(names)), time.monotonic()
     while not until() and time.monotonic() - last_work < _PATIENCE:
-        if not (waiting := [build for build in waiting if not is_done(build)]):
+        waiting = [build for build in waiting if not is_done(build)]
+        if not waiting:
             return
         unfinished = {build.name for build in waiting}
         ready = (build for build in waiting if unfinished.isdisjoint(_callees(build.name)))

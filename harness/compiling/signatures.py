@@ -82,12 +82,15 @@ def spelled(kind: Any, tuples: dict[str, list[Any]]) -> Any:
 def _parsed(spelling: Any) -> Any:
     if isinstance(spelling, list):
         return types.BaseTuple.from_types(list(map(_parsed, spelling)))
-    if members := _table()["tuples"].get(spelling):
+    members = _table()["tuples"].get(spelling)
+    if members:
         module, _, name = spelling.rstrip("'").rpartition(".")
         return types.BaseTuple.from_types(list(map(_parsed, members)), getattr(importlib.import_module(module), name))
-    if array := _ARRAY.fullmatch(spelling):
+    array = _ARRAY.fullmatch(spelling)
+    if array:
         return types.Array(_parsed(array[2]), int(array[3]), array[4], readonly=bool(array[1]))
-    if literal := _LITERAL.fullmatch(spelling):
+    literal = _LITERAL.fullmatch(spelling)
+    if literal:
         return types.literal(json.loads(literal[1].lower()))
     return types.boolean if spelling == "bool" else getattr(types, spelling)
 

@@ -79,9 +79,11 @@ class Composer:
                 f'unknown {group} "{name}".{suggestion(name, known)} Choose from: {", ".join(known)}.'
             ) from None
         except (HydraException, OmegaConfBaseException, yaml.YAMLError, ValueError, TypeError, KeyError) as error:
-            if unknown := re.match(r"Could not override '(.+?)'\.\nTo append to your config", str(error)):
+            unknown = re.match(r"Could not override '(.+?)'\.\nTo append to your config", str(error))
+            if unknown:
                 raise unknown_key(unknown[1]) from None
-            if key := re.search(r"hydra[./]sweeper[./](?!params)[\w/]+", f"{error} {error.__cause__ or ''}"):
+            key = re.search(r"hydra[./]sweeper[./](?!params)[\w/]+", f"{error} {error.__cause__ or ''}")
+            if key:
                 raise foreign_sweeper(f"a config sets {key[0]}") from None
             raise InputError(f"bad config: {error} {error.__cause__ or ''}") from None
         return Composition(config, loader.named_algorithms, loader.files)

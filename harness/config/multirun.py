@@ -179,7 +179,8 @@ class _Expansion:
 
     def _named(self, composition: Composition, values: dict[str, list[Any]]) -> list[str]:
         """An override for each algorithm that a file names with `algorithm: moea` or a list."""
-        if (named := composition.named_algorithms) is None:
+        named = composition.named_algorithms
+        if named is None:
             return []
         resolution = Resolution(copy.deepcopy(composition.config), values | {"_named": [named]}, self._usual)
         named = resolution.only("_named")
@@ -228,6 +229,7 @@ class _Expansion:
 def sweeper_params(composition: Composition) -> dict[str, Any]:
     """The `hydra.sweeper.params` of a config, as they are written."""
     sweeper: Any = OmegaConf.to_container(composition.config.hydra.sweeper)
-    if not isinstance(params := sweeper.get("params") or {}, dict):
+    params = sweeper.get("params") or {}
+    if not isinstance(params, dict):
         raise InputError(f"hydra.sweeper.params must map keys to sweeps, as in `seed: range(10)`; got {params!r}")
     return params

@@ -149,7 +149,8 @@ class Pool:
                 self._starting, max(self._starting, key=lambda each: (not self._starting[each].host, each))
             )
         while len(self._starting) < wanted:
-            self._starting[number := next(self._numbers)] = _Slot()
+            number = next(self._numbers)
+            self._starting[number] = _Slot()
             self._link.send(StartActor(number))
             self._link.send(Call(number, "identify"))
 
@@ -216,7 +217,8 @@ class Pool:
             empty_handed = set()
             for number, slot in list(self._idle.items()):
                 if len(self._busy) < self._most_workers and slot.node not in empty_handed:
-                    if batch := choose(slot):
+                    batch = choose(slot)
+                    if batch:
                         self._send(number, batch)
                     else:
                         empty_handed.add(slot.node)
@@ -224,7 +226,8 @@ class Pool:
             self._stop_actor(self._idle, number)  # gives its CPU back to the cluster
 
     def _second_attempt(self, slot: _Slot) -> list[Run]:
-        return [run] if (run := self._health.second_attempt(slot.node)) else []
+        run = self._health.second_attempt(slot.node)
+        return [run] if run else []
 
     def _new_runs(self, slot: _Slot) -> list[Run]:
         # Batches shrink towards the end, so that all workers finish together.

@@ -37,7 +37,8 @@ class RunProgress(ProgressDisplay):
         """Count some results, and refresh the display if that is due."""
         for result in results:
             self._count(result)
-        if (now := time.monotonic()) < self._next_look:
+        now = time.monotonic()
+        if now < self._next_look:
             return
         self._worker_seconds += (now - self._next_look + SECONDS_BETWEEN_LOOKS) * sum(self.workers.values())
         self._next_look, seen = now + SECONDS_BETWEEN_LOOKS, pool_status()
@@ -76,13 +77,15 @@ class RunProgress(ProgressDisplay):
     def _line(self, seen: PoolStatus) -> str:
         failed, workers = f", {self._failed():,} failed" if self._failed() else "", sum(seen.workers.values())
         line = f"{self.statuses.total():,}/{self._total:,} runs{failed}, {seen.describe_workers()}"
-        waiting = f"; {cause}" if (cause := seen.waiting_for()) else ""
+        cause = seen.waiting_for()
+        waiting = f"; {cause}" if cause else ""
         unlimited_left = self._unlimited - self._unlimited_done
         if not workers or (unlimited_left and not self._unlimited_done):
             return line + waiting
         seconds = self._limits_left * (self._limited_seconds / self._limits_done if self._limits_done else 1.0)
         seconds += unlimited_left * self._unlimited_seconds / max(1, self._unlimited_done)
-        if (done := self.statuses.total()) > _RUNS_TO_KNOW_OVERHEAD * workers:
+        done = self.statuses.total()
+        if done > _RUNS_TO_KNOW_OVERHEAD * workers:
             overhead = self._worker_seconds - self._limited_seconds - self._unlimited_seconds
             seconds += max(0.0, overhead) / done * (self._total - done)
         return f"{line}, about {timedelta(seconds=round(min(max(0.0, seconds) / workers, 1e9)))} left{waiting}"

@@ -45,7 +45,8 @@ class RemoteTask:
         workspaces[self.run_id] = workspace  # only now, since an exception may leave it broken
         if len(workspaces) > _WORKSPACES_KEPT:
             del workspaces[next(iter(workspaces))]
-        if search := result.search:
+        search = result.search
+        if search:
             nodes = [node._replace(state=node.state and _packed(node.state)) for node in search.nodes]
             return result._replace(search=search._replace(nodes=nodes))
         return result
@@ -53,8 +54,10 @@ class RemoteTask:
 
 def _packed(node: SearchNode) -> bytes:
     arrays = dict(zip(_ARRAY_NAMES.split(), node.arrays(), strict=True))
-    np.savez(archive := io.BytesIO(), allow_pickle=False, **arrays)
-    with pa.CompressedOutputStream(packed := pa.BufferOutputStream(), "zstd") as stream:
+    archive = io.BytesIO()
+    np.savez(archive, allow_pickle=False, **arrays)
+    packed = pa.BufferOutputStream()
+    with pa.CompressedOutputStream(packed, "zstd") as stream:
         stream.write(archive.getbuffer())
     return packed.getvalue().to_pybytes()
 

@@ -44,7 +44,8 @@ class SharedRuns(Work, Generic[Shared]):
         while not task and self._unbegun:
             run = self._unbegun.popleft()
             task = self.begun.setdefault(run.id, self._begin(run)).next_task()
-        return [task] if (task := task or self._first(lambda shared: shared.spare_task())) else []
+        task = task or self._first(lambda shared: shared.spare_task())
+        return [task] if task else []
 
     def put_back(self, runs: list[Run]) -> None:
         """Take back tasks that were handed out and not made."""

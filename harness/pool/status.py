@@ -49,7 +49,8 @@ def say_changes(head: str, before: dict[str, ClusterNode], now: dict[str, Cluste
         say(f"Ray at {head} has {_size(now.values())}.")
         return
     for verb, nodes, others in (("left", before, now), ("joined", now, before)):
-        if hosts := sorted(about.host for node, about in nodes.items() if node not in others):
+        hosts = sorted(about.host for node, about in nodes.items() if node not in others)
+        if hosts:
             say(f"{', '.join(hosts)} {verb}; the cluster has {_size(now.values())}")
 
 

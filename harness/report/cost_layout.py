@@ -74,7 +74,8 @@ def _row(
     ]
     by_column = {(each.algorithm, each.published): each for each in problem.itertuples()}
     for (name, published), keys in columns.items():
-        if (cell := by_column.get((name, published))) is None:
+        cell = by_column.get((name, published))
+        if cell is None:
             entries += [Entry("–")] * len(keys)
         elif published:
             entries += [_published_entry(cell, key) for key in keys]

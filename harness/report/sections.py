@@ -33,7 +33,8 @@ class Section(NamedTuple):
 
 def page_figure(draw: Callable[..., Figure], *arguments: object, **choices: object) -> dict[str, bytes]:
     """The files of a figure for the page, by suffix."""
-    with (canvas := PageCanvas()).style():
+    canvas = PageCanvas()
+    with canvas.style():
         return rendered(draw(canvas, *arguments, **choices))
 
 

@@ -37,7 +37,8 @@ def ranking(comparison: Comparison) -> ReportTable:
     )
     if not comparison.limits:
         caption += " The gap is over the diameters reached."
-    if test := comparison.friedman:
+    test = comparison.friedman
+    if test:
         caption += f" Friedman's test: chi-squared = {test.chi_squared:.3g}, p ≤ {test.p:.2g}."
     header = [
         "algorithm",

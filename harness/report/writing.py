@@ -69,12 +69,14 @@ def _write_page(
         "failures": failures,
     }.items():
         folder.write(f"tables/{name}.csv", csv_bytes(data))
-    if len(of_fronts := indicators[indicators["bound"].isna()]):
+    of_fronts = indicators[indicators["bound"].isna()]
+    if len(of_fronts):
         _write_table(folder, "tables", tables.across_budgets(of_fronts))
     overviews = [_overview(folder, measurements, comparison) for comparison in comparisons]
     published = _published(folder, measurements, overviews)
     folder.write("references.bib", bibliography(study.runs, comparisons, set(published["algorithm"])))
-    if (proofs := proof_summary(proof_table(study), study.objective())).rows:
+    proofs = proof_summary(proof_table(study), study.objective())
+    if proofs.rows:
         _write_table(folder, "tables", proofs)
 
     machines = study.runs.groupby(["host", "cpu_model", "versions", "code"]).size().reset_index(name="runs")

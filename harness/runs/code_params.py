@@ -50,7 +50,8 @@ def resolve(target: str, plugin: Plugin | None) -> Any:
 
 def as_code(value: Any, plugin: Plugin | None) -> Any:
     """The function, class or object that a stored value stands for, or else the value itself."""
-    if not (target := target_in(value)):
+    target = target_in(value)
+    if not target:
         return value
     code = resolve(target, plugin)
     arguments = {key: each for key, each in value.items() if key != "_target_"} if isinstance(value, dict) else {}

@@ -48,7 +48,8 @@ def _parsed(text: str) -> ast.Module:
 
 def program_files(module: str) -> list[str]:
     """The file of a module, or else the cells that a notebook has run, the latest last."""
-    if file := getattr(sys.modules.get(module), "__file__", None):
+    file = getattr(sys.modules.get(module), "__file__", None)
+    if file:
         return [file]
     return [name for name, entry in linecache.cache.items() if len(entry) == 4 and entry[1] is None]
 
@@ -58,7 +59,8 @@ def wrapped_functions(value: Any) -> Iterator[FunctionType]:
     if isinstance(value, FunctionType):
         yield value
     for name in WRAPPED:
-        if (inner := getattr(value, name, None)) is not None and callable(inner) and inner is not value:
+        inner = getattr(value, name, None)
+        if inner is not None and callable(inner) and inner is not value:
             yield from wrapped_functions(inner)
             return
 
@@ -85,7 +87,8 @@ def class_definition(kind: type) -> Definition | None:
         enclosed = {name: value for method in methods for name, value in _enclosed(method).items()}
         return Definition(nodes[-1], file, methods[0].__globals__ | enclosed) if nodes else None
     for file in reversed(program_files(kind.__module__)):
-        if nodes := _classes(file, kind.__name__):
+        nodes = _classes(file, kind.__name__)
+        if nodes:
             return Definition(max(nodes, key=_first_line), file, vars(sys.modules[kind.__module__]))
     return None
 

@@ -45,6 +45,8 @@ def redacted(text: str, names: Mapping[str, str]) -> str:
 
 def require_no_secret(algorithm: str, params: str, names: Mapping[str, str]) -> None:
     """Raise InputError if an algorithm's parameters, as JSON, hold a private value or a password."""
+    if not SECRET_NAME.search(params) and not any(json.dumps(private)[1:-1] in params for private in names):
+        return
     for key, value in json.loads(params).items():
         text = json.dumps(value)
         holders = [name for private, name in names.items() if json.dumps(private)[1:-1] in text]

@@ -138,7 +138,8 @@ def _state(value: Any) -> list[Any]:
         if isinstance(value, CellType):
             return [value.cell_contents]
         for name in WRAPPED:
-            if isinstance(wrapped := getattr(value, name, None), FunctionType):
+            wrapped = getattr(value, name, None)
+            if isinstance(wrapped, FunctionType):
                 return [wrapped, *(getattr(value, bound, None) for bound in ("__self__", "args", "keywords"))]
         reduced = value.__reduce_ex__(4)
     except Exception:  # if cloudpickle cannot handle it either, that says why

@@ -37,7 +37,8 @@ class Plugin:
             # A user's algorithms.py is theirs, but algorithms.exact is ours wherever it is named.
             if module.partition(".")[0] in PACKAGES and (folder == ROOT or not own_file.is_file()):
                 continue
-            if files := list(_files_of(folder, module.split("."))):
+            files = list(_files_of(folder, module.split(".")))
+            if files:
                 return cls(str(folder), _with_imports(folder, files))
         return None
 
@@ -52,7 +53,8 @@ class Plugin:
     @classmethod
     def joined(cls, plugins: Sequence["Plugin | None"]) -> "Plugin | None":
         """One plug-in with the code of several."""
-        if not (found := [each for each in plugins if each]):
+        found = [each for each in plugins if each]
+        if not found:
             return None
         if all(each is found[0] for each in found):
             return found[0]
@@ -135,7 +137,8 @@ class Plugin:
             return Path(self.folder)
         copy = cache_folder() / "plugins" / self.digest
         for name, source in self.sources:
-            if not _holds(path := copy / name, source):
+            path = copy / name
+            if not _holds(path, source):
                 with drafted(path) as draft:
                     draft.write_bytes(source)
         return copy
@@ -156,7 +159,8 @@ def _with_imports(folder: Path, files: list[Path]) -> tuple[tuple[str, bytes], .
     sources: dict[str, bytes] = {}
     while files:
         path = files.pop()
-        if (name := path.relative_to(folder).as_posix()) not in sources:
+        name = path.relative_to(folder).as_posix()
+        if name not in sources:
             sources[name] = path.read_bytes()
             for imported in _imported_names(sources[name], name.split("/")[:-1]):
                 if imported and imported[0] not in PACKAGES:

@@ -71,7 +71,8 @@ class Recorder:
         seconds, trees, members = self.seconds, dict[bytes, Tree](), Counter[tuple[int, float]]()
         self._note_offer(seconds)
         for parent in map(self._parents, parents):
-            if (key := parent.tobytes()) not in trees:
+            key = parent.tobytes()
+            if key not in trees:
                 trees[key] = self._checking(score, self._graph, parent)
             members[trees[key][:2]] += 1
         self._record(seconds, "population", list({tree[:2]: tree for tree in trees.values()}.values()), members)
@@ -153,7 +154,8 @@ class Recorder:
     def outcome(self, failure: Status | None = None, error: str | None = None) -> Outcome:
         """The run's outcome as things stand, with a `failure` if it has ended in one."""
         wall_seconds, cpu_seconds, front = self.seconds, self._clock.cpu_seconds, self.front.for_all_links()
-        if fault := self._fault or self.front.contradiction():
+        fault = self._fault or self.front.contradiction()
+        if fault:
             failure, error = Status.ERROR, fault
         details = self._details
         if self._late_answer is not None and not failure:

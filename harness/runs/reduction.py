@@ -69,7 +69,8 @@ class ReducedSink:
         """A diameter does not always tell the hops, so the trees keep the dates of their offers."""
 
     def bound(self, diameter: int, cost: float) -> None:
-        if (hops := self._hops_within(diameter)) >= 0:
+        hops = self._hops_within(diameter)
+        if hops >= 0:
             self._sink.bound(hops, cost)
 
     def restrict(self, diameter: int) -> None:

@@ -122,9 +122,11 @@ class VariantMaker:
 
     def _code_param(self, given: Any) -> _CodeParam:
         value, plugin = as_stored(given)
-        if not (target := target_in(value)):
+        target = target_in(value)
+        if not target:
             return _CodeParam(value)
-        if plugin := plugin or self._find(target):
+        plugin = plugin or self._find(target)
+        if plugin:
             return _CodeParam(value, plugin)
         return _CodeParam(value, file=Path(inspect.getfile(sys.modules[resolve(target, None).__module__])))
 

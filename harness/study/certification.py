@@ -102,5 +102,6 @@ def _unchecked(
     for run in runs:
         # Of the diameters with one lower bound the largest says all, and searching for a tree is slow.
         largest = {lower: diameter for diameter, lower in sorted(run.lower_bounds(graph.n))}
-        if diameters := {diameter for lower, diameter in largest.items() if not is_supported(diameter, lower)}:
+        diameters = {diameter for lower, diameter in largest.items() if not is_supported(diameter, lower)}
+        if diameters:
             yield UncheckedClaims(run, sorted(diameters))

@@ -14,7 +14,8 @@ def known_trees(graph_hash: str, graph: Graph | None) -> dict[str, FloatArray]:
     front.
     """
     trees = {}
-    if (known := best_known_front(graph_hash)) is not None:
+    known = best_known_front(graph_hash)
+    if known is not None:
         trees["the table of best known trees"] = known[["diameter", "cost"]].to_numpy(float)
     if graph is not None:
         ends = (minimum_spanning_tree(graph), least_diameter_tree(graph))

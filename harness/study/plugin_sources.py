@@ -53,7 +53,8 @@ def read_plugin(folder: Path) -> Plugin:
         pickled = tuple(_read_code(folder, number, each) for number, each in enumerate(manifest["pickled"]))
     except (OSError, ValueError, KeyError, TypeError) as error:
         raise InputError(f"{folder} cannot be read: {error}") from None
-    if (plugin := Plugin(str(folder.resolve()), sources, pickled)).digest != folder.name:
+    plugin = Plugin(str(folder.resolve()), sources, pickled)
+    if plugin.digest != folder.name:
         raise InputError(f"the source in {folder} has been changed since it was stored.")
     return plugin
 
@@ -64,5 +65,6 @@ def _read_code(folder: Path, number: int, entry: dict[str, Any]) -> PickledCode:
         return code._replace(
             payload=(folder / f"{number}.pickle").read_bytes(), cells=tuple(map(tuple, entry["cells"]))
         )
-    source = (path := folder / f"{number}.py").read_text(encoding="utf-8")
+    path = folder / f"{number}.py"
+    source = path.read_text(encoding="utf-8")
     return code._replace(source=source, cells=((str(path), source),))

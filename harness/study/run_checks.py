@@ -100,7 +100,8 @@ def _tree_faults(graph: Graph, run: StoredRun) -> Iterator[str]:
         forest = graph.rules.forest(tree.parent)
         if graph.root is not None and not np.array_equal(forest, point["parent"]):
             yield f"the tree of {diameter} hops does not hang from the roots by their cheapest links"
-        if point["diameter"] != (longest := diameter if graph.root is None else forest_diameter(forest)):
+        longest = diameter if graph.root is None else forest_diameter(forest)
+        if point["diameter"] != longest:
             yield f"stored as diameter {point['diameter']}, cost {cost}; its tree has {longest}, {cost}"
         if diameter <= previous[0] or cost >= previous[1]:
             yield f"the tree of diameter {diameter} is dominated or repeated"

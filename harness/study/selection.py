@@ -48,11 +48,13 @@ def unknown_name(kind: str, name: str, known: Iterable[str]) -> InputError:
 def _named(rows: pd.DataFrame, key: str, name: str) -> pd.Series:
     columns = _COLUMNS.get(key, [key])
     for column in columns:
-        if (found := rows[column] == name).any():
+        found = rows[column] == name
+        if found.any():
             return found
     known = rows[columns[0]].dropna().unique().tolist()
     pattern = f"*{name}*" if key == "code" and name else name
-    if not (matches := [each for each in known if fnmatchcase(each, pattern)]):
+    matches = [each for each in known if fnmatchcase(each, pattern)]
+    if not matches:
         raise unknown_name(key, name, known)
     return rows[columns[0]].isin(matches)
 

@@ -89,7 +89,8 @@ class StoredStudy:
         kept &= matching(self.runs, {"budget": budget})
         limits = self.limits
         if diameter is not None:
-            for limit in (limits := as_list(diameter)):
+            limits = as_list(diameter)
+            for limit in limits:
                 require_count("diameter", limit, least=0)
             limits, own = sorted(set(map(int, limits))), limits_of(self.runs)
             kept &= own.isna() | own.isin(limits) | (self.runs["target"] == PROVER)
@@ -279,7 +280,8 @@ def _in_chunks(study: Path, table: str, columns: list[str], least: int) -> Itera
     parts, count = [], 0
     for part in stored_parts(study, table):
         parts.append(read_part(study, table, part, columns))
-        if (count := count + len(parts[-1])) >= least:
+        count = count + len(parts[-1])
+        if count >= least:
             yield pa.concat_tables(parts)
             parts, count = [], 0
     if parts:

@@ -42,7 +42,8 @@ def verify_study(study: Path, *, keep_claims: bool = False) -> Verification:
         seen[run.row["run_id"]] += 1
         found.runs += 1
         found.trees += len(run.front)
-        graph = found.graphs.get(key := run.row["graph_hash"])
+        key = run.row["graph_hash"]
+        graph = found.graphs.get(key)
         faults = run_faults(graph, tolerances[key], run) if graph else ["its graph is missing or damaged"]
         found.faults += [f"{run.name}: {fault}" for fault in faults]
         if graph and not faults:
@@ -81,7 +82,8 @@ def _table_faults(study: Path) -> Iterator[str]:
 def _load_graphs(study: Path, found: Verification) -> None:
     try:
         for graph_hash, stored in read_graphs(study):
-            if fault := _graph_fault(stored, graph_hash):
+            fault = _graph_fault(stored, graph_hash)
+            if fault:
                 found.faults.append(f"graph {stored.name} in instances.parquet: {fault}")
             else:
                 found.graphs[graph_hash] = stored

@@ -62,7 +62,8 @@ def undo(study: Path, number: int | None) -> Drop:
     check_format(study)
     with StudyWriter(study) as writer:
         folders = {int(folder.name): folder for folder in undoable_drops(study)}
-        if (number := number or max(folders, default=0)) not in folders:
+        number = number or max(folders, default=0)
+        if number not in folders:
             known = f" These can be undone: {', '.join(map(str, folders))}." if folders else ""
             drop = f"drop {number}" if number else "drop"
             raise InputError(f"{study} has no {drop} to undo.{known}")

@@ -105,11 +105,13 @@ def replay(study: Path, found: FoundRun, variant: Variant, on_error: Callable[[B
     def attempt(budget: Budget) -> Outcome:
         return execute(problem, variant.build(), budget, row["seed"], journal=seen, on_error=on_error)
 
-    outcome = attempt(budget := _budget(row, trace if by_clock else None))
+    budget = _budget(row, trace if by_clock else None)
+    outcome = attempt(budget)
     # The clock may have cut off the offers of the last step. A tree that one of those replaces needs an earlier stop.
     tried = {budget}
     while by_clock and (missing := seen.lacking(front)):
-        if (earlier := _budget(row, trace.merge(pd.DataFrame(missing)[["hops", "cost"]]))) in tried:
+        earlier = _budget(row, trace.merge(pd.DataFrame(missing)[["hops", "cost"]]))
+        if earlier in tried:
             break
         tried.add(earlier)
         attempt(earlier)

@@ -121,7 +121,8 @@ class _KernelCache(NullCache):
             yield is_free
 
     def load_overload(self, signature: Signature, context: Any) -> Any:
-        if (file := self.find(signature)) is None:
+        file = self.find(signature)
+        if file is None:
             return None
         try:
             data = file.read_bytes()

@@ -128,7 +128,8 @@ def _placed(source: Source, points: FloatArray, labels: Sequence[str]) -> BoolAr
     known: BoolArray = np.isnan(points).sum(axis=1) == 0
     if len(known) and not known.any():
         raise source.error("it has no position for any vertex.")
-    if names := list(compress(labels, ~known)):
+    names = list(compress(labels, ~known))
+    if names:
         listed = f"{len(names)} of {len(known)} vertices have no position ({first_few(names, 5)})"
         if source.option("unplaced") != "drop":
             raise source.ask(f"{listed}. Add theirs, or leave them out.", {"the others alone": {"unplaced": "drop"}})

@@ -76,7 +76,8 @@ def content_graph(source: Source, content: Content) -> Graph:
     elif isinstance(content, Network):
         content = network_graph(source, content)
     heeded = {*source.used_options, "format", "decimal", "encoding", "component"}
-    if unused := [name for name, value in asdict(source.options).items() if value and name not in heeded]:
+    unused = [name for name, value in asdict(source.options).items() if value and name not in heeded]
+    if unused:
         source.notes.append(f"options that cannot apply to it: {', '.join(unused)}")
     if not re.search("[0-9] (rows|edges|entries)", source.reading):
         source.describe(f"{content.n:,} vertices and {content.m:,} edges")
@@ -86,13 +87,15 @@ def content_graph(source: Source, content: Content) -> Graph:
 def file_content(source: Source, path: Path, *, bare: bool = True) -> Content:
     """What a file holds. Unless it may be in a `bare` format, names and numbers are a table."""
     data = read_bytes(path, source)
-    if binary := _binary_format(source, data):
+    binary = _binary_format(source, data)
+    if binary:
         source.reading, read_binary = binary
         return read_binary(source, data)
     foreign.refuse_foreign_bytes(source, data)
     text = decode(data, source)
     del data
-    if kind := _text_format(source, text):
+    kind = _text_format(source, text)
+    if kind:
         source.reading, _, read_text = _TEXT_FORMATS[kind]
         return read_text(source, text)
     text, separator = separated(source, text)
@@ -103,11 +106,13 @@ def file_content(source: Source, path: Path, *, bare: bool = True) -> Content:
 
 def _node_table(source: Source) -> Table | None:
     """The table that the option `nodes` names."""
-    if (name := source.option("nodes")) is None:
+    name = source.option("nodes")
+    if name is None:
         return None
     own = Source(name, replace(source.options, format=None, header=None), used_options=source.used_options)
     own.notes = source.notes
-    if not isinstance(nodes := file_content(own, Path(name).expanduser(), bare=False), Table):
+    nodes = file_content(own, Path(name).expanduser(), bare=False)
+    if not isinstance(nodes, Table):
         raise source.error(f"{name} is a whole graph, and not a table of nodes.")
     return nodes
 

@@ -49,7 +49,8 @@ def refuse_foreign_text(source: Source, opening: str) -> None:
     for mark, name in _TEXT.items():
         if re.search(mark, opening):
             raise foreign(source, name)
-    if root := xml_root(opening):
+    root = xml_root(opening)
+    if root:
         raise foreign(source, _XML_ROOTS.get(root.lower(), f"XML with the root <{root}>"))
 
 

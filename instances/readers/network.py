@@ -43,7 +43,8 @@ def from_networkx(network: Any, **traits: Any) -> Network:
     """The network of a NetworkX graph."""
 
     def defaults(kind: str) -> dict[str, Any]:
-        return given if isinstance(given := network.graph.get(f"{kind}_default"), dict) else {}
+        given = network.graph.get(f"{kind}_default")
+        return given if isinstance(given, dict) else {}
 
     edges, usual = list(network.edges(data=True)), defaults("edge")
     nodes = {node: defaults("node") | data for node, data in network.nodes(data=True)}

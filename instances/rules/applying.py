@@ -40,7 +40,8 @@ def with_rules(graph: Graph, options: RuleOptions) -> Graph:
     stated = replace(stated, existing=stated.existing[~among(stated.existing, stated.forbidden)])
     existing_costs = link_prices(graph, stated.existing)
     edited = _edited(graph, stated)
-    if len(lost := _out_of_reach(edited, stated.roots)):
+    lost = _out_of_reach(edited, stated.roots)
+    if len(lost):
         complaint = f"{len(lost):,} of {graph.n:,} sites are out of reach"
         if options.unreachable != "drop":
             advice = f"Loosen the rules, or go on without them: {option('unreachable', 'drop')}"

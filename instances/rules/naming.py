@@ -57,7 +57,8 @@ class SiteNames:
             names = given.split(",") if isinstance(given, str) else list(given)
         roots = []
         for name in names:
-            if (vertex := self.find(name)) is not None:
+            vertex = self.find(name)
+            if vertex is not None:
                 roots.append(vertex)
             elif self._graph.origin.primary_key and name.strip().isdecimal():
                 roots += self._with_value(self._graph.origin.primary_key, name.strip()).tolist()
@@ -74,7 +75,8 @@ class SiteNames:
             raise InputError(f'{option("root")}: the sites have no column "{column}". Their other columns: {have}.')
         cells = table[known[column.casefold()]].map(as_name)
         names = cells.index[cells.str.casefold() == value.casefold()]
-        if not (found := [self._vertices[name] for name in names if name in self._vertices]):
+        found = [self._vertices[name] for name in names if name in self._vertices]
+        if not found:
             values = ", ".join(cells.unique()[:_MOST_LISTED])
             raise InputError(f'{option("root")}: no site has "{value}" under {column}. Its values: {values}.')
         return np.unique(found)

@@ -39,7 +39,8 @@ class RuleOptions:
             if not self.root:
                 raise InputError(f"{option('root')} names no site.")
         for name in ("keep", "existing", "forbid"):
-            if (given := getattr(self, name)) is not None:
+            given = getattr(self, name)
+            if given is not None:
                 object.__setattr__(self, name, as_links(name, given))
         if self.max_link is not None:
             number, metres = parsed_length("max_link", self.max_link)

@@ -32,7 +32,8 @@ def joined_cluster(address: str) -> Iterator[dict[str, str | None]]:
     try:
         own_address = None
         if head != "auto" and (client := head_client(head)):
-            if (versions := client.versions()) and (mismatch := version_mismatch(head, *versions)):
+            versions = client.versions()
+            if versions and (mismatch := version_mismatch(head, *versions)):
                 raise mismatch
             own_address = _own_node(head, client)
         # Ray puts the working directory on its workers' import path, where it could shadow our packages.
@@ -51,7 +52,8 @@ def joined_cluster(address: str) -> Iterator[dict[str, str | None]]:
 
 def _refusal(head: str, error: Exception) -> InputError:
     """The error for an exception from Ray."""
-    if (versions := versions_in(error)) and (mismatch := version_mismatch(head, *versions)):
+    versions = versions_in(error)
+    if versions and (mismatch := version_mismatch(head, *versions)):
         return mismatch
     if "AuthenticationError" in type(error).__name__:
         return InputError(

@@ -102,7 +102,8 @@ class Link:
 
     def _connect(self) -> None:
         self._connection.send((self._start, self._cpus))
-        if not (events := self._receive(_SLOW_START)):
+        events = self._receive(_SLOW_START)
+        if not events:
             say("waiting for Ray to start" if self.is_local else f"waiting to join the Ray cluster at {self._start}")
             events = self._receive(_LONGEST_START - _SLOW_START)
         if not events:

@@ -48,7 +48,8 @@ def local_ray(cpus: int) -> Iterator[dict[str, str | None]]:
         with changed_environment(private | LEAN_SETTINGS):
             import ray
 
-            if not ip_address(own := ray.util.get_node_ip_address()).is_loopback:
+            own = ray.util.get_node_ip_address()
+            if not ip_address(own).is_loopback:
                 raise SweepError(
                     f"Ray {ray.__version__} would listen on {own}, and not on loopback alone, so it was not started. "
                     "That happens if a start-up file of Python imports Ray."

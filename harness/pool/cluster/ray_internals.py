@@ -57,14 +57,17 @@ class HeadClient:
     def versions(self) -> tuple[str, str] | None:
         """Those of Ray and of Python with which the head was started; None if it has not recorded them yet."""
         record = self._client.internal_kv_get(b"CLUSTER_METADATA", namespace=b"cluster", timeout=_ANSWER_SECONDS)
-        return (found["ray_version"], found["python_version"]) if (found := json.loads(record or "{}")) else None
+        found = json.loads(record or "{}")
+        return (found["ray_version"], found["python_version"]) if found else None
 
 
 def head_client(head: str) -> HeadClient | None:
     """A client of the head at HOST:PORT, or None if this Ray has none."""
-    if not (client_class := _part("ray._raylet", "GcsClient")):
+    client_class = _part("ray._raylet", "GcsClient")
+    if not client_class:
         return None
-    if require_token := _part("ray._private.authentication.authentication_token_setup", "ensure_token_if_auth_enabled"):
+    require_token = _part("ray._private.authentication.authentication_token_setup", "ensure_token_if_auth_enabled")
+    if require_token:
         require_token(create_token_if_missing=False)  # without a token, the client would abort the process
     client = client_class(address=head)
     return HeadClient(client) if hasattr(client, "get_all_node_info") and hasattr(client, "internal_kv_get") else None
@@ -104,7 +107,8 @@ def lean_start() -> Iterator[None]:
     ]
     with ExitStack() as restore:
         for owner, name, wrapper in wrappers:
-            if usual := getattr(owner, name, None):
+            usual = getattr(owner, name, None)
+            if usual:
                 setattr(owner, name, partial(wrapper, usual))
                 restore.callback(setattr, owner, name, usual)
         yield

@@ -73,7 +73,8 @@ class _Relay:
         match command:
             case Call(number, method, arguments, graphs):
                 actor, given = self._actors[number]
-                if new := graphs - given:
+                new = graphs - given
+                if new:
                     arguments = (*arguments, {graph_hash: self._graphs[graph_hash] for graph_hash in new})
                     given |= new
                 getattr(actor, method).remote(*arguments).future().add_done_callback(partial(self._answered, number))
@@ -86,7 +87,8 @@ class _Relay:
 
     def _answered(self, actor: int, call: Future[Any]) -> None:
         errors = self._ray.exceptions
-        if (error := call.exception()) is None:
+        error = call.exception()
+        if error is None:
             self._events.put(Answer(actor, call.result()))
         elif isinstance(error, errors.OutOfMemoryError):
             self._events.put(Lost(actor, "Ray killed its worker, since the node was short of memory", "memory"))

@@ -25,7 +25,8 @@ def require_tokens() -> None:
 
 def versions_in(error: Exception) -> tuple[str, str] | None:
     """The cluster's versions of Ray and Python, if this is the error with which Ray refuses others."""
-    return (found[1], found[2]) if (found := _MISMATCH.search(str(error))) else None
+    found = _MISMATCH.search(str(error))
+    return (found[1], found[2]) if found else None
 
 
 def version_mismatch(head: str, ray: str, python: str) -> InputError | None:
@@ -35,7 +36,8 @@ def version_mismatch(head: str, ray: str, python: str) -> InputError | None:
     is_same_python = python.split(".")[:parts] == own_python.split(".")[:parts]
     if ray == own_ray and is_same_python:
         return None
-    if ray not in (accepted := _accepted_rays()).specifier:
+    accepted = _accepted_rays()
+    if ray not in accepted.specifier:
         remedy = f"Treefront needs {accepted}, so on every node run: pip install ray=={own_ray}"
         remedy += "" if is_same_python else f", under Python {own_python}"
     elif is_same_python:

@@ -24,7 +24,8 @@ def _main(connection: int, journal: int, lifeline: int) -> None:
     _die_with_supervisor(lifeline, connection)
     for descriptor in (connection, journal, lifeline):
         os.set_inheritable(descriptor, False)
-    if (root := str(Path(__file__).parents[3])) not in sys.path:
+    root = str(Path(__file__).parents[3])
+    if root not in sys.path:
         sys.path.insert(0, root)
 
     log = BufferingHandler(capacity=1000)

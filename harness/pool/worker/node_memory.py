@@ -41,9 +41,11 @@ class NodeMemory:
     def __init__(self, mount: Path = MOUNT, processes: Path = Path("/proc")) -> None:
         self._mount, self._processes = mount, processes
         self._threshold = float(os.environ.get("RAY_memory_usage_threshold") or _RAY_THRESHOLD)  # noqa: SIM112
-        self.limits = [MemoryLimit(machine := psutil.virtual_memory().total, None)]
+        machine = psutil.virtual_memory().total
+        self.limits = [MemoryLimit(machine, None)]
         for cgroup in self._cgroups_of("self"):
-            if (total := _number_in(cgroup, "memory.max", "memory.limit_in_bytes")) and total < machine:
+            total = _number_in(cgroup, "memory.max", "memory.limit_in_bytes")
+            if total and total < machine:
                 self.limits.append(MemoryLimit(total, cgroup))
 
     def is_to_blame(self, runner: int, added_bytes: int) -> bool:

@@ -32,6 +32,7 @@ def font_families() -> list[str]:
             record.string = _FAMILY.replace(" ", "") if record.nameID == 6 else _FAMILY
     folder = tempfile.mkdtemp(prefix="treefront-font-")
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
-    font.save(path := str(Path(folder, "TreefrontSans.ttf")))
+    path = str(Path(folder, "TreefrontSans.ttf"))
+    font.save(path)
     fontManager.addfont(path)
     return [_FAMILY, "DejaVu Sans", "sans-serif"]

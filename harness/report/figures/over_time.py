@@ -42,7 +42,8 @@ def convergence(canvas: Canvas, cell: InstanceRuns, along: str = "seconds", log:
     axes = canvas.axes(cell.title, along, axis_title(cell.comparison), list(cell.members))
     entries, drawn = [], [np.empty(0)]
     for name, members in cell.members.items():
-        if (own := table.reindex(cell.runs["run_id"][members]).dropna(how="all")).empty:
+        own = table.reindex(cell.runs["run_id"][members]).dropna(how="all")
+        if own.empty:
             continue
         own = own.iloc[:, : np.searchsorted(own.columns, _spent(cell.measurements, members, along)) + 1]
         low, middle, high = (
@@ -107,7 +108,8 @@ def _distributions(
     if times.empty:
         return canvas.nothing_to_show(_NO_HISTORY)
     axes, entries, styles = canvas.axes(title, along, y, names), [], series_styles(measurements.algorithms)
-    end = max(_spent(measurements, times.index.to_numpy(), along), least := 1e-4 if along == "seconds" else 1)
+    least = 1e-4 if along == "seconds" else 1
+    end = max(_spent(measurements, times.index.to_numpy(), along), least)
     start = max(min(times[along].min(), end / 100), least) / 1.5
     for name in (name for name in names if (times["algorithm"] == name).any()):
         own = times[times["algorithm"] == name].sort_values(along)

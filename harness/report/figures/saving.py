@@ -35,7 +35,8 @@ def _savefig(figure: Figure, fname: Any, **options: Any) -> None:
 def save(figure: Figure, path: Path, kind: str | None = None) -> None:
     """Write a figure in a format such as png, by default that of the path's suffix."""
     with matplotlib.rc_context(_FOR_A_PAGE):  # in memory, since a failed write makes the PDF writer itself fail
-        _savefig(figure, content := io.BytesIO(), format=kind or path.suffix[1:], dpi=160)
+        content = io.BytesIO()
+        _savefig(figure, content, format=kind or path.suffix[1:], dpi=160)
     path.write_bytes(content.getvalue())
 
 
@@ -45,7 +46,8 @@ def rendered(figure: Figure) -> dict[str, bytes]:
     files = {}
     for suffix, date in (("svg", "Date"), ("pdf", "CreationDate")):
         with matplotlib.rc_context(_FOR_A_PAGE):
-            _savefig(figure, file := io.BytesIO(), format=suffix, metadata={date: None})
+            file = io.BytesIO()
+            _savefig(figure, file, format=suffix, metadata={date: None})
         files[suffix] = file.getvalue()
     return files
 
@@ -54,5 +56,6 @@ class DisplayedFigure(Figure):
     """A figure that a notebook displays even if pyplot was never imported."""
 
     def _repr_png_(self) -> bytes:
-        self.savefig(file := io.BytesIO(), format="png", dpi=130)
+        file = io.BytesIO()
+        self.savefig(file, format="png", dpi=130)
         return file.getvalue()

@@ -75,7 +75,8 @@ def _targets(record: Path, version: int) -> dict[str, list[str]]:
     with suppress(yaml.YAMLError, KeyError, TypeError):
         for config in (dict(job["algorithm"]) for job in yaml.safe_load(record.read_bytes())["jobs"]):
             target = config.pop("_target_")
-            if target not in (same := found[identity_of("", json.dumps(config), "")]):
+            same = found[identity_of("", json.dumps(config), "")]
+            if target not in same:
                 same.append(target)
     return found
 

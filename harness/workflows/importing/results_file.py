@@ -33,7 +33,8 @@ class ResultsFile:
     def __init__(self, path: Path, options: ReadOptions) -> None:
         self.source = Source(str(path), options)
         self.source.defaults |= {"header": "yes", "remarks": "yes"}
-        if not isinstance(table := file_content(self.source, path, bare=False), Table):
+        table = file_content(self.source, path, bare=False)
+        if not isinstance(table, Table):
             raise self.source.error("it is no table. Save it as CSV, xlsx or Parquet.")
         self._table, self.headings = table, list(map(_heading, table.header))
         if "instance" not in self:
@@ -61,7 +62,8 @@ class ResultsFile:
 
     def note_unused(self, used: Collection[str]) -> None:
         """Add a note that names the other columns."""
-        if unused := [name for name in self.headings if name and name not in used]:
+        unused = [name for name in self.headings if name and name not in used]
+        if unused:
             self.source.notes.append(f"these columns are not used: {', '.join(unused)}")
 
     def texts(self, column: str) -> list[str]:

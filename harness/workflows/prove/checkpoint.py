@@ -112,7 +112,8 @@ class Checkpoint(NodeStore):
     def _open(self) -> None:
         # The study has a lock of its own, and SQLite's fail on some network file systems.
         self._database = sqlite3.connect(f"{(self._folder / FILE).absolute().as_uri()}?nolock=1", uri=True)
-        if (version := self._execute("PRAGMA user_version")[0][0]) not in (0, _VERSION):
+        version = self._execute("PRAGMA user_version")[0][0]
+        if version not in (0, _VERSION):
             raise sqlite3.NotSupportedError(f"{FILE} has version {version}, and this Treefront reads {_VERSION}")
         self._database.executescript(_TABLES)
         if self._execute("PRAGMA quick_check") != [("ok",)]:

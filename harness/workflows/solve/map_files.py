@@ -103,7 +103,8 @@ def cut_at_antimeridian(line: FloatArray) -> list[list[list[float]]]:
     for (x, y), (next_x, next_y) in pairwise(points):
         if abs(next_x - x) > 180:
             side, crossing = float(np.sign(x)) * 180, y
-            if before := abs(side - x):  # where the great circle between the two meets the meridian
+            before = abs(side - x)
+            if before:  # where the great circle between the two meets the meridian
                 weights, slopes = np.sin(np.radians([abs(side + next_x), before])), np.tan(np.radians([y, next_y]))
                 crossing = float(np.degrees(np.arctan(weights @ slopes / np.sin(np.radians(360 - abs(next_x - x))))))
             parts[-1].append([side, crossing])
@@ -114,7 +115,8 @@ def cut_at_antimeridian(line: FloatArray) -> list[list[list[float]]]:
 
 def _site_degrees(graph: Graph) -> FloatArray:
     assert graph.coordinates is not None
-    return converted(graph.coordinates, graph.origin.crs, WGS84) if (own := degrees_of(graph)) is None else own
+    own = degrees_of(graph)
+    return converted(graph.coordinates, graph.origin.crs, WGS84) if own is None else own
 
 
 def _cut_lines(schedule: LinkSchedule) -> Iterator[list[list[list[float]]]]:

@@ -72,7 +72,8 @@ class Solver(NamedTuple):
 
 def variant_of(algorithm: Any, params: Mapping[str, Any], config_dir: Path | None) -> Variant:
     """The variant of an algorithm, which is a name or an object."""
-    if config_dir is None and (config := plain_config(algorithm, params)):
+    config = plain_config(algorithm, params)
+    if config_dir is None and config:
         return VariantMaker(algorithm, plugin_folders(None)).make(config)
     from harness.config.composer import hydra_session
     from harness.config.multirun import compose_variant

@@ -122,7 +122,8 @@ def front_figure(
         if not front:
             return canvas.nothing_to_show("No tree was found.")
         if len(front) > 1 and not diameters and not canvas.has_room_for_panels:
-            draw_front(axes := canvas.axes(title, graph.objective, "cost"), front)
+            axes = canvas.axes(title, graph.objective, "cost")
+            draw_front(axes, front)
             return canvas.finish(axes)
         places = sorted({max(0, sum(point.hops <= diameter for point in front) - 1) for diameter in diameters})
         return front_with_trees(

@@ -58,10 +58,12 @@ def examine(problem: Problem, name: str, given: Any) -> OwnNetwork:
         if len(own)
     ]
     names = SiteNames(ruled)
-    number = np.array([-1 if (vertex := names.find(read.label(v))) is None else vertex for v in range(read.n)])
+    found = (names.find(read.label(v)) for v in range(read.n))
+    number = np.array([-1 if vertex is None else vertex for vertex in found])
     shape_faults = _shape_faults(read, links, stated.roots, np.flatnonzero(number >= 0))
     parent = hops = None
-    if len(left_out := np.unique(links[number[links] < 0])):
+    left_out = np.unique(links[number[links] < 0])
+    if len(left_out):
         broken.append(f"sites that the rules put out of reach ({len(left_out):,}): {listed(read, left_out)}")
         hops = (
             None
@@ -98,8 +100,10 @@ def changes(own: pd.DataFrame, new: pd.DataFrame) -> pd.DataFrame:
 def _shape_faults(graph: Graph, links: IntArray, roots: IntArray, wanted: IntArray) -> list[str]:
     _, component = components(graph.n, links)
     reached = np.isin(component, component[roots] if len(roots) else np.bincount(component).argmax())
-    faults = [f"its links {described_cycle(graph, cycle)}"] if (cycle := first_cycle(links, roots)) else []
-    if len(apart := wanted[~reached[wanted]]):
+    cycle = first_cycle(links, roots)
+    faults = [f"its links {described_cycle(graph, cycle)}"] if cycle else []
+    apart = wanted[~reached[wanted]]
+    if len(apart):
         faults.append(f"sites that it does not reach ({len(apart):,}): {listed(graph, apart)}")
     return faults
 

@@ -54,7 +54,8 @@ class LinkSchedule:
         if graph.root is None:
             path = longest_path(joined)
             joined = rooted_at(joined, int(path[len(path) // 2]))
-        link_costs(graph.adjacency, joined, costs := np.empty(graph.n))
+        costs = np.empty(graph.n)
+        link_costs(graph.adjacency, joined, costs)
         self.parent = graph.rules.forest(joined)
         self._shape = shape_of(self.parent)
         order = np.lexsort((self._shape.depth, self._shape.root))
@@ -75,11 +76,13 @@ class LinkSchedule:
     def lines(self) -> list[FloatArray]:
         """The points of each link, from its parent on. The graph must have positions."""
         graph, ends = self.graph, np.column_stack([self.parent[self.children], self.children])
-        points = graph.coordinates if (degrees := degrees_of(graph)) is None else degrees
+        degrees = degrees_of(graph)
+        points = graph.coordinates if degrees is None else degrees
         assert points is not None
         lines, shapes = list(points[ends, :2]), graph.origin.shapes
         for place, (u, v) in enumerate(self._names[ends].tolist() if shapes else ()):
-            if (line := shapes.get((u, v), shapes.get((v, u)))) is not None:
+            line = shapes.get((u, v), shapes.get((v, u)))
+            if line is not None:
                 from_parent = np.abs(line[[0, -1]] - lines[place][0]).sum(axis=1)
                 lines[place] = line if from_parent[0] <= from_parent[1] else line[::-1]
         return lines
@@ -104,7 +107,8 @@ class LinkSchedule:
         graph, names, shape = self.graph, self._names, self._shape
         sites = pd.DataFrame({"name": names, "parent": pd.Series(names[self.parent]).where(self.parent >= 0)})
         sites = sites.assign(root=names[shape.root], depth=shape.depth, degree=self.degree, downstream=shape.size - 1)
-        if (points := degrees_of(graph)) is not None:
+        points = degrees_of(graph)
+        if points is not None:
             sites[["longitude", "latitude"]] = points
         elif graph.coordinates is not None:
             sites[list("xyz"[: graph.coordinates.shape[1]])] = graph.coordinates

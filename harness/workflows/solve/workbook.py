@@ -69,7 +69,8 @@ def write_workbook(path: Path, schedule: LinkSchedule, front: pd.DataFrame) -> N
         sheet.freeze_panes = "A2"
         for row in (table.columns, *table.astype(object).itertuples(index=False)):
             sheet.append([cell(sheet, value) for value in row])
-    book.save(content := io.BytesIO())  # after a failed write, its ZipFile would print a traceback of its own
+    content = io.BytesIO()
+    book.save(content)  # after a failed write, its ZipFile would print a traceback of its own
     path.write_bytes(content.getvalue())
 
 

@@ -70,7 +70,8 @@ def lay_out(
     least = math.ceil(_WANTED_TEST_RUNS / per_round) if held < LEAST_UNITS else 1
     rounds = max(least, min(int(_TEST_SHARE * runs / 2 / per_round), _MOST_TEST_SEEDS))
     test = blocks(tested, rounds, 0 if held_out else _HIGHEST_RUNG) if held_out or seeds else []
-    if (race_runs := runs - 2 * len(test)) < _LEAST_RACE:
+    race_runs = runs - 2 * len(test)
+    if race_runs < _LEAST_RACE:
         needed = 2 * len(test) + _LEAST_RACE
         raise InputError(f"tune.runs must be at least {needed}, since the final test takes {2 * len(test)}.")
     race, per_round = blocks(tuned_on, _HIGHEST_RUNG), len(blocks(tuned_on, 1))

@@ -196,7 +196,8 @@ class Race:
 
     def _trials(self) -> Iterator[Trial]:
         """Among whole numbers and choices Optuna soon repeats itself. Then points are drawn at random."""
-        if first := self._first:
+        first = self._first
+        if first:
             self._first = None
             yield self._ask_for(first)
         for _ in range(_PROPOSALS):
@@ -209,7 +210,9 @@ class Race:
         return self._study.ask(self.space)
 
     def _is_new(self, point: Mapping[str, Any]) -> bool:
-        if (key := json.dumps(settings := settings_at(self.space, point))) in self._seen:
+        settings = settings_at(self.space, point)
+        key = json.dumps(settings)
+        if key in self._seen:
             return False
         try:
             self._check(settings)
@@ -222,7 +225,8 @@ class Race:
     def _enter(self, trial: Trial, blocks: int) -> Candidate:
         candidate = Candidate(trial.params, settings_at(self.space, trial.params), trial, blocks, started=0)
         self._seen.add(json.dumps(candidate.settings))
-        self._open[number := len(self.candidates)] = candidate
+        number = len(self.candidates)
+        self._open[number] = candidate
         self.candidates.append(candidate)
         self._start_blocks(number, blocks)
         return candidate

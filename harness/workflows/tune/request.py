@@ -119,7 +119,8 @@ def _divided(
             space.pop(_name(key) or "", None)
             rest.append(argument)
     for key, each in values.items():
-        if (name := _name(key)) and len(each) > 1:
+        name = _name(key)
+        if name and len(each) > 1:
             space[name] = choice_of(each)
         elif name:
             space.pop(name, None)
@@ -137,9 +138,11 @@ def _divided(
 def _checked(own: dict[str, Any]) -> dict[str, Any]:
     require_count("tune.runs", own["tune.runs"])
     require_count("tune.seed", own["tune.seed"], least=0)
-    if not (isinstance(holdout := own["tune.holdout"], float) and 0 <= holdout < 1):
+    holdout = own["tune.holdout"]
+    if not (isinstance(holdout, float) and 0 <= holdout < 1):
         require_count("tune.holdout, unless it is a share below 1,", holdout, least=0, optional=True)
-    if (output := own["tune.output"]) is not None:
+    output = own["tune.output"]
+    if output is not None:
         own["tune.output"] = output = lasting(Path(output).expanduser())
         if output.suffix != ".yaml":
             raise InputError(f"tune.output must end in .yaml, as in conf/algorithm/mine.yaml; got {output}")
@@ -151,7 +154,8 @@ def _valid_settings(request: TuningRequest) -> dict[str, Any]:
     generator = np.random.default_rng(0)
     for left in reversed(range(_DRAWS)):
         try:
-            request.variant(settings := settings_at(request.space, drawn(request.space, generator)))
+            settings = settings_at(request.space, drawn(request.space, generator))
+            request.variant(settings)
         except InputError as error:
             if not left:
                 hint = " For whole numbers write range(A,B) or int(interval(A,B))." if "whole" in str(error) else ""

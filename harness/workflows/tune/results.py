@@ -83,7 +83,8 @@ def write_results(request: TuningRequest, tuner: Tuner, graphs: Mapping[str, Gra
     with replacing(folder / "candidates.csv") as draft:
         draft.write_bytes(csv_bytes(candidates))
     importance = importances(request.space, tuner.race)
-    with replacing(picture := folder / "parameters.png") as draft:
+    picture = folder / "parameters.png"
+    with replacing(picture) as draft:
         save(parameter_figure(request.space, tuner, importance, f"{variant.name}. {verdict.sentence}"), draft)
     return Tuning(
         best=tuner.best,
@@ -115,7 +116,8 @@ def _candidates(tuner: Tuner) -> pd.DataFrame:
 def _config(request: TuningRequest, tuner: Tuner, verdict: FinalTest) -> str:
     variant, design = request.job.variant, tuner.design
     config = applied(variant.given_config(), tuner.best if verdict.better else {})
-    if marks := {*variant.tuned_on, *map(graph_mark, design.tuned_on if verdict.better else [])}:
+    marks = {*variant.tuned_on, *map(graph_mark, design.tuned_on if verdict.better else [])}
+    if marks:
         config[TUNED_ON] = " ".join(sorted(marks))
     budgets = "; ".join(dict.fromkeys(str(block.budget) for block in design.race))
     remarks = f"{_HEADER[2:]} It had {request.runs:,} runs of {budgets}. {verdict.sentence}"

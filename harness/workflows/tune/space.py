@@ -42,7 +42,8 @@ def distribution_of(text: str) -> BaseDistribution | None:
             return _stepped(sweep.start, sweep.stop, sweep.step, log="log" in sweep.tags)
     except (ValueError, ArithmeticError) as error:
         raise InputError(f'cannot tune "{text}": {error}') from None
-    return choice_of(choices.values) if (choices := parse_override(text)).swept else None
+    choices = parse_override(text)
+    return choice_of(choices.values) if choices.swept else None
 
 
 def _require_finite(*numbers: Any) -> None:
@@ -140,7 +141,8 @@ def applied(config: dict[str, Any], settings: Mapping[str, Any]) -> dict[str, An
     config = copy.deepcopy(config)
     for name, value in settings.items():
         *path, last = name.split(".")
-        if not isinstance(section := value_in(config, ".".join(path)) if path else config, dict):
+        section = value_in(config, ".".join(path)) if path else config
+        if not isinstance(section, dict):
             raise InputError(f"cannot tune algorithm.{name}: {'.'.join(path)} has no parameters of its own.")
         section[last] = value
     return config

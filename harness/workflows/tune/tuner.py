@@ -63,7 +63,8 @@ class Tuner:
 
     def next_trial_run(self) -> TrialRun | None:
         """The next run to make, if there is any now."""
-        if run := self.race.next_run():
+        run = self.race.next_run()
+        if run:
             return TrialRun(self.race.candidates[run[0]].settings, self.design.race[run[1]], *run)
         if self._test is None and self.race.over:
             self._begin_test()

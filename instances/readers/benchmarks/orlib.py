@@ -65,7 +65,8 @@ def read_capmst(rows: Rows) -> Graph:
     entries = rows[1:].numbers("cost")
     if len(entries) not in (n * n, (n + 1) ** 2) or rows.width[:2].tolist() == [1, 1]:
         counted = _matrices(entries)
-        if several := counted if len(counted) == n else _matrices(np.append(n, entries)):
+        several = counted if len(counted) == n else _matrices(np.append(n, entries))
+        if several:
             matrix = rows.source.choose(several, "matrices")
             return matrix_graph(rows.source, matrix, numbers_from(0, len(matrix)), bare=True)
     if len(entries) not in (n * n, (n + 1) ** 2):
@@ -78,7 +79,9 @@ def _matrices(numbers: FloatArray) -> list[FloatArray]:
     """Each after its size; empty unless that uses up the numbers."""
     matrices, at = [], 0
     while at < len(numbers):
-        if not 1 < (size := numbers[at]) <= len(numbers) or size % 1 or at + size**2 >= len(numbers):
+        size = numbers[at]
+        if not 1 < size <= len(numbers) or size % 1 or at + size**2 >= len(numbers):
             return []
-        matrices.append(numbers[at + 1 : (at := at + 1 + int(size) ** 2)].reshape(int(size), -1))
+        first, at = at + 1, at + 1 + int(size) ** 2
+        matrices.append(numbers[first:at].reshape(int(size), -1))
     return matrices

@@ -84,7 +84,8 @@ class Rows:
     def numbers(self, meaning: str, *columns: int) -> FloatArray:
         """The numbers in some columns, or without any in all cells, for formats that wrap their lines anywhere."""
         cells, counts = (self.columns(*columns), len(columns)) if columns else (self.all_cells(), self.width)
-        if (empty := pc.index(cells, "").as_py()) >= 0:
+        empty = pc.index(cells, "").as_py()
+        if empty >= 0:
             raise self.source.error(f"a {meaning} is missing.", np.repeat(self.line, counts)[empty])
         values = numbers(self.source, pd.Series(cells, np.repeat(self.line, counts), TEXT), meaning, self.separator)
         return values.reshape(len(self), len(columns)) if columns else values
@@ -113,7 +114,8 @@ def numbered_graph(rows: Rows, n: int, *, has_costs: bool, points: FloatArray | 
         raise rows.error(int(ends.max(axis=1).argmax()), complaint)
     is_priced = has_costs and source.option("cost") != "unit"
     costs = rows.numbers("cost", 2)[:, 0] if is_priced else unit_costs(source, len(rows))
-    if (bad := first_bad_cost(costs)) is not None:
+    bad = first_bad_cost(costs)
+    if bad is not None:
         raise rows.error(bad, f"the edge {cost_complaint(costs[bad])}")
     return edges_graph(source, ends - first, costs, numbers_from(first, n), points)
 

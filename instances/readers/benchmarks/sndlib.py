@@ -28,12 +28,14 @@ def _from_native(source: Source, text: str) -> tuple[list[Any], list[Any], bool]
     section = None
     for number, whole in enumerate(text.split("\n"), 1):
         line = whole.partition("#")[0].strip()
-        if opening := re.fullmatch(r"([A-Z_]+)\s*\(", line):
+        opening = re.fullmatch(r"([A-Z_]+)\s*\(", line)
+        if opening:
             section = opening[1]
         elif line == ")":
             section = None
         elif line and section in found:
-            if not (match := (_NODE if section == "NODES" else _LINK).fullmatch(line)):
+            match = (_NODE if section == "NODES" else _LINK).fullmatch(line)
+            if not match:
                 raise source.error(f"this is no line of SNDlib's section {section}.", number)
             found[section].append(match.groups())
     # The format calls them longitude and latitude, but some networks have pixels there.

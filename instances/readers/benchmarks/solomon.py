@@ -13,7 +13,8 @@ SIGNATURE = re.compile(r"^\s*CUST\.? ?NO\.?\s+XCOORD\.?\s+YCOORD.*", re.M | re.I
 
 def read_solomon(source: Source, text: str) -> Graph:
     """Read one of Solomon's instances."""
-    if not (header := SIGNATURE.search(text)):
+    header = SIGNATURE.search(text)
+    if not header:
         raise source.error("it has no line CUST NO. XCOORD. YCOORD.")
     rows = Rows.from_text(source, "\n" * text.count("\n", 0, header.end()) + text[header.end() :])
     check_complete_size(source.place, len(rows))

@@ -27,7 +27,8 @@ def read_tntp(source: Source, text: str) -> Table:
         splits = (re.split(r" *\t[ \t]*", remark), remark.split(), _USUAL_COLUMNS.split()[:width])
         table[body[0] - 1] = "\t".join(next((names for names in splits if len(names) == width), splits[-1]))
         source.defaults["ends"] = "#1:#2"
-        if (promised := re.search(r"^<NUMBER OF LINKS>\s*([0-9]{1,12})", text, re.M)) and int(promised[1]) != len(body):
+        promised = re.search(r"^<NUMBER OF LINKS>\s*([0-9]{1,12})", text, re.M)
+        if promised and int(promised[1]) != len(body):
             raise source.error(f"the header promises {promised[1]} links, but there are {len(body)}.")
     source.defaults["header"] = "yes"
     return text_table(source, "\n".join(table), "\t")

@@ -38,7 +38,8 @@ def read_triangle(rows: Rows) -> Graph:
     elif np.array_equal(rows.width, np.arange(1, len(rows) + 1)):
         del ways["upper"]
     for name, way in ways.items():
-        if len(set((matrix := _filled(side, way(side), numbers)).diagonal())) == 1:
+        matrix = _filled(side, way(side), numbers)
+        if len(set(matrix.diagonal())) == 1:
             source.reading = f"the {name} triangle of a matrix, with its diagonal"
             break
     else:

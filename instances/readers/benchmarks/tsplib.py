@@ -50,7 +50,8 @@ def read_tsplib(source: Source, text: str) -> Graph:
         )
     matrix = _matrix(section("EDGE_WEIGHT_SECTION"), n, values.get("EDGE_WEIGHT_FORMAT", "missing"))
     graph = matrix_graph(source, matrix, numbers_from(1, n), bare=False)
-    if len(display := sections.get("DISPLAY_DATA_SECTION", rows[:0])):
+    display = sections.get("DISPLAY_DATA_SECTION", rows[:0])
+    if len(display):
         return with_positions(graph, numbered_points(display, n, 2)[0])
     return graph
 

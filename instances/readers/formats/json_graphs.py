@@ -77,7 +77,8 @@ def _from_geojson(source: Source, content: dict[str, Any]) -> Table:
     features = content.get("features", [content if "geometry" in content else {"geometry": content}])
     attributes = [({"id": each["id"]} if "id" in each else {}) | (each.get("properties") or {}) for each in features]
     geometries, declared = [each.get("geometry") for each in features], json.dumps(content.get("crs"))
-    if code := re.search(r"(?i)(EPSG|ESRI)\b[^\"]*?([0-9]{4,6})\"|\"code\": \"?([0-9]{4,6})", declared):
+    code = re.search(r"(?i)(EPSG|ESRI)\b[^\"]*?([0-9]{4,6})\"|\"code\": \"?([0-9]{4,6})", declared)
+    if code:
         crs = f"{(code[1] or 'EPSG').upper()}:{code[2] or code[3]}"
     else:  # degrees, as the standard says, unless the numbers cannot be
         firsts = [np.ravel(part[0])[0] for each in geometries[:100] for kind in _KINDS for part in parts(each, kind)]

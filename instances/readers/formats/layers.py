@@ -40,7 +40,8 @@ def frame_table(source: Source, frame: Any) -> Table:
         or frame.index.equals(frame.columns)
     ):
         frame = frame.reset_index(allow_duplicates=True, names=[name or "" for name in frame.index.names])
-    if not (name := getattr(frame, "active_geometry_name", None)):
+    name = getattr(frame, "active_geometry_name", None)
+    if not name:
         return Table.from_frame(source, pd.DataFrame(frame).dropna(how="all"))
     is_declared = frame.crs is not None and not frame.crs.name.lower().startswith("undefined")
     geometries = as_geojson(source, frame.geometry.to_numpy())
@@ -69,7 +70,8 @@ def read_parquet(source: Source, data: bytes) -> Table:
         coded = [chunk for name in texts for chunk in table[name].chunks]
         sizes = [pc.sum(pc.binary_length(each.dictionary).take(each.indices)).as_py() or 0 for each in coded]
         check_file_size(source.place, sum(sizes))
-        if not (about_maps := json.loads((table.schema.metadata or {}).get(b"geo", "null"))):
+        about_maps = json.loads((table.schema.metadata or {}).get(b"geo", "null"))
+        if not about_maps:
             return frame_table(source, table.to_pandas())
         for crs in filter(None, (column.get("crs") for column in about_maps["columns"].values())):
             parsed_system(source, crs if isinstance(crs, str) else json.dumps(crs))  # refuses one that names a file
@@ -100,7 +102,8 @@ def read_geopackage(source: Source, data: bytes) -> Table:
     with tempfile.TemporaryDirectory() as folder:
         for suffix, content in parts.items():
             Path(folder, f"layers.gpkg{suffix}").write_bytes(content)
-        with source.parsing("GeoPackage"), closing(sqlite3.connect(path := Path(folder, "layers.gpkg"))) as database:
+        path = Path(folder, "layers.gpkg")
+        with source.parsing("GeoPackage"), closing(sqlite3.connect(path)) as database:
             tables = dict(database.execute("SELECT name, sql FROM sqlite_master WHERE type = 'table'").fetchall())
             if "gpkg_contents" not in tables:
                 raise source.error("it is an SQLite database, and no GeoPackage. Save it as CSV, xlsx or GraphML.")

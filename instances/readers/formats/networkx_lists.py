@@ -39,7 +39,8 @@ def read_edge_attributes(source: Source, text: str) -> Network:
         if not brace and (not names or line.startswith("#")):
             continue
         if not brace and len(names) == 2 and names[1].isdecimal():
-            nodes.setdefault(tail := names[0], {})
+            tail = names[0]
+            nodes.setdefault(tail, {})
             continue
         names = [tail, *names] if tail is not None else names
         if len(names) != 2 or (attributes := _attributes(brace + rest)) is None:
@@ -55,7 +56,8 @@ def read_edge_attributes(source: Source, text: str) -> Network:
 
 @lru_cache(maxsize=1024)
 def _attributes(text: str) -> dict[str, Any] | None:
-    if simple := re.fullmatch(r"\{'(\w+)': ([-0-9.e+]+)\}", text):
+    simple = re.fullmatch(r"\{'(\w+)': ([-0-9.e+]+)\}", text)
+    if simple:
         return {simple[1]: simple[2]}
     try:
         value = ast.literal_eval(_NUMPY_NUMBER.sub(r"\1", text[:100_000]))

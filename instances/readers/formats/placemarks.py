@@ -39,7 +39,8 @@ def read_kmz(source: Source, data: bytes) -> Table:
             links: list[str] = []
             features += _placemarks(source, xml_tree(source, decode(archive.read(name), source)), None, links)
             for link in links:
-                if (target := posixpath.normpath(posixpath.join(posixpath.dirname(name), link))) not in names:
+                target = posixpath.normpath(posixpath.join(posixpath.dirname(name), link))
+                if target not in names:
                     raise _outside(source, link)
                 if target not in pending:
                     pending.append(target)

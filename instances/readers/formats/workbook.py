@@ -38,7 +38,8 @@ def read_workbook(source: Source, data: bytes) -> Table:
         grid, markup = grids[title], archive.read(book[title]._worksheet_path)
         if _BARE_FORMULA.search(markup):  # the formulas stand in for their values, so that a message can name them
             grid = grid.combine_first(_grid(source, openpyxl.load_workbook(io.BytesIO(data), read_only=True)[title]))
-    if hidden := len(_HIDDEN_ROW.findall(markup)):
+    hidden = len(_HIDDEN_ROW.findall(markup))
+    if hidden:
         source.notes.append(f"rows that are hidden in the sheet were read too: {hidden:,}")
     return headed_table(source, grid)
 
@@ -48,6 +49,7 @@ def _grid(source: Source, sheet: Any) -> pd.DataFrame:
     rows, cells = [], 0
     for row in sheet.iter_rows(values_only=True):
         rows.append([cell.strip() or None if isinstance(cell, str) else cell for cell in row])
-        if (cells := cells + len(row) + 1) > _MOST_CELLS:
+        cells = cells + len(row) + 1
+        if cells > _MOST_CELLS:
             raise source.error(f"a sheet has more than {_MOST_CELLS:,} cells. Save it as CSV.")
     return grid_of(source, rows)

@@ -36,7 +36,8 @@ def pair_numbers(source: Source, cells: pd.Series) -> FloatArray:
     """The two coordinates in each cell, in their order. NaN for an empty cell."""
     numbers = np.full((len(cells), 2), np.nan)
     for row, (line, cell) in enumerate(zip(cells.index, map(as_text, cells), strict=True)):
-        if match := is_pair(cell) and _PAIR.fullmatch(cell):
+        match = is_pair(cell) and _PAIR.fullmatch(cell)
+        if match:
             numbers[row] = [_degrees(source, part, "NSEW", line) for part in match.groups() if part]
         elif cell and cell.lower() not in MISSING:
             raise source.error(f'"{cell:.40}" is not a position. Fix the cell or remove the row.', line)
@@ -50,13 +51,15 @@ def as_degrees(source: Source, cells: pd.Series, hemispheres: str) -> pd.Series:
     values = cells.to_numpy(object, na_value=None).tolist()
     marked = [row for row, cell in enumerate(values) if re.search(r"[°º˚:NSEW]|\d \d+ \d", as_text(cell))]
     for row in marked:
-        if not is_number(text := as_text(values[row])) and text.lower() not in MISSING:
+        text = as_text(values[row])
+        if not is_number(text) and text.lower() not in MISSING:
             values[row] = _degrees(source, text, hemispheres, cells.index[row])
     return pd.Series(values, cells.index, object) if marked else cells
 
 
 def _degrees(source: Source, text: str, hemispheres: str, line: int) -> float:
-    if not (match := _ANGLE.fullmatch(text.strip())):
+    match = _ANGLE.fullmatch(text.strip())
+    if not match:
         raise source.error(f'coordinate "{text:.40}" is not a number. Fix the cell or remove the row.', line)
     letters, is_negative = (match["before"] or "") + (match["after"] or ""), match["sign"] in ("-", "\u2212")
     degrees, minutes, seconds = (float((match[k] or "0").replace(",", ".")) for k in ("degrees", "minutes", "seconds"))

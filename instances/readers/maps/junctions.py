@@ -35,20 +35,23 @@ def joined_at_junctions(source: Source, drawn: Lines) -> tuple[Lines, IntArray]:
         return lines, ends, (ends[:, 0] != ends[:, 1]).sum() - ends.max()
 
     lines, ends, surplus = joined_within(snap)
-    if len(doubtful := np.flatnonzero(gap > snap)) and joined_within(doubt)[2] != surplus:
+    doubtful = np.flatnonzero(gap > snap)
+    if len(doubtful) and joined_within(doubt)[2] != surplus:
         first, unit, scale = doubtful[uses[tip[doubtful]].argmin()], "m" if metres else "", metres or 1.0
         meanings = {"a junction": doubt, "a gap": snap}
         choices = {meaning: {"snap": f"{reach * scale:.3g}{unit}"} for meaning, reach in meanings.items()}
         x, y = tips[tip[first]]
         raise source.ask(f"a line ends at {x:.10g}, {y:.10g}, {gap[first] * scale:.2g}{unit} from another.", choices)
-    if cuts := len(lines.rows) - len(drawn.rows):
+    cuts = len(lines.rows) - len(drawn.rows)
+    if cuts:
         source.notes.append(f"places where a line is cut because another one ends on it: {cuts:,}")
     return lines, ends
 
 
 def snap_distance(source: Source, system: System, metres: float) -> float:
     """The distance, in the unit of a system, within which two points are one. By default so many `metres`."""
-    if (given := source.option("snap")) is None:
+    given = source.option("snap")
+    if given is None:
         return metres / system.metres if system.metres else _SNAP_UNITS
     number, own_metres = parsed_length("snap", given)
     if number and (own_metres is None) != (system.metres is None):

@@ -68,7 +68,8 @@ def _joined(parts: list[Any]) -> list[FloatArray]:
     lines: list[FloatArray] = []
     for part in (np.array([point[:2] for point in part], float).reshape(-1, 2) for part in parts):
         ways = [(a, b) for last in lines[-1:] for a in (last, last[::-1]) for b in (part, part[::-1])]
-        if met := [(a, b) for a, b in ways if (a[-1] == b[0]).all() or np.allclose(np.abs(a[-1] - b[0]), [360, 0])]:
+        met = [(a, b) for a, b in ways if (a[-1] == b[0]).all() or np.allclose(np.abs(a[-1] - b[0]), [360, 0])]
+        if met:
             lines[-1] = np.concatenate(met[0])
         else:
             lines.append(part)

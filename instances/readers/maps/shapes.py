@@ -53,7 +53,8 @@ def as_layer(table: Table, place: int | None = None) -> Table:
         if cells[row] and cells[row].lower() not in MISSING:
             raise table.error(row, f'"{cells[row]:.40}" is not a geometry. Fix the cell or remove the row.')
     codes = {int(match[1]) for cell in cells if (match := re.match(r"(?i)SRID=([0-9]+);", cell))}
-    if len(codes := (codes | set(shapely.get_srid(shapes).tolist())) - {0, -1}) > 1:
+    codes = (codes | set(shapely.get_srid(shapes).tolist())) - {0, -1}
+    if len(codes) > 1:
         raise table.source.error(f"its geometries are in different systems: {sorted(codes)}.")
     return with_geometry(table, place, as_geojson(table.source, shapes), f"EPSG:{codes.pop()}" if codes else None)
 
@@ -85,7 +86,8 @@ def parts(geometry: Any, kind: str) -> list[Any]:
 
 def has_lines(table: Table) -> bool:
     """Whether a table has a geometry with lines."""
-    if (place := geometry_column(table)) is None:
+    place = geometry_column(table)
+    if place is None:
         return False
     if place != table.geometry:  # without decoding, which needs the extra geo
         return any(
@@ -124,7 +126,8 @@ def site_layer(layer: Table) -> Table:
                 own = [None]  # a site without a position
             rows += [row] * len(own)
             sites += own
-    if lines := len(layer) - len(set(rows)):
+    lines = len(layer) - len(set(rows))
+    if lines:
         source.notes.append(f"{lines:,} lines are left out")
     if not rows or layer.geometry is None:
         raise source.error("it has no points or polygons.")
@@ -137,7 +140,8 @@ def site_points(layer: Table) -> FloatArray:
     points = np.full((len(layer), 2), np.nan)
     with layer.source.parsing("in its geometry"):
         for row, geometry in enumerate(layer.cells[layer.geometry]):
-            if own := parts(geometry, "Point"):
+            own = parts(geometry, "Point")
+            if own:
                 points[row] = own[0][:2] if len(own) == 1 else np.mean([point[:2] for point in own], axis=0)
             elif polygons := parts(geometry, "Polygon"):
                 points[row] = _centroid(layer.source, polygons)

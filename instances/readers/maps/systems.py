@@ -30,7 +30,8 @@ def in_system(source: Source, points: FloatArray, crs: str | None, kind: str, me
     if choice == "plane":
         return points, System()
     if not choice and kind != "degrees":
-        if crs := source.option("crs") or crs:
+        crs = source.option("crs") or crs
+        if crs:
             return _in_declared_system(source, points, crs)
         if not _are_degrees(source, points[np.isfinite(points[:, :2]).all(axis=1), :2], kind, measured):
             return points, System()
@@ -76,7 +77,8 @@ def could_be_utm(points: FloatArray) -> bool:
 
 def has_north_first(source: Source) -> bool:
     """Whether the option `crs` names a projection whose first axis is the northing."""
-    if not (crs := source.option("crs")) or _LIKE_WGS84.fullmatch(crs):
+    crs = source.option("crs")
+    if not crs or _LIKE_WGS84.fullmatch(crs):
         return False
     system = parsed_system(source, crs)
     return system.is_projected and [axis.direction for axis in system.axis_info[:2]] == ["north", "east"]
@@ -85,13 +87,15 @@ def has_north_first(source: Source) -> bool:
 def from_zones(source: Source, points: FloatArray, zones: pd.DataFrame) -> Measured:
     """UTM positions from several zones, as degrees. The option `crs` gives the datum and the hemisphere."""
     in_south = zones["band"].between("C", "M")
-    if (crs := source.option("crs")) is None:
+    crs = source.option("crs")
+    if crs is None:
         first = int(zones["number"].min())
         choices = {"southern UTM": {"crs": f"EPSG:{32700 + first}"}, "northern UTM": {"crs": f"EPSG:{32600 + first}"}}
         if not zones["band"].isin(["", "S"]).all():  # S is both a band in the north and the usual letter for south
             choices.pop("northern UTM" if in_south.any() else "southern UTM")
         raise source.ask("its positions are from several zones.", choices | {"one plane": {"positions": "plane"}})
-    if not (own := parsed_system(source, crs).utm_zone) or int(own[:-1]) not in set(zones["number"]):
+    own = parsed_system(source, crs).utm_zone
+    if not own or int(own[:-1]) not in set(zones["number"]):
         return _in_declared_system(source, points, crs)  # the zones are of another kind
     in_south |= (zones["band"] == "S") & ("N" in set(zones["band"]) or own.endswith("S"))
     in_south |= (zones["band"] == "") & own.endswith("S")

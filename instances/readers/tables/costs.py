@@ -17,7 +17,8 @@ Positions = Literal["lines", "nodes", "attributes", "layout"] | None  # where a 
 def chosen_cost(table: Table, used: Collection[int], positions: Positions) -> Cost:
     """The cost of the links in a table, whose `used` columns have another role."""
     source = table.source
-    if (given := source.option("cost")) is not None:
+    given = source.option("cost")
+    if given is not None:
         return given if given == "unit" or (given == "positions" and positions) else table.place(given)
     places = [place for place in table.places if place not in used and not headings.is_id(table.header[place])]
     if not table.has_headings and used and min(used) > 0 and table.counts_rows(0):
@@ -58,6 +59,7 @@ def column_costs(table: Table, place: int, vertices: int) -> tuple[FloatArray, B
             choices = {"no such link": {"unpriced": "drop"}} if priced.any() else {}
             raise source.ask("cost is empty. Fill the cell or remove the row.", choices, line)
         source.notes.append(f"{(~priced).sum():,} pairs have no cost, such as in {source.unit} {line}, and get no link")
-    if (bad := first_bad_cost(np.where(priced, costs, 0.0))) is not None:
+    bad = first_bad_cost(np.where(priced, costs, 0.0))
+    if bad is not None:
         raise table.error(bad, f"the edge {cost_complaint(costs[bad])}")
     return costs, priced

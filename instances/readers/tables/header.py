@@ -75,7 +75,8 @@ def _known_places(row: list[str]) -> Sequence[int]:
 
 def _is_known(source: Source, grid: pd.DataFrame, top: list[list[str]], separator: str | None) -> bool:
     """Whether the first of some rows has known headings, and is neither data nor the words of a title."""
-    if not (places := _known_places(top[0])):
+    places = _known_places(top[0])
+    if not places:
         return False
     if source.sites is not None and tuple(places) in headings.twin_columns(top[0]) and not headings.end_columns(top[0]):
         stem = headings.words(top[0][places[0]])[:1]  # S0 and S1, or TOWER A and TOWER B, may be mistyped sites

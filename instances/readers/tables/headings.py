@@ -113,6 +113,7 @@ def position_columns(header: Sequence[str]) -> tuple[list[tuple[int, ...]], str]
             rest = tuple(word for word in own if word not in names.split())
             if len(rest) < len(own):
                 by_other_words.setdefault(rest, [[], [], []])[axis].append(place)
-        if found := [(x, y, *zs[:1]) for xs, ys, zs in by_other_words.values() for x, y in product(xs, ys)]:
+        found = [(x, y, *zs[:1]) for xs, ys, zs in by_other_words.values() for x, y in product(xs, ys)]
+        if found:
             return found, kind
     return [], ""

@@ -36,7 +36,8 @@ def matched_by_name(source: Source, ends: IntArray, ids: list[str], nodes: Table
     is_own = nodes.source is source
     rows = np.argsort(vertices) if is_own else np.append(linked, np.setdiff1d(np.arange(len(nodes)), linked))
     called = [k for k, heading in enumerate(nodes.header) if headings.words(heading)[-1:] in (["name"], ["label"])]
-    name = nodes.place(wanted) if (wanted := source.option("name")) else next(filter(nodes.is_unique, called), key)
+    wanted = source.option("name")
+    name = nodes.place(wanted) if wanted else next(filter(nodes.is_unique, called), key)
     if name != key:
         labels = distinct_names(nodes, name)[1]
     axes, others = named_axes(nodes), [place for place in nodes.places if place != key and nodes.is_numeric(place)]
@@ -50,13 +51,15 @@ def matched_by_name(source: Source, ends: IntArray, ids: list[str], nodes: Table
 def matched_by_position(source: Source, ends: IntArray, lines: Lines, nodes: Table) -> Vertices:
     """The junctions of some lines, numbered from 0. A node that lies at one gives it its name."""
     labels, is_own = numbers_from(0, ends.max() + 1), nodes.source is source
-    if not (axes := named_axes(nodes)):
+    axes = named_axes(nodes)
+    if not axes:
         raise nodes.source.error("it has no positions, and the lines do not name their ends.")
     points, system = positions(nodes, axes, measured=False)
     junctions = lines.vertex_positions(ends, len(labels))
     gaps, closest = nearest(junctions, converted(points, system.crs, lines.system.crs), lines.system)
     matched = np.flatnonzero(gaps[:, 0] <= snap_distance(source, lines.system, SITE_METRES))
-    if apart := len(nodes) - len(matched):
+    apart = len(nodes) - len(matched)
+    if apart:
         if not source.option("component") and not (is_own and source.option("format") == "edges"):
             choices = {"the lines alone": {"format": "edges"}, "the points alone": {"format": "points"}}
             choices = choices if is_own else {"the other nodes alone": {"component": "largest"}}
@@ -64,7 +67,8 @@ def matched_by_position(source: Source, ends: IntArray, lines: Lines, nodes: Tab
         source.notes.append(f"{apart:,} points lie at no end of a line, and are left out")
     rows = np.full(len(labels), -1)
     rows[closest[matched, 0]] = matched
-    if (name := name_column(nodes, axes)) is not None:
+    name = name_column(nodes, axes)
+    if name is not None:
         names = distinct_names(nodes, name)[1]
         labels = [names[row] if row >= 0 else f"junction {vertex}" for vertex, row in enumerate(rows.tolist())]
     own_labels = [labels[vertex] for vertex in closest[matched, 0].tolist()]
@@ -76,7 +80,8 @@ def _key_column(nodes: Table, ids: list[str]) -> int:
     """The column that has all the ids. Of several: one without repeats, no row labels, one that is headed as an id."""
     places = [k for k in range(len(nodes.header)) if k != nodes.geometry and not nodes.is_fractional(k)][:200]
     missing = {place: set(ids) - set(nodes.numbered(place)[1]) for place in places}
-    if not (keys := [place for place in places if not missing[place]]):
+    keys = [place for place in places if not missing[place]]
+    if not keys:
         example = min(sorted([*missing.values(), set(ids)], key=len)[0])
         raise nodes.source.error(f'no column has every vertex of the links, such as "{example}".')
     return max(keys, key=lambda k: (nodes.is_unique(k), k in nodes.places, headings.is_id(nodes.header[k])))

@@ -22,9 +22,11 @@ def named_axes(table: Table) -> Places:
     """The columns that an option, their geometry, their headings or their cells name as a position; or none."""
     named, kind = headings.position_columns(table.header)
     named = [(x, y, *filter(table.sample, z)) for x, y, *z in named]
-    if given := table.option_places("coordinates", 1, 2, 3):
+    given = table.option_places("coordinates", 1, 2, 3)
+    if given:
         return next((own for own in named if set(own) == set(given) and kind != "xy"), given)
-    if (geometry := shapes.geometry_column(table)) is not None:
+    geometry = shapes.geometry_column(table)
+    if geometry is not None:
         return (geometry,)
     named = [own for own in named if kind == "degrees" or all(map(table.is_numeric, own[:2]))]
     named = named or _axes_by_cells(table)
@@ -75,7 +77,8 @@ def _from_columns(table: Table, axes: Places, measured: bool) -> tuple[FloatArra
     if kind == "xy" and not source.option("coordinates") and systems.has_north_first(source):
         choices = {"the northing first": swapped, "the easting first": {"coordinates": table.key(*axes)}}
         raise source.ask(f"{source.option('crs')} has the northing as its X, but many programs do not.", choices)
-    if (zones := _zones(table, points)) is not None:
+    zones = _zones(table, points)
+    if zones is not None:
         return systems.from_zones(source, points, zones)
     metres = [heading_metres(table.header[place]) for place in axes]
     if metres[0]:

@@ -66,7 +66,8 @@ def _wanted_kind(table: Table) -> str | None:
 
 
 def _named_ends(table: Table) -> list[Places]:
-    if given := table.option_places("ends", 2):
+    given = table.option_places("ends", 2)
+    if given:
         return [given]
     pairs = headings.end_columns(table.header)
     if pairs and table.geometry is None:
@@ -83,7 +84,8 @@ def _links_or_sites(table: Table, ends: list[Places], axes: Places) -> tuple[lis
     if has_cost and len(table.places) == 3 and len(axes) == 2 and joins(table, axes):
         return [axes], [axes]  # x, y and weight may be two ends and a cost
     ends = [pair for pair in ends if joins(table, pair)]
-    if shared := [pair for pair in ends if share_names(table, pair)]:
+    shared = [pair for pair in ends if share_names(table, pair)]
+    if shared:
         return shared, [] if has_cost else [axes]
     return [pair for pair in ends if pair in headings.end_columns(table.header)], [axes]
 

@@ -27,7 +27,8 @@ def sites_graph(table: Table, axes: Places) -> Graph:
     if table.primary_key is not None and not source.option("name") and (name is None or _is_measure(table, name)):
         name = table.primary_key
     if name is None:
-        if called := headings.find(table.header, *_NAMES):
+        called = headings.find(table.header, *_NAMES)
+        if called:
             source.notes.append(f"vertices are numbered from 0, since {table.shown(called[0])} is not unique")
         labels = numbers_from(0, len(table))
     else:
@@ -48,7 +49,8 @@ def placed_graph(table: Table, axes: Places, labels: list[str], rows: IntArray) 
 
 def name_column(table: Table, axes: Places) -> int | None:
     """The first column without repeats: with a usual heading, or with text, or of ids, or the first of all."""
-    if (wanted := table.source.option("name")) is not None:
+    wanted = table.source.option("name")
+    if wanted is not None:
         return table.place(wanted)
     filled = [place for place in range(min(len(table.header), 200)) if table.sample(place)]
     taken = (*axes, table.geometry, table.primary_key)

@@ -191,7 +191,8 @@ class Table:
 
     def option_places(self, option: str, *counts: int) -> tuple[int, ...] | None:
         """The columns that an option names, with colons between them."""
-        if (given := self.source.option(option)) is None:
+        given = self.source.option(option)
+        if given is None:
             return None
         places = tuple(map(self.place, given.split(":")))
         if len(places) not in counts or len(set(places)) < len(places):

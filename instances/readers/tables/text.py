@@ -87,7 +87,8 @@ def _reader(text: str, separator: str | None) -> Any:
 def _sample_rows(text: str, separator: str | None) -> list[list[str]]:
     rows = []
     for row in _reader(text, separator):
-        if any(cells := [cell.strip() for cell in row if separator or cell]):
+        cells = [cell.strip() for cell in row if separator or cell]
+        if any(cells):
             rows.append(cells)
         if len(rows) == _SAMPLE_ROWS:
             break
@@ -135,7 +136,8 @@ def _without_remarks(source: Source, text: str, separator: str | None, sample: l
         is_row = len(row) == width > 1 and re.match(r"[#%][^#% ]", row[0])
         if not is_row or not all(map(is_number, compress(row[1:], are_numbers[1:]))):
             return ""
-        if (choice := source.option("remarks")) is not None:
+        choice = source.option("remarks")
+        if choice is not None:
             return match[0] if choice == "no" else ""
         if not first_data or row[0] in names() or row[0] in (source.sites or ()):
             return match[0]

@@ -48,7 +48,8 @@ def possible_ends(table: Table, *, wanted: bool) -> list[Places]:
         return [first]
     pairs: list[Places] = list(pairwise(places[:_MOST_COLUMNS]))
     pairs = [pair for pair in pairs if pair == first or share_names(table, pair) or not table.is_numeric(pair[0])]
-    if pairs := [pair for pair in pairs if joins(table, pair)]:
+    pairs = [pair for pair in pairs if joins(table, pair)]
+    if pairs:
         return pairs
     # So that the error can say what is wrong with them.
     return [first] if (wanted or are_names) and not any(map(table.is_fractional, first)) else []

@@ -69,7 +69,8 @@ def numbered(cells: pd.DataFrame) -> tuple[IntArray, list[str]]:
     """
     columns = [column if cells.dtypes.nunique() == 1 else column.astype(object) for _, column in cells.items()]
     stacked = pd.concat(columns, ignore_index=True)
-    if (integers := _small_integers(stacked)) is not None:  # the usual case in large files, and ten times as fast
+    integers = _small_integers(stacked)
+    if integers is not None:  # the usual case in large files, and ten times as fast
         is_used = np.zeros(integers.max() + 1, bool)
         is_used[integers] = True
         vertices = (np.cumsum(is_used, dtype=np.int32) - 1)[integers]
@@ -125,7 +126,8 @@ def _parsed(source: Source, cells: pd.Series, meaning: str, separator: str | Non
     texts, decimal = pa.array(cells), source.option("decimal")
     if decimal == "point" or (decimal is None and separator != ";"):
         with suppress(pa.ArrowInvalid):
-            if not pc.any(pc.is_nan(plain := pc.cast(texts, pa.float64()))).as_py():
+            plain = pc.cast(texts, pa.float64())
+            if not pc.any(pc.is_nan(plain)).as_py():
                 return np.array(plain)
     fits = {
         mark: np.array(pc.match_substring_regex(texts, _FORMS[mark], ignore_case=True).fill_null(True), bool)
