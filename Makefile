@@ -1,9 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
-# The solvers, the checker, the readers, the store and the analysis. None of these starts Ray.
-QUICK := tests/test_doctests.py tests/instances tests/proofs/test_checker.py \
-	$(addprefix tests/algorithms/test_,anneal.py coordinator.py evolutionary.py kernels.py) \
-	$(addprefix tests/harness/test_,indicators.py recorder.py)
+# The readers, annealing, the checker, the sink and the indicators. None of these starts Ray.
+QUICK := tests/test_doctests.py tests/instances/readers tests/algorithms/annealing tests/algorithms/test_kernels.py \
+	$(addprefix tests/harness/,checker/test_checker.py analysis/test_indicators.py runs/test_recorder.py)
 
 .PHONY: install demo test test-oldest quick thorough lint reference
 
@@ -19,7 +18,9 @@ demo: install
 	$(BIN)/treefront sweep experiment=demo
 	$(BIN)/treefront report outputs/demo
 
+# The tests start hundreds of processes, which would each compile the source where Python writes no bytecode.
 test: install
+	$(BIN)/python -m compileall -q algorithms harness instances
 	$(BIN)/pytest --numprocesses 2 --dist loadfile
 
 test-oldest: install

@@ -3,8 +3,10 @@ import os
 import pytest
 from hypothesis import HealthCheck, settings
 
+import harness
 from harness.cli.main import main
 from tests.support.effort import THOROUGH
+from tests.support.inline_pool import inline_pool
 from tests.support.shared import SHARED
 
 settings.register_profile(
@@ -53,3 +55,20 @@ def command(tmp_path, monkeypatch, capfd):
         return printed
 
     return call
+
+
+@pytest.fixture
+def without_ray():
+    """Pools make their runs in this process."""
+    with inline_pool():
+        yield
+
+
+@pytest.fixture(scope="session")
+def limits_study(tmp_path_factory):
+    """Six graphs at two limits, with a whole-front algorithm among the three. Tests that change it take a copy."""
+    path, graphs = tmp_path_factory.mktemp("limits") / "study", [f"euclidean-n12-s{k}" for k in range(1, 7)]
+    keys = {"instance": graphs, "diameter": [3, 4], "seed": range(5), "max_evaluations": 40, "study": path}
+    with inline_pool():
+        harness.sweep(algorithm=["rgh", "nsga2", "level_ea"], **keys)
+    return path

@@ -1,4 +1,4 @@
-"""These tests run only inside `test-hosts 3`. tests/harness/test_hosts.py starts the short ones there."""
+"""These tests run only inside `test-hosts 3`. tests/harness/pool/test_hosts.py starts the short ones there."""
 
 import pytest
 

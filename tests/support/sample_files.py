@@ -7,7 +7,7 @@ from pathlib import Path
 
 import openpyxl
 
-CASES = Path(__file__).parents[1] / "instances" / "cases"
+CASES = Path(__file__).parents[1] / "instances" / "readers" / "cases"
 SAMPLES = {path.name: path.read_bytes() for path in sorted(CASES.iterdir()) if path.name != "expected.csv"}
 
 

@@ -12,6 +12,7 @@ import harness
 from harness.study.verification import verify_study
 from instances import load_instance
 
+pytestmark = pytest.mark.usefixtures("without_ray")
 GRAPH = "euclidean-n12-s1"
 STAR, PATH = " ".join(["-1", *"0" * 11]), " ".join(map(str, range(-1, 11)))
 COSTS, TREES = "instance,diameter,best,mean\n", "instance,diameter,seed,seconds,parent\n"

@@ -4,7 +4,6 @@ import json
 import shutil
 import sqlite3
 from contextlib import closing
-from pathlib import Path
 from unittest.mock import patch
 
 import pytest
@@ -15,18 +14,15 @@ from harness.study.proofs import certificate_paths, file_hash
 from harness.workflows.prove import checkpoint
 from harness.workflows.prove.certificates import Certificates
 from instances import load_instance
-from tests.support.inline_pool import inline_pool
+from tests.support.folders import STORED_STUDIES
 from tests.support.proving import brief, checked, hasty, new_proof, work
 from tests.support.running import run
 
-OLD_STUDY = Path(__file__).parents[1] / "compatibility" / "format-2-proofs"
+OLD_STUDY = STORED_STUDIES / "format-2-proofs"
 PROVE = "prove", "instance=euclidean-n7-s1", "study=study"
 
 
-@pytest.fixture(autouse=True)
-def without_ray():
-    with inline_pool():
-        yield
+pytestmark = pytest.mark.usefixtures("without_ray")
 
 
 def first_certificate(study):

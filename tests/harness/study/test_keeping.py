@@ -17,6 +17,7 @@ from harness.study.verification import verify_study
 from harness.workflows.drop import drop, undo
 from tests.support.effort import THOROUGH
 
+pytestmark = pytest.mark.usefixtures("without_ray")
 STRIDE = 1 if THOROUGH else 4
 PLUGIN = """
 from dataclasses import dataclass

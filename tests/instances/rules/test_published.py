@@ -14,6 +14,9 @@ from tests.support.shared import SHARED
 pytestmark = pytest.mark.skipif(not (SHARED / "cases" / "rules").is_dir(), reason="needs the shared cases")
 
 
+pytestmark = pytest.mark.usefixtures("without_ray")
+
+
 def as_keywords(flags):
     words = shlex.split(flags)
     return {flag[2:].replace("-", "_"): value for flag, value in zip(words[::2], words[1::2], strict=True)}

@@ -16,8 +16,10 @@ from algorithms.evolutionary import Nsga2
 from harness.cli.main import main
 from harness.runs.provenance import ROOT
 from instances import load_instance
+from tests.support.folders import STORED_STUDIES
 from tests.support.running import run, treefront
 
+pytestmark = pytest.mark.usefixtures("without_ray")
 GRAPH = "euclidean-n12-s1"
 KEYS = {"instance": GRAPH, "max_evaluations": 100, "study": "study"}
 
@@ -29,7 +31,7 @@ def examples(tmp_path, monkeypatch):
 
 
 def test_the_usual_names_are_the_default_and_give_its_stored_runs(tmp_path, command):
-    shutil.copytree(ROOT / "tests/compatibility/format-1", tmp_path / "study")
+    shutil.copytree(STORED_STUDIES / "format-1", tmp_path / "study")
     (first_command,) = harness.load("study").commands()
     keys = [word for word in first_command.split()[1:] if not word.startswith("algorithm")]
     names = "algorithm.encoding=predecessors", "algorithm.crossover=prim_rst", "algorithm.mutation_rate=0"

@@ -8,7 +8,7 @@ from types import SimpleNamespace
 import pytest
 
 from harness.pool import platforms
-from harness.runs.provenance import ROOT
+from tests.support.folders import STORED_STUDIES
 from tests.support.running import TREEFRONT
 
 # The libraries are imported first, since their builds for Linux use POSIX themselves.
@@ -35,8 +35,8 @@ assert len(treefront.load("study").ranking()) and len(treefront.solve("euclidean
 
 
 def test_solving_and_analysis_need_no_posix_call_and_neither_ray_nor_mip(tmp_path):
-    shutil.copytree(ROOT / "tests/compatibility/format-2", tmp_path / "study")
-    shutil.copytree(ROOT / "tests/compatibility/format-2-proofs", tmp_path / "proofs")
+    shutil.copytree(STORED_STUDIES / "format-2", tmp_path / "study")
+    shutil.copytree(STORED_STUDIES / "format-2-proofs", tmp_path / "proofs")
     commands = [
         "solve euclidean-n20-s1 --time-limit 0.3 --root 0 --hops 3 --output plan.xlsx --output a.parquet --plot a.png",
         "info euclidean-n20-s1",

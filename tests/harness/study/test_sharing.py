@@ -18,6 +18,7 @@ from harness.runs.extraction import EXTRACTED, NotExtractableError, extracted_so
 from instances import InputError
 from tests.support.running import treefront as run_command
 
+pytestmark = pytest.mark.usefixtures("without_ray")
 SECRET = "made-up-secret-17"
 KEYS = {"instance": "euclidean-n8-s1", "max_evaluations": 1, "study": "study"}
 STAR = """

@@ -11,9 +11,10 @@ from scipy import stats
 
 import harness
 from harness.study.verification import verify_study
+from tests.support.folders import STORED_STUDIES
 from tests.support.shared import SHARED
 
-FIXTURES = Path(__file__).parents[1] / "compatibility"
+pytestmark = pytest.mark.usefixtures("without_ray")
 KEY = ["instance", "diameter", "budget", "algorithm"]
 GRAPH = "euclidean-n12-s1"
 
@@ -138,7 +139,7 @@ def test_tune_takes_limits(tmp_path):
 
 @pytest.mark.parametrize("name", ["format-1-limits", "format-2-limits"])
 def test_old_studies_with_the_parameter_enter_the_table_and_the_pooled_tests(name, tmp_path, command):
-    path = shutil.copytree(FIXTURES / name, tmp_path / "study")
+    path = shutil.copytree(STORED_STUDIES / name, tmp_path / "study")
     study = harness.load(path)
     assert set(study.runs["algorithm"]) == {"rgh", "ott"} and set(study.runs["diameter_limit"]) == {3, 4}
     for table in (study.indicators(), study.gaps(), study.over_time("gap")):

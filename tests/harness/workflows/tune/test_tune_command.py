@@ -2,12 +2,12 @@
 
 import json
 import shutil
-from pathlib import Path
 
 import pytest
 import yaml
 
 import harness
+from tests.support.folders import PLUGINS
 from tests.support.inline_pool import inline_pool
 from tests.support.plugins.made_up import flaw
 from tests.support.running import started, wait_until
@@ -20,7 +20,7 @@ SPACE = ["algorithm.x=interval(0,1)", "algorithm.steps=range(10,50)", "algorithm
 
 @pytest.fixture(autouse=True)
 def conf(tmp_path):
-    shutil.copytree(Path(__file__).parents[1] / "support" / "plugins", tmp_path / "conf")
+    shutil.copytree(PLUGINS, tmp_path / "conf")
 
 
 def test_a_killed_tuning_resumes_and_its_file_is_ready_for_a_sweep(tmp_path, command):

@@ -15,6 +15,7 @@ from tests.support.inline_pool import inline_pool
 from tests.support.oracle import optimum_within
 from tests.support.rules import true_front
 
+pytestmark = pytest.mark.usefixtures("without_ray")
 GRAPH = "euclidean-n7-s3"
 PROBLEMS = [
     {"graph": GRAPH, "name": "free", "diameter": [2, 3, 6]},

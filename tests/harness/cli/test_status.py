@@ -12,17 +12,17 @@ from harness.pool.cluster.events import ClusterNode
 from harness.pool.progress import RunProgress
 from harness.pool.status import PoolStatus
 from harness.runs.outcome import Outcome
-from harness.runs.provenance import ROOT
 from harness.runs.result import Provenance, Result
 from harness.study.heartbeat import Heartbeat, write_heartbeat
 from harness.study.reader import read_table
+from tests.support.folders import STORED_STUDIES
 
 NOTHING = PoolStatus({}, [ClusterNode("a", 0), ClusterNode("b", 4)], 0, False, [], None, 0.0)
 
 
 @pytest.fixture
 def study(tmp_path):
-    return shutil.copytree(ROOT / "tests/compatibility/format-1", tmp_path / "study")
+    return shutil.copytree(STORED_STUDIES / "format-1", tmp_path / "study")
 
 
 def rows(printed):

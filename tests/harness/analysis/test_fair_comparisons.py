@@ -18,6 +18,7 @@ from instances.problem import Problem
 from tests.support import tutorial
 from tests.support.oracle import optimum_within, true_front
 
+pytestmark = pytest.mark.usefixtures("without_ray")
 GRAPH = "euclidean-n7-s1"
 STAR, PATH = [-1] + [0] * 6, list(range(-1, 6))
 LATE = """

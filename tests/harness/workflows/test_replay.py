@@ -17,6 +17,7 @@ from harness.study.one_run import find_run
 from harness.workflows.replay import replay, variant_to_replay
 from tests.support.effort import THOROUGH
 
+pytestmark = pytest.mark.usefixtures("without_ray")
 PLUGIN = """
 from dataclasses import dataclass
 from pathlib import Path

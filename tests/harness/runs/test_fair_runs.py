@@ -5,7 +5,6 @@ import json
 import sys
 import tempfile
 from dataclasses import replace
-from pathlib import Path
 
 import pytest
 
@@ -19,12 +18,12 @@ from harness.runs.variant import revision_in
 from harness.workflows.solve.one_run import Solver, variant_of
 from instances import load_instance
 from instances.problem import Problem
+from tests.support.folders import PLUGINS
 from tests.support.plugins.batch import Batch
 from tests.support.running import run
 from tests.support.studies import result_of, write_study
 
 GRAPH = load_instance("euclidean-n12-s1")
-PLUGINS = Path(__file__).parents[1] / "support" / "plugins"
 
 
 def trees(outcome):

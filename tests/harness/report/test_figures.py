@@ -20,6 +20,7 @@ from harness.report.table_formats import Entry, ReportTable
 from harness.runs.provenance import ROOT
 from tests.support.inline_pool import inline_pool
 
+pytestmark = pytest.mark.usefixtures("without_ray")
 GRAPH = "euclidean-n12-s1"
 CHOSEN = ["nsga2(population=4)", "nsga2(population=9)", "moea(front=population)"]
 
