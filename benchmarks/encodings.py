@@ -1,4 +1,4 @@
-"""The figures of docs/encodings.md: each encoding's speed and properties, and the experiment that compares them."""
+"""The figures of docs/explanation/encodings.md: each encoding's speed and properties, and their experiment."""
 
 import math
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""The figures of docs/results.md for problems with roots: proofs, a large heuristic run, and many sites."""
+"""The figures of docs/explanation/results.md for problems with roots: proofs, a large heuristic run, and many sites."""
 
 import resource
 import subprocess

@@ -1,4 +1,4 @@
-"""Prints the tables of docs/thesis*.md from the studies in outputs/thesis, beside the thesis's own figures."""
+"""Prints the tables of docs/explanation/thesis*.md from the studies in outputs/thesis, beside the thesis's own."""
 
 import io
 import json

@@ -15,7 +15,7 @@ time_scale: 1 # multiplies every time limit
 front: null # population sets algorithm.front for each algorithm that has it
 repeat_timed: false # under a time limit, also run an algorithm that uses no seed once for each seed
 
-# Roots and link rules; see docs/planning.md. In a list the roots count together, and a,b sweeps over them.
+# Roots and link rules; see docs/tutorials/planning.md. In a list the roots count together, and a,b sweeps over them.
 root: null # a site, a list of sites, or COLUMN=VALUE
 keep: null # a file or a list of pairs: links that must be in the tree
 existing: null # the same: links that cost nothing

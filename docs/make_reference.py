@@ -1,4 +1,4 @@
-"""Writes docs/reference.md from the code: `make reference`."""
+"""Writes docs/reference/interface.md from the code: `make reference`."""
 
 import argparse
 import dataclasses
@@ -15,7 +15,7 @@ from harness.cli.arguments import Parser
 from harness.cli.main import COMMANDS
 from harness.config.composer import CONF
 
-PAGE = Path(__file__).with_name("reference.md")
+PAGE = Path(__file__).parent / "reference" / "interface.md"
 
 
 class _ParserReadyError(Exception):
@@ -28,7 +28,11 @@ def reference() -> str:
     for command in COMMANDS:
         blocks += _command(command)
     keys = (CONF / "config.yaml").read_text().partition("\n\n")[2].partition("\nhydra:")[0]
-    blocks += ["## Keys", "These are the keys of a [sweep](sweeps.md#keys), with their defaults.", _code("yaml", keys)]
+    blocks += [
+        "## Keys",
+        "These are the keys of a [sweep](../how-to/sweeps.md#keys), with their defaults.",
+        _code("yaml", keys),
+    ]
     blocks += [
         "## Algorithms",
         "Set a parameter with `algorithm.NAME=VALUE` in a sweep, or `--set NAME=VALUE` in `solve`.",
@@ -111,7 +115,7 @@ def _signature(name: str, function: Any) -> str:
 
 
 def _summary(value: Any) -> str:
-    return re.sub(r"docs/(\w+\.md)", r"[\1](\1)", (inspect.getdoc(value) or "").partition("\n\n")[0])
+    return re.sub(r"docs/([\w/-]+\.md)", r"[\1](../\1)", (inspect.getdoc(value) or "").partition("\n\n")[0])
 
 
 def _code(language: str, text: str) -> str:

@@ -11,11 +11,19 @@ from harness.runs.provenance import ROOT
 
 
 def test_the_python_examples_run(tmp_path):
-    pages = "".join((ROOT / "docs" / name).read_text() for name in ("analysis.md", "tuning.md"))
+    pages = "".join((ROOT / "docs" / name).read_text() for name in ("how-to/analysis.md", "how-to/tuning.md"))
     blocks = re.findall(r"```python\n(.*?)```", pages, re.S)
     done = subprocess.run([sys.executable, "-c", "\n".join(blocks)], cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     assert (tmp_path / "outputs/python/report/index.html").exists()
+
+
+def test_the_example_of_the_study_format_runs(command, without_ray, capfd):
+    page = (ROOT / "docs/reference/study-format.md").read_text()
+    command(*re.search(r"`treefront (sweep .*?)`", page)[1].split())
+    names = {}
+    exec(re.search(r"```python\n(.*?)```", page, re.S)[1], names)
+    assert names["best"].index.tolist() == [f"euclidean-n50-s1, diameter ≤ {limit}" for limit in (4, 6)]
 
 
 def test_the_reference_is_that_of_the_code():
@@ -29,7 +37,7 @@ def test_the_paths_in_the_architecture_exist():
 
 
 def test_links_lead_to_files_and_headings():
-    for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
+    for page in [ROOT / "README.md", ROOT / "CHANGELOG.md", *(ROOT / "docs").rglob("*.md")]:
         for file, heading in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
             target = page.parent / file if file else page
             assert target.exists(), (page, file)
@@ -50,7 +58,7 @@ def test_the_dockerfile_copies_all_that_the_wheel_holds():
 def test_every_work_of_the_bibliography_has_a_bibtex_entry():
     entries = re.sub(r"[{}]|\\c |\\.", "", (ROOT / "harness/report/references.bib").read_text()).lower()
     works = re.findall(
-        r"^\| [A-Z]\. .*?(?:\)|Rothlauf)\. \*?([^.*]+)", (ROOT / "docs/bibliography.md").read_text(), re.M
+        r"^\| [A-Z]\. .*?(?:\)|Rothlauf)\. \*?([^.*]+)", (ROOT / "docs/reference/bibliography.md").read_text(), re.M
     )
     titles = [title.lower().replace("ü", "u") for title in works]
     assert len(titles) == 23 and [title for title in titles if title not in entries] == []

@@ -18,7 +18,7 @@ from instances.problem import Problem
 
 @dataclass(frozen=True, kw_only=True)
 class Anneal(Schedule):
-    """Simulated annealing on levels and edges, with recombination. docs/algorithms.md has the method.
+    """Simulated annealing on levels and edges, with recombination. docs/reference/algorithms.md has the method.
 
     An evaluation is one move tried, and a generation one round over the diameter limits.
     """

@@ -18,7 +18,7 @@ from instances.problem import Problem
 
 @dataclass(frozen=True, kw_only=True)
 class AnnealWithBounds(Anneal):
-    """The search of `anneal`, which pauses at half time for dual ascents. docs/prover.md has their method.
+    """The search of `anneal`, which pauses at half time for dual ascents. docs/explanation/prover.md has their method.
 
     If a counted budget ends before half time, they come last. They count as no evaluations, and the search does not
     hear of them, so its trees are those of `anneal` after as many moves.

@@ -1,1 +1,4 @@
-"""The work on one diameter limit in the branch-and-bound of `exact` and `prove`. docs/prover.md has the method."""
+"""The work on one diameter limit in the branch-and-bound of `exact` and `prove`.
+
+docs/explanation/prover.md has the method.
+"""

@@ -1,4 +1,4 @@
 """Lower bounds for graphs of any size, from a dual ascent whose steps are shortest-path searches.
 
-docs/prover.md has the method.
+docs/explanation/prover.md has the method.
 """

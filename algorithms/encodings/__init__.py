@@ -1,1 +1,4 @@
-"""Encodings of spanning trees as genotypes, with their crossovers and mutations. docs/encodings.md compares them."""
+"""Encodings of spanning trees as genotypes, with their crossovers and mutations.
+
+docs/explanation/encodings.md compares them.
+"""

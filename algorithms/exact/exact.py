@@ -15,7 +15,7 @@ from instances.parameters import require_choice, require_flag
 
 @dataclass(frozen=True, kw_only=True)
 class Exact:
-    """A branch-and-bound on layered graphs, with incumbents from annealing. docs/prover.md has the method.
+    """A branch-and-bound on layered graphs, with incumbents from annealing. docs/explanation/prover.md has the method.
 
     An evaluation is an ascent, a step on a node, a solve or a slice of annealing.
     """

@@ -1,4 +1,4 @@
-"""Any executable as an algorithm. docs/your-algorithm.md has the protocol."""
+"""Any executable as an algorithm. docs/how-to/your-algorithm.md has the protocol."""
 
 import os
 import shutil

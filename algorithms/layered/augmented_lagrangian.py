@@ -2,8 +2,8 @@
 
 Each column (an arc or a centre) has a cost c, a reduced cost r and a primal value x. With the penalty parameter t, a
 round sets x to max(0, x - r / t), so x rises while r is negative and falls while it is positive. Within a round each
-row's multiplier takes a Newton step towards the value at which its columns' next x add up to 1. docs/prover.md has the
-formulas.
+row's multiplier takes a Newton step towards the value at which its columns' next x add up to 1.
+docs/explanation/prover.md has the formulas.
 
 Only a core of promising columns takes part. Nothing here has to be exact or to converge, since `lagrangian_bounds`
 works out what the multipliers prove.

@@ -2,7 +2,8 @@
 
 Each cut belongs to a vertex k: it is a set of nodes with all copies of k, which every tree must enter. The potential of
 a node for k is the sum of the multipliers of k's cuts that hold it. The path from the centre to k has to climb to the
-full potential. So an arc's reduced cost is its cost less its climb for every k. docs/prover.md has the formulas.
+full potential. So an arc's reduced cost is its cost less its climb for every k. docs/explanation/prover.md has the
+formulas.
 """
 
 from typing import NamedTuple

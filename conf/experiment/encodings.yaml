@@ -1,5 +1,5 @@
 # @package _global_
-# NSGA-II under seven tree encodings, at equal time and at equal evaluations. docs/encodings.md has the results.
+# NSGA-II under seven tree encodings, at equal time and at equal evaluations. docs/explanation/encodings.md has the results.
 instance:
   [estein50-11, estein100-12, estein250-13, estein1000-14,
    random-n50-s901, random-n100-s902, random-n250-s903, random-n1000-s904,

@@ -1,4 +1,4 @@
-"""Indicators of many fronts against one reference. docs/analysis.md defines them."""
+"""Indicators of many fronts against one reference. docs/how-to/analysis.md defines them."""
 
 from collections.abc import Callable, Sequence
 from typing import NamedTuple

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cache, cached_property
+from itertools import starmap
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +25,7 @@ from harness.study.schema import limits_of
 from harness.study.stored import StoredStudy
 from instances import InputError
 from instances.arrays import FloatArray, IntArray
+from instances.problem import problem_name
 
 RUN_KEY = ["run_id", "instance", "algorithm", "budget", "seed"]
 RULE_FOR_FAILURES = (
@@ -144,6 +146,13 @@ class Measurements:
         table = table.assign(refuted=self.runs["refuted"].notna(), unsolvable=unsolvable)
         table = table.join(thesis_indicators(self.fronts)).join(pd.DataFrame(values, columns=list(names)))
         return table[~self._proofs]
+
+    def with_problems(self, indicators: pd.DataFrame) -> pd.DataFrame:
+        """Rows of `indicators` for users, with the columns of their problem in place of `bound`."""
+        limits, is_rooted = indicators["bound"].astype("Int64"), indicators["instance"].isin(self.study.rooted)
+        own = indicators[["instance"]].assign(diameter_limit=limits.mask(is_rooted), hop_limit=limits.where(is_rooted))
+        names = starmap(problem_name, own.to_numpy(object, na_value=None))
+        return own.assign(problem=list(names)).join(indicators.drop(columns=["instance", "bound"]))
 
     def gaps(self) -> pd.DataFrame:
         """A row for each run and reference diameter, with its gap."""

@@ -71,7 +71,7 @@ class Study(StoredStudy):
 
     def indicators(self) -> pd.DataFrame:
         """A row of indicators for each run, except those of `prove`."""
-        return self._indicators.reset_index(drop=True)
+        return self._measurements.with_problems(self._indicators).reset_index(drop=True)
 
     def gaps(self) -> pd.DataFrame:
         """A row for each run and reference diameter: its cost over the reference's, in percent."""
@@ -143,7 +143,7 @@ class Study(StoredStudy):
         """A Matplotlib figure of one kind, drawn on `ax`, or else new and of a `size` in inches.
 
         Instance, budget and diameter may be left out if there is only one. Whole fronts are read at a `diameter`.
-        docs/analysis.md lists the kinds and their `choices`.
+        docs/how-to/analysis.md lists the kinds and their `choices`.
         """
         if ax is not None and size is not None:
             raise InputError("give ax or size, and not both: the axes have their size already.")

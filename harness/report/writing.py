@@ -63,7 +63,7 @@ def _write_page(
     failures = failures[["instance", "algorithm", "budget", "seed", "status", "error"]]
     references, records = tables.reference_table(measurements), tables.record_table(measurements)
     for name, data in {
-        "indicators": indicators,
+        "indicators": measurements.with_problems(indicators),
         "references": references,
         "records": records,
         "failures": failures,

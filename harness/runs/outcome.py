@@ -16,7 +16,7 @@ REMEDY_FOR_LATE_ANSWERS = (
 )
 
 
-# A row of `traces`; docs/study-format.md says what each field means. `members` is 0 where the table has null.
+# A row of `traces`; docs/reference/study-format.md says what each field means. `members` is 0 where the table has null.
 STEP = np.dtype(
     [
         ("seconds", np.float64),

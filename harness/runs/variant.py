@@ -5,7 +5,7 @@ import json
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 from algorithms.protocol import Algorithm
@@ -83,6 +83,7 @@ def version_of(name: str, target: str, hashes: Sequence[str] = ()) -> str:
     return hashlib.sha256(" ".join([target, *hashes]).encode()).hexdigest()[:12]
 
 
+@cache
 def revision_in(code: str) -> str:
     """The `.rN` in a run's `code`, which says that a release has changed what one of our algorithms finds."""
     return "".join(re.findall(r"\.r[0-9]+", code))

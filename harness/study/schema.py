@@ -1,4 +1,4 @@
-"""The columns of the four tables. docs/study-format.md says what each means."""
+"""The columns of the four tables. docs/reference/study-format.md says what each means."""
 
 from collections.abc import Mapping
 from pathlib import Path

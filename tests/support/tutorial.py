@@ -1,4 +1,4 @@
-"""Follows docs/paper.md as it is written, in the working directory, with the commands of this Python's environment."""
+"""Follows docs/tutorials/paper.md as it is written, in the working directory, with this environment's commands."""
 
 import os
 import re
@@ -6,7 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-PAGE = Path(__file__).parents[2] / "docs" / "paper.md"
+PAGE = Path(__file__).parents[2] / "docs" / "tutorials" / "paper.md"
 
 
 def follow():
@@ -30,9 +30,9 @@ def follow():
 def check(printed):
     """What the page says that the reader will see."""
     for expected in (
-        'climb.py", line 20, in solve',
+        'climb.py", line 19, in solve',
         "the centre is",
-        "climb~2 is now climb.",
+        "new runs are climb~2.",
         "published for euclidean-n30-s2 at diameter 4 is below a proven lower bound",
         "The 16 pairs of graph and limit are on 8 graphs",
         "faults: 0",

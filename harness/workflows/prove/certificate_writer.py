@@ -1,4 +1,4 @@
-"""Writes the header and the records of a certificate. docs/proofs.md has the format."""
+"""Writes the header and the records of a certificate. docs/how-to/proofs.md has the format."""
 
 import json
 import math

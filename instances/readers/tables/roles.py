@@ -1,4 +1,4 @@
-"""The rules that give each column of a table its role, in their order. docs/instances.md lists them."""
+"""The rules that give each column of a table its role, in their order. docs/reference/instances.md lists them."""
 
 import re
 

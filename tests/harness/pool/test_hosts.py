@@ -1,4 +1,4 @@
-"""The short form of the tests on separate hosts. docs/cluster.md says how to run them all."""
+"""The short form of the tests on separate hosts. docs/how-to/cluster.md says how to run them all."""
 
 import subprocess
 import sys

@@ -133,7 +133,7 @@ def test_lines_keep_their_shape(command):
 
 
 def test_the_commands_of_the_page_for_planners_work(command):
-    page = (ROOT / "docs" / "planning.md").read_text()
+    page = (ROOT / "docs/tutorials/planning.md").read_text()
     for name, content in re.findall(r"`(\w+\.csv)`[^`]*?:\n\n```csv\n(.*?)```", page, re.S):
         Path(name).write_text(content)
     lines = re.findall(r"^treefront (s(?:olve|core) .*)", page, re.M)
