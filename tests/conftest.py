@@ -23,12 +23,12 @@ os.environ["TREEFRONT_MIRROR"] = "file:///no-such-mirror"  # no test may downloa
 
 # These files go first, so that no worker is left alone with one of them at the end.
 SLOW_FILES = [
+    "test_hosts",
     "test_every_algorithm",
     "test_compiling",
     "test_prove_command",
     "test_failures",
     "test_rules",
-    "test_hosts",
     "test_tune_command",
     "test_cluster",
     "test_failing_disk",

@@ -87,7 +87,7 @@ class _Expansion:
 
     def __init__(self, composer: Composer, presets_left_out: Collection[str] = ()) -> None:
         self._composer, self._presets_left_out = composer, presets_left_out
-        self._usual = composer.compose([], ours=True).config
+        self._clock = OmegaConf.create()  # holds the one time that all of its configs tell
         self._warnings: dict[str, None] = {}
 
     def say_warnings(self) -> None:
@@ -138,7 +138,7 @@ class _Expansion:
         params = sweeper_params(composition)
         for key in (each.key for each in typed if each.swept and is_read(each.key, repr(params))):
             self._warn(f"as in Hydra, hydra.sweeper.params see the default of {key}, and not its swept values.")
-        resolution = Resolution(composition.config, values, self._usual, lists_are_sweeps=False)
+        resolution = Resolution(composition.config, values, self._clock, lists_are_sweeps=False)
         resolved = resolution.only("hydra.sweeper.params") if params else {}
         kept = [f"{key}={value}" for key, value in resolved.items() if key.lstrip("+") not in self._presets_left_out]
         return [parse_override(each, self._composer.loader) for each in kept], params
@@ -182,7 +182,7 @@ class _Expansion:
         named = composition.named_algorithms
         if named is None:
             return []
-        resolution = Resolution(copy.deepcopy(composition.config), values | {"_named": [named]}, self._usual)
+        resolution = Resolution(copy.deepcopy(composition.config), values | {"_named": [named]}, self._clock)
         named = resolution.only("_named")
         names = parse_override(f"algorithm={named}", self._composer.loader).values if isinstance(named, str) else named
         if not isinstance(names, list) or not names or not all(isinstance(name, str) for name in names):
@@ -214,13 +214,13 @@ class _Expansion:
                 for key, value in config.algorithm.items_ex(resolve=False)
                 if key != "_target_" and value is not None
             }
-        resolution = Resolution(config, values, self._usual)
+        resolution = Resolution(config, values, self._clock)
         for each in overrides:
             if each.element == f"+{each.key}" and each.key in values and resolution.written.get(each.key) is not None:
                 self._warn(f"{each.key} is in the config already, so stock Hydra would refuse its +. It is overridden.")
         self._warn(*hidden_files(self._composer, composition))
         require_used_keys(resolution, composition)
-        self._warn(*unused_hydra_keys(config, self._usual, resolution.texts()))
+        self._warn(*unused_hydra_keys(config, self._composer, resolution.texts()))
         environment = {key: str(value) for key, value in resolution.only("hydra.job.env_set").items()}
         maker, overridden = (entry or AlgorithmEntry(name)).maker(self._composer), {each.key for each in overrides}
         return Config(resolution, maker, environment, overridden, self._warn)

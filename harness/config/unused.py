@@ -14,6 +14,7 @@ from instances import InputError
 _HEEDED = re.compile(
     r"sweeper\.params|searchpath|runtime|overrides|(hydra_)?help|env\b|job\.(env_set|env_copy|config_name|override_dir)"
 )
+_OUR_HYDRA_NODE: dict[str, Any] = {}  # composed once in a process
 _INSTEAD = {"sweep": "set study", "run": "set study", "launcher": "see ray.workers and ray.address"}
 
 
@@ -37,11 +38,11 @@ def require_used_keys(resolution: Resolution, composition: Composition) -> None:
             raise InputError("the key experiment has no effect in a file. Name the experiment in its `defaults` list.")
 
 
-def unused_hydra_keys(config: DictConfig, usual: DictConfig, text: str) -> Iterator[str]:
-    """Warnings for where the `hydra` node differs from the `usual` one. `text` has the interpolations that might read
-    it.
-    """
-    theirs, ours = (dict(_leaves(OmegaConf.to_container(each.hydra))) for each in (config, usual))
+def unused_hydra_keys(config: DictConfig, composer: Composer, text: str) -> Iterator[str]:
+    """Warnings for where the `hydra` node differs from ours. `text` has the interpolations that might read it."""
+    if not _OUR_HYDRA_NODE:
+        _OUR_HYDRA_NODE.update(_leaves(OmegaConf.to_container(composer.compose([], ours=True).config.hydra)))
+    theirs, ours = dict(_leaves(OmegaConf.to_container(config.hydra))), _OUR_HYDRA_NODE
     if theirs.get("sweeper._target_") != ours["sweeper._target_"]:
         raise foreign_sweeper(f"hydra.sweeper: {theirs.get('sweeper._target_')} is not supported")
     changed = [key for key, value in theirs.items() if value != ours.get(key) and not _HEEDED.match(key)]

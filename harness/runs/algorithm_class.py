@@ -1,9 +1,10 @@
 """Loading the class of an algorithm, and making an instance of it."""
 
 import dataclasses
+from functools import lru_cache
 from typing import Any
 
-from algorithms.protocol import Algorithm, Traits
+from algorithms.protocol import Algorithm
 from harness.runs.code_params import as_code, resolve
 from harness.runs.plugins import Plugin
 from instances import InputError
@@ -32,6 +33,7 @@ def parameter_fields(kind: type) -> list[dataclasses.Field[Any]]:
     return [field for field in dataclasses.fields(kind) if field.init] if dataclasses.is_dataclass(kind) else []
 
 
+@lru_cache(maxsize=256)
 def has_parameter(kind: type, name: str) -> bool:
     """Whether a class has a parameter of this name."""
     return any(field.name == name for field in parameter_fields(kind))
@@ -43,7 +45,7 @@ def built(name: str, kind: type, params: dict[str, Any], limit: int | None, plug
     Its `code_params` come from the plug-in. Any other parameter that has a `_target_` is instantiated as in Hydra.
     """
     try:
-        code = {key: as_code(params[key], plugin) for key in Traits.of(kind).code_params if key in params}
+        code = {key: as_code(params[key], plugin) for key in getattr(kind, "code_params", ()) if key in params}
         params = {key: value for key, value in params.items() if key not in code}
         if "'_target_'" in repr(params):
             from hydra.utils import instantiate  # a worker starts sooner without Hydra

@@ -1,6 +1,5 @@
 """In a study a graph or a variant has one name, and a name means one graph or variant."""
 
-import itertools
 import json
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Sequence
@@ -26,9 +25,12 @@ class UniqueNames:
     def name(self, thing: Hashable, wanted: str) -> str:
         """The name of a thing."""
         if thing not in self.given:
-            choices = itertools.chain([wanted], (f"{wanted}~{number}" for number in itertools.count(2)))
-            self.given[thing] = next(name for name in choices if name not in self._taken)
-            self._taken.add(self.given[thing])
+            name, number = wanted, 1
+            while name in self._taken:
+                number += 1
+                name = f"{wanted}~{number}"
+            self.given[thing] = name
+            self._taken.add(name)
         return self.given[thing]
 
 
@@ -118,7 +120,7 @@ class Labels:
         """The variant with its `label`. Says so once if that is not the one that it came with."""
         key = _label_key(variant)
         is_new = key not in self._names.given
-        label = self.label(variant)
+        label = self._names.name(key, variant.label)
         if label == variant.label:
             return variant
         if is_new:

@@ -34,6 +34,7 @@ def server(monkeypatch, tmp_path):
         running.paths, running.busy, running.answer = [], [], (200, CONTENT)
         threading.Thread(target=running.serve_forever, args=(0.01,), daemon=True).start()
         monkeypatch.setenv("TREEFRONT_MIRROR", f"http://127.0.0.1:{running.server_port}")
+        monkeypatch.setattr("time.sleep", lambda seconds: None)
         monkeypatch.setenv("no_proxy", "127.0.0.1")
         monkeypatch.setattr(fetching, "user_cache_path", lambda name: tmp_path / "cache")
         monkeypatch.setitem(CATALOGUE, "tiny", CatalogueEntry(SOURCE))

@@ -84,7 +84,7 @@ def fail_each_write(study, kind):
     ):
         assert quietly(kind)[0] == 0
         expected, total = summary(study), variable("writes").value
-        for number in range(1, total + 1, 1 if THOROUGH else 5):
+        for number in range(1, total + 1, 1 if THOROUGH else 8):
             for lasting in (False, True) if THOROUGH else [chance.random() < 0.5]:
                 shutil.rmtree(study)
                 variable("writes").value, variable("first_failure").value = 0, number

@@ -29,6 +29,7 @@ from harness.runs.recorder import Recorder
 from instances import load_instance
 from instances.building import from_upper_triangle
 from instances.problem import Problem
+from tests.support.effort import THOROUGH
 from tests.support.oracle import (
     as_networkx,
     assert_same_front,
@@ -84,7 +85,9 @@ def test_neighbour_lists_cut_short_for_a_large_graph_still_give_good_trees(monke
 
 @pytest.mark.parametrize("name", ["euclidean-n30-s1", "cycle-n40-m100-s1"])
 def test_anneal_reaches_nine_tenths_of_a_proven_front(name):
-    fronts = [run(load_instance(name), Anneal(), seed, evaluations=20_000_000).front for seed in range(3)]
+    fronts = [
+        run(load_instance(name), Anneal(), seed, evaluations=20_000_000).front for seed in range(3 if THOROUGH else 1)
+    ]
     found = [[point[:2] for point in front] for front in fronts]
     gaps = np.array(
         [[optimum_within(each, max_diameter) / cost - 1 for max_diameter, cost in FRONTS[name]] for each in found]

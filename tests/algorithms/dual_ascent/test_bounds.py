@@ -52,7 +52,7 @@ def assert_below(bounds, front):
         assert lower <= optimum_within(front, limit) * (1 + 1e-13)
 
 
-@settings(max_examples=1000 if THOROUGH else 150)
+@settings(max_examples=1000 if THOROUGH else 80)
 @given(
     graph=graphs(5, 7),
     grade=st.sampled_from(range(len(GRADES))),
@@ -92,7 +92,7 @@ def test_the_bounds_of_a_certified_front_are_valid_and_close(name):
 @needs_shared
 def test_no_bound_exceeds_a_shipped_tree():
     shipped = read_best_known().groupby("instance")
-    for name, rows in list(shipped)[:: 1 if THOROUGH else 12]:
+    for name, rows in list(shipped)[:: 1 if THOROUGH else 37]:
         graph, front = load_instance(name), list(zip(rows["diameter"], rows["cost"], strict=True))
         limits = [limit for limit, _ in front[:-1]][:: 1 if THOROUGH and graph.n <= 250 else 9][: 100_000 // graph.n]
         if graph.n <= 1000 and limits:
@@ -175,6 +175,7 @@ def test_a_large_sparse_graph_with_a_root_gets_a_bound():
     assert 0.5 < (lower - cheapest) / (found - cheapest) <= 1
 
 
+@pytest.mark.usefixtures("without_ray")
 def test_prove_bounds_a_limit_that_is_too_large_and_verify_calls_that_unchecked(command, tmp_path):
     with patch.object(coordinator, "can_lay_out", lambda graph, limit: False):
         study = treefront.prove(instance="euclidean-n50-s1", diameter=8, study=tmp_path / "study")

@@ -8,6 +8,7 @@ from hypothesis import given, settings
 from algorithms.exact import Flow, Mtz, TwoPhase
 from instances import InputError, load_instance
 from instances.building import from_edges
+from tests.support.effort import THOROUGH
 from tests.support.oracle import assert_same_front, assert_valid_front, graphs, optimum_within, true_front
 from tests.support.reference_fronts import FRONTS
 from tests.support.running import run
@@ -16,7 +17,7 @@ both_solvers = pytest.mark.parametrize("solver", ["highs", "cbc"])
 
 
 @both_solvers
-@settings(max_examples=25)
+@settings(max_examples=25 if THOROUGH else 12)
 @given(graph=graphs())
 def test_mtz_proves_the_true_front(solver, graph):
     outcome = run(graph, Mtz(solver=solver))
@@ -35,8 +36,8 @@ def test_model_3_with_its_cost_objective_proves_the_true_front(graph):
 
 
 @pytest.mark.parametrize(("solver", "phase_one"), [("highs", "flow"), ("cbc", "flow"), ("highs", "bfs")])
-@settings(max_examples=12)
-@given(graph=graphs())
+@settings(max_examples=12 if THOROUGH else 6)
+@given(graph=graphs() if THOROUGH else graphs(largest=6))
 def test_two_phase_proves_the_first_point(solver, phase_one, graph):
     outcome = run(graph, TwoPhase(solver=solver, phase_one=phase_one))
     assert_same_front(outcome.front, true_front(graph)[:1])

@@ -11,6 +11,7 @@ from statsmodels.stats.nonparametric import rank_compare_2indep
 from harness.analysis import rank_tests, statistics
 from harness.analysis.comparison import compare
 from harness.analysis.verdict import verdict
+from tests.support.effort import THOROUGH
 
 
 def comparison_of(values, unseeded=()):
@@ -117,7 +118,7 @@ DISTRIBUTIONS = {
 def test_every_printed_interval_covers_the_mean(name):
     (draw, mean), generator = DISTRIBUTIONS[name], np.random.default_rng(0)
     for size in (2, 3, 4, 5, 9, 15, 30):
-        intervals = np.array([statistics.mean_interval(draw(generator, size)) for _ in range(300)])
+        intervals = np.array([statistics.mean_interval(draw(generator, size)) for _ in range(300 if THOROUGH else 100)])
         low, high = intervals[~np.isnan(intervals[:, 0])].T
         missed = np.count_nonzero((mean < low) | (high < mean))
         assert len(low) == 0 if size < 4 else missed <= stats.binom.ppf(0.99, len(low), 0.05)
@@ -134,7 +135,7 @@ def test_with_many_values_the_interval_is_near_the_normal_one():
 )
 def test_identical_algorithms_rarely_have_a_winner(algorithms, instances, seeds, monkeypatch):
     monkeypatch.setattr(statistics, "_DRAWS", 2000)
-    generator, studies = np.random.default_rng(0), 100
+    generator, studies = np.random.default_rng(0), 100 if THOROUGH else 30
     draws = ({name: tied(generator, (instances, seeds)) for name in "abc"[:algorithms]} for _ in range(studies))
     assert sum(verdict(comparison_of(values)).winner is not None for values in draws) <= stats.binom.ppf(
         0.95, studies, 0.05

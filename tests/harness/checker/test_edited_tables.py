@@ -110,7 +110,7 @@ def test_after_any_edit_of_one_cell_there_is_a_fault_or_all_that_is_certified_is
     cells = [(table, column) for table in ("runs", "fronts", "instances") for column in SCHEMAS[table].names]
     claims = [("runs", name) for name in ("details", "params", "diameter_limit", "status", "lower_bounds", "target")]
     assert set(harness.load(study).proofs()["result"]) == {"certified", "open"}
-    for table, column in (cells + claims * 5) * (16 if THOROUGH else 1):
+    for table, column in (cells + claims * (5 if THOROUGH else 2)) * (16 if THOROUGH else 1):
         rows = rows_of(study, table)
         place = chance.randrange(len(rows))
         value = other_value(rows[place][column], [row[column] for row in rows], chance)

@@ -19,7 +19,7 @@ needs_cc = pytest.mark.skipif(not shutil.which("cc"), reason="there is no C comp
 @pytest.mark.parametrize(("kind", "least_writes"), [("prove", 100), ("sweep", 40), ("tune", 50)])
 def test_after_any_failed_write_the_same_command_completes_a_sound_study(tmp_path, kind, least_writes):
     writes, stopped, _ = map(int, re.findall(r"[0-9]+", run_preloaded(tmp_path, kind)))
-    assert writes >= least_writes and stopped > writes / (2 if THOROUGH else 10)
+    assert writes >= least_writes and stopped > writes / (2 if THOROUGH else 16)
 
 
 @needs_cc

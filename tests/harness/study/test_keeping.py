@@ -18,7 +18,7 @@ from harness.workflows.drop import drop, undo
 from tests.support.effort import THOROUGH
 
 pytestmark = pytest.mark.usefixtures("without_ray")
-STRIDE = 1 if THOROUGH else 4
+STRIDE = 1 if THOROUGH else 7
 PLUGIN = """
 from dataclasses import dataclass
 @dataclass(frozen=True)

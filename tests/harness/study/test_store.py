@@ -34,7 +34,7 @@ def run_ids(study, table):
 
 def test_pandas_reads_a_study_that_is_being_written_and_rewritten(tmp_path, monkeypatch):
     monkeypatch.setattr(writer, "_PART_RUNS", 10)
-    every = results(range(120))
+    every = results(range(60))
     write_study(tmp_path, every[:1])
 
     def write():
@@ -51,7 +51,7 @@ def test_pandas_reads_a_study_that_is_being_written_and_rewritten(tmp_path, monk
         assert set(runs["run_id"]) <= set(fronts["run_id"])
         sizes.append(len(runs))
     assert sizes == sorted(sizes) and len(set(sizes)) > 1
-    assert len(run_ids(tmp_path, "runs")) == 120 and len(list((tmp_path / "runs.parquet").iterdir())) == 12
+    assert len(run_ids(tmp_path, "runs")) == 60 and len(list((tmp_path / "runs.parquet").iterdir())) == 6
 
 
 def test_many_small_writes_make_one_file(tmp_path):

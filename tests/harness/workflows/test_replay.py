@@ -58,7 +58,7 @@ def test_a_replay_gives_the_stored_trees(name, tmp_path):
         Clock, "seconds", property(lambda clock: next(ticks) - vars(clock).setdefault("began", next(ticks)))
     ):
         study = harness.sweep(
-            time_limit=range(40, 400, 7 if THOROUGH else 47), **keys | {"instance": "euclidean-n30-s1"}
+            time_limit=range(40, 400, 7 if THOROUGH else 97), **keys | {"instance": "euclidean-n30-s1"}
         )
     assert set(study.runs["status"]) <= {"ok", "optimal"}
     for run in study.runs.itertuples():

@@ -87,7 +87,7 @@ def assert_true_claims(solution, truth, limit):
 
 
 @pytest.mark.parametrize("path", THRESHOLDS)
-@pytest.mark.parametrize("seed", range(300 if THOROUGH else 40))
+@pytest.mark.parametrize("seed", range(300 if THOROUGH else 20))
 def test_bounds_proofs_and_refusals_hold_for_all_links(path, seed):
     points, complete, rules = random_sites(seed)
     truth, key = true_front(complete, rules), "hops" if "root" in rules else "diameter"

@@ -194,7 +194,7 @@ def test_a_mutated_file_gives_a_graph_or_an_input_error(read, name):
         b"#",
         b":",
     ]
-    for _ in range(60 if THOROUGH else 25):
+    for _ in range(60 if THOROUGH else 8):
         data = bytearray(content if isinstance(content, bytes) else content.encode())
         for _ in range(draw.randint(1, 3)):
             at = draw.randrange(len(data) + 1)

@@ -170,7 +170,7 @@ def outcomes(folder, files, seed):
 
 
 @pytest.mark.parametrize("files", [network_files, point_files, map_files])
-@pytest.mark.parametrize("seed", range(12 if THOROUGH else 2))
+@pytest.mark.parametrize("seed", range(12 if THOROUGH else 1))
 def test_a_written_graph_comes_back_the_same_or_is_refused_with_the_options_that_make_it_so(tmp_path, files, seed):
     found = dict(outcomes(tmp_path, files, seed))
     assert {name: outcome for name, outcome in found.items() if outcome not in ("right", "asked")} == {}

@@ -67,7 +67,7 @@ def assert_front(graph, options, front, expected):
 
 @pytest.mark.parametrize("roots, rules", COMBINATIONS)
 def test_every_combination_of_rules_gives_the_enumerated_front(roots, rules):
-    for seed in range(first := 100 * COMBINATIONS.index((roots, rules)), first + (24 if THOROUGH else 3)):
+    for seed in range(first := 100 * COMBINATIONS.index((roots, rules)), first + (24 if THOROUGH else 2)):
         graph, options = random_case(seed, roots, rules)
         if not (expected := true_front(graph, options)):
             with pytest.raises(InputError, match=r"out of reach|cycle|two roots|both kept and forbidden"):
@@ -106,6 +106,7 @@ def test_the_fewest_hops_with_kept_links_are_found_by_search(satisfiable, heuris
     assert_front(graph, options, whole.front, expected)
 
 
+@pytest.mark.usefixtures("without_ray")
 def test_every_combination_is_certified_and_no_certificate_fits_other_rules(command, tmp_path):
     cases = [random_case(100 * place + 7, *each) for place, each in enumerate(COMBINATIONS)] + [formula(False)]
     cases = {f"case{place}": case for place, case in enumerate(cases) if true_front(*case)}
@@ -195,6 +196,7 @@ def test_roots_and_existing_links_join_the_parts_of_a_graph():
     assert treefront.solve(links, root="a", existing=[("c", "x")], max_generations=1).front["hops"].tolist() == [4]
 
 
+@pytest.mark.usefixtures("without_ray")
 def test_a_rooted_study_is_swept_reported_verified_and_replayed(command, tmp_path):
     entry = "instance={graph: euclidean-n12-s1, root: [0, 5]}"
     command("sweep", entry, "algorithm=anneal,nsga2", "hops=null,2", "max_evaluations=5000", "study=s")

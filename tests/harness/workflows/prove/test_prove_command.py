@@ -10,6 +10,7 @@ import harness
 from algorithms.exact import Exact
 from harness.study.proofs import certificate_paths
 from instances import load_instance
+from tests.support.effort import THOROUGH
 from tests.support.proving import stored_tasks
 from tests.support.running import finished, run, started, treefront, wait_until
 from tests.support.studies import result_of, write_study
@@ -71,6 +72,7 @@ def test_verify_says_what_is_certified_and_to_what_tolerance(copy, command):
 
 
 @pytest.mark.parametrize("harm", ["lost", "cut"])
+@pytest.mark.usefixtures("without_ray")
 def test_a_certificate_that_is_harmed_is_a_fault(copy, command, harm):
     path = certificate_paths(sorted((copy / "proofs").iterdir())[0])[2]
     path.unlink() if harm == "lost" else path.write_bytes(path.read_bytes()[:-1])
@@ -127,7 +129,7 @@ def test_a_proof_goes_on_after_a_kill_an_interrupt_and_its_time_limit(tmp_path):
     assert "to compare" in harness.load(study).report().read_text()
 
 
-@pytest.mark.parametrize(("algorithm", "bound"), [("exact", None), ("exact", 7), ("anneal", 6)])
+@pytest.mark.parametrize(("algorithm", "bound"), [("exact", None), ("anneal", 6), ("exact", 7)][: 3 if THOROUGH else 2])
 def test_two_workers_find_what_one_proves(tmp_path, algorithm, bound):
     options = ["--algorithm", algorithm, "--time-limit", 60 if algorithm == "exact" else 2, "--output", "front.parquet"]
     options += ["--diameter", bound] if bound else []

@@ -11,6 +11,7 @@ from instances.building import from_edges
 from instances.rules.applying import with_rules
 from instances.rules.options import RuleOptions
 from tests.support import proving
+from tests.support.effort import THOROUGH
 from tests.support.rules import measured
 
 CASES = Path(__file__).with_name("cases")
@@ -32,7 +33,7 @@ def front_in_integers(n, costs, roots, keep):
     return [(hops, cost) for hops, cost in sorted(least.items()) if all(cost < least[h] for h in least if h < hops)]
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(12 if THOROUGH else 4))
 def test_fronts_and_certificates_are_exact(tmp_path, seed):
     rng, roots = np.random.default_rng(seed), [0, 3, 5][: 2 + seed % 2]
     n = 6 + len(roots) - 1

@@ -49,6 +49,7 @@ def test_a_killed_tuning_resumes_and_its_file_is_ready_for_a_sweep(tmp_path, com
     assert study.runs["details"].notna().sum() == 1
 
 
+@pytest.mark.usefixtures("without_ray")
 def test_parameters_that_do_nothing_leave_the_defaults(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     keys = {"algorithm": "made_up", "instance": GRAPHS, "study": "study", "config_dir": "conf", "tune": {"runs": 60}}
