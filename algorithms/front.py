@@ -67,7 +67,8 @@ class Front:
 
     def retract_bounds(self) -> None:
         """Forget the finite lower bounds, except that for all trees, which is the minimum spanning tree's cost."""
-        self._bounds = [bound for bound in self._bounds if bound[1] == math.inf or bound[0] == self._longest]
+        of_all_trees = None if self._graph.has_side_limits else self._longest  # under those it may be from a search
+        self._bounds = [bound for bound in self._bounds if bound[1] == math.inf or bound[0] == of_all_trees]
 
     def for_all_links(self) -> "Front":
         """The front with only those lower bounds that hold for all the links that the user allows."""
@@ -101,7 +102,10 @@ class Front:
         if not self._bounds or self.contradiction():
             return []
         last = max([self.limit or 0, *(at for at, _ in self._bounds if at < self._longest)])
-        last = min(max([last, *(tree.diameter for tree in self.trees)]), self._longest)
+        last = max([last, *(tree.diameter for tree in self.trees)])
+        if self._graph.has_side_limits and self.limit is None:
+            last += 1  # for all longer trees, since the last tree is not sure to be the cheapest of all
+        last = min(last, self._longest)
         return [max(0.0, min(self.lower_at(diameter), self.cost_at(diameter))) for diameter in range(last + 1)]
 
     def contradiction(self) -> str | None:
@@ -113,8 +117,10 @@ class Front:
         return f"the lower bound {lower} for diameter {diameter} is above a tree of cost {self.trees[places[0]].cost}"
 
     def infeasible(self) -> bool:
-        """Whether it is proven that no tree meets the diameter limit."""
-        return self.limit is not None and self.lower_at(self.limit) == math.inf
+        """Whether it is proven that no tree meets the limits."""
+        if self.limit is None:
+            return self._graph.has_side_limits and self.lower_at(self._longest) == math.inf
+        return self.lower_at(self.limit) == math.inf
 
     def all_proven(self) -> bool:
         """Whether its trees are optimal, and no other point can lie before, between or after them."""

@@ -2,6 +2,7 @@
 
 import copy
 import math
+import sys
 from collections.abc import Callable
 from typing import Protocol
 
@@ -9,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from algorithms.kernels.stars import best_star
-from algorithms.kernels.trees import MissingLinkError, Tree, score
+from algorithms.kernels.trees import BrokenLimitError, MissingLinkError, Tree, score
 from instances import Graph
 
 
@@ -23,20 +24,25 @@ class Receiver(Protocol):
         """Take a lower bound."""
 
 
+NO_TREE = Tree(sys.maxsize, math.inf, np.empty(0, np.int32))
+
+
 class Incumbents:
     """The best known tree and lower bound for each diameter limit. Every improvement is passed on to the sink.
 
-    `limits` are the diameters that the front can have: from that of the shortest tree so far, to that of the minimum
-    spanning tree.
+    `limits` are the diameters that the front can have: from that of the shortest tree so far, to the `loosest`. Under
+    side limits there are none at first, and each incumbent is `NO_TREE`.
     """
 
-    def __init__(self, graph: Graph, cheapest: Tree, sink: Receiver) -> None:
-        """`cheapest` is a minimum spanning tree."""
+    def __init__(self, graph: Graph, cheapest: Tree, sink: Receiver, loosest: int | None = None) -> None:
+        """`cheapest` is a minimum spanning tree, whose diameter is the `loosest`, unless it breaks a side limit."""
         self._graph, self._sink = graph, sink
-        self.trees = [cheapest] * (cheapest.diameter + 1)  # by limit
-        self._lower = np.full(cheapest.diameter + 1, cheapest.cost)
-        self.limits = range(cheapest.diameter, cheapest.diameter + 1)
-        sink.offer(cheapest.parent)
+        self.loosest = cheapest.diameter if loosest is None else loosest
+        self.trees = [cheapest if loosest is None else NO_TREE] * (self.loosest + 1)  # by limit
+        self._lower = np.full(self.loosest + 1, cheapest.cost)
+        self.limits = range(self.loosest + (loosest is not None), self.loosest + 1)
+        if loosest is None:
+            sink.offer(cheapest.parent)
         sink.bound(graph.n - 1, cheapest.cost)
 
     def copy(self, sink: Receiver) -> "Incumbents":
@@ -49,7 +55,7 @@ class Incumbents:
         """The limits that a problem asks for: all of them, or the one that answers for its `max_diameter`."""
         if max_diameter is None:
             return self.limits
-        return self.limits[min(max_diameter, self.limits[-1]) - self.limits[0] :][:1]
+        return self.limits[min(max_diameter, self.loosest) - self.limits.start :][:1]
 
     def best(self, max_diameter: int) -> Tree:
         """The incumbent of one of `limits`."""
@@ -57,7 +63,7 @@ class Incumbents:
 
     def cost_to_beat(self, max_diameter: int) -> float:
         """The cost of a limit's incumbent. Below `limits` any tree will do."""
-        return self.best(max_diameter).cost if max_diameter >= self.limits[0] else self._graph.cost_ceiling
+        return self.best(max_diameter).cost if max_diameter >= self.limits.start else self._graph.cost_ceiling
 
     def lower(self, max_diameter: int) -> float:
         """The best lower bound of a limit."""
@@ -68,13 +74,13 @@ class Incumbents:
         return bool(self._lower[max_diameter] >= self.trees[max_diameter].cost)
 
     def offer(self, parent: ArrayLike) -> None:
-        """Score a tree, and make it the incumbent of each limit that it improves, unless it lacks a kept link."""
+        """Score a tree, and make it the incumbent of each limit that it improves, unless it breaks a rule."""
         try:
             tree = score(self._graph, parent)
-        except MissingLinkError:
+        except (MissingLinkError, BrokenLimitError):
             return
-        first = max(tree.diameter, self.limits[0])
-        improved = tree.diameter < self.limits[0]
+        first = max(tree.diameter, self.limits.start)
+        improved = tree.diameter < self.limits.start
         if improved:
             self.trees[:first] = [tree] * first
             self.limits = range(tree.diameter, self.limits.stop)
@@ -105,7 +111,7 @@ class Incumbents:
         That bound may lie a tolerance below the tree's cost, and so may the optimum.
         Below `limits` it proves that there is no tree.
         """
-        if max_diameter < self.limits[0]:
+        if max_diameter < self.limits.start:
             self._sink.bound(max_diameter, math.inf)
         elif not self.proven(max_diameter):
             self._lower[: max_diameter + 1] = np.maximum(self._lower[: max_diameter + 1], self.best(max_diameter).cost)

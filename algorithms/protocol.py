@@ -25,7 +25,7 @@ class Sink(Progress, Protocol):
 
     @property
     def problem(self) -> Problem:
-        """What the run is to solve. A tree beyond its limit does not count, whether or not the algorithm reads this."""
+        """What the run is to solve. A tree beyond its limits does not count, even if the algorithm ignores this."""
 
     def offer(self, parent: Offer) -> Score:
         """Report a spanning tree. The sink copies it, and returns its diameter and cost."""
@@ -67,6 +67,7 @@ class Traits(NamedTuple):
     generation_unit: str | None = None
     revision: int = 0  # for ours: raised by each release that changes the trees that it finds
     obeys_rules: bool = False  # it knows roots and kept links, and so needs no reduction
+    obeys_side_limits: bool = False  # it knows those too, and so gets the graph with them and not its relaxation
     program_files: Sequence[Any] = ()  # paths of files that decide what it does, and so enter its runs' `code`
     prepare: Callable[[Graph], object] | None = None  # called before the run's clock starts
     code_params: Sequence[str] = ()  # the parameters that may be the user's own functions or classes

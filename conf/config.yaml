@@ -15,13 +15,19 @@ time_scale: 1 # multiplies every time limit
 front: null # population sets algorithm.front for each algorithm that has it
 repeat_timed: false # under a time limit, also run an algorithm that uses no seed once for each seed
 
-# Roots and link rules; see docs/tutorials/planning.md. In a list the roots count together, and a,b sweeps over them.
+# Roots, link rules and side limits; see docs/tutorials/planning.md. In a list the roots count together, and a,b sweeps over them.
 root: null # a site, a list of sites, or COLUMN=VALUE
 keep: null # a file or a list of pairs: links that must be in the tree
 existing: null # the same: links that cost nothing
 forbid: null # the same: links that may not be used
 max_link: null # no new link is longer
 unreachable: null # drop goes on without the sites that are out of reach
+roads: null # a layer of lines, along which all links run
+max_degree: null # the most links at a site: a number, or a column with each site's own
+capacity: null # the most load on a link
+demand: null # the column with each site's demand; null for 1 each
+max_path: null # the greatest length from a site to its root
+constraint: null # your own limit, as module.function
 
 memory_limit: null # for each run, such as 2GB or 500MB
 study: outputs/${now:%Y-%m-%d_%H-%M-%S} # a folder; name an existing study to resume or extend it

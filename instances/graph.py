@@ -119,6 +119,16 @@ class Graph:
         """Whether some links must be in every tree."""
         return len(self.rules.kept) > 0
 
+    @cached_property
+    def has_side_limits(self) -> bool:
+        """Whether its trees must obey a limit on degree, load or path length, or a user's constraint."""
+        return bool(self.rules.side_limits.given)
+
+    @property
+    def is_constrained(self) -> bool:
+        """Whether its rules forbid some of its spanning trees. Then it takes a search to know if a limit has any."""
+        return self.has_kept_links or self.has_side_limits
+
     @property
     def cost_unit(self) -> str | None:
         """The unit of the costs, if they are known to be kilometres."""
@@ -148,6 +158,23 @@ class Graph:
         costs = self.all_costs()
         costs[self.edge_places(self.rules.kept)] -= self.cost_ceiling
         return replace(self, costs=costs, rules=NO_RULES)
+
+    @property
+    def by_length(self) -> "Graph":
+        """The graph in which a link costs its length, if it has a limit on the length of paths."""
+        return self._by_length if len(self.rules.side_limits.measured) else self
+
+    @cached_property
+    def _by_length(self) -> "Graph":
+        lengths, side_limits = self.all_costs(), self.rules.side_limits
+        lengths[self.edge_places(side_limits.measured)] = side_limits.lengths
+        return replace(self, costs=lengths, rules=NO_RULES)
+
+    def under(self, rules: Rules) -> "Graph":
+        """The same edges under other rules. The two graphs share their `adjacency`."""
+        other = replace(self, rules=rules)
+        vars(other)["adjacency"] = self.adjacency
+        return other
 
     def remarks(self) -> list[str]:
         """What its user should be told, in a line each."""

@@ -11,6 +11,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from instances.graph import Graph
+    from instances.readers.tables.lengths import ListedLengths
+    from instances.rules.roads import Roads
     from instances.rules.rules import Rules
 
 WGS84 = "EPSG:4326"
@@ -38,7 +40,10 @@ class Origin:
     site_columns: "Callable[[], pd.DataFrame] | None" = None  # gives the user's other columns, indexed by name
     primary_key: str | None = None  # the heading of a GeoPackage's among those columns
     shapes: dict[tuple[str, str], FloatArray] = field(default_factory=dict)  # of lines, from the first to the second
+    roads: "Roads | None" = None  # along which all links run
+    listed_lengths: "ListedLengths | None" = None  # from a column of a table of links
     system: System = field(default_factory=System)  # of the positions; its `metres` are those in one unit of cost
+    own_system: System | None = None  # the same with the positions' own unit, where costs have another
     costs_are_distances: bool = False
     reading: ReadOptions = field(default_factory=ReadOptions)  # files of links share some of these
     before_rules: "tuple[Graph, Rules] | None" = None  # the graph as it was read, and the rules that it then got
@@ -47,3 +52,8 @@ class Origin:
     def crs(self) -> str | None:
         """The coordinate reference system of positions in a plane."""
         return self.system.crs if self.system.metric == "euclidean" else None
+
+    @property
+    def map_system(self) -> System:
+        """The system in which distances between the positions are measured."""
+        return self.own_system or self.system

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from instances.advice import option
-from instances.arrays import IntArray
+from instances.arrays import FloatArray, IntArray
 from instances.errors import InputError
 from instances.graph import Graph
 from instances.parameters import require_count
@@ -16,9 +16,9 @@ from instances.tolerance import Tolerance
 class Problem:
     """The Pareto front of a graph, or with a limit its cheapest tree within that limit.
 
-    The graph carries the problem's roots and link rules as `graph.rules`, and its hash covers them. With roots the
-    second objective is the most hops from a vertex to its root. In the solvers, `diameter` and `max_diameter` stand for
-    the second objective, whichever it is.
+    The graph carries the problem's roots, link rules and side limits as `graph.rules`, and its hash covers them. With
+    roots the second objective is the most hops from a vertex to its root. In the solvers, `diameter` and
+    `max_diameter` stand for the second objective, whichever it is.
     """
 
     graph: Graph
@@ -42,6 +42,26 @@ class Problem:
     def limit(self) -> int | None:
         """The limit on the second objective; None for the whole front."""
         return self.hop_limit if self.diameter_limit is None else self.diameter_limit
+
+    @property
+    def max_degree(self) -> IntArray | None:
+        """The most links at each vertex."""
+        return self.graph.rules.side_limits.max_degree
+
+    @property
+    def capacity(self) -> float | None:
+        """The most load on a link, which is the `demand` of all vertices behind it."""
+        return self.graph.rules.side_limits.capacity
+
+    @property
+    def demand(self) -> FloatArray:
+        """The demand of each vertex."""
+        return self.graph.rules.side_limits.demands(self.graph.n)
+
+    @property
+    def max_path(self) -> float | None:
+        """The greatest length of a path from a root. Lengths are the costs of `graph.by_length`."""
+        return self.graph.rules.side_limits.max_path
 
     def with_limit(self, limit: int | None) -> "Problem":
         """The same problem with another limit on its second objective."""

@@ -43,20 +43,21 @@ def parsed_length(name: str, given: Any) -> tuple[float, float | None]:
     return number, _METRES.get(_SPELLED_OUT.get(unit, unit))
 
 
-def in_cost_units(name: str, given: Any, system: System) -> float:
-    """The value of an option in the unit of a graph's costs."""
+def in_cost_units(name: str, given: Any, system: System, measures: str = "costs") -> float:
+    """The value of an option in the unit of a graph's costs, or of other `measures` of its links."""
     number, metres = parsed_length(name, given)
     if metres is None:
         if system.unit_varies and 0 < number < math.inf:
             raise InputError(
                 f"{option(name)} needs a unit, as in {option(name, f'{number:g}m')} or "
                 f"{option(name, f'{number:g}km')}: "
-                "the map's coordinate system distorts distances here, so costs are kilometres and not its own unit."
+                "the map's coordinate system distorts distances here, "
+                f"so {measures} are kilometres and not its own unit."
             )
         return number
     if system.metres is None:
         raise InputError(
-            f"{option(name, given)}: nothing says that the costs are lengths, or in which unit. "
-            "Give a bare number, in the unit of the costs."
+            f"{option(name, given)}: nothing says that the {measures} are lengths, or in which unit. "
+            f"Give a bare number, in the unit of the {measures}."
         )
     return float(f"{number * metres / system.metres:.15g}")  # 1.1km is 1100 m, and not a hair more

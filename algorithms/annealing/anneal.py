@@ -8,12 +8,10 @@ from typing import ClassVar
 
 from algorithms.annealing.revision import MOVES_REVISION
 from algorithms.annealing.schedule import Schedule
-from algorithms.annealing.search import Search
+from algorithms.annealing.start import AnySearch, open_search
 from algorithms.budget import Budget
-from algorithms.opening import Opening, open_problem
 from algorithms.protocol import Sink
 from instances import Graph
-from instances.problem import Problem
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,20 +23,19 @@ class Anneal(Schedule):
 
     revision: ClassVar[int] = 7 + MOVES_REVISION
     obeys_rules: ClassVar[bool] = True
+    obeys_side_limits: ClassVar[bool] = True
     evaluation_unit: ClassVar[str] = "a move"
     generation_unit: ClassVar[str] = "a round of annealings"
 
     def solve(self, graph: Graph, budget: Budget, seed: int, sink: Sink) -> None:
         """Anneal until the budget is spent or all is proven."""
         problem = replace(sink.problem, graph=graph)
-        opening = open_problem(problem, sink, budget.timer(sink), defer=True)
-        if not opening or budget.spent(sink):
-            return
-        deque(self._slices(problem, opening, budget, seed, sink), maxlen=0)
+        search = open_search(problem, sink, self, seed, budget.timer(sink), partial(budget.allowed_evaluations, sink))
+        if search and not budget.spent(sink):
+            deque(self._slices(search, budget, sink), maxlen=0)
 
-    def _slices(self, problem: Problem, opening: Opening, budget: Budget, seed: int, sink: Sink) -> Iterator[None]:
+    def _slices(self, search: AnySearch, budget: Budget, sink: Sink) -> Iterator[None]:
         """Yields after each slice of the search that leaves some of the budget."""
-        search = Search(problem, opening, self, seed, budget.timer(sink), partial(budget.allowed_evaluations, sink))
         for _ in search.run(sink.count):
             sink.count(generations=search.rounds - sink.generations)
             if budget.spent(sink):

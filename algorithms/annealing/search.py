@@ -59,7 +59,7 @@ class Search:
     ) -> None:
         """`allowed` cuts a number of moves down to what the budget has left. If its run `proves`, it makes no dives."""
         self._guidance, self._proves = Guidance(problem, opening.incumbents, out_of_time), proves
-        self._graph, self._incumbents = problem.graph, opening.incumbents
+        self.problem, self._graph, self.incumbents = problem, problem.graph, opening.incumbents
         self._opening, self._max_diameter = opening, problem.limit
         self._wanted = partial(opening.incumbents.wanted, problem.limit)
         self._shortening = opening.shortening if problem.limit is None else iter(())
@@ -71,13 +71,23 @@ class Search:
         self.rounds = 0
         self.share: Callable[[list[int]], list[int]] = list  # its own among the open limits, if others search too
 
+    @property
+    def relaxation(self) -> "Search":
+        """The search without side limits, on whose problem dual ascents work."""
+        return self
+
+    @property
+    def least(self) -> int:
+        """The tightest limit that is worth a try."""
+        return self._opening.least
+
     def run(self, count: Callable[[int], None]) -> Iterator[int]:
         """Anneal, and yield the moves made, slice by slice. It ends when all is proven, or at the time limit.
 
         `count` is told of the moves before the trees that they found are offered.
         """
         wanted, shortening, self._count = self._wanted, self._shortening, count
-        graph, incumbents, limit_schedule = self._graph, self._incumbents, LimitSchedule(self._incumbents)
+        graph, incumbents, limit_schedule = self._graph, self.incumbents, LimitSchedule(self.incumbents)
         if self._is_done():
             yield from (0 for _ in shortening)
         if self._is_done():
@@ -128,15 +138,15 @@ class Search:
             self._polisher.polish(parent, max_diameter)
 
     def _is_done(self) -> bool:
-        return not self._wants_shorter() and all(map(self._incumbents.proven, self._wanted()))
+        return not self._wants_shorter() and all(map(self.incumbents.proven, self._wanted()))
 
     def _wants_shorter(self) -> bool:
         """Whether kept links have left a wanted limit without a tree, although it may have one."""
-        return self._opening.may_be_shorter and (self._max_diameter or 0) < self._incumbents.limits[0]
+        return self._opening.may_be_shorter and (self._max_diameter or 0) < self.incumbents.limits[0]
 
     def _seek_shorter(self, annealer: Annealer) -> Iterator[int]:
         """Anneal the limit below the shortest tree's. It starts without some kept links, and may win them back."""
-        max_diameter = self._incumbents.limits[0] - 1
+        max_diameter = self.incumbents.limits[0] - 1
         moves, _ = self._length(max_diameter)
         self._moves[max_diameter] += moves
         yield from annealer.anneal(max_diameter, moves, self.rounds % 2 == 1, self._allowed)
@@ -145,10 +155,10 @@ class Search:
         """A new annealer; None if the time is up before its lists of neighbours are sorted."""
         graph = self._graph
         near = sort_neighbours(graph.discounted, self._out_of_time, max(_LEAST_NEIGHBOURS, _LISTED_ARCS // graph.n))
-        return near and Annealer(graph, near, self._incumbents, self._schedule, self._seed, count)
+        return near and Annealer(graph, near, self.incumbents, self._schedule, self._seed, count)
 
     def _improve(self, annealer: Annealer, max_diameter: int) -> Iterator[int]:
-        graph, incumbents = self._graph, self._incumbents
+        graph, incumbents = self._graph, self.incumbents
         made, (moves, recombining) = self._moves[max_diameter], self._length(max_diameter)
         self._moves[max_diameter] += moves * (1 + _RECOMBINATION_MOVES * recombining)
         if has_closed_form(graph, max_diameter) and (

@@ -7,11 +7,11 @@ from typing import NamedTuple
 from numpy.typing import ArrayLike
 
 from algorithms.annealing import Anneal
+from algorithms.annealing.start import AnySearch
 from algorithms.budget import Budget
 from algorithms.dual_ascent.refinements import WORK_PER_MOVE, WORK_PER_SECOND, Refiner
 from algorithms.dual_ascent.schedule import BOUNDS_BEGIN, BoundSchedule, Standing, bounding_share
 from algorithms.incumbents import Incumbents
-from algorithms.opening import Opening
 from algorithms.protocol import Sink
 from instances.problem import Problem
 
@@ -24,8 +24,9 @@ class AnnealWithBounds(Anneal):
     hear of them, so its trees are those of `anneal` after as many moves.
     """
 
-    def _slices(self, problem: Problem, opening: Opening, budget: Budget, seed: int, sink: Sink) -> Iterator[None]:
-        slices, share = super()._slices(problem, opening, budget, seed, sink), bounding_share(problem.graph)
+    def _slices(self, search: AnySearch, budget: Budget, sink: Sink) -> Iterator[None]:
+        problem, incumbents = search.relaxation.problem, search.relaxation.incumbents
+        slices, share = super()._slices(search, budget, sink), bounding_share(problem.graph)
         for _ in slices:
             if budget.seconds and sink.seconds >= BOUNDS_BEGIN * budget.seconds:
                 work = min(share * budget.seconds, budget.seconds_left(sink)) * WORK_PER_SECOND
@@ -33,7 +34,7 @@ class AnnealWithBounds(Anneal):
             yield
         else:
             work = share * sink.evaluations * WORK_PER_MOVE
-        for _ in _refine(problem, opening.incumbents.copy(_BoundsOnly(sink)), work, budget, sink):
+        for _ in _refine(problem, incumbents.copy(_BoundsOnly(sink)), work, budget, sink):
             if budget.seconds_left(sink) <= 0:
                 return
         yield from slices

@@ -1,8 +1,8 @@
 """Work on one node of the search tree, until it is closed or has to be split."""
 
 from collections.abc import Generator, Iterator
+from dataclasses import dataclass
 from itertools import cycle
-from typing import NamedTuple
 
 import numpy as np
 
@@ -22,7 +22,8 @@ from instances.arrays import IntArray
 _MOST_SCREENED_ARCS = 5_000_000  # over all centres
 
 
-class NodeSolver(NamedTuple):
+@dataclass(frozen=True)
+class NodeSolver:
     """Bounds, reduces and splits the nodes of one subproblem. Its methods yield after each step."""
 
     subproblem: Subproblem
@@ -48,9 +49,9 @@ class NodeSolver(NamedTuple):
                     yield
         if not np.any(centres.lower < subproblem.target):
             return None
-        node = SearchNode(all_arcs(subproblem), centres, bounds.cuts)
+        node = subproblem.first_node(all_arcs(subproblem), centres, bounds.cuts)
         if self.writer:
-            self.writer.write(node.layers, Cuts.of_copies([]))  # it lacks the edges that are too dear
+            self.writer.write(node.layers, Cuts.of_copies([]), None)  # it lacks the edges that are too dear
         return node
 
     def process(self, node: SearchNode) -> Generator[None, None, Split | None]:
@@ -73,7 +74,7 @@ class NodeSolver(NamedTuple):
         for weight in cycle(CUT_WEIGHTS):
             if node.lower >= subproblem.target:
                 return
-            arcs, (layers, _) = len(node.primal), _around_the_centre(node)
+            arcs, (layers, _) = len(node.primal), around_the_centre(node)
             ascent, distance = new_ascent(layers), np.empty(len(layers.start) - 1)
             # Beyond the target, so that the multipliers may be rounded.
             lower = centre.cost + ascend(
@@ -93,7 +94,7 @@ class NodeSolver(NamedTuple):
     def _solve_lp(self, node: SearchNode, cuts: Cuts) -> Iterator[None]:
         """Leaves its solution as the node's primal values."""
         subproblem, centre = self.subproblem, centre_at(node.centres, 0)
-        layers, arcs = _around_the_centre(node)
+        layers, arcs = around_the_centre(node)
         model = CutModel(layers, cuts, self.lp_solver)
         while (lower := model.solve_lp(usable_seconds(subproblem.seconds_left()))) is not None:
             x = model.values()
@@ -107,7 +108,7 @@ class NodeSolver(NamedTuple):
             yield
 
 
-def _around_the_centre(node: SearchNode) -> tuple[LayeredGraph, IntArray]:
+def around_the_centre(node: SearchNode) -> tuple[LayeredGraph, IntArray]:
     """The arcs of a node that has one centre, after free arcs from the root to that; and their numbers in the node."""
     n, ends, tails = node.layers.n, np.unique(node.centres.ends), node.layers.tail
     arcs = np.flatnonzero(~np.isin(arc_heads(node.layers) % n, ends) & ((tails >= n) | np.isin(tails, ends)))

@@ -10,7 +10,10 @@ import numpy as np
 from algorithms.branch_and_bound.useful_edges import edge_surcharges
 from algorithms.incumbents import Incumbents
 from algorithms.kernels.levels import hang_by_level
+from algorithms.kernels.trees import Tree
+from algorithms.layered.cuts import Cuts
 from algorithms.layered.layers import LayeredGraph, build_layers, drop_arcs, new_layers
+from algorithms.layered.search_node import Centres, SearchNode
 from algorithms.scale import Scale
 from instances import Graph
 from instances.arrays import BoolArray, FloatArray, IntArray
@@ -21,17 +24,20 @@ from instances.tolerance import PROOF_TOLERANCE
 # Past these a limit's layered graph would not fit in about a gigabyte, and it is left to annealing.
 _MOST_EDGES, _MOST_ARCS, _MOST_SET_ENTRIES = 1_000_000, 15_000_000, 30_000_000
 _SIZE_OF_QUICK_PROOFS = 100
+_SIDE_LIMIT_MOVES = 100  # times as many: good trees are harder to find, and rounding finds few
 
 
 def can_lay_out(graph: Graph, max_diameter: int) -> bool:
     """Whether the dual ascent for a limit fits into memory."""
+    if graph.has_candidate_links and graph.has_side_limits:  # its bound for all trees would pass for one on all links
+        return False
     return graph.m <= _MOST_EDGES and graph.n**2 * (max_depth(graph, max_diameter) + 1) <= _MOST_SET_ENTRIES
 
 
 def opening_moves(graph: Graph) -> float:
     """How long to anneal each limit before any search of it starts. A small sparse graph is proven sooner."""
     density = 1.0 if graph.n > _SIZE_OF_QUICK_PROOFS else 2 * graph.m / (graph.n * max(graph.n - 1, 1))
-    return graph.n**3.5 / 30 * math.sqrt(density)
+    return graph.n**3.5 / 30 * math.sqrt(density) * (_SIDE_LIMIT_MOVES if graph.has_side_limits else 1)
 
 
 class Centre(NamedTuple):
@@ -93,11 +99,14 @@ class Subproblem:
 
     @cached_property
     def _useful(self) -> tuple[IntArray, FloatArray]:
-        cheapest, (ends, costs) = self._incumbents.best(self._incumbents.limits[-1]), self._full_graph.edges()
+        cheapest, (ends, costs) = self._cheapest(), self._full_graph.edges()
         useful = cheapest.cost + edge_surcharges(self._full_graph.discounted, cheapest) <= self.upper * (
             1 + PROOF_TOLERANCE
         )
         return ends[useful], costs[useful]
+
+    def _cheapest(self) -> Tree:
+        return self._incumbents.best(self._incumbents.loosest)
 
     @property
     def can_branch(self) -> bool:
@@ -107,7 +116,7 @@ class Subproblem:
     @property
     def size(self) -> int:
         """About how many arcs its layered graph has."""
-        return self.max_diameter * self.graph.m * (1 if self.root is None else 2)
+        return self.graph.m * (self.max_diameter if self.root is None else 2 * (self.depths - 1))
 
     @property
     def upper(self) -> float:
@@ -137,6 +146,10 @@ class Subproblem:
         layers = new_layers(self.graph.n, self.depths, 2 * self.graph.m + 1)
         return layers if build_layers(self.arcs, *centre[:2], layers, np.empty(self.graph.n)) else None
 
+    def first_node(self, layers: LayeredGraph, centres: Centres, cuts: Cuts) -> SearchNode:
+        """The node at the top of its search tree."""
+        return SearchNode(layers, centres, cuts)
+
     def reduce(self, layers: LayeredGraph, lower: float) -> FloatArray | None:
         """Eliminate arcs by their reduced costs, given the bound `lower`.
 
@@ -157,6 +170,9 @@ class Subproblem:
         hang_by_level(self._full_graph.discounted.adjacency, level, *centre[:2], parent)
         if np.count_nonzero(parent < 0) > 1:
             return None
+        return self._offer(parent)
+
+    def _offer(self, parent: IntArray) -> IntArray:
         self._incumbents.offer(parent)
         return parent
 

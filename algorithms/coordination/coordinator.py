@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -14,9 +15,12 @@ from algorithms.coordination.tasks import AnnealingTask, Task, TaskResult
 from algorithms.dual_ascent.schedule import Choice, Standing
 from algorithms.front import Front
 from algorithms.kernels.least_diameter import least_possible
+from algorithms.kernels.spanning import minimum_spanning_tree
 from algorithms.kernels.stars import has_closed_form
 from algorithms.scale import Scale
+from instances import InputError
 from instances.problem import Problem, max_depth
+from instances.rules.roots import relaxed
 
 _OPENING_SHARE, _LONGEST_OPENING = 0.3, 60.0  # of the time limit, and in seconds
 _LEAST_SHARED_MOVES = 200_000  # of a turn of the opening, if there are several lanes
@@ -51,7 +55,8 @@ class Coordinator(BoundingCoordinator):
     """Anneals first, for incumbents. Then it hands out the open node with the largest gap, whatever its limit.
 
     A tree of the front has to be the cheapest up to the next tree's diameter, so only the last limit before each tree
-    needs a proof. With kept links so may the limit before the first tree, to show that it has none.
+    needs a proof. On a constrained graph so may the limit before the first tree, to show that it has none, and under
+    side limits so does the last tree, within the loosest limit of all.
     """
 
     def __init__(
@@ -83,7 +88,9 @@ class Coordinator(BoundingCoordinator):
         self._has_ends = False  # a task has found the two ends of the front
         self._annealing_credit = 0.0
         self._tasks_to_go = 0  # in this generation
-        self._least_possible = least_possible(problem.graph) if problem.graph.has_kept_links else math.inf
+        self._least_possible = least_possible(problem.graph) if problem.graph.is_constrained else math.inf
+        if problem.graph.has_side_limits and first_stage != "ascent":
+            raise InputError(f"first_stage={first_stage} knows no side limits. Leave it at ascent.")
 
     @property
     def ready(self) -> int:
@@ -146,13 +153,7 @@ class Coordinator(BoundingCoordinator):
             self._prune(limit, search)
         for limit, lower in self.closed.items():
             self._add_bound(limit, min(lower, self.front.cost_at(limit)))
-        trees, max_diameter = self.front.trees, self.problem.limit
-        steps = [(longer.diameter - 1, tree.cost) for tree, longer in pairwise(trees)]
-        steps = steps if max_diameter is None else [(max_diameter, tree.cost) for tree in trees[-1:]]
-        treeless = trees[0].diameter - 1 if trees and max_diameter is None else None if trees else max_diameter
-        if treeless is not None and treeless >= self._least_possible:
-            steps.append((treeless, self._cost_to_beat(treeless)))
-        self.unproven = {limit: cost for limit, cost in steps if not self._is_settled(limit, cost)}
+        self.unproven = {limit: cost for limit, cost in self._steps() if not self._is_settled(limit, cost)}
         taken = self._failed | self._nodes_out()
         is_full = self._store.is_full()
         self._urgency = {
@@ -173,6 +174,26 @@ class Coordinator(BoundingCoordinator):
         self.searches.pop(max_diameter, None)
         self.closed.pop(max_diameter, None)
         self._store.discard(max_diameter)
+
+    def _steps(self) -> list[tuple[int, float]]:
+        """The limits that need a proof, each with the cost to prove."""
+        trees, graph, limit = self.front.trees, self.problem.graph, self.problem.limit
+        last = limit
+        if graph.has_side_limits:
+            last = graph.n - 1 if limit is None else min(limit, graph.n - 1)
+        steps, treeless = [], last
+        if trees and limit is None:
+            steps = [(longer.diameter - 1, tree.cost) for tree, longer in pairwise(trees)]
+            treeless = trees[0].diameter - 1
+        if trees and last is not None:
+            steps.append((last, trees[-1].cost))
+        if treeless is not None and treeless >= self._least_possible and self._has_no_tree(treeless):
+            steps.append((treeless, self._cost_to_beat(treeless)))
+        return steps
+
+    @cached_property
+    def _least_cost(self) -> float:
+        return minimum_spanning_tree(relaxed(self.problem.graph)).cost
 
     @property
     def _bounds_first(self) -> bool:
@@ -211,7 +232,7 @@ class Coordinator(BoundingCoordinator):
 
     def _cost_to_beat(self, limit: int) -> float:
         cost, graph = self.front.cost_at(limit), self.problem.graph
-        return graph.cost_ceiling if cost == math.inf and graph.has_kept_links else cost
+        return graph.cost_ceiling if cost == math.inf and graph.is_constrained else cost
 
     def _node_task(self, max_diameter: int, path: str) -> Task:
         search, best = self.searches.get(max_diameter), self.front.best_within(max_diameter)
@@ -248,7 +269,7 @@ class Coordinator(BoundingCoordinator):
     def _prune(self, limit: int, search: SearchTree) -> None:
         scale, upper = search.scale, self._cost_to_beat(limit)
         # A certificate's numbers also have to be fine enough for the tolerance, and a premium not far too high.
-        is_sensitive = (self._store.keeps_certificates and not scale.whole) or self.problem.graph.has_kept_links
+        is_sensitive = (self._store.keeps_certificates and not scale.whole) or self.problem.graph.is_constrained
         if scale.too_coarse_for(upper) or (is_sensitive and upper < scale.upper / 2):
             self.discard(limit)
             return
@@ -267,8 +288,7 @@ class Coordinator(BoundingCoordinator):
         """Whether a limit needs no more work. For a certificate, only a search or the minimum spanning tree counts."""
         if not self._store.keeps_certificates:
             return self.front.is_proven(limit)
-        cheapest = self.front.lower_at(self.problem.graph.n - 1)
-        lower = max([cheapest, *(lower for longer, lower in self.closed.items() if longer >= limit)])
+        lower = max([self._least_cost, *(lower for longer, lower in self.closed.items() if longer >= limit)])
         return bool(self.front.tolerance.proves(lower, cost))
 
     def _urgencies(self, limit: int, deepest_first: bool) -> dict[str, float]:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, TypeVar
 from algorithms.branch_and_bound.all_centres import SMALL_SIZE, CentreBounds, bound_all_centres
 from algorithms.branch_and_bound.one_centre import solve_each_centre
 from algorithms.branch_and_bound.one_node import NodeSolver
+from algorithms.branch_and_bound.side_limits import SideLimitSolver, SideLimitSubproblem
 from algorithms.branch_and_bound.subproblem import Subproblem
 from algorithms.coordination.tasks import Task, TaskResult, Workspace
 from algorithms.kernels.stars import has_closed_form
@@ -56,15 +57,16 @@ class NodeTask(Task):
 
     def run(self, workspace: Workspace) -> TaskResult:
         """The result has the incumbent against which nodes were pruned, even if it came too late for the sink."""
-        incumbents, graph = workspace.opening.incumbents, workspace.problem.graph
-        subproblem = Subproblem(graph, incumbents, self.max_diameter, workspace.seconds_left, self.scale)
+        incumbents, graph = workspace.search.incumbents, workspace.problem.graph
+        kind = SideLimitSubproblem if graph.has_side_limits else Subproblem
+        subproblem = kind(graph, incumbents, self.max_diameter, workspace.seconds_left, self.scale)
         nodes = self._solve(workspace, subproblem)
         search = SearchResult(subproblem.scale, nodes or (), too_large=nodes is None)
         return TaskResult(trees=[incumbents.best(self.max_diameter)], search=search)
 
     def _solve(self, workspace: Workspace, subproblem: Subproblem) -> list[NodeResult] | None:
         """None if the subproblem is too large."""
-        incumbents, state = workspace.opening.incumbents, self.state
+        incumbents, state = workspace.search.incumbents, self.state
         writer = self.new_writer and self.new_writer(subproblem.scale)
         if has_closed_form(workspace.problem.graph, self.max_diameter) and not writer:
             incumbents.solve_closed_form(self.max_diameter, workspace.out_of_time)
@@ -81,7 +83,8 @@ class NodeTask(Task):
             if not self.is_remote and workspace.elapsed > self.seconds:  # the other limits get their first bound first
                 return [NodeResult("", float(state.lower.min()), state)]
         polish = workspace.search.polish if workspace.schedule else lambda parent, max_diameter: None
-        solver = NodeSolver(subproblem, self.solver, polish, writer)
+        kind = SideLimitSolver if workspace.problem.graph.has_side_limits else NodeSolver
+        solver = kind(subproblem, self.solver, polish, writer)
         if isinstance(state, CentreBounds):
             ended, state = _run(solver.root(state), workspace.step)
         return self._branch(workspace, solver, state) if state else [CLOSED_ROOT] * ended

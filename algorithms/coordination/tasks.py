@@ -7,11 +7,10 @@ from typing import Any, NamedTuple
 from numpy.typing import ArrayLike
 
 from algorithms.annealing.schedule import Schedule
-from algorithms.annealing.search import Search
+from algorithms.annealing.start import AnySearch, open_search
 from algorithms.budget import Budget
 from algorithms.dual_ascent.refinements import Refiner
 from algorithms.kernels.trees import Tree
-from algorithms.opening import Opening, open_problem
 from algorithms.protocol import Sink
 from instances.problem import Problem
 
@@ -53,8 +52,8 @@ class AnnealingTask(Task):
 
     def run(self, workspace: "Workspace") -> TaskResult:
         """Anneal until the turn's moves or seconds are used."""
-        for limit in set(self.proven).intersection(workspace.opening.incumbents.limits):
-            workspace.opening.incumbents.close(limit)
+        for limit in set(self.proven).intersection(workspace.search.incumbents.limits):
+            workspace.search.incumbents.close(limit)
         workspace.search.share, moves = self._own_limits, 0
         for made in workspace.annealing:
             moves += made
@@ -74,8 +73,7 @@ class Workspace:
     Nothing depends on that. A worker that has no workspace for a run yet makes one.
     """
 
-    opening: Opening
-    search: Search
+    search: AnySearch
     refiner: Refiner
 
     def __init__(self, problem: Problem, schedule: Schedule | None, seed: int, *, proves: bool, timed: bool) -> None:
@@ -90,13 +88,13 @@ class Workspace:
         """Run a task. What it finds goes to the sink at once, and into the result."""
         self._budget, self._sink, self._began, self._steps = budget, sink, sink.seconds, 0
         self._bounds: list[tuple[int, float]] = []
-        known = {id(tree): tree for tree in self.opening.incumbents.trees} if self._is_open else {}
+        known = {id(tree): tree for tree in self.search.incumbents.trees} if self._is_open else {}
         if not (self._is_open or self._open()):
             return TaskResult(bounds=self._bounds, is_last=True)
-        incumbents = self.opening.incumbents
+        incumbents = self.search.incumbents
         for tree in task.trees:
-            own = incumbents.best(min(tree.diameter, incumbents.limits[-1]))
-            if tree.diameter < incumbents.limits[0] or tree.cost < own.cost:
+            own = incumbents.best(min(tree.diameter, incumbents.loosest))
+            if tree.diameter < incumbents.limits.start or tree.cost < own.cost:
                 incumbents.offer(tree.parent)
         result = task.run(self)
         trees = {id(tree): tree for tree in incumbents.trees if id(tree) not in known}
@@ -131,12 +129,11 @@ class Workspace:
         self._sink.bound(diameter, cost)
 
     def _open(self) -> bool:
-        opening = open_problem(self.problem, self, self.out_of_time, defer=not self.proves)
-        if opening:
-            self.opening, self._is_open = opening, True
-            schedule = self.schedule or Schedule()
-            self.search = Search(self.problem, opening, schedule, self._seed, self.out_of_time, proves=self.proves)
-            self.refiner = Refiner(self.problem, opening.incumbents, self.out_of_time)
+        schedule = self.schedule or Schedule()
+        search = open_search(self.problem, self, schedule, self._seed, self.out_of_time, proves=self.proves)
+        if search:
+            self.search, self._is_open = search, True
+            self.refiner = Refiner(search.relaxation.problem, search.relaxation.incumbents, self.out_of_time)
             if self.schedule:
                 self.annealing = self.search.run(lambda moves: self._sink.count(1 if self.proves else moves))
         return self._is_open

@@ -91,6 +91,8 @@ class Refiner:
     def run(self, refinement: Refinement) -> Iterator[float]:
         """Make a refinement for one of the incumbents' limits. Yields the work of each step."""
         graph, incumbents, limit = self._graph, self._incumbents, refinement.max_diameter
+        if limit >= incumbents.loosest:  # a search under side limits may ask for it, but it has its bound already
+            return
         if refinement.grade == CLOSED_FORM:
             incumbents.solve_closed_form(limit, self._out_of_time)
             yield refinement.work(graph)

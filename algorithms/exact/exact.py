@@ -23,6 +23,7 @@ class Exact:
     seeded: ClassVar[bool] = False
     revision: ClassVar[int] = 7 + MOVES_REVISION
     obeys_rules: ClassVar[bool] = True
+    obeys_side_limits: ClassVar[bool] = True
     evaluation_unit: ClassVar[str] = "a step of a proof"
     generation_unit: ClassVar[str] = "a turn for each open bound"
 

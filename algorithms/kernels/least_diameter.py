@@ -12,6 +12,8 @@ from algorithms.kernels.stars import best_star
 from algorithms.kernels.trees import Tree, longest_path, score
 from instances import Graph
 from instances.arrays import IntArray
+from instances.rules.impossibility import least_by_degrees
+from instances.rules.roots import relaxed
 
 
 def least_diameter_tree(graph: Graph, stop: Callable[[], bool] = lambda: False) -> Tree | None:
@@ -59,7 +61,9 @@ def shorter_trees(graph: Graph) -> Iterator[Tree | None]:
 
 
 def least_possible(graph: Graph) -> int:
-    """A lower bound on the second objective. Without kept links some tree attains it."""
+    """A lower bound on the second objective. Some tree attains it, unless the graph `is_constrained`."""
+    if graph.has_side_limits:
+        return max(least_possible(relaxed(graph)), least_by_degrees(graph))
     groups = kept_groups(graph)
     if graph.root is not None:
         return least_depth(graph, groups, graph.root)

@@ -17,7 +17,7 @@ _STEPS_PER_SLICE, _LANES = 1_000_000, 16
 
 def has_closed_form(graph: Graph, limit: int) -> bool:
     """Whether `best_star` is the cheapest tree within a limit."""
-    return max_depth(graph, limit) <= 1 and not graph.has_kept_links
+    return max_depth(graph, limit) <= 1 and not graph.is_constrained
 
 
 def closed_form_steps(graph: Graph, limit: int) -> float:

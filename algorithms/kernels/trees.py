@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from algorithms.kernels.adjacency import edge_cost
 from algorithms.kernels.compiled import inlined_kernel, inner, kernel, signed, unsigned
+from algorithms.kernels.side_limits import broken_limits
 from instances.arrays import FloatArray, IntArray
 from instances.graph import Adjacency, Graph
 
@@ -23,12 +24,20 @@ class MissingLinkError(InvalidTreeError):
 class Tree(NamedTuple):
     """A spanning tree with its two objectives. `parent` is -1 at the root.
 
-    In a graph with roots it hangs from the first, and `diameter` is the most hops from there.
+    In a graph with roots `diameter` is the most hops. It hangs from the first, or under side limits from all of them.
     """
 
     diameter: int
     cost: float
     parent: IntArray
+
+
+class BrokenLimitError(InvalidTreeError):
+    """A spanning tree that breaks side limits."""
+
+    def __init__(self, tree: Tree, broken: list[str]) -> None:
+        super().__init__(f"it breaks a limit: {'; '.join(broken)}")
+        self.tree, self.broken = tree, broken
 
 
 def score(graph: Graph, parent: ArrayLike) -> Tree:
@@ -42,26 +51,38 @@ def score(graph: Graph, parent: ArrayLike) -> Tree:
     longest = _measure(graph.adjacency, given.astype(np.int64), links, costs, spare)
     if longest < 0:
         raise InvalidTreeError(_fault(given))
+    if graph.has_side_limits:
+        links[graph.rules.roots], costs[graph.rules.roots] = -1, 0.0
     cost = math.fsum(costs.data)
     if cost == math.inf:
         v = int(costs.argmax())
         raise InvalidTreeError(f"the graph has no edge {v}-{links[v]}")
     if graph.has_kept_links:
         _require_kept_links(graph, links)
-    return Tree(longest if graph.root is None else _depth(links, spare[0], spare[1]), cost, links)
+    tree = Tree(longest if graph.root is None else _depth(links, spare[0], spare[1]), cost, links)
+    if graph.has_side_limits:
+        broken = list(broken_limits(graph, links, spare[0]))
+        if broken:
+            raise BrokenLimitError(tree, broken)
+    return tree
 
 
 def _hung_from_first_root(
     graph: Graph, given: IntArray, links: IntArray, costs: FloatArray, spare: IntArray
 ) -> IntArray:
-    """A tree, or a tree for each root, in the form that `Rules` describes. The other arrays are scratch space."""
+    """A tree, or a tree for each root, as one in which the other roots hang from the first.
+
+    Where the roots are joined, their children do so too. The other arrays are scratch space.
+    """
     first, others = graph.rules.roots[0], graph.rules.roots[1:]
     if np.count_nonzero(given < 0) > 1:
         given[others[given[others] == -1]] = first
     if _measure(graph.adjacency, given, links, costs, spare) < 0:
         raise InvalidTreeError(_fault(given))
     parent = rooted_at(links, int(first))
-    parent[np.isin(parent, others)] = parent[others] = first
+    parent[others] = first
+    if not graph.has_side_limits:
+        parent[np.isin(parent, others)] = first
     return parent
 
 
@@ -75,10 +96,10 @@ def _require_kept_links(graph: Graph, parent: IntArray) -> None:
 
 @kernel
 def _depth(parent: IntArray, order: IntArray, depth: IntArray) -> int:
-    """The most edges between the root and any vertex. `order` lists parents before children."""
-    depth[order[0]] = deepest = 0
-    for v in order[1:]:
-        depth[v] = depth[parent[v]] + 1
+    """The most edges between any vertex and its root. `order` lists parents before children."""
+    deepest = 0
+    for v in order:
+        depth[v] = depth[parent[v]] + 1 if parent[v] >= 0 else 0
         deepest = max(deepest, depth[v])
     return deepest
 

@@ -15,6 +15,7 @@ import numpy as np
 
 from algorithms.kernels.compiled import inner, kernel, signed, unsigned
 from algorithms.layered.cuts import Cuts
+from algorithms.layered.degrees import DegreeRows
 from instances.arrays import FloatArray, IntArray
 
 _ROUNDS = 30
@@ -46,7 +47,21 @@ class _Rows(NamedTuple):
     step_scale: IntArray  # by column: how readily its primal value changes, in parts of `_UNIT_SCALE`
 
 
-def update_multipliers(core: Core, cuts: Cuts, entering: FloatArray, penalty: float, most_rise: float) -> None:
+class _DegreeRows(NamedTuple):
+    """The degree rows of an update. A row's columns are the arcs out of its node, and from `middle` those into it."""
+
+    start: IntArray
+    middle: IntArray
+    column: IntArray
+    children: IntArray
+    multiplier: IntArray
+    ceiling: IntArray
+    total: IntArray  # of the multipliers over the rounds
+
+
+def update_multipliers(
+    core: Core, cuts: Cuts, degrees: DegreeRows | None, entering: FloatArray, penalty: float, most_rise: float
+) -> None:
     """Make some rounds of updates, which change the multipliers and primal values in place.
 
     `entering` has the multipliers of the equations. A reduced cost of `penalty` changes a primal value by 1 in a round.
@@ -69,9 +84,30 @@ def update_multipliers(core: Core, cuts: Cuts, entering: FloatArray, penalty: fl
         1 + np.bincount(rows.column[: rows.start[-1]], minlength=len(primal)) / 10
     )
     primal = primal * _UNIT_SCALE // rows.step_scale
-    _adjust(rows, order, core.n + 1, primal - (core.cost / unit).astype(np.int64), primal, multipliers, primals)
+    unprojected, degree_rows = (
+        primal - (core.cost / unit).astype(np.int64),
+        _degree_rows(core, degrees, unit, most_rise),
+    )
+    _adjust(rows, degree_rows, order, core.n + 1, unprojected, primal, multipliers, primals)
+    if degrees:
+        degrees.multiplier[:] = degree_rows.total * (unit / _ROUNDS)
     entering[:], cuts.multiplier[:] = np.split(multipliers * (unit / _ROUNDS), [core.n + 1])
     core.primal[:] = primals * (rows.step_scale / (_UNIT_SCALE * _ONE * _ROUNDS))
+
+
+def _degree_rows(core: Core, degrees: DegreeRows | None, unit: float, most_rise: float) -> _DegreeRows:
+    if not degrees:
+        return _DegreeRows(*np.zeros((len(_DegreeRows._fields), 0), np.int64))
+    nodes, arcs, centres = len(degrees.children), np.arange(len(core.tail)), len(core.tail) + np.arange(len(core.ends))
+    heads, is_edge = np.repeat(np.arange(len(core.start) - 1), np.diff(core.start)), core.ends[:, 0] != core.ends[:, 1]
+    entered = np.concatenate([heads, core.ends[:, 0], core.ends[is_edge, 1]])
+    keys = np.append(2 * core.tail.astype(np.int64), 2 * entered + 1)
+    order = np.argsort(keys, kind="stable")
+    bounds = np.searchsorted(keys[order], np.arange(2 * nodes + 1))
+    columns = np.concatenate([arcs, arcs, centres, centres[is_edge]])[order]
+    multiplier = (degrees.multiplier / unit).astype(np.int64)
+    ceiling, total = multiplier + int(most_rise / unit), np.zeros(nodes, np.int64)
+    return _DegreeRows(bounds[::2].copy(), bounds[1::2].copy(), columns, degrees.children, multiplier, ceiling, total)
 
 
 @kernel
@@ -105,6 +141,7 @@ def _list_columns(core: Core, cuts: Cuts, rows: _Rows, inside: IntArray) -> bool
 @kernel
 def _adjust(
     rows: _Rows,
+    degrees: _DegreeRows,
     order: IntArray,
     equations: int,
     unprojected: IntArray,
@@ -118,7 +155,15 @@ def _adjust(
     """
     for row in range(len(rows.multiplier)):
         _shift(rows, row, unprojected, rows.multiplier[row])
+    for node in range(len(degrees.multiplier)):
+        _shift_degree(degrees, node, unprojected, degrees.multiplier[node])
     for done in range(_ROUNDS):
+        for node in range(len(degrees.multiplier)):
+            step = _degree_step(degrees, node, unprojected, rows.step_scale)
+            if step:
+                degrees.multiplier[node] += step
+                _shift_degree(degrees, node, unprojected, step)
+            degrees.total[node] += degrees.multiplier[node]
         for row in order:
             if rows.multiplier[row] == 0 and done % _ROUNDS_WHILE_ZERO:
                 continue
@@ -162,3 +207,37 @@ def _primal_after(rows: _Rows, row: int, unprojected: IntArray, step: int) -> tu
 def _shift(rows: _Rows, row: int, unprojected: IntArray, step: int) -> None:
     for place in range(unsigned(rows.start[row]), unsigned(rows.start[row + 1])):
         unprojected[rows.column[place]] += step
+
+
+@inner
+def _degree_step(degrees: _DegreeRows, node: int, unprojected: IntArray, step_scale: IntArray) -> int:
+    """Newton's step for a degree row's multiplier, halved for as long as it leaves the row further from equality."""
+    surplus, slope = _surplus_after(degrees, node, unprojected, step_scale, signed(0))
+    step = int(surplus / (slope + _UNIT_SCALE // 4))
+    step = max(min(step, degrees.ceiling[node] - degrees.multiplier[node]), -degrees.multiplier[node])
+    while abs(step) > _LONG_STEP:
+        after, _ = _surplus_after(degrees, node, unprojected, step_scale, step)
+        if (after > 0) == (surplus > 0) or 2 * abs(after) < abs(surplus):
+            break
+        step //= 2
+    return step
+
+
+@inner
+def _surplus_after(
+    degrees: _DegreeRows, node: int, unprojected: IntArray, step_scale: IntArray, step: int
+) -> tuple[int, int]:
+    """By how much the primal values out of a node would be too high, and how fast a longer step lowers that."""
+    surplus, slope, children = 0, 0, degrees.children[node]
+    for place in range(degrees.start[node], degrees.start[node + 1]):
+        column, factor = degrees.column[place], 1 if place < degrees.middle[node] else -children
+        each = unprojected[column] - factor * step
+        if each > 0:
+            surplus, slope = surplus + factor * each * step_scale[column], slope + factor**2 * step_scale[column]
+    return surplus, slope
+
+
+@inner
+def _shift_degree(degrees: _DegreeRows, node: int, unprojected: IntArray, step: int) -> None:
+    for place in range(degrees.start[node], degrees.start[node + 1]):
+        unprojected[degrees.column[place]] -= step if place < degrees.middle[node] else -degrees.children[node] * step

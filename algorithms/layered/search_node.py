@@ -8,6 +8,7 @@ import numpy as np
 from algorithms.kernels.compiled import kernel
 from algorithms.layered.augmented_lagrangian import Core, update_multipliers
 from algorithms.layered.cuts import Cuts, lagrangian_bounds
+from algorithms.layered.degrees import DegreeRows
 from algorithms.layered.layers import LayeredGraph, arc_heads, chosen_arcs
 from algorithms.layered.separation import violated_cuts
 from instances.arrays import BoolArray, FloatArray, IntArray
@@ -38,10 +39,12 @@ class Centres(NamedTuple):
 class CertificateWriter(Protocol):
     """The writer of a certificate. With one, a node eliminates only what the recorded multipliers justify."""
 
-    def rounded(self, layers: LayeredGraph, cuts: Cuts, error: float) -> Cuts:
-        """The cuts with multipliers that it can write, and that change a bound by about `error`."""
+    def rounded(
+        self, layers: LayeredGraph, cuts: Cuts, degrees: DegreeRows | None, error: float
+    ) -> tuple[Cuts, DegreeRows | None]:
+        """The same rows with multipliers that it can write, and that change a bound by about `error`."""
 
-    def write(self, left: LayeredGraph, cuts: Cuts) -> None:
+    def write(self, left: LayeredGraph, cuts: Cuts, degrees: DegreeRows | None) -> None:
         """Record the multipliers that it last rounded, and the arcs that they leave."""
 
     def split(self, vertices: IntArray, depth: int) -> None:
@@ -64,8 +67,8 @@ class _Evaluation(NamedTuple):
 class SearchNode:
     """A node of the branch-and-bound. It holds its part of the trees that cost less than the last `target`."""
 
-    def __init__(self, layers: LayeredGraph, centres: Centres, cuts: Cuts) -> None:
-        self.layers, self.centres, self.cuts = layers, centres, cuts
+    def __init__(self, layers: LayeredGraph, centres: Centres, cuts: Cuts, degrees: DegreeRows | None = None) -> None:
+        self.layers, self.centres, self.cuts, self.degrees = layers, centres, cuts, degrees
         self.primal = np.zeros(len(layers.tail))
         self._entering = np.empty(0)
         self._lower_by_step: list[float] = []
@@ -73,14 +76,14 @@ class SearchNode:
     def arrays(self) -> list[np.ndarray]:
         """The arrays that hold all its state, for `from_arrays`."""
         own = self.primal, self._entering, np.array(self._lower_by_step)
-        return [np.array(self.layers[:2]), *self.layers[2:5], *self.centres, *self.cuts, *own]
+        return [np.array(self.layers[:2]), *self.layers[2:5], *self.centres, *self.cuts, *own, *(self.degrees or ())]
 
     @classmethod
     def from_arrays(cls, arrays: Sequence[np.ndarray]) -> "SearchNode":
         """The node that gave these `arrays`."""
         shape, start, tail, cost, *rest = arrays
         layers = LayeredGraph(int(shape[0]), int(shape[1]), start, tail, cost, np.empty_like(cost))
-        node = cls(layers, Centres(*rest[:4]), Cuts(*rest[4:9]))
+        node = cls(layers, Centres(*rest[:4]), Cuts(*rest[4:9]), DegreeRows(*rest[12:]) if rest[12:] else None)
         node.primal, node._entering, node._lower_by_step = rest[9], rest[10], list(rest[11])
         return node
 
@@ -89,6 +92,7 @@ class SearchNode:
         part = SearchNode(self.layers, Centres(*map(np.copy, self.centres.chosen(centres))), self.cuts)
         part.cuts, part.primal = self.cuts._replace(multiplier=self.cuts.multiplier.copy()), self.primal.copy()
         part._entering = self._entering.copy()
+        part.degrees = self.degrees and self.degrees._replace(multiplier=self.degrees.multiplier.copy())
         if arcs is not None:
             part._keep(np.flatnonzero(arcs))
         return part
@@ -116,10 +120,10 @@ class SearchNode:
             self._begin(target, writer)
         if not len(self.centres.primal):
             return
-        evaluation = self._evaluate(self.cuts, target, None if first else self._entering[:n] + unit)
+        evaluation = self._evaluate(self.cuts, self.degrees, target, None if first else self._entering[:n] + unit)
         left = min(np.mean(evaluation.lower < target), np.count_nonzero(evaluation.kept) / max(1, len(evaluation.kept)))
         if first or not writer or left < _WORTH_WRITING:
-            evaluation = self._eliminate(self.cuts, evaluation, target, writer)
+            evaluation = self._eliminate(self.cuts, self.degrees, evaluation, target, writer)
         lower = evaluation.lower
         if not len(lower):
             return
@@ -132,34 +136,44 @@ class SearchNode:
         centres = np.flatnonzero((lower < lower.min() + 2 * _CORE * unit) | (self.centres.primal > 0))
         small, (ends, centre_cost, _, primal) = chosen_arcs(self.layers, arcs), self.centres.chosen(centres)
         core = Core(*small[:4], ends, np.append(small.cost, centre_cost), np.append(self.primal[arcs], primal))
-        update_multipliers(core, self.cuts, self._entering, _PENALTY * unit, _RISE * unit)
+        update_multipliers(core, self.cuts, self.degrees, self._entering, _PENALTY * unit, _RISE * unit)
         self.primal[arcs], self.centres.primal[centres] = np.split(core.primal, [len(arcs)])
         self.cuts = self.cuts.chosen(self.cuts.multiplier > 0).joined(self._violated_cuts(small, self.primal[arcs]))
 
-    def reduce(self, cuts: Cuts, target: float, writer: CertificateWriter | None) -> None:
-        """Drop what the multipliers of these cuts rule out, and raise the centres' bounds."""
-        evaluation = self._evaluate(cuts, target)
+    def reduce(
+        self, cuts: Cuts, target: float, writer: CertificateWriter | None, degrees: DegreeRows | None = None
+    ) -> None:
+        """Drop what the multipliers of these cuts rule out, with its own `degrees` or others, and raise the bounds."""
+        degrees = degrees or self.degrees
+        evaluation = self._evaluate(cuts, degrees, target)
         if evaluation.lower.min() > self.lower or np.count_nonzero(evaluation.kept) < 0.95 * len(evaluation.kept):
-            self._eliminate(cuts, evaluation, target, writer)
+            self._eliminate(cuts, degrees, evaluation, target, writer)
 
     def _begin(self, target: float, writer: CertificateWriter | None) -> None:
         if writer:
             # Arcs that a split has cut off would spoil every bound, so they cannot wait for a step worth writing.
             no_cuts = Cuts.of_copies([])
-            self._eliminate(no_cuts, self._evaluate(no_cuts, target), target, writer)
+            self._eliminate(no_cuts, None, self._evaluate(no_cuts, None, target), target, writer)
         if len(self.centres.primal) == 1:
             self._drop_cuts_with_the_centre()
 
     def _unit(self, target: float) -> float:
         return max(target, 1.0) / self.layers.n
 
-    def _evaluate(self, cuts: Cuts, target: float, room: FloatArray | None = None) -> _Evaluation:
+    def _evaluate(
+        self, cuts: Cuts, degrees: DegreeRows | None, target: float, room: FloatArray | None = None
+    ) -> _Evaluation:
         """Exactly, unless there is a `room` for `lagrangian_bounds`."""
         layers, n, unit = self.layers, self.layers.n, self._unit(target)
         # A multiplier beyond the target is never needed, and a huge one would swamp the costs in rounding.
-        np.minimum(cuts.multiplier, 2 * (n * unit - self.centres.centre_cost.min(initial=0.0)), out=cuts.multiplier)
-        room = np.full(n, np.inf) if room is None else room
-        lower, least = lagrangian_bounds(layers, cuts, self.centres.ends, self.centres.centre_cost, room)
+        ends, centre_cost = self.centres[:2]
+        most = 2 * (n * unit - centre_cost.min(initial=0.0))
+        np.minimum(cuts.multiplier, most, out=cuts.multiplier)
+        if degrees:  # the shifted costs are not in order, so no room applies
+            np.minimum(degrees.multiplier, most, out=degrees.multiplier)
+            layers, room = layers._replace(cost=degrees.arc_costs(layers)), None
+            centre_cost = degrees.centre_costs(ends, centre_cost)
+        lower, least = lagrangian_bounds(layers, cuts, ends, centre_cost, np.full(n, np.inf) if room is None else room)
         least = np.where(np.isfinite(least), least, 0.0)
         near = _CORE * unit + np.maximum((self._entering[:n] if len(self._entering) else least) - least, 0)
         reach, (kept, in_core) = np.full(len(layers.start) - 1, np.inf), np.empty((2, len(layers.tail)), np.bool_)
@@ -169,12 +183,18 @@ class SearchNode:
         return _Evaluation(lower, least, reach, kept, in_core)
 
     def _eliminate(
-        self, cuts: Cuts, evaluation: _Evaluation, target: float, writer: CertificateWriter | None
+        self,
+        cuts: Cuts,
+        degrees: DegreeRows | None,
+        evaluation: _Evaluation,
+        target: float,
+        writer: CertificateWriter | None,
     ) -> _Evaluation:
         """Eliminate what an evaluation rules out. Returns the evaluation of what is left."""
         if writer:
-            cuts = writer.rounded(self.layers, cuts, min(abs(target - evaluation.lower.min()), target / 100) / 16)
-            evaluation = self._evaluate(cuts, target)
+            error = min(abs(target - evaluation.lower.min()), target / 100) / 16
+            cuts, degrees = writer.rounded(self.layers, cuts, degrees, error)
+            evaluation = self._evaluate(cuts, degrees, target)
         self.centres = self.centres._replace(lower=np.maximum(self.centres.lower, evaluation.lower))
         left = self.centres.lower < target
         self.centres = self.centres.chosen(left)
@@ -182,7 +202,7 @@ class SearchNode:
         arcs = np.flatnonzero(evaluation.kept)
         self._keep(arcs)
         if writer:
-            writer.write(self.layers, cuts)
+            writer.write(self.layers, cuts, degrees)
         return evaluation._replace(
             lower=evaluation.lower[left], kept=evaluation.kept[arcs], in_core=evaluation.in_core[arcs]
         )

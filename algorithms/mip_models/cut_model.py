@@ -52,7 +52,7 @@ class CutModel:
         if solve_relaxation(self._model, seconds) is None:
             return None
         reduced, self._duals = self._layers.reduced, np.maximum([row.pi for _, _, row in self._rows.values()], 0.0)
-        reduced[:] = self._layers.cost
+        reduced[:] = self._costs()
         for (_, arcs, _), dual in zip(self._rows.values(), self._duals, strict=True):
             if dual:
                 reduced[arcs] -= dual
@@ -61,6 +61,10 @@ class CutModel:
         np.minimum.at(least, vertices, reduced)
         reduced -= least[vertices]
         return float(self._duals.sum() + least[least < np.inf].sum())
+
+    def _costs(self) -> FloatArray:
+        """The arcs' costs, with what the last LP's other rows add to them."""
+        return self._layers.cost
 
     def solve_mip(self, seconds: float) -> SolveResult:
         """Solve the integer model for at most so many seconds."""

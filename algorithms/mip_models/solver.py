@@ -23,6 +23,7 @@ from instances.process import changed_environment
 _LIBRARY_KEY = "PMIP_HIGHS_LIBRARY"
 # CBC has called trees optimal that were dearer by 3e-8 of the objective, where costs nearly tied.
 CBC_PRECISION = 1e-6
+_INFEASIBLE = (mip.OptimizationStatus.INFEASIBLE, mip.OptimizationStatus.INT_INFEASIBLE)
 
 
 class SolveResult(NamedTuple):
@@ -74,12 +75,14 @@ def usable_seconds(seconds_left: float) -> float:
     return seconds_left if seconds_left == math.inf else seconds_left - min(0.05 + 0.1 * seconds_left, 2.0)
 
 
-def solve_mip(model: mip.Model, seconds: float) -> SolveResult:
-    """Solve a model that is known to be feasible. CBC can say "infeasible" when it was merely stopped."""
+def solve_mip(model: mip.Model, seconds: float, *, may_be_infeasible: bool = False) -> SolveResult:
+    """Solve a model. CBC can say "infeasible" when it was merely stopped, so that is believed only in time."""
     started = time.perf_counter()
     status = _optimize(model, seconds, relax=False)
     stopped = time.perf_counter() - started >= seconds
     nodes = _nodes(model)
+    if may_be_infeasible and not stopped and status in _INFEASIBLE:
+        return SolveResult(True, False, math.inf, nodes)
     solved = status == mip.OptimizationStatus.OPTIMAL
     if model.solver_name == "cbc" and stopped:
         solved = False
@@ -99,7 +102,7 @@ def has_none_below(model: mip.Model, value: float, seconds: float) -> bool:
     """Whether the solver shows in time that no solution has an objective below `value`."""
     started, model.cutoff = time.perf_counter(), value
     status = _optimize(model, seconds, relax=False)
-    none = (mip.OptimizationStatus.INFEASIBLE, mip.OptimizationStatus.INT_INFEASIBLE, mip.OptimizationStatus.CUTOFF)
+    none = (*_INFEASIBLE, mip.OptimizationStatus.CUTOFF)
     above = status == mip.OptimizationStatus.OPTIMAL and model.objective_value >= value
     return (status in none or above) and time.perf_counter() - started < seconds
 

@@ -15,6 +15,7 @@ from harness.ordering import natural_order
 from harness.study.published import PUBLISHED_FIGURES
 from instances.arrays import FloatArray, IntArray
 from instances.best_known import published_costs
+from instances.rules.roots import relaxed
 from instances.tolerance import ROUNDING
 
 _KEY = ["instance", "diameter", "budget", "algorithm"]
@@ -105,7 +106,7 @@ def published_table(measurements: Measurements, beside: pd.DataFrame | None = No
     @cache
     def known(instance: str, graph_hash: str) -> tuple[Reference, float, int]:
         """Its reference, the cost of its minimum spanning tree, and its least diameter."""
-        graph, tolerance = study.graph(instance), study.tolerance(instance)
+        graph, tolerance = relaxed(study.graph(instance)), study.tolerance(instance)
         reference = measurements.references.get(instance)
         reference = reference or reference_front(graph_hash, np.empty((0, 2)), tolerance, proven=False)
         cheapest = minimum_spanning_tree(graph)

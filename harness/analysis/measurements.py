@@ -26,6 +26,7 @@ from harness.study.stored import StoredStudy
 from instances import InputError
 from instances.arrays import FloatArray, IntArray
 from instances.problem import problem_name
+from instances.rules.roots import relaxed
 
 RUN_KEY = ["run_id", "instance", "algorithm", "budget", "seed"]
 RULE_FOR_FAILURES = (
@@ -239,7 +240,7 @@ class Measurements:
     def _least_cost(self, instance: str) -> float:
         if instance not in self._least_costs:
             # Of a copy, so that the study does not keep the matrix of every graph.
-            self._least_costs[instance] = minimum_spanning_tree(replace(self.study.graph(instance))).cost
+            self._least_costs[instance] = minimum_spanning_tree(relaxed(replace(self.study.graph(instance)))).cost
         return self._least_costs[instance]
 
     @cached_property

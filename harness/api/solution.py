@@ -152,7 +152,7 @@ def solve(
         )
     rules, choice = ({name: asked.get(name) for name in names} for names in (RULE_NAMES, _CHOICES))
     own = None if asked.get("start") is None else as_links("start", asked["start"])
-    loaded = load_network(graph, ReadOptions(**(read or {})), RuleOptions(**rules), own)
+    loaded = load_network(graph, ReadOptions(**(read or {})), RuleOptions(**rules), own, folder)
     problem = variant.problem(loaded, asked.get("diameter"), asked.get("hops"))
     solver = Solver(variant, seed, workers, on_error=errors.append)
     result, _, start = answer(problem, solver, budget, Choice(**choice), own)

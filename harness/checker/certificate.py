@@ -12,7 +12,7 @@ import pyarrow as pa
 from harness.checker.network import Rejected
 from instances.arrays import BoolArray, IntArray
 
-FORMATS = (1, 2, 3)  # format 2 adds the offset, and format 3 hops and the premium
+FORMATS = (1, 2, 3, 4)  # format 2 adds the offset, format 3 hops and the premium, and format 4 limits on degrees
 MOST_BOUND, MOST_POTENTIAL = 2**46, 2**48
 _MOST_CELLS = 2**25  # potentials in a step
 _MOST_STEPS, _MOST_CELLS_IN_ALL = 200_000, 5 * 10**10  # unless the caller says how many steps it will wait for
@@ -51,6 +51,7 @@ class Step(NamedTuple):
     width: int
     length: int
     place: int
+    has_degrees: bool  # whether the multipliers of the limits on degrees follow the potentials
 
 
 class CentreSplit(NamedTuple):
@@ -103,10 +104,10 @@ def read_records(file: BinaryIO, n: int, depths: int, most_steps: int | None) ->
         if len(records) >= most_steps:
             raise Rejected(f"it is too large: it has over {most_steps:,} steps. --max-steps allows more")
         match _take(file, 1):
-            case b"P":
+            case b"P" | b"Q" as kind:
                 shift, width, length = struct.unpack("<BBI", _take(file, 6))
-                records.append(Step(shift, width, length, file.tell()))
-                if width not in (1, 2, 4, 8) or length > 9 * cells + 100:
+                records.append(Step(shift, width, length, file.tell(), kind == b"Q"))
+                if width not in (1, 2, 4, 8) or length > 9 * (cells + n * depths) + 100:
                     raise Rejected("a step is too large, or damaged")
                 file.seek(length, 1)
             case b"C":
@@ -125,19 +126,23 @@ def read_records(file: BinaryIO, n: int, depths: int, most_steps: int | None) ->
     return records
 
 
-def read_step(file: BinaryIO, step: Step, n: int, depths: int) -> tuple[IntArray, BoolArray]:
-    """The potentials by depth, vertex and owner; and the arcs kept, by the head's depth less 1, head and tail."""
+def read_step(file: BinaryIO, step: Step, n: int, depths: int) -> tuple[IntArray, IntArray, BoolArray]:
+    """A step's potentials, its multipliers of degrees, and the arcs that it keeps.
+
+    They go by depth, vertex and owner; by depth and vertex; and by the head's depth less 1, head and tail.
+    """
     file.seek(step.place)
-    cells, arcs = n * n * depths, n * n * (depths - 1)
+    cells, arcs = (n + step.has_degrees) * n * depths, n * n * (depths - 1)
     try:
         raw = pa.decompress(_take(file, step.length), cells * step.width - (-arcs // 8), "zstd", asbytes=True)
     except OSError:
         raise Rejected("a step is damaged") from None
-    numbers = np.frombuffer(raw, f"<u{step.width}", cells).reshape(n, n, depths)
+    numbers = np.frombuffer(raw, f"<u{step.width}", cells).reshape(-1, n, depths)
     if int(numbers.max()) << step.shift > MOST_POTENTIAL or step.shift > 48:
         raise Rejected("a step's numbers are too large")
-    potential = numbers.T.astype(np.int64, order="C") << step.shift
-    return potential, _bits(raw[cells * step.width :], arcs).reshape(depths - 1, n, n)
+    potential = numbers[:n].T.astype(np.int64, order="C") << step.shift
+    multiplier = numbers[n:].sum(axis=0, dtype=np.int64).T << step.shift  # zeros if it has none
+    return potential, multiplier, _bits(raw[cells * step.width :], arcs).reshape(depths - 1, n, n)
 
 
 def _take(file: BinaryIO, count: int) -> bytes:

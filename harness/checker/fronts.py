@@ -34,8 +34,10 @@ def judge(
     A tree that costs at most `exact_up_to` gets no tolerance.
     """
     points = sorted(point for point in map(network.measure, parents) if limit is None or point[0] <= limit)
+    longest = network.n - network.super_roots - 1
     if not points:
-        return Certification([], 0, limit is not None and rules_out(network, claims, limit), Fraction(), Fraction())
+        is_ruled_out = rules_out(network, claims, longest if limit is None else limit)
+        return Certification([], 0, is_ruled_out, Fraction(), Fraction())
 
     def shortfall(diameter: int, cost: Fraction) -> Fraction:
         return 1 - lower_bound(network, claims, diameter) / cost if cost else Fraction()
@@ -45,7 +47,7 @@ def judge(
 
     own = {diameter: shortfall(diameter, cost) for diameter, cost in points if holds(diameter, cost)}
     # Each tree must stay the cheapest until the next one's diameter.
-    lasts = [*(diameter - 1 for diameter, _ in points[1:]), network.n - 1 if limit is None else limit]
+    lasts = [*(diameter - 1 for diameter, _ in points[1:]), longest if limit is None else limit]
     steps = [(last, cost) for last, (_, cost) in zip(lasts, points, strict=True)]
     gap = max(shortfall(*step) for step in steps)
     complete = all(holds(*step) for step in steps)
@@ -62,5 +64,6 @@ def rules_out(network: Network, claims: Sequence[Claim], diameter: int) -> bool:
 
 def lower_bound(network: Network, claims: Sequence[Claim], diameter: int) -> Fraction:
     """The best lower bound on the trees within a diameter. A claim also holds for all smaller diameters."""
+    diameter = min(diameter, network.n - network.super_roots - 1)
     claimed = (claim.lower(network.links, network.whole) for claim in claims if claim.diameter >= diameter)
     return max([network.least_cost, *claimed])

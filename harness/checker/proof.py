@@ -7,7 +7,12 @@ pending always hold every tree below the bound, so if all end up without a centr
 With a root, that is the only centre, and the depth is at most the limit. With kept links, each is made a premium
 cheaper, and all those premiums are added to every tree. That leaves the cost of a tree that has them all as it is.
 
-All numbers are 64-bit integers. Costs are at most 2^46, potentials 2^48, and there are under 2^12 vertices.
+With a limit on degrees, a vertex at a depth has at most so many children, if it is there at all. A multiplier for that
+inequality makes each arc out of there dearer, and each arc into there cheaper by so many times as much. That makes no
+tree within the limit dearer.
+
+All numbers are 64-bit integers. Costs are at most 2^46, potentials and multipliers 2^48, and there are under 2^12
+vertices.
 """
 
 from typing import BinaryIO, NamedTuple
@@ -45,7 +50,7 @@ def check(network: Network, file: BinaryIO, most_steps: int | None = None) -> Cl
     claim = read_claim(file)
     if claim.graph != network.hash or claim.rooted != (network.root is not None):
         raise Rejected("it is for another graph, or for other roots or rules")
-    n, depths = network.n, claim.depths
+    n, depths = network.n, claim.depths + network.super_roots
     if claim.diameter >= n:
         raise Rejected("its claim is out of range")
     records, costs = read_records(file, n, depths, most_steps), _Costs(network, claim)
@@ -88,13 +93,20 @@ class _Costs:
         self.too_dear = (self.cheapest - dearest + self.edge >= claim.bound) & ~network.is_kept
         self.edge[network.is_kept] -= claim.premium
         self.premiums = len(network.kept) * claim.premium
+        # Each vertex has an edge to its parent, or the central edge. Only a central vertex has neither.
+        self.children = np.tile(network.max_degree - 1, (claim.depths + network.super_roots, 1))
+        if claim.rooted or claim.diameter % 2 == 0:
+            self.children[0] += 1
 
 
 def _everything(network: Network, claim: Claim) -> ProofNode:
-    (u, v), deepest = network.ends.T, claim.depths - 1
-    vertices = network.roots[:1] if claim.rooted else np.arange(network.n)
+    (u, v), deepest = network.ends.T, claim.depths + network.super_roots - 1
+    vertices = np.arange(network.n) if network.root is None else np.array([network.root])
     depth = np.repeat(np.arange(1, deepest + 1), 2 * len(u))
     arcs = np.stack([depth, np.tile(np.append(u, v), deepest), np.tile(np.append(v, u), deepest)], dtype=np.int32)
+    if network.super_roots:  # the roots hang from it, at depth 1
+        is_site = ~np.isin(arcs[1], np.append(network.roots, vertices))
+        arcs = arcs[:, is_site | ((arcs[0] == 1) & (arcs[2] == network.root))]
     centres = network.ends if claim.diameter % 2 and not claim.rooted else np.column_stack([vertices, vertices])
     return ProofNode(centres.astype(np.int64), arcs)
 
@@ -109,7 +121,9 @@ def _parts(proof_node: ProofNode, split: CentreSplit | DepthSplit) -> tuple[Proo
     return ProofNode(centres, arcs[:, other | high]), ProofNode(centres, arcs[:, other | ~high])
 
 
-def _narrowed(proof_node: ProofNode, costs: _Costs, potential: IntArray, kept: BoolArray) -> ProofNode:
+def _narrowed(
+    proof_node: ProofNode, costs: _Costs, potential: IntArray, multiplier: IntArray, kept: BoolArray
+) -> ProofNode:
     """The region without the centres that the potentials rule out, and without the arcs that are not `kept`.
 
     Each vertex owns a potential on the (depth, vertex) pairs. Its path from the centre ends where that is at least
@@ -120,7 +134,9 @@ def _narrowed(proof_node: ProofNode, costs: _Costs, potential: IntArray, kept: B
     first, second = np.ascontiguousarray(proof_node.centres.T)  # one layout, so that a kernel is compiled once
     depth, head, tail = np.ascontiguousarray(proof_node.arcs)
     n = len(costs.edge)
-    left = costs.edge[head, tail] - _charges(potential, depth, head, tail)
+    credit = costs.children * multiplier
+    left = costs.edge[head, tail] + multiplier[depth - 1, tail] - credit[depth, head]
+    left -= _charges(potential, depth, head, tail)
     least = np.full(n, _NEVER)
     np.minimum.at(least, head, left)
     if sum(map(abs, least.tolist())) > 2**61:
@@ -128,7 +144,8 @@ def _narrowed(proof_node: ProofNode, costs: _Costs, potential: IntArray, kept: B
     top = potential[:, np.arange(n), np.arange(n)].min(axis=0)
     entering = least.sum() - least[first] - np.where(first != second, least[second], 0)
     climbs = top.sum() - _head_starts(potential[0], first, second)
-    lower = costs.edge[first, second] + climbs + entering + costs.premiums
+    central = costs.edge[first, second] - credit[0, first] - np.where(first != second, credit[0, second], 0)
+    lower = central + climbs + entering + costs.premiums
     no_arc = (np.bincount(head, minlength=n) == 0).astype(int)  # such a vertex has to be in the centre
     spans = no_arc[first] + np.where(first != second, no_arc[second], 0) == no_arc.sum()
     alive = spans & (lower < costs.bound) & ~((first != second) & costs.too_dear[first, second])

@@ -86,7 +86,9 @@ def load_ruled(options: argparse.Namespace, own: str | None) -> Graph:
     reading, rules = (
         {each.name: getattr(options, each.name) for each in fields(kind)} for kind in (ReadOptions, RuleOptions)
     )
-    return load_network(options.instance, ReadOptions(**reading), RuleOptions(**rules), own)
+    return load_network(
+        options.instance, ReadOptions(**reading), RuleOptions(**rules), own, vars(options).get("config_dir")
+    )
 
 
 def _limits(text: str) -> list[int]:

@@ -5,12 +5,14 @@ import shutil
 
 from algorithms.front import Point
 from algorithms.kernels.spanning import minimum_spanning_tree
+from harness.runs.outcome import TREES_BEYOND_LIMITS
 from harness.runs.result import Result
 from harness.runs.status import FAILED, Status
 from harness.runs.variant import is_ours
 from harness.terminal import print_table, say
 from harness.workflows.solve.request import Answer
 from instances import Graph
+from instances.rules.roots import relaxed
 from instances.tolerance import PROOF_TOLERANCE, Tolerance
 
 _LEAST_ROWS = 12
@@ -58,12 +60,16 @@ def print_front(graph: Graph, result: Result, *, every_point: bool = True) -> No
         f"{outcome.wall_seconds:.2f} s",
         result=True,
     )
+    beyond = outcome.details.get(TREES_BEYOND_LIMITS)
+    if beyond:
+        say(f"{beyond:,} of its trees broke a limit, and do not count. anneal and exact keep to all.", result=True)
     if not outcome.front:
         if outcome.status not in FAILED:
             option = "--time-limit" if run.budget.seconds else "--max-evaluations or --max-generations"
-            say(f"No tree was found within the budget. Give it more with {option}.", result=True)
+            advice = " There may be none: --algorithm exact can tell on small graphs." if graph.has_side_limits else ""
+            say(f"No tree was found within the budget. Give it more with {option}.{advice}", result=True)
         return
-    least = minimum_spanning_tree(graph).cost
+    least = minimum_spanning_tree(relaxed(graph)).cost
     decimals = _decimals([point.cost for point in outcome.front])
     ours = is_ours(run.variant.target, run.variant.code)
     shows_every_gap = ours and run.variant.name in ("anneal_bounds", "exact")
@@ -119,6 +125,11 @@ def _extremes(graph: Graph, point: Point, is_only_tree: bool) -> str:
     sentence = f"{opening} largest degree is {degree.max():,}, at {graph.label(int(degree.argmax()))}."
     for link in links.nlargest(1, "cost").itertuples():
         sentence += f" The longest link is {link.parent} – {link.child}, {link.cost:.6g}{_unit(graph)}."
+    limits = graph.rules.side_limits
+    if limits.capacity is not None or limits.demand is not None:
+        sentence += f" The largest load is {schedule.links['load'].max():.6g}."
+    if limits.max_path is not None:
+        sentence += f" The longest path is {schedule.sites['path_length'].max():.6g}."
     return sentence
 
 

@@ -31,7 +31,7 @@ def main(arguments: list[str]) -> int:
     note = code_note(variant, row)
     if note:
         say(f"note: {note}")
-    result = replay(options.study, found, variant, errors.append)
+    result = replay(options.study, found, variant, plugin_folders(options.config_dir), errors.append)
     say(f"Replayed {found.run.name} for {result.budget}.", result=True)
     if result.outcome.status in FAILED:
         say_lines(result.outcome.traceback)

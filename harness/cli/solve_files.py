@@ -25,7 +25,15 @@ class SolveFiles:
         self._named = [home_expanded(str(path)) for path in options.output]
         self._outputs = list(dict.fromkeys(each for path in self._named for each in (path, companion(path)) if each))
         self._plot, self._drawn = options.plot and home_expanded(str(options.plot)), options.draw
-        inputs = options.instance, options.nodes, options.keep, options.existing, options.forbid, options.start
+        inputs = (
+            options.instance,
+            options.nodes,
+            options.keep,
+            options.existing,
+            options.forbid,
+            options.roads,
+            options.start,
+        )
         self._inputs = [split_position(given)[0] for given in inputs if given]
         self._check()
 

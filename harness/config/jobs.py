@@ -5,6 +5,7 @@ import os
 import re
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import asdict, replace
+from pathlib import Path
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from algorithms import Budget
@@ -13,6 +14,7 @@ from harness.config.groups import InstanceGroup, group_instances
 from harness.config.keys import GRID_KEYS, SETTING_KEYS
 from harness.config.resolution import Resolution
 from harness.config.settings import Settings, settings_from
+from harness.runs.constraints import constraint_plugin, with_constraint_loaded
 from harness.runs.environment_values import private_values, require_no_secret
 from harness.runs.variant import Variant
 from harness.runs.variant_maker import VariantMaker
@@ -20,7 +22,7 @@ from instances import InputError
 from instances.advice import advising
 from instances.options import ReadOptions
 from instances.parameters import require_count, require_flag
-from instances.rules.options import RULE_NAMES
+from instances.rules.options import RULE_NAMES, RuleOptions
 
 _GROUP_KEYS = [key for key in GRID_KEYS if key != "seed"]
 _Part = TypeVar("_Part")
@@ -90,7 +92,7 @@ def jobs_of(config: Config, fixed: Variant | None = None) -> Iterator[tuple[Sett
     study = resolution.as_written("study")
     settings = _Latest(SETTING_KEYS, lambda values: settings_from(values, config.environment, study))
     variant = _Latest([] if fixed else config.variant_keys, storable_variant)
-    groups = _Latest([*_GROUP_KEYS, *RULE_NAMES], lambda values: _groups(values, config.overridden))
+    groups = _Latest([*_GROUP_KEYS, *RULE_NAMES], lambda values: _groups(values, config))
     reading = _Latest(resolution.keys_under("read"), _reading)
     seeds = _Latest(["seed"], _seeds)
     keys = [*variant.keys, *reading.keys, *RULE_NAMES, *GRID_KEYS, *SETTING_KEYS, "repeat_timed"]
@@ -120,10 +122,19 @@ class _Latest(Generic[_Part]):
 
 
 @advising("key")
-def _groups(values: Values, overridden: Collection[str]) -> tuple[list[InstanceGroup], Values]:
+def _groups(values: Values, config: Config) -> tuple[list[InstanceGroup], Values]:
     grid = {key: values[key] for key in _GROUP_KEYS}
     rules = {key: values[key] for key in RULE_NAMES if values[key] is not None}
-    return group_instances(grid, rules, overridden), grid | rules
+    groups = group_instances(grid, rules, config.overridden)
+    return [group._replace(rules=_storable(group.rules, config.maker.folders)) for group in groups], grid | rules
+
+
+def _storable(rules: RuleOptions, folders: Sequence[Path]) -> RuleOptions:
+    loaded = with_constraint_loaded(rules, folders)
+    plugin = constraint_plugin(loaded.constraint)
+    if plugin:
+        plugin.require_storable()
+    return loaded
 
 
 def _reading(values: Values) -> ReadOptions:

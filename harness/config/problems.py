@@ -74,6 +74,6 @@ def _shown(rules: RuleOptions, names: list[str]) -> str:
     def shown(name: str, value: Any) -> str:
         if not isinstance(value, tuple):
             return Path(value).name if value in rules.files() else str(value)
-        return "+".join(value) if name == "root" else f"{len(value)} links"
+        return "+".join(value) if name == "root" else f"{len(value)} {'rows' if name == 'roads' else 'links'}"
 
     return ", ".join(f"{name}={shown(name, value)}" for name, value in rules.given().items() if name in names)

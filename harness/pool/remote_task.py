@@ -18,6 +18,7 @@ from instances import Graph
 _WORKSPACES_KEPT = 4
 # The names of `SearchNode.arrays` in a packed node. Checkpoints hold them, so they cannot change.
 _ARRAY_NAMES = "shape start tail cost ends paid lower use vertex first last price nodes arc_use entering by_step"
+_ARRAY_NAMES += " children degree_price"  # only under a limit on degrees
 workspaces: dict[str, Workspace] = {}  # of this process, by run, the most recently used last
 
 
@@ -53,7 +54,7 @@ class RemoteTask:
 
 
 def _packed(node: SearchNode) -> bytes:
-    arrays = dict(zip(_ARRAY_NAMES.split(), node.arrays(), strict=True))
+    arrays = dict(zip(_ARRAY_NAMES.split(), node.arrays(), strict=False))
     archive = io.BytesIO()
     np.savez(archive, allow_pickle=False, **arrays)
     packed = pa.BufferOutputStream()
@@ -66,7 +67,7 @@ def _unpacked(state: bytes) -> SearchNode | None:
     """None if the bytes are damaged, which the checksums of NumPy's archive show."""
     try:
         archive = np.load(io.BytesIO(pa.CompressedInputStream(pa.BufferReader(state), "zstd").read()))
-        return SearchNode.from_arrays([archive[name] for name in _ARRAY_NAMES.split()])
+        return SearchNode.from_arrays([archive[name] for name in _ARRAY_NAMES.split()[: len(archive.files)]])
     except MemoryError:
         raise
     except Exception:  # Arrow, zipfile and NumPy each have errors of their own

@@ -6,7 +6,7 @@ from typing import Any, cast
 
 from numba.core.event import install_listener
 
-from algorithms import Algorithm, Budget, Sink
+from algorithms import Algorithm, Budget
 from algorithms.protocol import Traits
 from harness.runs.algorithm_class import has_parameter
 from harness.runs.clock import COMPILER_EVENT, Clock
@@ -15,8 +15,10 @@ from harness.runs.journal import Journal, Reporter
 from harness.runs.outcome import Outcome
 from harness.runs.recorder import Recorder
 from harness.runs.reduction import ReducedSink, reduced_problem
+from harness.runs.relaxation import RelaxedSink, relaxed_problem
 from harness.runs.status import FAILED, Status
 from instances.problem import Problem
+from instances.rules.roots import relaxed
 
 INTERRUPTED = "interrupted"
 
@@ -40,19 +42,24 @@ def execute(
     exception. A task, or a run that is compared with no other and so `keeps_late_trees`, keeps what it reports after
     its time limit.
     """
-    is_reduced = problem.graph.root is not None and not as_task and not Traits.of(algorithm).obeys_rules
-    seen = reduced_problem(problem, algorithm) if is_reduced else problem
+    traits = Traits.of(algorithm)
+    is_relaxed = problem.graph.has_side_limits and not (as_task or traits.obeys_side_limits)
+    is_reduced = problem.graph.root is not None and not (as_task or traits.obeys_rules or traits.obeys_side_limits)
+    rooted = relaxed_problem(problem) if is_relaxed else problem
+    seen = reduced_problem(rooted, algorithm) if is_reduced else rooted
     if seen.limit is not None and has_parameter(type(algorithm), "diameter"):
         algorithm = replace(cast(Any, algorithm), diameter=seen.limit)
-    _ = problem.graph.adjacency, seen.graph.adjacency  # loading is not on the run's clock
-    prepare = Traits.of(algorithm).prepare
-    if prepare:
-        prepare(seen.graph)
+    for graph in (problem.graph, relaxed(problem.graph), problem.graph.by_length, seen.graph):
+        _ = graph.adjacency  # loading is not on the run's clock
+    if traits.prepare:
+        traits.prepare(seen.graph)
     clock = Clock(on_clock)
     recorder = Recorder(
         problem, replace(budget, seconds=None) if as_task or keeps_late_trees else budget, clock, journal
     )
-    sink = cast(Sink, ReducedSink(seen, recorder)) if is_reduced else recorder
+    sink: Any = RelaxedSink(rooted, recorder) if is_relaxed and rooted.graph.root_links else recorder
+    if is_reduced:
+        sink = ReducedSink(seen, rooted.graph, sink)
     try:
         with install_listener(COMPILER_EVENT, clock):
             product = algorithm.solve(seen.graph, budget, seed, sink)

@@ -11,6 +11,7 @@ from harness.runs.status import Status
 LATER_TREES_IGNORED = "later_trees_ignored"  # in the `details` of a run that went past a counted limit
 ANSWERED_LATE = "answered_late"  # in the `details` of a run whose answer came after its time limit
 RESTRICTED_TO = "restricted_to"  # in the `details` of a run whose algorithm chose a limit of its own
+TREES_BEYOND_LIMITS = "trees_beyond_side_limits"  # in the `details` of a run that offered such trees: their number
 REMEDY_FOR_LATE_ANSWERS = (
     "Offer trees as they are found, stop a solver early, as at 0.9 * budget.seconds_left(sink), or allow more time."
 )

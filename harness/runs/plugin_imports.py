@@ -5,7 +5,8 @@ Python keeps a module for the life of the process, and its bytecode cache misses
 
 import importlib
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from pathlib import Path
 from types import CodeType, ModuleType
@@ -32,10 +33,21 @@ class PluginImporter:
         self.folder = Path()
         self._sources: dict[Path, bytes] = {}
         self._added_path: str | None = None
+        self._served: tuple[tuple[str, str], Path, Path, Mapping[str, bytes]] | None = None
+
+    @contextmanager
+    def restored(self) -> Iterator[None]:
+        """A context after which it serves the same plug-in as before, if there was one."""
+        served = self._served
+        try:
+            yield
+        finally:
+            if served:
+                self.switch_to(*served)
 
     def switch_to(self, version: tuple[str, str], folder: Path, home: Path, sources: Mapping[str, bytes]) -> None:
         """Serve `sources`, which lie in `folder`. `home` is the user's own folder, of which that may be a copy."""
-        self.version, self.folder = version, folder
+        self.version, self.folder, self._served = version, folder, (version, folder, home, sources)
         self._sources = {each / name: source for each in (folder, home) for name, source in sources.items()}
         if self not in sys.meta_path:
             sys.meta_path.insert(sys.meta_path.index(PathFinder), self)

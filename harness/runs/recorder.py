@@ -12,11 +12,18 @@ import numpy as np
 from algorithms import Budget
 from algorithms.front import Front
 from algorithms.kernels.offers import as_parents
-from algorithms.kernels.trees import InvalidTreeError, Tree, score
+from algorithms.kernels.trees import BrokenLimitError, InvalidTreeError, Tree, score
 from algorithms.protocol import Offer, Score
 from harness.runs.clock import Clock
 from harness.runs.journal import Report, Reporter
-from harness.runs.outcome import ANSWERED_LATE, LATER_TREES_IGNORED, REMEDY_FOR_LATE_ANSWERS, RESTRICTED_TO, Outcome
+from harness.runs.outcome import (
+    ANSWERED_LATE,
+    LATER_TREES_IGNORED,
+    REMEDY_FOR_LATE_ANSWERS,
+    RESTRICTED_TO,
+    TREES_BEYOND_LIMITS,
+    Outcome,
+)
 from harness.runs.status import Status
 from harness.runs.trace import Trace
 from instances.arrays import FloatArray
@@ -29,7 +36,7 @@ _Checked = TypeVar("_Checked")
 class Recorder:
     """The harness's `Sink`.
 
-    Rescores every tree. Trees and bounds that come after any limit of the budget are checked but do not count.
+    Rescores every tree. Trees beyond a side limit do not count, nor do trees and bounds that come after the budget.
     If that costs a run its answer, it is a `timeout`: the late tree was its first, or came of a step that took most
     of its time, such as a call of a MIP solver. An anytime algorithm that only ends its last short step is not.
 
@@ -51,7 +58,7 @@ class Recorder:
         self._fault: str | None = None
         self._step_began = self._time_limit  # the last offer, or look at the budget, within the time limit
         self._late_answer: float | None = None  # when it came
-        self.evaluations = self.generations = 0
+        self.evaluations = self.generations = self._trees_beyond_limits = 0
 
     @property
     def seconds(self) -> float:
@@ -62,24 +69,29 @@ class Recorder:
         """See `Sink.offer`."""
         seconds = self.seconds
         self._note_offer(seconds)
-        tree = self._checking(score, self._graph, self._parents(parent))
-        self._record(seconds, "offer", tree)
+        tree, counts = self._checking(self._scored, self._parents(parent))
+        if counts:
+            self._record(seconds, "offer", tree)
         return Score(tree.diameter, tree.cost)
 
     def population(self, parents: Iterable[Offer]) -> None:
         """See `Sink.population`."""
-        seconds, trees, members = self.seconds, dict[bytes, Tree](), Counter[tuple[int, float]]()
+        seconds, scored, members = self.seconds, dict[bytes, tuple[Tree, bool]](), Counter[tuple[int, float]]()
         self._note_offer(seconds)
         for parent in map(self._parents, parents):
             key = parent.tobytes()
-            if key not in trees:
-                trees[key] = self._checking(score, self._graph, parent)
-            members[trees[key][:2]] += 1
-        self._record(seconds, "population", list({tree[:2]: tree for tree in trees.values()}.values()), members)
+            if key not in scored:
+                scored[key] = self._checking(self._scored, parent)
+            tree, counts = scored[key]
+            if counts:
+                members[tree[:2]] += 1
+        trees = {tree[:2]: tree for tree, counts in scored.values() if counts}
+        self._record(seconds, "population", list(trees.values()), members)
 
     def retrace(self, steps: FloatArray) -> None:
-        """See `Sink.retrace`."""
-        self._record(self.seconds, "retrace", steps.copy())
+        """See `Sink.retrace`. Steps have no trees by which to check side limits, so under those they are ignored."""
+        if not self._graph.has_side_limits:
+            self._record(self.seconds, "retrace", steps.copy())
 
     def checkpoint(self) -> None:
         """Note that a run with a smaller count would have stopped here. `Budget.spent` calls this."""
@@ -158,6 +170,8 @@ class Recorder:
         if fault:
             failure, error = Status.ERROR, fault
         details = self._details
+        if self._trees_beyond_limits:
+            details = details | {TREES_BEYOND_LIMITS: self._trees_beyond_limits}
         if self._late_answer is not None and not failure:
             failure, details = Status.TIMEOUT, details | {ANSWERED_LATE: True}
             error = (
@@ -202,6 +216,14 @@ class Recorder:
         if self._counts_after is None:
             self._counts_after = True
         self._uncounted = self._uncounted or (seconds, self.front.trees)
+
+    def _scored(self, parent: np.ndarray) -> tuple[Tree, bool]:
+        """A spanning tree, and whether it is within the side limits."""
+        try:
+            return score(self._graph, parent), True
+        except BrokenLimitError as error:
+            self._trees_beyond_limits += 1
+            return error.tree, False
 
     def _parents(self, tree: Offer) -> np.ndarray:
         return self._checking(as_parents, self._graph.n, tree)

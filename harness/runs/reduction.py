@@ -28,6 +28,12 @@ from instances.problem import Problem
 
 def require_fit(variant: Variant, graph: Graph) -> None:
     """Raise InputError if an algorithm cannot be run under a graph's rules."""
+    constraint = graph.rules.side_limits.constraint
+    if constraint and not constraint.function:
+        raise InputError(
+            f"{graph.name} is from a study, which does not load its constraint {constraint.name}. "
+            f"Give its file with its rules and {option('constraint')}."
+        )
     if variant.obeys_rules:
         return
     if graph.has_kept_links:
@@ -50,9 +56,9 @@ def reduced_problem(problem: Problem, algorithm: Algorithm) -> Problem:
 class ReducedSink:
     """A sink that passes the trees and bounds of a `reduced_problem` on as those of the rooted one."""
 
-    def __init__(self, reduced: Problem, sink: Recorder) -> None:
+    def __init__(self, reduced: Problem, rooted: Graph, sink: Recorder) -> None:
         self.problem, self._sink = reduced, sink
-        self._graph, self._reduced = sink.problem.graph, reduced.graph
+        self._graph, self._reduced = rooted, reduced.graph
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._sink, name)

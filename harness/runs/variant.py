@@ -39,6 +39,7 @@ class Variant:
     generation_unit: str | None = None
     tuned_on: frozenset[str] = frozenset()
     obeys_rules: bool = False
+    obeys_side_limits: bool = False
     is_named: bool = False  # its user chose the label
     as_given: str | None = None  # the parameters as JSON, if their canonical form in `params` differs
     default_limit: int | None = None  # the `diameter` in its config or its class, for a problem that states no limit

@@ -53,7 +53,7 @@ class VariantMaker:
         self, name: str, folders: Sequence[Path] = (), label: str | None = None, plugin: Plugin | None = None
     ) -> None:
         """What a `plugin` has is taken from there, and not from the folders."""
-        self._name, self._folders, self._label, self._plugin = name, folders, label, plugin
+        self._name, self.folders, self._label, self._plugin = name, folders, label, plugin
         self._classes: dict[str, _Class] = {}
         self._found: dict[str, Plugin | None] = {}  # by target
         self.preset: dict[str, Any] = {}  # what a config need not say, because an object has
@@ -106,7 +106,8 @@ class VariantMaker:
             evaluation_unit=traits.evaluation_unit,
             generation_unit=traits.generation_unit,
             tuned_on=frozenset(tuned_on.split()),
-            obeys_rules=bool(traits.obeys_rules),
+            obeys_rules=bool(traits.obeys_rules or traits.obeys_side_limits),
+            obeys_side_limits=bool(traits.obeys_side_limits),
             is_named=label is not None,
         )
 
@@ -133,7 +134,7 @@ class VariantMaker:
     def _find(self, target: str) -> Plugin | None:
         if target not in self._found:
             has_it = self._plugin and self._plugin.has(target)
-            self._found[target] = self._plugin if has_it else Plugin.find(target.rpartition(".")[0], self._folders)
+            self._found[target] = self._plugin if has_it else Plugin.find(target.rpartition(".")[0], self.folders)
         return self._found[target]
 
 

@@ -17,7 +17,7 @@ def known_trees(graph_hash: str, graph: Graph | None) -> dict[str, FloatArray]:
     known = best_known_front(graph_hash)
     if known is not None:
         trees["the table of best known trees"] = known[["diameter", "cost"]].to_numpy(float)
-    if graph is not None:
+    if graph is not None and not graph.has_side_limits:
         ends = (minimum_spanning_tree(graph), least_diameter_tree(graph))
         trees["the graph"] = np.array([tree[:2] for tree in ends if tree], float)
     return trees

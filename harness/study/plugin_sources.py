@@ -7,11 +7,12 @@ from typing import Any
 
 import yaml
 
+from harness.runs.constraints import constraint_plugin
 from harness.runs.pickled_code import PickledCode
 from harness.runs.plugins import Plugin
 from harness.runs.variant import Variant
 from harness.study.transaction import File
-from instances import InputError
+from instances import Graph, InputError
 
 _MANIFEST = "plugin.json"
 
@@ -22,10 +23,12 @@ def plugin_folder(study: Path, code: str) -> Path | None:
     return next((folder for folder in folders if (folder / _MANIFEST).exists()), None)
 
 
-def plugin_files(study: Path, variants: Iterable[Variant]) -> Iterator[File]:
+def plugin_files(study: Path, variants: Iterable[Variant], graphs: Iterable[Graph]) -> Iterator[File]:
     """The files for those plug-ins that the study lacks. Each folder can serve as a `--config-dir`."""
     with_plugin = {(each.plugin.digest, each.name): (each.plugin, each) for each in variants if each.plugin}
     folders = {digest: plugin for (digest, _), (plugin, _) in with_plugin.items()}
+    constraints = (constraint_plugin(graph.rules.side_limits.constraint) for graph in graphs)
+    folders |= {plugin.digest: plugin for plugin in constraints if plugin}
     for (digest, name), (plugin, variant) in with_plugin.items():
         config = study / "plugins" / digest / "algorithm" / f"{name}.yaml"
         if not plugin.pickled and ".." not in config.relative_to(study).parts and not config.exists():

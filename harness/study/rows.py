@@ -14,6 +14,7 @@ from harness.runs.result import Result
 from harness.runs.status import Status
 from harness.runs.variant import graph_mark, is_ours
 from harness.study.schema import SCHEMAS, TUNED_HERE, encodable
+from instances import Graph
 
 
 def result_tables(results: Sequence[Result], sweep: int) -> dict[str, pa.Table]:
@@ -37,6 +38,17 @@ def one_tree_cells(status: str, cost: float, lower_bound: float | None, is_tight
     elif lower_bound and lower_bound < math.inf:
         gap = 100 * (cost / lower_bound - 1)
     return {"cost": cost, "lower_bound": lower_bound, "gap": gap}
+
+
+def side_limit_cells(graph: Graph) -> dict[str, Any]:
+    """The cells that state a graph's side limits. Where each vertex has its own degree, that is the largest."""
+    limits = graph.rules.side_limits
+    return {
+        "max_degree": None if limits.max_degree is None else int(limits.max_degree.max()),
+        "capacity": limits.capacity,
+        "max_path": limits.max_path,
+        "constraint": limits.constraint.name if limits.constraint else None,
+    }
 
 
 def is_proven(status: str, target: str | None, code: str) -> bool:
@@ -78,41 +90,45 @@ def _run_row(result: Result, points: np.ndarray, sweep: int) -> dict[str, Any]:
     problem, variant, details = run.problem, run.variant, dict(outcome.details)
     if graph_mark(problem.graph.content_hash) in variant.tuned_on:
         details[TUNED_HERE] = True
-    row = provenance._asdict() | {
-        "run_id": run.id,
-        "problem": problem.name,
-        "instance": problem.graph.name,
-        "graph_hash": problem.graph.content_hash,
-        "diameter_limit": problem.diameter_limit,
-        "hop_limit": problem.hop_limit,
-        "algorithm": variant.label,
-        "algorithm_name": variant.name,
-        "params": variant.params,
-        "seeded": variant.seeded,
-        "code": variant.code,
-        "version": variant.version,
-        "target": variant.target,
-        "evaluation_unit": variant.evaluation_unit,
-        "generation_unit": variant.generation_unit,
-        "seed": run.seed,
-        "time_limit": run.budget.seconds,
-        "budget": str(run.budget),
-        "max_generations": run.budget.generations,
-        "max_evaluations": run.budget.evaluations,
-        "status": str(outcome.status),
-        "proven": is_proven(outcome.status, variant.target, variant.code),
-        "error": outcome.error and encodable(outcome.error),
-        "traceback": outcome.traceback and encodable(outcome.traceback),
-        "output": outcome.output,
-        "wall_seconds": outcome.wall_seconds,
-        "cpu_seconds": outcome.cpu_seconds,
-        "evaluations": outcome.evaluations,
-        "generations": outcome.generations,
-        "lower_bounds": outcome.lower_bounds,
-        "details": json.dumps(details) if details else None,
-        "sweep": sweep,
-        "started": None if provenance.started is None else int(provenance.started * 1e6),
-    }
+    row = (
+        provenance._asdict()
+        | side_limit_cells(problem.graph)
+        | {
+            "run_id": run.id,
+            "problem": problem.name,
+            "instance": problem.graph.name,
+            "graph_hash": problem.graph.content_hash,
+            "diameter_limit": problem.diameter_limit,
+            "hop_limit": problem.hop_limit,
+            "algorithm": variant.label,
+            "algorithm_name": variant.name,
+            "params": variant.params,
+            "seeded": variant.seeded,
+            "code": variant.code,
+            "version": variant.version,
+            "target": variant.target,
+            "evaluation_unit": variant.evaluation_unit,
+            "generation_unit": variant.generation_unit,
+            "seed": run.seed,
+            "time_limit": run.budget.seconds,
+            "budget": str(run.budget),
+            "max_generations": run.budget.generations,
+            "max_evaluations": run.budget.evaluations,
+            "status": str(outcome.status),
+            "proven": is_proven(outcome.status, variant.target, variant.code),
+            "error": outcome.error and encodable(outcome.error),
+            "traceback": outcome.traceback and encodable(outcome.traceback),
+            "output": outcome.output,
+            "wall_seconds": outcome.wall_seconds,
+            "cpu_seconds": outcome.cpu_seconds,
+            "evaluations": outcome.evaluations,
+            "generations": outcome.generations,
+            "lower_bounds": outcome.lower_bounds,
+            "details": json.dumps(details) if details else None,
+            "sweep": sweep,
+            "started": None if provenance.started is None else int(provenance.started * 1e6),
+        }
+    )
     if problem.limit is not None and len(points):
         _, cost, lower, is_tight, _ = points[-1].item()
         row |= one_tree_cells(outcome.status, cost, None if math.isnan(lower) else lower, is_tight)

@@ -14,7 +14,7 @@ from algorithms.kernels.trees import InvalidTreeError, score
 from harness.runs.status import Status
 from harness.runs.variant import PROVER, is_ours
 from harness.study.migration import earlier_ids, present_ids
-from harness.study.rows import is_proven, one_tree_cells
+from harness.study.rows import is_proven, one_tree_cells, side_limit_cells
 from harness.study.schema import RUN_COLUMNS, limit_of
 from instances import Graph, InputError
 from instances.problem import Problem
@@ -71,6 +71,9 @@ def _identity_faults(graph: Graph, run: StoredRun) -> Iterator[str]:
         return
     if row["problem"] != name:
         yield f"its problem is {name}, and is stored as {row['problem']}"
+    for column, value in side_limit_cells(graph).items():
+        if row[column] != value:
+            yield f"its {column} is {value}, and is stored as {row[column]}"
     for column in RUN_COLUMNS:
         points = [point for point in run.front if column not in _OF_THE_LIMIT or not _is_aside(point, run.limit)]
         if any(point[column] != row[column] for point in points):
@@ -130,6 +133,8 @@ def _status_faults(graph: Graph, tolerance: Tolerance, run: StoredRun) -> Iterat
     if status not in set(Status):
         yield f"its status is {status!r}"
     elif status == Status.INFEASIBLE:
+        if limit is None and graph.has_side_limits:
+            limit = graph.n - 1
         if limit is None or limit < 0 or _lower_at(bounds, limit) < math.inf:
             yield "it is called infeasible, but its lower_bounds do not say so"
     elif status == Status.OPTIMAL:

@@ -110,7 +110,7 @@ class StudyWriter:
         self.sweep = max(earlier, default=0) + 1
         record = f"format: {FORMAT_VERSION}\n{config}"
         files: list[File] = [(self.path / "sweeps" / f"{self.sweep:04}.yaml", record)]
-        files += [*plugin_files(self.path, variants), *more]
+        files += [*plugin_files(self.path, variants, new_graphs), *more]
         if new_graphs:
             part = self._open_part(("instances",))
             tables = [read_part(self.path, "instances", part), *map(graph_table, new_graphs)]

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -12,6 +13,7 @@ from algorithms import Budget
 from algorithms.evolutionary.encoded_method import EncodedMethod
 from algorithms.kernels.trees import Tree
 from harness.runs.code_params import target_in
+from harness.runs.constraints import with_constraint_loaded
 from harness.runs.execution import execute
 from harness.runs.journal import Report
 from harness.runs.outcome import Outcome
@@ -25,6 +27,8 @@ from harness.study.reader import read_graphs
 from harness.study.schema import limit_of
 from instances import Graph, InputError
 from instances.problem import Problem
+from instances.rules.options import RuleOptions
+from instances.rules.side_limits import Constraint
 from instances.tolerance import least_equal
 
 
@@ -92,12 +96,15 @@ def code_note(variant: Variant, row: dict[str, Any]) -> str | None:
     return f"the run was made by the code {row['code']}, and this is {variant.code}."
 
 
-def replay(study: Path, found: FoundRun, variant: Variant, on_error: Callable[[BaseException], None]) -> Replay:
-    """Repeat a run up to its stored counts."""
+def replay(
+    study: Path, found: FoundRun, variant: Variant, folders: Sequence[Path], on_error: Callable[[BaseException], None]
+) -> Replay:
+    """Repeat a run up to its stored counts. A constraint of its problem has to be in one of the user's `folders`."""
     (row, front), trace = found
     graph = next((graph for key, graph in read_graphs(study) if key == row["graph_hash"]), None)
     if graph is None:
         raise InputError(f"{study} lacks the graph of this run.")
+    graph = _with_own_constraint(graph, study, folders)
     by_clock = row["status"] == Status.TIMEOUT or (row["wall_seconds"] or 0) >= (row["time_limit"] or np.inf)
     by_clock &= row["status"] != Status.ERROR
     problem, seen = Problem(graph, row["diameter_limit"], row["hop_limit"]), _TreeLog(graph)
@@ -121,6 +128,23 @@ def replay(study: Path, found: FoundRun, variant: Variant, on_error: Callable[[B
         if not any(each["hops"] <= point.hops and point.cost >= least_equal(each["cost"]) for each in front)
     ]
     return Replay(budget, outcome, seen.lacking(front), further, by_clock)
+
+
+def _with_own_constraint(graph: Graph, study: Path, folders: Sequence[Path]) -> Graph:
+    """A stored graph with the function of its constraint, from the user's own copy of the same code."""
+    limits = graph.rules.side_limits
+    if not limits.constraint:
+        return graph
+    name = limits.constraint.name
+    plugin = Plugin.find(name.rpartition(".")[0], folders)
+    if plugin and not _came_with_a_study(plugin, study):
+        own = with_constraint_loaded(RuleOptions(constraint=name), folders).constraint
+        if isinstance(own, Constraint) and own == limits.constraint:
+            return graph.under(replace(graph.rules, side_limits=replace(limits, constraint=own)))
+    raise InputError(
+        f"this run needs the constraint {name} as it was then. {study / 'plugins'} has its source. "
+        "If you trust that, copy it to the working folder."
+    )
 
 
 def _budget(row: dict[str, Any], steps: pd.DataFrame | None) -> Budget:

@@ -1,4 +1,4 @@
-"""A graph under a user's roots and link rules."""
+"""A graph under a user's rules."""
 
 from dataclasses import replace
 
@@ -12,11 +12,16 @@ from instances.editing import with_costs, with_edges, with_links
 from instances.errors import InputError
 from instances.graph import Graph
 from instances.metrics import METRICS
+from instances.rules.impossibility import require_possible
 from instances.rules.link_files import read_links
 from instances.rules.naming import SiteNames, link_name, listed
 from instances.rules.options import RuleOptions
+from instances.rules.roots import with_roots_apart, with_roots_joined
 from instances.rules.rules import Rules, among
+from instances.rules.side_limit_values import side_limits_of
 from instances.units import in_cost_units
+
+_ROADS_REMEDY = "Roads meet only where they share a point, or where one ends on another. Join theirs to the rest"
 
 
 def _looked_up(graph: Graph, options: RuleOptions) -> Rules:
@@ -33,6 +38,10 @@ def with_rules(graph: Graph, options: RuleOptions) -> Graph:
     """The graph under some rules. Raises InputError, with the cause, if no tree can obey them."""
     if graph.rules.identity():
         raise InputError(f"{graph.name} has roots or kept links already. Give all its rules at once.")
+    if options.roads is not None:
+        from instances.rules.roads import along_roads  # SciPy takes a while to import
+
+        graph = along_roads(graph, options.roads)
     stated = _looked_up(graph, options)
     origin = replace(graph.origin, before_rules=(graph, stated))
     _check_kept(graph, stated)
@@ -44,7 +53,8 @@ def with_rules(graph: Graph, options: RuleOptions) -> Graph:
     if len(lost):
         complaint = f"{len(lost):,} of {graph.n:,} sites are out of reach"
         if options.unreachable != "drop":
-            advice = f"Loosen the rules, or go on without them: {option('unreachable', 'drop')}"
+            remedy = "Loosen the rules" if options.roads is None else _ROADS_REMEDY
+            advice = f"{remedy}, or go on without them: {option('unreachable', 'drop')}"
             raise InputError(f"{graph.name}: {complaint}: {listed(graph, lost)}. {advice}.")
         notes.append(f"{complaint}, and are left out: {listed(graph, lost, None)}")
         existing_costs = existing_costs[~np.isin(stated.existing, lost).any(axis=1)]
@@ -52,7 +62,10 @@ def with_rules(graph: Graph, options: RuleOptions) -> Graph:
     if len(stated.roots) == edited.n:
         raise InputError(f"{graph.name}: every site in reach is a root, so there is nothing to link.")
     rules = Rules(stated.roots, kept=stated.kept, existing=stated.existing, existing_costs=existing_costs)
-    ruled = _with_roots_joined(edited, rules) if len(stated.roots) > 1 else replace(edited, rules=rules)
+    rules = replace(rules, side_limits=side_limits_of(replace(edited, rules=rules), options))
+    are_joined = len(stated.roots) > 1 and not rules.side_limits.given
+    ruled = with_roots_joined(edited, rules) if are_joined else with_roots_apart(edited, rules)
+    require_possible(ruled)
     return replace(ruled, notes=tuple(notes), origin=origin)
 
 
@@ -159,30 +172,3 @@ def _without(graph: Graph, stated: Rules, lost: IntArray) -> tuple[Graph, Rules]
     return with_edges(smaller, renumbered(ends), costs[stays[ends].all(axis=1)]), replace(
         stated, roots=number[stated.roots], kept=renumbered(stated.kept), existing=renumbered(stated.existing)
     )
-
-
-def _with_roots_joined(graph: Graph, rules: Rules) -> Graph:
-    """The graph in which the first root stands for all, as `Rules` describes."""
-    roots, everyone = rules.roots, np.arange(graph.n)
-    first, is_root = roots[0], np.isin(everyone, roots)
-    nearest, cheapest = np.full(graph.n, first), np.full(graph.n, np.inf)
-    for root in roots.tolist():
-        costs = graph.edge_costs(np.column_stack([np.full(graph.n, root), everyone]))
-        nearest, cheapest = np.where(costs < cheapest, root, nearest), np.minimum(costs, cheapest)
-    for link in rules.kept[is_root[rules.kept].any(axis=1)]:
-        root, site = link if is_root[link[0]] else link[::-1]
-        nearest[site], cheapest[site] = root, graph.edge_costs(link)[0]
-    nearest[roots], cheapest[roots] = first, 0.0
-    kept = np.unique(np.sort(np.where(is_root[rules.kept], first, rules.kept), axis=1), axis=0)
-    rules = replace(rules, nearest_root=nearest, kept=kept)
-    if graph.complete:  # it stays so if every root has the first one's links
-        costs = graph.all_costs()
-        for root in roots.tolist():
-            others = everyone[everyone != root]
-            costs[graph.edge_places(np.column_stack([np.full(len(others), root), others]))] = cheapest[others]
-        return replace(graph, costs=costs, rules=rules)
-    ends, costs = graph.edges()
-    between_sites = with_costs(graph, np.where(is_root[ends[:, 0]] | is_root[ends[:, 1]], np.inf, costs))
-    linked = np.flatnonzero((cheapest < np.inf) & (everyone != first))
-    to_first = np.sort(np.column_stack([np.full(len(linked), first), linked]), axis=1)
-    return replace(with_links(between_sites, to_first, cheapest[linked]), rules=rules)

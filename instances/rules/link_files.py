@@ -1,6 +1,7 @@
 """The links in a user's file or table, as vertices of a graph: by the position of its lines, or by their names."""
 
 import json
+from dataclasses import replace
 from itertools import combinations, pairwise
 from pathlib import Path
 from typing import Any
@@ -19,7 +20,7 @@ from instances.projections import converted
 from instances.readers.files import file_content
 from instances.readers.maps import shapes
 from instances.readers.maps.junctions import SITE_METRES, nearest, snap_distance
-from instances.readers.maps.lines import drawn_lines
+from instances.readers.maps.lines import Lines, drawn_lines
 from instances.readers.maps.systems import parsed_system
 from instances.readers.network import Network
 from instances.readers.source import Source
@@ -37,12 +38,10 @@ _CLEARLY_NEARER = 10  # times, than the next site
 
 def read_links(graph: Graph, name: str, given: Links | None, ruled: Graph | None = None) -> IntArray:
     """The links that the option `name` gives, as rows (u, v) with u < v. `ruled` is the graph under its rules."""
-    if not given and not isinstance(given, str):
+    if given is None or given == ():
         return no_links()
-    names, reading = SiteNames(graph), graph.origin.reading
-    options = ReadOptions(encoding=reading.encoding, snap=reading.snap)
-    source = Source(given if isinstance(given, str) else option(name), options, connected=False, sites=names)
-    table = _table(source, given)
+    names = SiteNames(graph)
+    table = read_table(graph, name, given, names)
     has_lines = shapes.has_lines(table) and (table.geometry is not None or graph.coordinates is not None)
     if has_lines:
         table = shapes.line_layer(shapes.as_layer(table))[0]
@@ -53,7 +52,10 @@ def read_links(graph: Graph, name: str, given: Links | None, ruled: Graph | None
     return np.sort(ends, axis=1)
 
 
-def _table(source: Source, given: Links) -> Table:
+def read_table(graph: Graph, name: str, given: Links, names: SiteNames | None = None) -> Table:
+    """The table that the option `name` gives. It shares some options with the graph's own file."""
+    options = ReadOptions(encoding=graph.origin.reading.encoding, snap=graph.origin.reading.snap)
+    source = Source(given if isinstance(given, str) else option(name), options, connected=False, sites=names)
     if not isinstance(given, str):
         source.unit = "row"
         return headed_table(source, grid_of(source, [[cell or None for cell in row] for row in given]))
@@ -97,7 +99,9 @@ def _links_of_parents(source: Source, row: dict[str, Any], graphs: list[Graph]) 
     parent = np.array(json.loads(row["parent"]) if isinstance(row["parent"], str) else row["parent"], np.int64)
     children = np.flatnonzero(parent >= 0)
     for graph in (graph for graph in graphs if graph.n == len(parent)):
-        tails = np.where(np.isin(parent, graph.rules.roots), graph.root or 0, parent)[children]
+        tails = parent[children]
+        if len(graph.rules.nearest_root):
+            tails = np.where(np.isin(tails, graph.rules.roots), graph.rules.roots[0], tails)
         if np.isclose(graph.edge_costs(np.column_stack([tails, children])).sum(), float(row["cost"]), 1e-9, 0):
             return [(graph.label(parent[child]), graph.label(child)) for child in children.tolist()]
     raise source.error("its tree has another cost here, so it is of another graph or of other rules. Give its links.")
@@ -149,19 +153,22 @@ def _of_lines(layer: Table, graph: Graph, names: SiteNames) -> IntArray:
         return named
 
 
+def lines_on_map(layer: Table, graph: Graph) -> Lines:
+    """The lines of a layer, in the system of a graph's positions."""
+    lines, system = drawn_lines(layer), GLOBE if graph.metric == "great_circle" else graph.origin.map_system
+    crs = layer.crs or graph.origin.reading.crs
+    if crs and system.crs and crs != system.crs:
+        parsed_system(layer.source, crs)  # refuses one that is invalid or names a file
+    return replace(lines, points=converted(lines.points, crs, system.crs), system=system)
+
+
 def _by_position(layer: Table, graph: Graph, *, with_inner_points: bool) -> IntArray:
     """A line links the sites at its ends, and in turn those on which its inner points lie."""
     assert graph.coordinates is not None
-    source, lines = layer.source, drawn_lines(layer)
-    system = GLOBE if graph.metric == "great_circle" else graph.origin.system
-    crs = layer.crs or graph.origin.reading.crs
-    if crs and system.crs and crs != system.crs:
-        parsed_system(source, crs)  # refuses one that is invalid or names a file
-    if system is not GLOBE and not graph.origin.costs_are_distances:  # its `metres` are those of the costs
-        unit = parsed_system(source, system.crs).axis_info[0] if system.crs else None
-        system = system._replace(metres=unit and unit.unit_conversion_factor)
-    gaps, sites = nearest(graph.coordinates, converted(lines.points, crs, system.crs), system)
-    reach = snap_distance(source, system, SITE_METRES)
+    lines = lines_on_map(layer, graph)
+    system = lines.system
+    gaps, sites = nearest(graph.coordinates, lines.points, system)
+    reach = snap_distance(layer.source, system, SITE_METRES)
     is_at_site = (gaps[:, 0] <= reach) & (gaps[:, 1] > _CLEARLY_NEARER * gaps[:, 0])
     ends: list[tuple[int, int]] = []
     for row, (first, last) in zip(lines.rows, lines.tips(), strict=True):

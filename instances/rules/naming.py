@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 import numpy as np
+import pandas as pd
 
 from instances.advice import option
 from instances.arrays import IntArray
@@ -24,6 +25,16 @@ def listed(graph: Graph, vertices: Sequence[int] | IntArray, most: int | None = 
 def link_name(graph: Graph, link: Sequence[int] | IntArray) -> str:
     """A link by the names of its ends."""
     return f"{graph.label(link[0])} – {graph.label(link[1])}"
+
+
+def site_column(graph: Graph, name: str, column: str) -> pd.Series:
+    """The cells of the column that the option `name` gives, indexed by the names of the sites."""
+    table = graph.origin.site_columns() if graph.origin.site_columns else pd.DataFrame()
+    known = {str(heading).casefold(): heading for heading in table.columns}
+    if column.casefold() not in known:
+        have = ", ".join(map(str, known.values())) or "none"
+        raise InputError(f'{option(name)}: the sites have no column "{column}". Their other columns: {have}.')
+    return table[column if column in table else known[column.casefold()]]
 
 
 class SiteNames:
@@ -67,13 +78,7 @@ class SiteNames:
         return np.unique(np.array(roots, np.int64))
 
     def _with_value(self, column: str, value: str) -> IntArray:
-        read = self._graph.origin.site_columns
-        table = read() if read else None
-        known = {} if table is None else {str(heading).casefold(): heading for heading in table.columns}
-        if table is None or column.casefold() not in known:
-            have = ", ".join(map(str, known.values())) or "none"
-            raise InputError(f'{option("root")}: the sites have no column "{column}". Their other columns: {have}.')
-        cells = table[known[column.casefold()]].map(as_name)
+        cells = site_column(self._graph, "root", column).map(as_name)
         names = cells.index[cells.str.casefold() == value.casefold()]
         found = [self._vertices[name] for name in names if name in self._vertices]
         if not found:

@@ -2,10 +2,12 @@
 
 import json
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
 from instances.arrays import BoolArray, FloatArray, IntArray
+from instances.rules.side_limits import NO_SIDE_LIMITS, SideLimits
 
 
 def no_links() -> IntArray:
@@ -20,12 +22,13 @@ def among(links: IntArray, others: IntArray) -> BoolArray:
 
 @dataclass(frozen=True, eq=False)
 class Rules:
-    """Roots and link rules, by the numbers of a graph's vertices. Links are sorted rows (u, v) with u < v.
+    """Roots, link rules and side limits, by the numbers of a graph's vertices. Links are sorted rows (u, v) with u < v.
 
     A graph under rules has no `forbidden` links and no `max_link` left, since those are in its edges already.
 
     Several roots count as one. The first has the cheapest link from any of them to each other vertex, and the rest hang
     from it at no cost. So the solvers see one tree, which `forest` splits into a tree for each root.
+    Under side limits it matters which root a link ends at, so there they stay apart, and a tree has -1 at each.
     """
 
     roots: IntArray = field(default_factory=lambda: np.empty(0, np.int64))  # ascending
@@ -36,10 +39,11 @@ class Rules:
     existing_costs: FloatArray = field(default_factory=lambda: np.empty(0))  # had they not been built; NaN if unknown
     forbidden: IntArray = field(default_factory=no_links)
     max_link: float | None = None
+    side_limits: SideLimits = NO_SIDE_LIMITS
 
     def forest(self, parent: IntArray) -> IntArray:
         """A tree that hangs from the first root, as parents with -1 at every root."""
-        if len(self.roots) < 2:
+        if not len(self.nearest_root):
             return parent
         forest = np.where(parent == self.roots[0], self.nearest_root, parent).astype(parent.dtype)
         forest[self.roots] = -1
@@ -47,20 +51,23 @@ class Rules:
 
     def identity(self) -> bytes:
         """What a graph's hash takes from them. It is empty if every spanning tree is allowed."""
-        parts = [self.roots.tolist(), self.nearest_root.tolist(), self.kept.tolist()]
+        parts: list[Any] = [self.roots.tolist(), self.nearest_root.tolist(), self.kept.tolist()]
+        if self.side_limits.given:
+            parts.append(self.side_limits.to_dict())
         return json.dumps(parts).encode() if any(parts) else b""
 
     def fit(self, n: int) -> bool:
         """Whether they can be those of a graph with so many vertices."""
         named = np.concatenate([self.roots, self.nearest_root, self.kept.ravel(), self.existing.ravel()])
-        return bool(((named >= 0) & (named < n)).all()) and len(self.nearest_root) == n * (len(self.roots) > 1)
+        are_joined = len(self.roots) > 1 and not self.side_limits.given
+        is_named = bool(((named >= 0) & (named < n)).all())
+        return is_named and len(self.nearest_root) == (n if are_joined else 0) and self.side_limits.fit(n)
 
     def to_json(self) -> str:
         """The rules as a study stores them."""
         lists = {name: getattr(self, name).tolist() for name in ("roots", "nearest_root", "kept", "existing")}
-        return json.dumps(
-            lists | {"existing_costs": [None if np.isnan(cost) else cost for cost in self.existing_costs]}
-        )
+        lists["existing_costs"] = [None if np.isnan(cost) else cost for cost in self.existing_costs]
+        return json.dumps(lists | self.side_limits.to_dict())
 
     @classmethod
     def from_json(cls, text: str) -> "Rules":
@@ -68,7 +75,8 @@ class Rules:
         lists = json.loads(text)
         roots, nearest_root = (np.array(lists[name], np.int64) for name in ("roots", "nearest_root"))
         kept, existing = (np.array(lists[name], np.int64).reshape(-1, 2) for name in ("kept", "existing"))
-        return cls(roots, nearest_root, kept, existing, np.array(lists["existing_costs"], np.float64))
+        existing_costs = np.array(lists["existing_costs"], np.float64)
+        return cls(roots, nearest_root, kept, existing, existing_costs, side_limits=SideLimits.from_dict(lists))
 
 
 NO_RULES = Rules()

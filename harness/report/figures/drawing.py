@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, NullFormatter
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import breadth_first_order
@@ -17,22 +18,33 @@ from harness.report.figures.saving import DisplayedFigure
 from harness.report.figures.style import literal, series_styles, shown
 from instances import Graph
 from instances.arrays import FloatArray, IntArray
+from instances.geometry import link_lines
 from instances.problem import described_limit
 from instances.rules.rules import among
 
 _MOST_LABELS = 30
+_GAP = np.full((1, 2), np.nan)
 _WIDEST_LINEAR = 4  # the ratio of the dearest tree to the cheapest
 _LONE_TREE_INCHES, _TREE_INCHES = 6.0, 2.9
 
 
 def map_positions(graph: Graph) -> FloatArray | None:
     """The graph's own positions in a plane, if it has any."""
-    if graph.coordinates is None:
-        return None
-    points = graph.coordinates[:, :2]
-    if graph.metric in ("great_circle", "tsplib_geo"):
-        return points * [max(0.2, math.cos(math.radians(points[:, 1].mean()))), 1]
-    return points
+    return None if graph.coordinates is None else graph.coordinates[:, :2] * _map_scale(graph)
+
+
+def _map_scale(graph: Graph) -> list[float]:
+    """The factors that give a map in degrees about the right shape."""
+    if graph.coordinates is None or graph.metric not in ("great_circle", "tsplib_geo"):
+        return [1.0, 1.0]
+    return [max(0.2, math.cos(math.radians(graph.coordinates[:, 1].mean()))), 1.0]
+
+
+def _broken_line(graph: Graph, points: FloatArray, ends: IntArray) -> FloatArray:
+    """Some links as one line with gaps, which is drawn far sooner than a line for each."""
+    if graph.origin.roads and len(ends):
+        return np.concatenate([part for line in link_lines(graph, ends) for part in (line, _GAP)]) * _map_scale(graph)
+    return np.stack([points[ends[:, 0]], points[ends[:, 1]], _GAP.repeat(len(ends), axis=0)], axis=1).reshape(-1, 2)
 
 
 def _from_centre(parent: IntArray, root: int | None) -> tuple[IntArray, IntArray]:
@@ -70,17 +82,21 @@ def draw_tree(axes: Axes, graph: Graph, parent: IntArray, title: str) -> None:
     order, above = _from_centre(joined, graph.root)
     if points is None:
         points = _radial_positions(order, above)
-    gaps = np.full((len(below), 2), np.nan)  # one broken line is drawn far sooner than a line for each edge
-    edges = np.stack([points[below], points[parent[below]], gaps], axis=1)
-    is_built = among(np.sort(np.column_stack([below, parent[below]]), axis=1), graph.rules.existing)
+    ends = np.column_stack([parent[below], below])
+    is_built = among(np.sort(ends, axis=1), graph.rules.existing)
+    if graph.origin.roads:
+        roads = graph.origin.roads.lines
+        line = np.insert(roads.points, roads.start[1:], np.nan, axis=0) * _map_scale(graph)
+        # As an artist of its own, so that the sites alone decide what is in view.
+        axes.add_artist(Line2D(*line.T, color="#dddddd", linewidth=2.5, zorder=1, label="road"))
     look: dict[str, Any] = {"linewidth": 1.0 if graph.n < 300 else 0.5, "solid_capstyle": "butt"}
-    axes.plot(*edges[~is_built].reshape(-1, 2).T, color=_colours()[0], label="link", **look)
+    axes.plot(*_broken_line(graph, points, ends[~is_built]).T, color=_colours()[0], label="link", **look)
     size = min(3.5, 20 / math.sqrt(graph.n))
     axes.plot(*points.T, "o", color="#222222", markersize=size, markeredgewidth=0, label="site")
     marked, name = (roots, "root") if len(roots) else (order[:1], "centre")
     axes.plot(*points[marked].T, "s", color=_colours()[1], markersize=5, label=name)
     if is_built.any():
-        axes.plot(*edges[is_built].reshape(-1, 2).T, color="#888888", label="existing link", **look)
+        axes.plot(*_broken_line(graph, points, ends[is_built]).T, color="#888888", label="existing link", **look)
     for v in range(graph.n if graph.n <= _MOST_LABELS and graph.labels else 0):
         axes.annotate(
             literal(shown(graph.label(v), 18)),

@@ -8,6 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from algorithms.layered.cuts import Cuts, potentials
+from algorithms.layered.degrees import DegreeRows
 from algorithms.layered.layers import LayeredGraph, arc_heads
 from algorithms.scale import Scale
 from harness.checker.certificate import FORMATS, MOST_POTENTIAL, Claim
@@ -61,22 +62,30 @@ class RecordWriter:
         self._records: list[bytes] = []
         self._shift = 0
 
-    def rounded(self, layers: LayeredGraph, cuts: Cuts, error: float) -> Cuts:
-        """The cuts with multipliers as coarse as `error` allows, since those pack far better."""
+    def rounded(
+        self, layers: LayeredGraph, cuts: Cuts, degrees: DegreeRows | None, error: float
+    ) -> tuple[Cuts, DegreeRows | None]:
+        """The rows with multipliers as coarse as `error` allows, since those pack far better."""
         self._shift = min(max(0, math.frexp(error / layers.n / self._unit)[1] - 1), 40)
-        grid = math.ldexp(self._unit, self._shift)
-        excess = np.bincount(cuts.vertex, cuts.multiplier, layers.n) / (MOST_POTENTIAL // 2 * self._unit)
-        return cuts._replace(multiplier=np.rint(cuts.multiplier / np.maximum(excess, 1)[cuts.vertex] / grid) * grid)
+        grid, most = math.ldexp(self._unit, self._shift), MOST_POTENTIAL // 2 * self._unit
+        excess = np.bincount(cuts.vertex, cuts.multiplier, layers.n) / most
+        if degrees:
+            degrees = degrees._replace(multiplier=np.rint(np.minimum(degrees.multiplier, most) / grid) * grid)
+        multiplier = np.rint(cuts.multiplier / np.maximum(excess, 1)[cuts.vertex] / grid) * grid
+        return cuts._replace(multiplier=multiplier), degrees
 
-    def write(self, left: LayeredGraph, cuts: Cuts) -> None:
-        """Record a step: the potentials of the cuts that were last rounded, and the arcs that they leave."""
-        whole = cuts._replace(multiplier=np.rint(cuts.multiplier / math.ldexp(self._unit, self._shift)))
-        table = potentials(left, whole, left.depths)
+    def write(self, left: LayeredGraph, cuts: Cuts, degrees: DegreeRows | None) -> None:
+        """Record a step: the multipliers that were last rounded, and the arcs that they leave."""
+        grid = math.ldexp(self._unit, self._shift)
+        table = potentials(left, cuts._replace(multiplier=np.rint(cuts.multiplier / grid)), left.depths)
+        if degrees:
+            table = np.append(table, np.rint(degrees.multiplier / grid).reshape(left.depths, left.n).T[None], axis=0)
         numbers = table.astype(np.min_scalar_type(int(table.max())).newbyteorder("<"))
         kept = np.zeros((left.n * (left.depths - 1), left.n), bool)
         kept[arc_heads(left) - left.n, left.tail % left.n] = True
         packed = pa.Codec("zstd", 3).compress(numbers.tobytes() + np.packbits(kept).tobytes(), asbytes=True)
-        self._records += [b"P", struct.pack("<BBI", self._shift, numbers.itemsize, len(packed)), packed]
+        kind = b"Q" if degrees else b"P"
+        self._records += [kind, struct.pack("<BBI", self._shift, numbers.itemsize, len(packed)), packed]
 
     def split(self, vertices: IntArray, depth: int) -> None:
         """Record a split by a vertex's depth, or for depth 0 by centres."""

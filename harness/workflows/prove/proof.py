@@ -66,7 +66,7 @@ class Proof(SharedRun):
                 self._on_tree(tree, found_at)
         coordinator.searches |= saved.searches
         for limit, digest in self._digests().items():
-            lacks_tree = self.front.cost_at(limit) == math.inf and not run.problem.graph.has_kept_links
+            lacks_tree = self.front.cost_at(limit) == math.inf and not run.problem.graph.is_constrained
             if saved.digests.get(limit) != digest or lacks_tree:
                 say(f"note: in {run.problem.name}, the saved work on diameter {limit} is damaged, and is begun anew.")
                 coordinator.discard(limit)

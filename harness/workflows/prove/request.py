@@ -36,7 +36,14 @@ def prover() -> Variant:
     code = source_hash("algorithms", "harness/runs", "harness/pool", "harness/workflows/prove", "harness/checker")
     version = version_of("prove", PROVER)
     return Variant(
-        name="prove", label="prove", target=PROVER, version=version, code=code, seeded=False, obeys_rules=True
+        name="prove",
+        label="prove",
+        target=PROVER,
+        version=version,
+        code=code,
+        seeded=False,
+        obeys_rules=True,
+        obeys_side_limits=True,
     )
 
 
@@ -59,6 +66,11 @@ def read_requests(composer: Composer, arguments: Sequence[str], values: Mapping[
     for settings, jobs in expand_multirun(composer, rest, added, variant=prover()):
         problems = list(dict.fromkeys(problem for cases in load_problems(jobs) for problem, _ in cases))
         for graph in (problem.graph for problem in problems):
+            uncovered = [name for name in graph.rules.side_limits.given if name != "max_degree"]
+            if uncovered:
+                raise InputError(
+                    f"a certificate cannot cover {uncovered[0]}. For a proof without one, sweep with algorithm=exact."
+                )
             if graph.n > MOST_VERTICES:
                 raise InputError(
                     f"{graph.name} has {graph.n:,} vertices, and a certificate holds at most {MOST_VERTICES:,}. "

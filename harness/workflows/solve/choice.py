@@ -18,6 +18,7 @@ from instances import Graph, InputError
 from instances.advice import option
 from instances.arrays import IntArray
 from instances.problem import Problem
+from instances.rules.roots import relaxed
 from instances.tolerance import least_equal
 from instances.units import in_cost_units, parsed_length
 
@@ -79,11 +80,14 @@ def knee(front: Sequence[Point]) -> Point:
 
 def run_with_choice(solver: Solver, problem: Problem, budget: Budget, choice: Choice) -> tuple[Result, Result]:
     """The run for the whole front, and then that of the chosen tree, with the time of all runs."""
-    cheapest = minimum_spanning_tree(problem.graph).cost
+    cheapest = minimum_spanning_tree(relaxed(problem.graph)).cost
     most = choice.most_cost(problem.graph, cheapest)
     if most is not None and most < least_equal(cheapest):
-        raise InputError(f"no tree fits {option('budget', f'{most:.12g}')}: the cheapest of all costs {cheapest:.12g}.")
+        least = f"{'at least ' if problem.graph.has_side_limits else ''}{cheapest:.12g}"
+        raise InputError(f"no tree fits {option('budget', f'{most:.12g}')}: the cheapest of all costs {least}.")
     whole = solver.run(problem, _part(budget, _FRONT_SHARE))
+    if problem.graph.has_side_limits and whole.outcome.front:  # only the search can tell what the cheapest tree costs
+        most = choice.most_cost(problem.graph, whole.outcome.front[-1].cost)
     fitting = [point for point in whole.outcome.front if most is None or least_equal(point.cost) <= most]
     if whole.outcome.status in FAILED:
         return whole, whole

@@ -11,10 +11,11 @@ import numpy as np
 import pandas as pd
 
 from harness.files import xml_text
-from harness.workflows.solve.trees import LinkSchedule, degrees_of
+from harness.workflows.solve.trees import LinkSchedule
 from instances import Graph, InputError
 from instances.arrays import FloatArray
 from instances.geo_extra import geo_library
+from instances.geometry import degrees_of
 from instances.origin import WGS84
 from instances.projections import converted
 

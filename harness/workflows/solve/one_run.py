@@ -20,13 +20,15 @@ from harness.runs.reduction import require_fit
 from harness.runs.result import Provenance, Result
 from harness.runs.run import new_run
 from harness.runs.shipped import plain_config
-from harness.runs.status import Status
+from harness.runs.status import FAILED, Status
 from harness.runs.variant import Variant
 from harness.runs.variant_maker import VariantMaker
 from instances import Graph, InputError
 from instances.advice import option
 from instances.parameters import require_count
 from instances.problem import Problem, described_limit
+from instances.rules.impossibility import least_by_degrees, too_few_reached
+from instances.rules.roots import relaxed
 
 
 class Solver(NamedTuple):
@@ -62,7 +64,8 @@ class Solver(NamedTuple):
             from harness.workflows.solve.on_workers import execute_on_workers
 
             outcome = execute_on_workers(run, self.workers, self.watcher)
-        shortest = least_diameter_tree(graph) if outcome.status == Status.INFEASIBLE else None
+        is_checkable = outcome.status == Status.INFEASIBLE and not graph.has_side_limits
+        shortest = least_diameter_tree(graph) if is_checkable else None
         if shortest and shortest.diameter <= (problem.limit or 0):
             found = described_limit(graph, shortest.diameter)
             error = f"it claims that there is no such tree, but there is one of {found}"
@@ -88,6 +91,10 @@ def require_feasible(problem: Problem, outcome: Outcome) -> None:
     Candidate links show no such thing, but more time would not help either, and the error says that.
     """
     graph = problem.graph
+    if graph.has_side_limits:
+        if not outcome.front and outcome.status not in FAILED:
+            _require_feasible_under_side_limits(problem, outcome)
+        return
     if graph.has_candidate_links and not outcome.front and outcome.status == Status.OK:
         _require_candidates_within(graph, problem.limit)
     if outcome.status != Status.INFEASIBLE or not (shortest := least_diameter_tree(graph)):
@@ -104,6 +111,22 @@ def require_feasible(problem: Problem, outcome: Outcome) -> None:
         f"{'The least possible is' if is_least else 'There is one with'} {described_limit(graph, least)}: "
         f"{option('hops', least)}."
     )
+
+
+def _require_feasible_under_side_limits(problem: Problem, outcome: Outcome) -> None:
+    graph, limit = problem.graph, problem.limit
+    within = "" if limit is None else f" within {described_limit(graph, limit)}"
+    reason = None if limit is None else too_few_reached(graph, limit)
+    if reason:
+        least = option(graph.objective, least_by_degrees(graph))
+        raise InputError(f"{graph.name} has no tree{within}: {reason}. It needs at least {least}.")
+    if outcome.status == Status.INFEASIBLE:
+        least_without = least_possible(relaxed(graph))
+        if limit is not None and limit < least_without:
+            reason = f"its links need at least {option(graph.objective, least_without)}, even without the other limits"
+        raise InputError(
+            f"{graph.name} has no tree{within} under these limits: {reason or 'the search has ruled out every tree'}."
+        )
 
 
 def _require_candidates_within(graph: Graph, limit: int | None) -> None:

@@ -1,6 +1,7 @@
 """The files of `treefront solve --output` and `--plot`."""
 
 import json
+import math
 import os
 import shlex
 import stat
@@ -21,6 +22,7 @@ from harness.workflows.solve.geopackage import check_geopackage, write_geopackag
 from harness.workflows.solve.trees import LINK_COLUMNS, LinkSchedule, tree_edges
 from harness.workflows.solve.workbook import check_cells, check_workbook, write_workbook
 from instances import Graph, InputError
+from instances.arrays import IntArray
 from instances.geo_extra import geo_library
 
 if TYPE_CHECKING:
@@ -66,7 +68,7 @@ def check_companion(path: Path, edges: Path) -> None:
 def _belong_together(path: Path, edges: Path) -> bool:
     try:
         front, links = pd.read_csv(path), pd.read_csv(edges, low_memory=False)
-        if not set(_EDGE_COLUMNS) <= set(links.columns) <= {*_EDGE_COLUMNS, *LINK_COLUMNS}:
+        if not set(_EDGE_COLUMNS) <= set(links.columns) <= {*_EDGE_COLUMNS, *LINK_COLUMNS, "path_length"}:
             return False
         costs = links.groupby("hops")["cost"].sum()
         return links.empty or (list(costs.index) == list(front["hops"]) and np.allclose(costs, front["cost"], 1e-9, 0))
@@ -154,20 +156,23 @@ def _cheapest(graph: Graph, result: Result) -> LinkSchedule:
 
 
 def _edge_rows(schedule: LinkSchedule) -> pd.DataFrame:
-    """The links of one tree, with what tells it from the others of its front."""
+    """The links of one tree, with what tells it from the others of its front, and the `path_length` of each child."""
     links = schedule.links
     first = links[["parent", "child", "cost"]].set_axis(_EDGE_COLUMNS[:3], axis=1)
-    return first.assign(diameter=schedule.diameter, hops=schedule.tree.diameter).join(links.drop(columns="cost"))
+    rows = first.assign(diameter=schedule.diameter, hops=schedule.tree.diameter).join(links.drop(columns="cost"))
+    return rows.assign(path_length=schedule.path_lengths[schedule.children])
+
+
+def _edges_of_tree(schedule: LinkSchedule, parent: IntArray) -> pd.DataFrame:
+    """The `_edge_rows` of the tree with these parents, with the ends and the order of `Solution.edges`."""
+    children, parents = schedule.children, schedule.parent[schedule.children]
+    rows = _edge_rows(schedule).iloc[np.argsort(np.where(parent[children] == parents, children, parents))]
+    return rows.reset_index(drop=True).assign(**tree_edges(schedule.graph, parent)[["source", "target"]])
 
 
 def _edges(graph: Graph, result: Result) -> pd.DataFrame:
-    """The links of all trees. `source` and `target` are those of `Solution.edges`, in its order."""
-    trees = []
-    for point in result.outcome.front:
-        schedule = LinkSchedule(graph, point.parent)
-        children, parents = schedule.children, schedule.parent[schedule.children]
-        rows = _edge_rows(schedule).iloc[np.argsort(np.where(point.parent[children] == parents, children, parents))]
-        trees.append(rows.reset_index(drop=True).assign(**tree_edges(graph, point.parent)[["source", "target"]]))
+    """The links of all trees."""
+    trees = [_edges_of_tree(LinkSchedule(graph, point.parent), point.parent) for point in result.outcome.front]
     return pd.concat(trees) if trees else pd.DataFrame(columns=_EDGE_COLUMNS)
 
 
@@ -197,6 +202,9 @@ def _write_json(path: Path, graph: Graph, result: Result) -> None:
     rows = _front(result).to_pylist()
     for row, point in zip(rows, result.outcome.front, strict=True):
         row["edges"] = tree_edges(graph, point.parent).to_numpy().tolist()
+        schedule = LinkSchedule(graph, point.parent)
+        row["load"] = _edges_of_tree(schedule, point.parent)["load"].tolist()  # by edge
+        row["path_length"] = [None if math.isnan(each) else each for each in schedule.path_lengths.tolist()]
     path.write_text(json.dumps(rows, ensure_ascii=False) + "\n", encoding="utf-8")
 
 
@@ -209,10 +217,10 @@ def _write_graphml(path: Path, graph: Graph, result: Result) -> None:
     for v in range(graph.n):
         position = [] if graph.coordinates is None else graph.coordinates[v].tolist()
         network.add_node(xml_text(graph.label(v)), **dict(zip(axes, position, strict=False)))
-    edges = _edges(graph, result)[_EDGE_COLUMNS]
-    for number, (source, target, cost, diameter, hops) in enumerate(edges.itertuples(index=False)):
+    edges = _edges(graph, result).reindex(columns=[*_EDGE_COLUMNS, "load", "path_length"])
+    for number, row in enumerate(edges.to_dict("records")):
         key = [number] if network.is_multigraph() else []
-        network.add_edge(xml_text(source), xml_text(target), *key, cost=cost, diameter=diameter, hops=hops)
+        network.add_edge(xml_text(row.pop("source")), xml_text(row.pop("target")), *key, **row)
     nx.write_graphml(network, path, named_key_ids=True)
 
 

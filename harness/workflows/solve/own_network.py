@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from algorithms.kernels.forests import shape_of
+from algorithms.kernels.side_limits import broken_limits
 from algorithms.kernels.trees import rooted_at, score, tree_from_edges
 from instances import Graph
 from instances.arrays import IntArray
@@ -72,7 +73,10 @@ def examine(problem: Problem, name: str, given: Any) -> OwnNetwork:
         )
     elif not shape_faults:
         parent, hops = _as_tree(ruled.n, ruled.rules.roots, number[links])
-    parent = None if broken or parent is None else score(ruled, parent).parent
+    if parent is not None:
+        beyond = list(broken_limits(ruled, parent, np.argsort(shape_of(parent).depth, kind="stable")))
+        parent = None if broken or beyond else score(ruled, parent).parent
+        broken += beyond
     if hops is not None and limit is not None and hops > limit:
         broken.append(f"it is not within {described_limit(ruled, limit)}")
     labels = np.array([read.label(v) for v in range(read.n)], object)

@@ -1,9 +1,12 @@
 """What `solve` and `score` are asked, from the command line or from Python, and the answer."""
 
 from dataclasses import replace
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from algorithms import Budget
+from harness.runs.constraints import with_constraint_loaded
+from harness.runs.plugins import plugin_folders
 from harness.runs.result import Result
 from harness.terminal import say_notes
 from harness.workflows.solve.choice import Choice, run_with_choice
@@ -19,7 +22,9 @@ if TYPE_CHECKING:
     from harness.workflows.solve.own_network import OwnNetwork
 
 
-def load_network(instance: Any, reading: ReadOptions, rules: RuleOptions, own: Links | None = None) -> Graph:
+def load_network(
+    instance: Any, reading: ReadOptions, rules: RuleOptions, own: Links | None = None, config_dir: Path | None = None
+) -> Graph:
     """Read a graph, apply the rules, and say how it was read.
 
     The user's `own` links join the candidate links, if it has only those, so that a search can start from them.
@@ -29,7 +34,7 @@ def load_network(instance: Any, reading: ReadOptions, rules: RuleOptions, own: L
         from harness.workflows.solve.own_network import with_own_links
 
         graph = with_own_links(graph, own)
-    graph = under_rules(graph, rules)
+    graph = under_rules(graph, with_constraint_loaded(rules, plugin_folders(config_dir)))
     say_notes(graph.remarks())
     return graph
 
@@ -49,6 +54,7 @@ def answer(problem: Problem, solver: Solver, budget: Budget, choice: Choice, sta
         raise InputError(f"{option(choice.given[0])} chooses the tree itself, so it cannot go with {option(other)}.")
     if choice.given:
         whole, result = run_with_choice(solver, problem, budget, choice)
+        require_feasible(problem, whole.outcome)
         return Answer(result, whole)
     own = None
     if start is not None:

@@ -8,6 +8,7 @@ from algorithms.kernels.least_diameter import least_diameter_tree
 from algorithms.kernels.spanning import minimum_spanning_tree
 from instances.arrays import FloatArray
 from instances.problem import Problem
+from instances.rules.roots import relaxed
 
 
 class LossFunction:
@@ -19,7 +20,7 @@ class LossFunction:
     """
 
     def __init__(self, problem: Problem) -> None:
-        graph, max_diameter = problem.graph, problem.limit
+        graph, max_diameter = relaxed(problem.graph), problem.limit
         cheapest, costs = minimum_spanning_tree(graph), graph.adjacency.cost
         shortest = cheapest if max_diameter is not None else least_diameter_tree(graph) or cheapest
         self._diameters = (

@@ -64,6 +64,25 @@ def nearest(places: FloatArray, points: FloatArray, system: System) -> tuple[Flo
     return _tree(places, system).query(np.nan_to_num(_in_space(points, system), nan=1e30), k=2)
 
 
+def nearest_on_lines(lines: Lines, places: FloatArray) -> tuple[IntArray, FloatArray]:
+    """For each place, the nearest segment and the share along it of its nearest point."""
+    segments, system = lines.segments(), lines.system
+    lengths = euclidean(*(_in_space(lines.points[each], system) for each in (segments, segments + 1)))
+    # The tree has points along the segments. A nearest segment has one within `spacing` of its nearest point.
+    spacing = lengths.mean() + _ROUNDING
+    counts = 1 + (lengths // spacing).astype(int)
+    owners = np.repeat(segments, counts)
+    shares = (np.arange(len(owners)) - np.repeat(np.cumsum(counts) - counts, counts) + 0.5) / np.repeat(counts, counts)
+    tree, in_space = _tree(lines.along(owners, shares), system), _in_space(places, system)
+    found = []
+    for place, point, reach in zip(places, in_space, tree.query(in_space)[0] + spacing, strict=True):
+        near = np.unique(owners[tree.query_ball_point(point, reach)])
+        share, gap = _projected(lines, near, np.tile(place, (len(near), 1)))
+        found.append((near[gap.argmin()], share[gap.argmin()]))
+    segment, share = map(np.array, zip(*found, strict=True))
+    return segment, share
+
+
 def _in_space(points: FloatArray, system: System) -> FloatArray:
     """Points between which short distances are Euclidean."""
     if system.metric != "great_circle":
@@ -89,22 +108,25 @@ def _junctions(points: FloatArray, system: System, snap: float) -> IntArray:
 
 def _passing(lines: Lines, tips: FloatArray, reach: float) -> tuple[IntArray, IntArray, FloatArray, FloatArray]:
     """Where a segment passes near a tip: the tip, the segment's first point, the share along it, and the gap."""
-    points, tree, found = lines.points, _tree(tips, lines.system), []
-    firsts = np.setdiff1d(np.arange(len(points)), lines.start[1:] - 1)
+    points, tree, firsts, found = lines.points, _tree(tips, lines.system), lines.segments(), []
     for block in np.array_split(firsts, 1 + len(firsts) // _BLOCK):
         here, there = _in_space(points[block], lines.system), _in_space(points[block + 1], lines.system)
         around = tree.query_ball_point((here + there) / 2, euclidean(here, there) * 0.51 + reach + _ROUNDING)
         tip, segment = np.concatenate([[], *around]).astype(int), np.repeat(block, list(map(len, around)))
-        to_tip, along = tips[tip] - points[segment], points[segment + 1] - points[segment]
-        if lines.system.metric == "great_circle":  # a segment is straight in degrees, as on a map
-            to_tip, along = (step - 360 * np.round(step / 360) for step in (to_tip, along))
-            scale = np.radians(EARTH_RADIUS_KM) * np.cos(np.radians(tips[tip, 1:] * [1, 0]))
-            to_tip, along = to_tip * scale, along * scale
-        share = np.clip((to_tip * along).sum(axis=1) / np.maximum((along**2).sum(axis=1), 1e-300), 0, 1)
-        gap = euclidean(to_tip, share[:, None] * along)
+        share, gap = _projected(lines, segment, tips[tip])
         found.append([each[gap <= reach + _ROUNDING] for each in (tip, segment, share, gap)])
     tip, segment, share, gap = map(np.concatenate, zip(*found, strict=True))
     return tip, segment, share, np.maximum(gap - _ROUNDING, 0.0)
+
+
+def _projected(lines: Lines, segments: IntArray, places: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """For each segment and its place, the share along it of the point that is nearest to the place, and the gap."""
+    to_place, along = lines.steps(segments, places), lines.steps(segments, lines.points[segments + 1])
+    if lines.system.metric == "great_circle":  # a segment is straight in degrees, as on a map
+        scale = np.radians(EARTH_RADIUS_KM) * np.cos(np.radians(places[:, 1:] * [1, 0]))
+        to_place, along = to_place * scale, along * scale
+    share = np.clip((to_place * along).sum(axis=1) / np.maximum((along**2).sum(axis=1), 1e-300), 0, 1)
+    return share, euclidean(to_place, share[:, None] * along)
 
 
 def _cut(lines: Lines, tips: FloatArray, segments: IntArray, shares: FloatArray, snap: float) -> Lines:

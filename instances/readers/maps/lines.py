@@ -36,6 +36,27 @@ class Lines:
         """The places of the first and the last point of each."""
         return np.column_stack([self.start[:-1], self.start[1:] - 1])
 
+    def segments(self) -> IntArray:
+        """The place of each segment's first point."""
+        return np.setdiff1d(np.arange(len(self.points)), self.start[1:] - 1)
+
+    def steps(self, segments: IntArray, places: FloatArray) -> FloatArray:
+        """The vector from the first point of each segment to its place. On the globe it goes the short way round."""
+        steps = places - self.points[segments]
+        return steps - 360 * np.round(steps / 360) if self.system.metric == "great_circle" else steps
+
+    def along(self, segments: IntArray, shares: FloatArray) -> FloatArray:
+        """The point at a share of each segment."""
+        return self.points[segments] + shares[:, None] * self.steps(segments, self.points[segments + 1])
+
+    def cut_at_shared_points(self) -> "Lines":
+        """The lines, cut at each inner point that occurs more than once."""
+        _, same, count = np.unique(self.points, return_inverse=True, return_counts=True, axis=0)
+        cuts = np.setdiff1d(np.flatnonzero(count[same.ravel()] > 1), self.tips())
+        start = np.append(self.start + np.searchsorted(cuts, self.start), cuts + 1 + np.arange(len(cuts)))
+        rows = np.repeat(self.rows, 1 + np.diff(np.searchsorted(cuts, self.start)))
+        return Lines(np.insert(self.points, cuts, self.points[cuts], axis=0), np.sort(start), rows, self.system)
+
     def vertex_positions(self, ends: IntArray, n: int) -> FloatArray:
         """Where the vertices lie between which the lines run. A line may have been drawn from its last end."""
         tips, positions, distance = self.points[self.tips()], np.full((n, 2), np.nan), METRICS[self.system.metric]

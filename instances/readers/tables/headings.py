@@ -21,10 +21,8 @@ _AXES = {  # for each kind of position: the words for its axes, in the order tha
     "xy": ("x xcoord", "y ycoord", "z zcoord"),
     "compass": ("easting eastings east e rechtswert", "northing northings north n hochwert", "z"),
 }
-_COSTS = (
-    "cost costs length distance dist len price latency delay kosten preis lange laenge entfernung custo costo coste "
-    "cout prix precio preco distancia distanza longueur comprimento"
-)
+_LENGTHS = "length distance dist len lange laenge entfernung distancia distanza longueur comprimento"
+_COSTS = f"{_LENGTHS} cost costs price latency delay kosten preis custo costo coste cout prix precio preco"
 _COSTS_ALONE = "weight gewicht peso poids fare value val w c d time duration minutes min hours"
 _UNITS = "km m mi miles metres meters ft"
 _QUALIFIERS = "total travel link edge route road line in"
@@ -66,6 +64,12 @@ def cost_rank(heading: str) -> int | None:
     if own & set(_COSTS.split()):
         return 2
     return 3 if own and own <= {*_COSTS_ALONE.split(), *_UNITS.split()} else None
+
+
+def is_length(heading: str) -> bool:
+    """Whether a heading means a length and nothing else, as `length_km`, `Route distance` and `km` do."""
+    own = set(words(heading)) - {*_QUALIFIERS.split(), "cable", "pipe"}
+    return bool(own) and own <= {*_LENGTHS.split(), *_UNITS.split()} and cost_rank(heading) is not None
 
 
 def has_cost(header: Sequence[str]) -> bool:

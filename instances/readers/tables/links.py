@@ -20,6 +20,7 @@ from instances.readers.maps.lines import Lines, drawn_lines
 from instances.readers.source import Source
 from instances.readers.tables import headings
 from instances.readers.tables.costs import Cost, chosen_cost, column_costs
+from instances.readers.tables.lengths import length_columns, listed_lengths
 from instances.readers.tables.nodes import Vertices, matched_by_name, matched_by_position
 from instances.readers.tables.positions import positions
 from instances.readers.tables.table import Places, Table
@@ -68,7 +69,7 @@ def priced_graph(table: Table, cost: Cost, vertices: Vertices, lines: Lines | No
         elif own_system.metric == system.metric or (own_system.crs and system.crs):
             own = converted(own[rows, :2], own_system.crs, system.crs)
             points = np.where((rows >= 0)[:, None] & ~np.isnan(own), own, points)
-    priced = np.ones(len(ends), bool)
+    priced, source.origin.own_system = np.ones(len(ends), bool), system
     if isinstance(cost, int):
         costs, priced = column_costs(table, cost, len(labels))
         if lines:
@@ -86,6 +87,10 @@ def priced_graph(table: Table, cost: Cost, vertices: Vertices, lines: Lines | No
             u, v = labels[ends[line, 0]], labels[ends[line, 1]]
             source.origin.shapes.pop((v, u), None)
             source.origin.shapes[u, v] = lines.points[lines.start[line] : lines.start[line + 1]]
+    else:
+        places = length_columns(table, cost)
+        if places and (points is not None or places != [cost]):  # otherwise the costs count as lengths anyway
+            source.origin.listed_lengths = listed_lengths(table, places, labels, ends, costs)
     kept = slice(None) if priced.all() else priced
     return edges_graph(source, ends[kept], costs[kept], labels, points, system.metric)
 
