@@ -122,13 +122,15 @@ class SideLimitSolver(NodeSolver):
         layers, arcs = around_the_centre(node)
         penalty = 2 * (max(subproblem.target, 1.0) - min(centre.cost, 0.0))
         model = DegreeModel(layers, node.cuts, node.degrees.children, penalty, self.lp_solver)
-        while node.lower < subproblem.target:
+        while self._is_open(node):
             lower = model.solve_lp(usable_seconds(subproblem.seconds_left()))
             if lower is None and subproblem.seconds_left() > _LAST_SECONDS:
                 return
             if lower is not None:
                 x, cuts = model.values(), model.active_cuts()
                 subproblem.offer_arcs(layers, x, *centre[:2])
+                if not self._is_open(node):
+                    return
                 if centre.cost + lower >= subproblem.target or not model.add_cuts(separate(layers, x)):
                     node.primal[:] = 0
                     node.primal[arcs] = x[layers.start[layers.n] :]
@@ -142,7 +144,7 @@ class SideLimitSolver(NodeSolver):
         layers, _ = around_the_centre(node)
         children = node.degrees.children if node.degrees else None
         model = SideLimitModel(subproblem.own_graph, layers, node.cuts, children, self.lp_solver)
-        while node.lower < subproblem.target:
+        while self._is_open(node):
             solved = model.solve_below(subproblem.target - centre.cost, usable_seconds(subproblem.seconds_left()))
             if solved.has_solution:
                 subproblem.offer_arcs(layers, model.values(), *centre[:2])
@@ -152,3 +154,12 @@ class SideLimitSolver(NodeSolver):
             elif not solved.optimal and subproblem.seconds_left() > _LAST_SECONDS:
                 raise ArithmeticError(f"the solver {self.lp_solver} has failed on a node")
             yield
+
+    def _is_open(self, node: SearchNode) -> bool:
+        """Whether a node needs more work. Once the scale is too coarse for a solver, it is given up as if closed.
+
+        The coordinator then begins the whole limit again, and no bound in that scale is published.
+        """
+        if self.subproblem.scale.too_coarse_for(self.subproblem.upper):
+            node.centres.lower[:] = np.inf
+        return node.lower < self.subproblem.target

@@ -42,7 +42,10 @@ class CutModel:
             key = arcs.tobytes()
             if key not in self._rows:
                 terms = dict.fromkeys(map(self._arcs.__getitem__, arcs.tolist()), 1.0)
-                self._rows[key] = k, arcs, self._model.add_constr(mip.LinExpr(expr=terms, const=-1, sense=">"))
+                self._rows[key] = k, arcs, self._add_row(mip.LinExpr(expr=terms, const=-1))
+
+    def _add_row(self, surplus: mip.LinExpr) -> mip.Constr:
+        return self._model.add_constr(surplus >= 0)
 
     def solve_lp(self, seconds: float) -> float | None:
         """A lower bound, with `layers.reduced` to match. None if the LP was not solved in time.

@@ -15,7 +15,8 @@ from algorithms.mip_models.solver import SolveResult, solve_mip
 from instances import Graph
 from instances.arrays import FloatArray, IntArray
 from instances.rules.impossibility import shortest_paths
-from instances.rules.side_limits import rounding_slack
+
+_GRID = 2**14
 
 
 def _spare_children(layers: LayeredGraph, arcs: list[mip.Var], children: IntArray) -> Iterator[tuple[int, mip.LinExpr]]:
@@ -32,6 +33,15 @@ def _entering(layers: LayeredGraph, arcs: list[mip.Var]) -> list[mip.LinExpr]:
     return [mip.xsum(arcs[arc] for arc in own) for own in _grouped(arc_heads(layers) % layers.n).values()]
 
 
+def _shares(values: FloatArray, limit: float) -> FloatArray:
+    """Some values as shares of a limit, rounded down to a grid. Above the limit they are at most 2.
+
+    HiGHS has missed optima where a sum came within its tolerance of a limit without meeting it.
+    """
+    shares = np.minimum(values, 2 * limit) / limit if limit else 2.0 * (values > 0)
+    return np.floor(shares * _GRID + 1e-7) / _GRID
+
+
 def _grouped(keys: IntArray) -> dict[int, list[int]]:
     """The places at which each key occurs."""
     places = defaultdict(list)
@@ -41,19 +51,21 @@ def _grouped(keys: IntArray) -> dict[int, list[int]]:
 
 
 class DegreeModel(CutModel):
-    """The LP with `DegreeRows`. A row may be broken at a `penalty`, so that there is always a solution with duals."""
+    """The LP with `DegreeRows`. Those and the cuts may be broken at a `penalty`, so that there always are duals."""
 
     degree_rows: DegreeRows  # with the multipliers of the last solve
 
     def __init__(self, layers: LayeredGraph, cuts: Cuts, children: IntArray, penalty: float, solver: str) -> None:
+        self._children, self._penalty = children, penalty
         super().__init__(layers, cuts, solver)
-        model, self._children = self._model, children
         for entering in _entering(layers, self._arcs):  # or a second arc into a vertex would allow it more children
-            model += entering - model.add_var(obj=penalty) <= 1
+            self._model += entering <= 1
         self._degree_rows = {
-            node: model.add_constr(spare + model.add_var(obj=penalty) >= 0)
-            for node, spare in _spare_children(layers, self._arcs, children)
+            node: self._add_row(spare) for node, spare in _spare_children(layers, self._arcs, children)
         }
+
+    def _add_row(self, surplus: mip.LinExpr) -> mip.Constr:
+        return super()._add_row(surplus + self._model.add_var(obj=self._penalty))
 
     def _costs(self) -> FloatArray:
         multiplier = np.zeros(len(self._children) + 1)  # the last is for the root, from which arcs lead to the centre
@@ -65,7 +77,7 @@ class DegreeModel(CutModel):
 class SideLimitModel(CutModel):
     """The MIP with all side limits but a user's constraint: a flow for the loads, and a distance for each vertex.
 
-    Its tolerances err towards more trees, so each solution has to be checked.
+    It rounds towards more trees, so each solution has to be checked.
     """
 
     def __init__(self, graph: Graph, layers: LayeredGraph, cuts: Cuts, children: IntArray | None, solver: str) -> None:
@@ -83,9 +95,9 @@ class SideLimitModel(CutModel):
                 self._links[u, v] = mip.xsum(self._arcs[arc] for arc in arcs)
         limits = graph.rules.side_limits
         if limits.capacity is not None:
-            self._add_loads(limits.demands(graph.n) / (limits.capacity + 2 * rounding_slack(limits.capacity)))
+            self._add_loads(_shares(limits.demands(graph.n), limits.capacity))
         if limits.max_path is not None:
-            self._add_paths(limits.max_path + 2 * rounding_slack(limits.max_path) or 1.0)
+            self._add_paths(limits.max_path)
         self._cutoff: mip.Constr | None = None
 
     def solve_below(self, cost: float, seconds: float) -> SolveResult:
@@ -113,13 +125,13 @@ class SideLimitModel(CutModel):
         for v in np.flatnonzero(~is_root).tolist():
             model += mip.xsum(balance[v]) == 0
         feeders = [used for (u, _), used in self._links.items() if is_root[u]]
-        model += mip.xsum(feeders) >= math.ceil(demand.sum() - 1e-6)
+        model += mip.xsum(feeders) >= math.ceil(demand.sum())
 
     def _add_paths(self, longest: float) -> None:
         """The distances are shares of the `longest`."""
-        model, least = self._model, shortest_paths(self._graph) / longest
+        model, least = self._model, _shares(shortest_paths(self._graph), longest)
         distance = [model.add_var(lb=each, ub=1.0) for each in least.tolist()]
-        lengths, by_parent = self._graph.by_length.edge_costs(list(self._links)) / longest, defaultdict(list)
+        lengths, by_parent = _shares(self._graph.by_length.edge_costs(list(self._links)), longest), defaultdict(list)
         for ((u, v), used), length in zip(self._links.items(), lengths.tolist(), strict=True):
             if least[u] + length > 1:
                 model += used <= 0

@@ -47,7 +47,7 @@ def execute(
     is_reduced = problem.graph.root is not None and not (as_task or traits.obeys_rules or traits.obeys_side_limits)
     rooted = relaxed_problem(problem) if is_relaxed else problem
     seen = reduced_problem(rooted, algorithm) if is_reduced else rooted
-    if seen.limit is not None and has_parameter(type(algorithm), "diameter"):
+    if seen.limit is not None and not as_task and has_parameter(type(algorithm), "diameter"):
         algorithm = replace(cast(Any, algorithm), diameter=seen.limit)
     for graph in (problem.graph, relaxed(problem.graph), problem.graph.by_length, seen.graph):
         _ = graph.adjacency  # loading is not on the run's clock

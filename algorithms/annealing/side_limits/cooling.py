@@ -95,14 +95,16 @@ def cool(
 def _try(forest: Forest, limits: Limits, links: Links, change: Change, allowance: float) -> bool:
     """Make a change if it adds less than the allowance. Its cost alone rules out most."""
     totals, vertices, rise = forest.totals, change.vertices.members[: change.vertices.size[0]], 0.0
+    is_new = False
     for place in range(len(vertices)):
         v, above = vertices[place], change.parent[place]
         if links.has_roots and (forest.is_top[v] or change.is_top[place]):
             return False
         change.cost[place] = edge_cost(links.costs, v, above) if above >= 0 else 0.0
         rise += change.cost[place] - forest.cost[v]
+        is_new |= above != forest.parent[v]
     excess = totals[EXCESS] if forest.broken.size[0] else 0.0
-    if not len(vertices) or rise - totals[WEIGHT] * excess >= allowance or has_cycle(forest, change):
+    if not is_new or rise - totals[WEIGHT] * excess >= allowance or has_cycle(forest, change):
         return False
     if limits.path < np.inf:
         for place in range(len(vertices)):

@@ -17,7 +17,6 @@ from harness.config.composer import CONF, hydra_session
 from harness.config.multirun import expand_multirun
 from harness.pool.session import _unused_folder
 from instances import InputError
-from tests.support.effort import THOROUGH
 
 GLOBAL = "# @package _global_\n"
 # For each key: values for a file, then for the command line or for hydra.sweeper.params.
@@ -159,7 +158,7 @@ def compare_with_stock_hydra(monkeypatch, seeds):
 
 def test_generated_configs_give_the_runs_of_stock_hydra(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    cases = 30 if THOROUGH else 12
+    cases = 30
     agreed, refused = compare_with_stock_hydra(monkeypatch, range(cases))
     assert agreed >= 0.6 * cases and refused <= 1
 
