@@ -23,6 +23,7 @@ _WELL_LINKED_STARTS = 6
 _GRADE, _STARTS = 1, 24
 _ASCENT_SHARE, _TIGHT_ASCENT_SHARE = 1.0, 6.0  # of the moves that its limit has had
 _LEAST_MOVES_BEFORE_DIVE = 10_000_000
+_DEARER_MOVES = 5  # a move under side limits takes about so many times as long
 _GROWTH = 4  # each dive has so many times the centres of the last, and the moves before it
 
 
@@ -80,7 +81,8 @@ class Guidance:
         """Go on with a limit's dive for about so many `moves`, or begin one around these `centres` if that is due."""
         graph, growth = self._graph, _GROWTH ** self._dives_begun[max_diameter]
         per_step = 20_000 + graph.n**2 * max_depth(graph, max_diameter) // 2
-        is_due = made >= growth * max(_LEAST_MOVES_BEFORE_DIVE, opening_moves(graph))
+        least = _LEAST_MOVES_BEFORE_DIVE // (_DEARER_MOVES if graph.has_side_limits else 1)
+        is_due = made >= growth * max(least, opening_moves(graph))
         if is_due and not self._dives and can_dive(graph, max_diameter):  # one at a time, for the memory
             self._dives[max_diameter] = dive(graph, self._incumbents, max_diameter, centres, growth, polish)
             self._dives_begun[max_diameter] += 1

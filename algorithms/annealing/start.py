@@ -42,4 +42,4 @@ def open_search(
     for parent in problem.start:
         finds.incumbents.offer(parent)
     relaxation = Search(without, opening, schedule, seed, out_of_time, allowed, proves=True)
-    return SideLimitSearch(problem, finds.incumbents, relaxation, schedule, seed, out_of_time, allowed)
+    return SideLimitSearch(problem, finds.incumbents, relaxation, schedule, seed, out_of_time, allowed, proves=proves)

@@ -1,11 +1,12 @@
 """Single annealings under side limits, in slices."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator
 
 import numpy as np
 
 from algorithms.annealing.side_limits.cooling import Best, Cooling, Links, cool, undo
 from algorithms.annealing.side_limits.forest import BEST_COST, COST, WEIGHT, Forest, Limits, new_change, new_set
+from algorithms.annealing.side_limits.population import Member
 from algorithms.annealing.side_limits.repair import repaired
 from algorithms.incumbents import Incumbents
 from algorithms.kernels.neighbours import Neighbours
@@ -50,15 +51,16 @@ class SideLimitAnnealer:
 
     def anneal(
         self, forest: Forest, max_diameter: int, moves: int, heats: tuple[float, float], allowed: Callable[[int], int]
-    ) -> Iterator[int]:
-        """Cool a forest from `repair` from the first of the `heats` to the second. Yields the moves of each slice."""
+    ) -> Generator[int, None, Member | None]:
+        """Cool a forest from `repair` from the first of the `heats` to the second.
+
+        Yields the moves of each slice, and returns the best forest within the limits that a move has made.
+        """
         n, limits, totals, unit = self._graph.n, self._within(max_diameter), forest.totals, self._heat_unit(forest)
         cooling = Cooling(moves, heats[0] * unit, heats[1] * unit, max(self._graph.cost_ceiling / 2, unit))
-        totals[WEIGHT], totals[BEST_COST] = _FIRST_WEIGHT * unit, np.inf if forest.broken.size[0] else totals[COST]
+        totals[WEIGHT], totals[BEST_COST] = _FIRST_WEIGHT * unit, np.inf
         best, done = Best(forest.parent.copy(), new_set(n)), 0
         has_constraint = self._graph.rules.side_limits.constraint is not None
-        if has_constraint and not meets_constraint(self._graph, forest.parent):
-            totals[BEST_COST] = np.inf
         while done < moves:
             count = allowed(min(_SLICE_WITH_CONSTRAINT if has_constraint else max(_SLICE, n), moves - done))
             before = totals[BEST_COST]
@@ -71,6 +73,7 @@ class SideLimitAnnealer:
             if totals[BEST_COST] < before:
                 self._incumbents.offer(best.parent)
             yield count
+        return Member(float(totals[BEST_COST]), best.parent) if totals[BEST_COST] < np.inf else None
 
     def _cool_with_constraint(
         self, forest: Forest, limits: Limits, cooling: Cooling, best: Best, done: int, last: int

@@ -30,7 +30,7 @@ from instances.arrays import IntArray
 from instances.graph import Adjacency
 
 _WEIGHT_PERIOD, _WEIGHT_STEP = 64, 1.02
-_FINAL_SHARE = 0.02  # of the moves, in which the weight only rises, so that the last forest is within the limits
+_FINAL_SHARE = 0.1  # of the moves, in which the temperature falls to 0 and the weight only rises
 
 
 class Links(NamedTuple):
@@ -77,8 +77,11 @@ def cool(
         if move == done or move % _WEIGHT_PERIOD == 0:
             share = (move - move % _WEIGHT_PERIOD) / cooling.moves
             heat = cooling.first_heat * (cooling.last_heat / cooling.first_heat) ** share
+            is_final = share > 1 - _FINAL_SHARE
+            if is_final:
+                heat *= (1 - share) / _FINAL_SHARE
             if move % _WEIGHT_PERIOD == 0:
-                rises = forest.broken.size[0] > 0 or share > 1 - _FINAL_SHARE
+                rises = forest.broken.size[0] > 0 or is_final
                 weight = totals[WEIGHT] * (_WEIGHT_STEP if rises else 1 / _WEIGHT_STEP)
                 totals[WEIGHT] = min(max(weight, heat), cooling.most_weight)
         clear(change.vertices)

@@ -8,6 +8,9 @@ from algorithms.kernels.compiled import inner, signed, subroutine
 from instances.arrays import BoolArray, FloatArray, IntArray
 
 _LEAST_EXCESS = 0.5  # for breaking a limit at all, however slightly
+_LINK_EXCESS = (
+    5.0  # for one link too many. It is high, since a subtree that grows from that link has nowhere else to go
+)
 EXCESS, COST, WEIGHT, BEST_COST = range(4)  # the places in `Forest.totals`
 
 
@@ -19,7 +22,7 @@ class Limits(NamedTuple):
     load: float
     path: float
     depth: float
-    load_unit: float  # so much too much counts like one link too many
+    load_unit: float  # so much too much counts like one hop too many
     path_unit: float
 
 
@@ -188,8 +191,8 @@ def measure_subtree(forest: Forest, limits: Limits, first: int) -> None:
 
 @inner
 def excess_of(limits: Limits, links_over: int, depth: int, load: float, path: float) -> float:
-    """By how much a vertex with these measures breaks the limits, counted in links."""
-    excess = max(links_over, 0) + max(depth - limits.depth, 0.0)
+    """By how much a vertex with these measures breaks the limits, counted in hops."""
+    excess = _LINK_EXCESS * max(links_over, 0) + max(depth - limits.depth, 0.0)
     if load > limits.load:
         excess += _LEAST_EXCESS + (load - limits.load) / limits.load_unit
     if path > limits.path:

@@ -9,10 +9,12 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
+from algorithms.annealing.guidance import Guidance
 from algorithms.annealing.limit_schedule import LimitSchedule
 from algorithms.annealing.schedule import Schedule
 from algorithms.annealing.search import Search
 from algorithms.annealing.side_limits.annealer import SideLimitAnnealer
+from algorithms.annealing.side_limits.population import Population
 from algorithms.incumbents import Incumbents, Receiver
 from algorithms.kernels.neighbours import Neighbours, sort_neighbours
 from algorithms.kernels.spanning import minimum_spanning_tree
@@ -20,10 +22,14 @@ from instances.arrays import IntArray
 from instances.problem import Problem
 from instances.rules.impossibility import least_by_degrees
 from instances.rules.roots import relaxed
+from instances.rules.rules import no_links
 
 _LEAST_NEIGHBOURS, _LISTED_ARCS = 48, 100_000  # for each vertex, and in all
 _FIRST_MOVES_PER_VERTEX, _POLISH_MOVES_PER_VERTEX = 100, 200
 _SIZE_THAT_DOUBLES, _LEAST_GROWTH = 1000, 0.05  # an annealing has this share of the moves that its limit has had
+_HEAT_FACTOR = 2  # of the schedule's first temperatures, since the limits block most of the small moves
+_DIVE_MOVES = 4  # for each move of annealing, while a dive is under way
+_FILLING_RESTARTS = 2.5  # times as many while a population has room
 _SMALL_GRAPH = 200  # up to here every limit is worked on from the start
 _FIRST_TOLERANCE = 0.08  # the first round on a larger graph leaves such steps in cost, and each later one half as much
 _HEATS_WITHOUT_TREE = 4  # a limit that has no tree is annealed at so many temperatures in turn, each twice the last
@@ -67,13 +73,20 @@ class SideLimitSearch:
         seed: int,
         out_of_time: Callable[[], bool],
         allowed: Callable[[int], int],
+        *,
+        proves: bool,
     ) -> None:
+        # The bounds that steer a dive know only the limits on hops and degrees.
+        dives = not proves and problem.graph.rules.side_limits.given == ["max_degree"]
+        self._guidance = Guidance(problem, incumbents, out_of_time) if dives else None
         self.problem, self.incumbents, self.relaxation = problem, incumbents, relaxation
         self._schedule, self._seed, self._out_of_time, self._allowed = schedule, seed, out_of_time, allowed
         self._random = random.Random(f"side limits {seed}").random
         self._least_by_degrees = least_by_degrees(problem.graph)
         self._limit_schedule, self._longest = LimitSchedule(incumbents), 0
         self._moves: defaultdict[int, int] = defaultdict(int)
+        self._populations: defaultdict[int, Population] = defaultdict(lambda: Population(problem.graph.n))
+        self._repaired: dict[int, float] = {}  # by limit, the cost of the last tree of the relaxation that was tried
         self.rounds = 0
         self.share: Callable[[list[int]], list[int]] = list
 
@@ -83,8 +96,7 @@ class SideLimitSearch:
             return
         incumbents, relaxation = self.incumbents, self.relaxation.run(count)
         annealer = SideLimitAnnealer(self.problem.graph, self._near, incumbents, self._seed, count)
-        annealer.repair(self._relaxed_tree(incumbents.loosest), incumbents.loosest)  # a first tree, as soon as may be
-        yield 0
+        yield from self._repair_relaxed_tree(annealer, incumbents.loosest)  # a first tree, as soon as may be
         while not self._is_done():
             if self.rounds.bit_count() <= 1 or self._has_slack():
                 rounds = self.relaxation.rounds
@@ -94,7 +106,9 @@ class SideLimitSearch:
                         break
             for max_diameter in self._limits_of_round():
                 if max_diameter < incumbents.limits.start or not incumbents.proven(max_diameter):
+                    moves = self._moves[max_diameter]
                     yield from self._improve(annealer, max_diameter)
+                    yield from self._dive(max_diameter, self._moves[max_diameter] - moves, count)
             self.rounds += 1
             yield 0
 
@@ -161,16 +175,46 @@ class SideLimitSearch:
         yield from reversed(mine) if self.rounds % 2 else mine
 
     def _improve(self, annealer: SideLimitAnnealer, max_diameter: int) -> Iterator[int]:
+        """Anneal a new start, a member of the limit's population, or its incumbent."""
         n, incumbents, schedule = self.problem.graph.n, self.incumbents, self._schedule
-        made, has_tree = self._moves[max_diameter], max_diameter >= incumbents.limits.start
-        moves = max(_FIRST_MOVES_PER_VERTEX * n, int(made * min(max(n / _SIZE_THAT_DOUBLES, _LEAST_GROWTH), 1.0)))
+        growth = min(max(n / _SIZE_THAT_DOUBLES, _LEAST_GROWTH), 1.0)
+        moves = max(_FIRST_MOVES_PER_VERTEX * n, int(growth * self._moves[max_diameter]))
         self._moves[max_diameter] += moves
-        restart = self._random() < schedule.restart_rate and n <= _SMALL_GRAPH
-        forest = annealer.repair(self._relaxed_tree(max_diameter), max_diameter, self._random() if restart else 0.5)
-        yield 0
-        if has_tree and not restart:
-            forest = annealer.repair(incumbents.best(max_diameter).parent, max_diameter)
-        heat = schedule.restart_heat if restart else schedule.reheat * 1.6 ** (2 * self._random() - 1)
+        population, has_tree = self._populations[max_diameter], max_diameter >= incumbents.limits.start
+        members = population.members
+        rate = schedule.restart_rate * (_FILLING_RESTARTS if len(members) < population.size else 1)
+        restart, place = population.size > 1 and self._random() < rate, int(self._random() * (len(members) + 1))
+        if restart:
+            forest = annealer.repair(self._relaxed_tree(max_diameter), max_diameter, centre=self._random())
+        elif place < len(members):
+            forest = annealer.repair(members[place].parent, max_diameter)
+        else:
+            yield from self._repair_relaxed_tree(annealer, max_diameter)
+            has_tree = max_diameter >= incumbents.limits.start
+            parent = incumbents.best(max_diameter).parent if has_tree else self._relaxed_tree(max_diameter)
+            forest = annealer.repair(parent, max_diameter)
+        heat = _HEAT_FACTOR * (schedule.restart_heat if restart else schedule.reheat * 2 ** (2 * self._random() - 1))
         if not has_tree:
             heat *= 2 ** (self.rounds % _HEATS_WITHOUT_TREE)
-        yield from annealer.anneal(forest, max_diameter, moves, (heat, schedule.final_heat), self._allowed)
+        found = yield from annealer.anneal(forest, max_diameter, moves, (heat, schedule.final_heat), self._allowed)
+        if found and restart:
+            population.add(found, min(len(members), population.size - 1))
+        elif found and place < len(members) and found.cost < members[place].cost:
+            population.add(found, place)
+
+    def _dive(self, max_diameter: int, moves: int, count: Callable[[int], None]) -> Iterator[int]:
+        """Go on with a limit's dive for about so many moves, if one is due."""
+        if self._guidance and max_diameter >= self.incumbents.limits.start:
+            made = self._moves[max_diameter]
+            for step in self._guidance.dive(max_diameter, made, _DIVE_MOVES * moves, no_links(), self.polish):
+                counted = self._allowed(step)
+                count(counted)
+                yield counted
+
+    def _repair_relaxed_tree(self, annealer: SideLimitAnnealer, max_diameter: int) -> Iterator[int]:
+        """Offer the repair of the relaxation's tree for a limit, if that tree is new."""
+        cost = self.relaxation.incumbents.best(min(max_diameter, self.relaxation.incumbents.loosest)).cost
+        if self._repaired.get(max_diameter) != cost:
+            self._repaired[max_diameter] = cost
+            annealer.repair(self._relaxed_tree(max_diameter), max_diameter)
+            yield 0
