@@ -1,4 +1,4 @@
-"""Draws docs/leaderboard.png from the study of `benchmarks.leaderboard`."""
+"""Draws docs/leaderboard.png from the study of `benchmarks.leaderboard`, and docs/town.png from examples/town."""
 
 import io
 
@@ -8,6 +8,7 @@ from PIL import Image
 
 import harness
 from benchmarks.leaderboard import STUDY, named
+from benchmarks.measuring import run_parts
 from harness.report.figures.style import house_style
 
 INSTANCE, BUDGET = "estein100-12", "3 s"
@@ -32,7 +33,7 @@ def gap_figure(study: harness.Study) -> Figure:
 
 
 @house_style()
-def main() -> None:
+def leaderboard() -> None:
     study, width, pictures = harness.load(STUDY), 1400, []
     leader = study.ranking().query("budget == @BUDGET")["algorithm"]
     trees = study.figure("trees", INSTANCE, budget=BUDGET, algorithm=leader[leader.str.contains("anneal")].iloc[0])
@@ -46,5 +47,16 @@ def main() -> None:
     sheet.quantize(128).save("docs/leaderboard.png", optimize=True)
 
 
+def town() -> None:
+    limits = {"max_degree": "ports", "capacity": 50, "demand": "kw", "max_path": "1.2km", "hops": 6}
+    plan = harness.solve(
+        "examples/town/houses.csv", roads="examples/town/streets.geojson", root="role=gateway", **limits
+    )
+    figure = plan.figure(size=(7.0, 4.6))
+    figure.axes[0].set_title(f"90 houses along streets, within 6 hops: {plan.front['cost'].item():.1f} km", y=1.0)
+    figure.savefig(file := io.BytesIO(), format="png", dpi=130)
+    Image.open(file).convert("RGB").quantize(64).save("docs/town.png", optimize=True)
+
+
 if __name__ == "__main__":
-    main()
+    run_parts(leaderboard, town)

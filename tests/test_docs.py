@@ -3,7 +3,9 @@ import shlex
 import subprocess
 import sys
 import tomllib
+from pathlib import Path
 
+import pandas as pd
 import yaml
 
 from docs.make_reference import PAGE, reference
@@ -72,3 +74,11 @@ def test_the_entrypoint_of_the_ray_job_survives_two_shells():
         return subprocess.check_output(["bash", "-c", f"printf '%s\\n' {line}"], text=True).splitlines()
 
     assert words_after_shell(subprocess.list2cmdline(words_after_shell(entrypoint))) == shlex.split(entrypoint)
+
+
+def test_the_example_of_a_constraint_runs(command, without_ray):
+    section = (ROOT / "docs/how-to/your-algorithm.md").read_text().partition("## Your own limit")[2]
+    Path("mine.py").write_text(re.search(r"```python\n(.*?)```", section, re.S)[1])
+    command(*re.search(r"^treefront (.*)", section, re.M)[1].split(), "study=s", "time_scale=0.3")
+    parents = pd.read_parquet("s/fronts.parquet")["parent"]
+    assert len(parents) and all(len(set(parent) - {-1}) <= 6 for parent in parents)

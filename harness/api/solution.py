@@ -54,12 +54,12 @@ class Solution:
         return tree_edges(self.graph, self._parent(diameter, hops))
 
     def links(self, hops: int | None = None) -> pd.DataFrame:
-        """The same tree as a link schedule: parent, child, cost, length, depth, root and sites downstream."""
+        """The same tree as a link schedule: parent, child, cost, length, depth, root, sites downstream and load."""
         schedule = self._schedule(hops)
         return schedule.with_own_ids(schedule.links)
 
     def sites(self, hops: int | None = None) -> pd.DataFrame:
-        """Its sites, with their parent, root, depth and degree, and your own columns."""
+        """Its sites, with their parent, root, depth, degree and path length, and your own columns."""
         schedule = self._schedule(hops)
         return schedule.with_own_ids(schedule.sites)
 
@@ -135,8 +135,9 @@ def solve(
     """Solve one graph, as `treefront solve` does.
 
     `graph` is anything that `instances.load_instance` takes with the options `read`. `algorithm` is a name or an
-    object. The keywords `diameter`, `root`, `hops`, `keep`, `existing`, `forbid`, `max_link` and `unreachable` state
-    the problem, and `budget`, `within`, `pick` and `start` choose one tree. Links may be a file, a DataFrame or pairs.
+    object. The keywords `diameter`, `root`, `hops`, `keep`, `existing`, `forbid`, `max_link`, `unreachable`, `roads`,
+    `max_degree`, `capacity`, `demand`, `max_path` and `constraint` state the problem, and `budget`, `within`, `pick`
+    and `start` choose one tree. Links may be a file, a DataFrame or pairs.
     Other keywords are the algorithm's parameters. A run that fails raises RuntimeError, with the algorithm's own
     exception as its cause.
     """

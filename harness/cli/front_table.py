@@ -106,6 +106,8 @@ def print_front(graph: Graph, result: Result, *, every_point: bool = True) -> No
         )
     if outcome.status == Status.OK and had_choice and ours and run.variant.name == "anneal_bounds":
         advice = "" if graph.has_candidate_links else " More time narrows them, and --algorithm exact can close them."
+        if graph.has_side_limits:
+            advice = " Its bound knows only the limit on hops. On small graphs, --algorithm exact can close it."
         say(f"Each gap is a guarantee.{advice}", result=True)
     proven = [point.cost for point in outcome.front if point.proven and point.cost > least]
     if ours and proven and max(proven) > Tolerance(lambda: graph).largest_exact_cost:

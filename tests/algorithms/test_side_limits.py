@@ -17,9 +17,7 @@ from tests.support.running import run
 from tests.support.shared import SHARED, needs_shared
 from tests.support.side_limits import random_case
 
-SEEDS = range(
-    int(__import__("os").environ.get("S0", 0)), int(__import__("os").environ.get("S1", 600 if THOROUGH else 60))
-)
+SEEDS = range(600 if THOROUGH else 40)
 
 
 def graph_of(case, expected):

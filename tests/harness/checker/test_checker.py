@@ -226,7 +226,7 @@ def test_a_damaged_file_is_rejected_or_still_true(seed):
         ({"diameter": 10**12}, b"E", "out of range"),
         ({"bound": 2**62}, b"E", "out of range"),
         ({"bound": 1e3}, b"E", "whole numbers"),
-        ({"format": 4}, b"E", "format 4"),
+        ({"format": 5}, b"E", "format 5"),
         ({"format": 1, "offset": 1}, b"E", "out of range"),
         ({"format": 2, "offset": 1}, b"E", "offset is above a cost"),
         ({"graph": "x" * 10**6}, b"E", "does not begin"),

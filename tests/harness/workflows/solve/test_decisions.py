@@ -3,6 +3,7 @@
 import json
 import re
 import shlex
+import shutil
 from pathlib import Path
 
 import geopandas
@@ -136,7 +137,10 @@ def test_the_commands_of_the_page_for_planners_work(command):
     page = (ROOT / "docs/tutorials/planning.md").read_text()
     for name, content in re.findall(r"`(\w+\.csv)`[^`]*?:\n\n```csv\n(.*?)```", page, re.S):
         Path(name).write_text(content)
+    shutil.copytree(ROOT / "examples/town", ".", dirs_exist_ok=True)
     lines = re.findall(r"^treefront (s(?:olve|core) .*)", page, re.M)
     assert len(lines) > 5
     for line in lines:
-        command(*shlex.split(line), "--time-limit", 0.2)
+        command(*shlex.split(line), *(["--max-evaluations", 200_000] if "--roads" in line else ["--time-limit", 0.2]))
+    links = pd.read_excel("plan.xlsx", "links")
+    assert len(links) == 90 and links["load"].max() <= 50 and links["depth"].max() <= 6
