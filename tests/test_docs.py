@@ -45,7 +45,7 @@ def test_links_lead_to_files_and_headings():
             assert target.exists(), (page, file)
             if heading:
                 titles = re.findall(r"^#+ (.*)", target.read_text(), re.M)
-                assert heading in [title.lower().replace(" ", "-").replace(".", "") for title in titles], (
+                assert heading in [re.sub("[.,]", "", title.lower().replace(" ", "-")) for title in titles], (
                     page,
                     heading,
                 )

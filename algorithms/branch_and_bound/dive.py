@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from algorithms.branch_and_bound.all_centres import all_arcs, bound_all_centres
-from algorithms.branch_and_bound.side_limits import SideLimitSubproblem
+from algorithms.branch_and_bound.side_limit_subproblem import SideLimitSubproblem
 from algorithms.branch_and_bound.subproblem import Subproblem
 from algorithms.branch_and_bound.tightening import Polish, round_node, tighten
 from algorithms.incumbents import Incumbents

@@ -8,7 +8,8 @@ from typing import Any, NamedTuple, TypeVar
 from algorithms.branch_and_bound.all_centres import SMALL_SIZE, CentreBounds, bound_all_centres
 from algorithms.branch_and_bound.one_centre import solve_each_centre
 from algorithms.branch_and_bound.one_node import NodeSolver
-from algorithms.branch_and_bound.side_limits import SideLimitSolver, SideLimitSubproblem
+from algorithms.branch_and_bound.side_limit_subproblem import SideLimitSubproblem
+from algorithms.branch_and_bound.side_limits import SideLimitSolver
 from algorithms.branch_and_bound.subproblem import Subproblem
 from algorithms.coordination.tasks import Task, TaskResult, Workspace
 from algorithms.kernels.stars import has_closed_form

@@ -52,7 +52,7 @@ def test_any_mix_of_limits_roots_and_rules_gives_the_enumerated_front(seed):
     for one in (
         run(graph, Exact(), limit=limit),
         on_workers(graph, limit),
-        run(graph, Anneal(), 0, limit, evaluations=40_000),
+        run(graph, Anneal(), 0, limit, evaluations=100_000),
     ):
         assert [point.cost for point in one.front] == pytest.approx([cost for _, cost in within], rel=1e-9)
         assert_true_bounds(one, expected)

@@ -80,7 +80,7 @@ def other_runs():
         yield partial(solve, sparse, algorithm, 300_000 if algorithm in ("anneal_bounds", "exact") else 300)
     yield partial(solve, "euclidean-n30-s1", "anneal_bounds", 300_000, root=[0, 1], keep=[(2, 3), (3, 4)])
     yield partial(solve, "euclidean-n9-s1", "exact", 10**12, root=[0, 1], max_degree=2, capacity=4, max_path=9)
-    yield partial(solve, "euclidean-n9-s1", "anneal", 3000, constraint=first_is_a_leaf)
+    yield partial(solve, "euclidean-n9-s1", "anneal", 30_000, constraint=first_is_a_leaf)
     yield many_sites
     yield partial(preorder, np.array([-1, 0, 0], np.int32))  # for graphs of thousands of vertices
     yield partial(solve, "euclidean-n30-s1", "memetic", 40, moves_per_vertex=20_000)

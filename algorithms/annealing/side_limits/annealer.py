@@ -19,6 +19,7 @@ from instances.problem import has_central_edge, max_depth
 from instances.rules.side_limits import rounding_slack
 
 _SLICE, _SLICE_WITH_CONSTRAINT = 20_000, 1000
+_MOST_PENDING = 3  # changes in a row that break a constraint; with one, some forests could not be reached
 _FIRST_WEIGHT = 4  # in units of temperature
 
 
@@ -31,7 +32,7 @@ class SideLimitAnnealer:
         """`near` has the neighbours in `graph.discounted`. `count` is told of moves before their trees are offered."""
         self._graph, self._incumbents, self._count = graph, incumbents, count
         self._links = Links(graph.discounted.adjacency, graph.by_length.adjacency, near, graph.root is not None)
-        self._stream, self._change = random_stream(seed), new_change(graph.n)
+        self._stream, self._changes = random_stream(seed), [new_change(graph.n) for _ in range(_MOST_PENDING)]
         self._nearest = np.maximum(near.cost[near.start[:-1]], 0.0)
         self._limits = _limits_of(graph)
 
@@ -67,7 +68,8 @@ class SideLimitAnnealer:
             if has_constraint:
                 self._cool_with_constraint(forest, limits, cooling, best, done, done + count)
             else:
-                cool(forest, limits, self._links, cooling, self._change, best, self._stream, done, done + count, False)
+                change = self._changes[0]
+                cool(forest, limits, self._links, cooling, change, best, self._stream, done, done + count, False)
             done += count
             self._count(count)
             if totals[BEST_COST] < before:
@@ -78,17 +80,21 @@ class SideLimitAnnealer:
     def _cool_with_constraint(
         self, forest: Forest, limits: Limits, cooling: Cooling, best: Best, done: int, last: int
     ) -> None:
-        """The constraint is Python. Once the forest meets it, each change after which it does not is taken back."""
-        graph, change, totals = self._graph, self._change, forest.totals
-        has_met = meets_constraint(graph, forest.parent)
+        """The constraint is Python. Once the forest meets it, a few changes in a row that do not are taken back."""
+        graph, totals, changes = self._graph, forest.totals, self._changes
+        has_met, pending = meets_constraint(graph, forest.parent), 0
         while done < last:
-            done = cool(forest, limits, self._links, cooling, change, best, self._stream, done, last, True)
+            done = cool(forest, limits, self._links, cooling, changes[pending], best, self._stream, done, last, True)
             if meets_constraint(graph, forest.parent):
-                has_met = True
+                has_met, pending = True, 0
                 if not forest.broken.size[0] and totals[COST] < totals[BEST_COST]:
                     totals[BEST_COST], best.parent[:] = totals[COST], forest.parent
             elif has_met:
-                undo(forest, limits, change)
+                pending += 1
+                if pending == len(changes) or done == last:
+                    for change in reversed(changes[:pending]):
+                        undo(forest, limits, change)
+                    pending = 0
 
     def _within(self, max_diameter: int) -> Limits:
         if max_diameter >= self._graph.n - 1:

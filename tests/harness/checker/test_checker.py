@@ -41,7 +41,9 @@ class Paper:
         self.claim = read_claim(file)
         shape = graph.n, self.claim.diameter // 2 + 1
         records = read_records(file, *shape, None)
-        self.records = [list(read_step(file, each, *shape)) if isinstance(each, Step) else each for each in records]
+        self.records = [
+            list(read_step(file, each, *shape)[::2]) if isinstance(each, Step) else each for each in records
+        ]
 
     def places(self, kind):
         return [place for place, record in enumerate(self.records) if isinstance(record, kind)]

@@ -44,7 +44,7 @@ def seeded_heuristics():
 
 def replayed(path, run_id):
     found = find_run(path, run_id)
-    return replay(path, found, variant_to_replay(path, found.run.row, [], stored_code=False), print)
+    return replay(path, found, variant_to_replay(path, found.run.row, [], stored_code=False), [], print)
 
 
 @pytest.mark.parametrize("name", seeded_heuristics())
