@@ -42,8 +42,11 @@ class Sink(Progress, Protocol):
     def bound(self, diameter: int, cost: float) -> None:
         """Report that no tree of at most this diameter is cheaper than `cost`; infinity if there is none."""
 
-    def count(self, evaluations: int = 0, generations: int = 0) -> None:
-        """Add to the work done."""
+    def root_bound(self, diameter: int, cost: float) -> None:
+        """Record the lower bound of a limit before any branching. It is only for comparisons, so call `bound` too."""
+
+    def count(self, evaluations: int = 0, generations: int = 0, nodes: int | None = None) -> None:
+        """Add to the work done. `nodes` are those of a branch-and-bound."""
 
     def restrict(self, diameter: int) -> None:
         """Keep only the cheapest tree within this diameter. It has no effect if the problem has a limit of its own."""

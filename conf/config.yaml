@@ -11,7 +11,7 @@ seed: 0
 time_limit: null # seconds; 5 if no budget at all is given
 max_generations: null
 max_evaluations: null
-time_scale: 1 # multiplies every time limit
+time_scale: 1 # multiplies every time limit; auto takes each limit in the seconds of the reference machine
 front: null # population sets algorithm.front for each algorithm that has it
 repeat_timed: false # under a time limit, also run an algorithm that uses no seed once for each seed
 

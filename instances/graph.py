@@ -51,6 +51,7 @@ class Graph:
     metric: str | None = None
     labels: tuple[str, ...] | None = None
     source: str = ""
+    family: str = "other"  # the kind of graph, by which results can be grouped
     reading: str = ""  # how its file was read, in a line
     notes: tuple[str, ...] = ()
     rules: Rules = NO_RULES

@@ -34,6 +34,7 @@ def load_graph(instance: Any, reading: ReadOptions, *, connected: bool = True) -
         return instance
     if isinstance(instance, str | os.PathLike):
         graph = _load_named(os.fspath(instance), reading, connected)
+        graph = replace(graph, family=family_of(graph.name, graph.source))
     else:
         from instances.readers.objects import object_graph
         from instances.readers.questions import read_or_ask
@@ -43,6 +44,17 @@ def load_graph(instance: Any, reading: ReadOptions, *, connected: bool = True) -
         graph = replace(graph, source=type(instance).__name__)
     graph.origin.reading = reading
     return graph
+
+
+def family_of(name: str, source: str) -> str:
+    """A graph's family, unless its user gives one: its generator, its set of the catalogue, or its file's folder.
+
+    >>> family_of("path-n9-m12-s1", "generated"), family_of("eil76", "tsplib/eil76.tsp"), family_of("a", "a.csv")
+    ('path', 'tsplib', 'other')
+    """
+    if source == "generated":
+        return name.partition("-")[0] if is_generator_name(name.partition("(")[0]) else source
+    return Path(source).parent.name.strip(".") or Graph.family
 
 
 def under_rules(graph: Graph, rules: RuleOptions) -> Graph:

@@ -96,6 +96,7 @@ def _solve_mip(subproblem: Subproblem, centre: Centre, layers: LayeredGraph, cut
     while True:
         model = CutModel(layers, cuts, solver, integer=True)
         solved = model.solve_mip(usable_seconds(subproblem.seconds_left()))
+        subproblem.mip_nodes += solved.nodes
         if solved.has_solution:
             offer_rounded(subproblem, centre, layers, model.values())
         if solved.optimal or centre.cost + solved.bound >= subproblem.target:

@@ -69,8 +69,10 @@ class SideLimitSolver(NodeSolver):
         layers, _ = around_the_centre(node)
         children = node.degrees.children if node.degrees else None
         model = SideLimitModel(subproblem.own_graph, layers, node.cuts, children, self.lp_solver)
+        subproblem.lower_before_mip = min(subproblem.lower_before_mip, node.lower)
         while self._is_open(node):
             solved = model.solve_below(subproblem.target - centre.cost, usable_seconds(subproblem.seconds_left()))
+            subproblem.mip_nodes += solved.nodes
             if solved.has_solution:
                 subproblem.offer_arcs(layers, model.values(), *centre[:2])
             node.centres.lower[0] = max(node.lower, centre.cost + solved.bound)

@@ -68,6 +68,7 @@ class Subproblem:
         self.max_diameter = max_diameter
         self.root, self.depths = graph.root, max_depth(graph, max_diameter) + 1
         self.seconds_left = seconds_left
+        self.mip_nodes, self.lower_before_mip = 0, math.inf  # of the MIPs that have been solved for it
         self.scale = scale or Scale.fit(graph, self.upper)
         self.premium = self.scale.scaled_premium if graph.has_kept_links else 0.0
 

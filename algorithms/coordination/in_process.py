@@ -25,6 +25,7 @@ def run_in_process(
     coordinator = Coordinator(
         problem, Front(problem), listener, NodeStore(), pace, solver=solver, first_stage=first_stage
     )
+    sink.count(nodes=0)
     while not budget.spent(sink) and (task := coordinator.next_task() or coordinator.spare_task()):
         coordinator.merge(task.number, workspace.run(task, budget, sink), workspace.elapsed)
         sink.count(generations=coordinator.effort.generations - sink.generations)

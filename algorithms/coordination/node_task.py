@@ -14,6 +14,7 @@ from algorithms.branch_and_bound.subproblem import Subproblem
 from algorithms.coordination.tasks import Task, TaskResult, Workspace
 from algorithms.kernels.stars import has_closed_form
 from algorithms.layered.search_node import CertificateWriter, SearchNode
+from algorithms.protocol import Sink
 from algorithms.scale import Scale
 
 _PATIENCE = 5  # a node that has not split after so many times a task's seconds is handed back as it is
@@ -62,8 +63,20 @@ class NodeTask(Task):
         kind = SideLimitSubproblem if graph.has_side_limits else Subproblem
         subproblem = kind(graph, incumbents, self.max_diameter, workspace.seconds_left, self.scale)
         nodes = self._solve(workspace, subproblem)
+        self._report_work(workspace.sink, subproblem, nodes or [])
         search = SearchResult(subproblem.scale, nodes or (), too_large=nodes is None)
         return TaskResult(trees=[incumbents.best(self.max_diameter)], search=search)
+
+    def _report_work(self, sink: Sink, subproblem: Subproblem, nodes: list[NodeResult]) -> None:
+        """Count the nodes that have ended. If the root has, or has gone to a MIP solver, record its bound."""
+        sink.count(nodes=sum(node.state is None for node in nodes) + subproblem.mip_nodes)
+        if self.first_stage != "ascent" or not nodes or nodes[0].path:
+            return
+        root, lower = nodes[0], subproblem.lower_before_mip
+        if root.is_split:
+            lower = root.lower
+        if root.state is None or lower < math.inf:
+            sink.root_bound(self.max_diameter, subproblem.scale.restore_bound(lower))
 
     def _solve(self, workspace: Workspace, subproblem: Subproblem) -> list[NodeResult] | None:
         """None if the subproblem is too large."""

@@ -86,7 +86,7 @@ class Workspace:
 
     def run(self, task: Task, budget: Budget, sink: Sink) -> TaskResult:
         """Run a task. What it finds goes to the sink at once, and into the result."""
-        self._budget, self._sink, self._began, self._steps = budget, sink, sink.seconds, 0
+        self._budget, self.sink, self._began, self._steps = budget, sink, sink.seconds, 0
         self._bounds: list[tuple[int, float]] = []
         known = {id(tree): tree for tree in self.search.incumbents.trees} if self._is_open else {}
         if not (self._is_open or self._open()):
@@ -103,17 +103,17 @@ class Workspace:
     @property
     def elapsed(self) -> float:
         """The seconds that the present task has taken."""
-        return self._sink.seconds - self._began if self._timed else self._steps * _SECONDS_PER_STEP
+        return self.sink.seconds - self._began if self._timed else self._steps * _SECONDS_PER_STEP
 
     def step(self, evaluations: int = 1) -> bool:
         """Count a step of the present task, and return whether the budget is spent."""
         self._steps += 1
-        self._sink.count(evaluations)
-        return self._budget.spent(self._sink)
+        self.sink.count(evaluations)
+        return self._budget.spent(self.sink)
 
     def seconds_left(self) -> float:
         """The time that the whole run has left."""
-        return self._budget.seconds_left(self._sink)
+        return self._budget.seconds_left(self.sink)
 
     def out_of_time(self) -> bool:
         """Whether the run's time is up."""
@@ -121,12 +121,12 @@ class Workspace:
 
     def offer(self, parent: ArrayLike) -> None:
         """Pass a tree of the incumbents on to the present task's sink."""
-        self._sink.offer(parent)
+        self.sink.offer(parent)
 
     def bound(self, diameter: int, cost: float) -> None:
         """Pass a lower bound of the incumbents on to the present task's sink and result."""
         self._bounds.append((diameter, cost))
-        self._sink.bound(diameter, cost)
+        self.sink.bound(diameter, cost)
 
     def _open(self) -> bool:
         schedule = self.schedule or Schedule()
@@ -135,5 +135,5 @@ class Workspace:
             self.search, self._is_open = search, True
             self.refiner = Refiner(search.relaxation.problem, search.relaxation.incumbents, self.out_of_time)
             if self.schedule:
-                self.annealing = self.search.run(lambda moves: self._sink.count(1 if self.proves else moves))
+                self.annealing = self.search.run(lambda moves: self.sink.count(1 if self.proves else moves))
         return self._is_open

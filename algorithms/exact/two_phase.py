@@ -1,18 +1,28 @@
 """The thesis's two-phase method, section 3.2: the least diameter, then the least cost at that diameter."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass
-from functools import partial
 from typing import ClassVar
+
+import mip
 
 from algorithms.budget import Budget
 from algorithms.incumbents import Incumbents
 from algorithms.kernels.least_diameter import least_diameter_tree
 from algorithms.kernels.spanning import minimum_spanning_tree
 from algorithms.kernels.trees import Tree, score, tree_from_edges
-from algorithms.mip_models.flow_model import build_cost_model, build_diameter_model, check_flow_model_fits
-from algorithms.mip_models.mtz_model import build_mtz, check_mtz_fits
-from algorithms.mip_models.solver import require_solver, solve_mip, solve_relaxation, usable_seconds
+from algorithms.mip_models.flow_model import add_flows
+from algorithms.mip_models.mtz_model import add_mtz
+from algorithms.mip_models.solver import (
+    OutOfTimeError,
+    new_model,
+    require_solver,
+    solve_mip,
+    solve_relaxation,
+    usable_seconds,
+)
+from algorithms.mip_models.tree_model import TreeModel
 from algorithms.protocol import Sink
 from instances import Graph
 from instances.parameters import require_choice
@@ -37,8 +47,7 @@ class TwoPhase:
 
     def solve(self, graph: Graph, budget: Budget, seed: int, sink: Sink) -> None:
         """Find the least diameter, and then the cheapest tree of that diameter."""
-        (check_flow_model_fits if self.phase_two == "flow" else check_mtz_fits)(graph)
-        build = build_cost_model if self.phase_two == "flow" else build_mtz
+        sink.count(nodes=0)
 
         def seconds_left() -> float:
             return usable_seconds(budget.seconds_left(sink))
@@ -58,42 +67,42 @@ class TwoPhase:
         incumbents.offer(shortest.parent)
         if max_diameter:
             sink.bound(max_diameter - 1, math.inf)
-        while not incumbents.proven(max_diameter):
-            model_for = partial(
-                build, graph, max_diameter, incumbents.best(max_diameter).cost, lambda: seconds_left() <= 0
-            )
-            model = model_for(self.solver)
-            if model is None:
-                break
-            relaxation = solve_relaxation(model.model, seconds_left())
-            if relaxation is not None:
-                sink.note("phase2_relaxation", model.scale.restore(relaxation))
-                incumbents.raise_lower(max_diameter, model.scale.restore_bound(relaxation))
-            solved = model.solve_into(incumbents, seconds_left(), model_for)
-            sink.count(evaluations=1)
-            sink.note("phase2_nodes", solved.nodes)
-            if not solved.optimal:
-                break
+        formulate = add_flows if self.phase_two == "flow" else add_mtz
+        with suppress(OutOfTimeError):
+            while not incumbents.proven(max_diameter):
+                upper = incumbents.best(max_diameter).cost
+                model = TreeModel(
+                    formulate, graph, max_diameter, upper, lambda: seconds_left() <= 0, solver=self.solver
+                )
+                relaxation = model.solve_root(incumbents, sink, seconds_left())
+                if relaxation is not None:
+                    sink.note("phase2_relaxation", relaxation)
+                solved = model.solve(incumbents, sink, seconds_left())
+                sink.count(evaluations=1)
+                sink.note("phase2_nodes", solved.nodes)
+                if not solved.optimal:
+                    break
         sink.note("phase2_seconds", sink.seconds - phase_one_seconds)
 
     def _minimise_diameter(self, graph: Graph, budget: Budget, sink: Sink) -> Tree | None:
         """None unless the least diameter was proven."""
-        check_flow_model_fits(graph)
-        built = build_diameter_model(graph, self.solver, lambda: usable_seconds(budget.seconds_left(sink)) <= 0)
-        if built is None:
+        model = new_model(self.solver, lambda: usable_seconds(budget.seconds_left(sink)) <= 0)
+        try:
+            diameter = model.add_var(obj=1, lb=1, var_type=mip.INTEGER)
+            choices = add_flows(model, graph, [(u, v) for u, v in graph.edges()[0].tolist()], diameter)
+        except OutOfTimeError:
             return None
-        model, chosen = built
         relaxation = solve_relaxation(model, usable_seconds(budget.seconds_left(sink)))
         sink.note("phase1_relaxation", relaxation)
         if relaxation is None:
             return None
         solved = solve_mip(model, usable_seconds(budget.seconds_left(sink)))
-        sink.count(evaluations=1)
+        sink.count(evaluations=1, nodes=solved.nodes)
         sink.note("phase1_nodes", solved.nodes)
         sink.bound(math.ceil(max(relaxation, solved.bound) - 1e-4) - 1, math.inf)
         if not solved.has_solution:
             return None
-        tree = score(graph, tree_from_edges(graph.n, graph.edges()[0][[edge.x > 0.5 for edge in chosen]]))
+        tree = score(graph, tree_from_edges(graph.n, [(u, v) for u, v, used in choices if used.x > 0.5]))
         sink.offer(tree.parent)
         return tree if solved.optimal else None
 

@@ -7,11 +7,11 @@ import math
 import os
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import highsbox
 import mip
@@ -33,6 +33,30 @@ class SolveResult(NamedTuple):
     has_solution: bool
     bound: float  # -inf if the solver showed nothing
     nodes: int
+
+
+class OutOfTimeError(Exception):
+    """The time was up while a model was being built."""
+
+
+class StoppableModel(mip.Model):
+    """A model that raises OutOfTimeError if it is to get a variable or a row after `stop` says so."""
+
+    stop: Callable[[], bool] | None = None
+
+    def add_var(self, *arguments: Any, **keywords: Any) -> mip.Var:
+        """See `mip.Model.add_var`."""
+        self._require_time()
+        return super().add_var(*arguments, **keywords)
+
+    def add_constr(self, *arguments: Any, **keywords: Any) -> mip.Constr:
+        """See `mip.Model.add_constr`."""
+        self._require_time()
+        return super().add_constr(*arguments, **keywords)
+
+    def _require_time(self) -> None:
+        if self.stop and self.stop():
+            raise OutOfTimeError
 
 
 def require_solver(solver: object) -> None:
@@ -57,11 +81,11 @@ def _load(solver: str) -> None:
         module.highslib.Highs_destroy  # noqa: B018
 
 
-def new_model(solver: str) -> mip.Model:
+def new_model(solver: str, stop: Callable[[], bool] | None = None) -> StoppableModel:
     """An empty model that is solved silently, on one thread, and to a gap of 0."""
     _load(solver)
-    model = mip.Model(solver_name=solver)
-    model.verbose = 0
+    model = StoppableModel(solver_name=solver)
+    model.stop, model.verbose = stop, 0
     model.threads = 1 if solver == "highs" else 0  # to CBC, 0 means no threads beside the caller's
     model.max_mip_gap, model.max_mip_gap_abs = 0.0, 1e-6
     return model

@@ -1,58 +1,135 @@
-"""A MIP for the cheapest tree within one diameter limit, whichever of the thesis's models it is."""
+"""A MIP for the cheapest tree within one limit, whatever its formulation."""
 
+import math
 import time
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from functools import partial
 
 import mip
+import numpy as np
 
 from algorithms.incumbents import Incumbents
-from algorithms.kernels.trees import tree_from_edges
-from algorithms.mip_models.solver import CBC_PRECISION, SolveResult, has_none_below, solve_mip
+from algorithms.kernels.offers import as_parents
+from algorithms.kernels.trees import InvalidTreeError, score
+from algorithms.mip_models.solver import (
+    CBC_PRECISION,
+    SolveResult,
+    has_none_below,
+    new_model,
+    solve_mip,
+    solve_relaxation,
+)
+from algorithms.protocol import Sink
 from algorithms.scale import Scale
 from instances import Graph
 
+Edge = tuple[int, int]
+Choice = tuple[int, int, mip.Var | mip.LinExpr]  # the ends of an edge, and what is 1 if the tree has it
+Formulate = Callable[[mip.Model, Graph, list[Edge], int], Iterable[Choice]]  # see `Formulation.formulate`
 
-@dataclass(frozen=True)
+
+class FormulationError(Exception):
+    """A model does not describe the trees within its limit."""
+
+
 class TreeModel:
-    """A MIP for the cheapest tree within one diameter limit."""
+    """The variables and rows of a formulation, with the objective and the kept links added."""
 
-    diameter: int
-    n: int
-    model: mip.Model
-    scale: Scale
-    choices: list[tuple[int, int, mip.Var]]  # an edge, and a variable that puts it in the tree
+    def __init__(
+        self,
+        formulate: Formulate,
+        graph: Graph,
+        limit: int,
+        upper: float,
+        stop: Callable[[], bool],
+        *,
+        solver: str,
+        reduces: bool = True,
+    ) -> None:
+        """`upper` is the cost of a tree within the limit, or else the graph's `cost_ceiling`.
 
-    def solve_into(
-        self, incumbents: Incumbents, seconds: float, again: Callable[[str], "TreeModel | None"]
-    ) -> SolveResult:
-        """Solve it, and give its tree and bound to the incumbents.
-
-        `again` builds the same model for the solver that it is given.
+        If it `reduces`, edges that cost more are left out. Raises OutOfTimeError once `stop` says so.
         """
-        deadline, solved = time.perf_counter() + seconds, solve_mip(self.model, seconds)
-        edges = [(u, v) for u, v, chosen in self.choices if chosen.x > 0.5] if solved.has_solution else []
-        if edges:
-            incumbents.offer(tree_from_edges(self.n, edges))
-        best, doubt = incumbents.best(self.diameter).cost, CBC_PRECISION * abs(solved.bound)
-        if solved.optimal and self.model.solver_name == "cbc" and not self.scale.resolved_by(CBC_PRECISION, best):
-            incumbents.raise_lower(self.diameter, self.scale.restore_bound(solved.bound - doubt))
+        self._rebuilt = partial(TreeModel, formulate, graph, limit, upper, stop, reduces=reduces)
+        self._graph, self._limit, self.scale = graph, limit, Scale.fit(graph, upper)
+        self._model = model = new_model(solver, stop)
+        ends, costs = graph.edges()
+        edges = [(u, v) for u, v in (ends[costs <= upper] if reduces else ends).tolist()]
+        self._choices = list(formulate(model, graph, edges, limit))
+        costs = graph.edge_costs([choice[:2] for choice in self._choices])
+        if math.inf in costs:
+            raise FormulationError(f"the model chooses {self._choices[costs.argmax()][:2]}, which is no edge")
+        # An edge that costs more than a whole tree is useless at any such cost, and could ruin the scaling.
+        scaled = self.scale.of_edges(np.minimum(costs, 2 * upper)).tolist()
+        model.objective = mip.xsum(cost * used for cost, (_, _, used) in zip(scaled, self._choices, strict=True))
+        by_edge = self._by_edge() if graph.has_kept_links else {}
+        for u, v in graph.rules.kept.tolist():
+            model += mip.xsum(by_edge[min(u, v), max(u, v)]) == 1
+        model.stop = None
+
+    def solve_root(self, incumbents: Incumbents, sink: Sink, seconds: float) -> float | None:
+        """Solve the LP relaxation, report it as the root bound, and return it. None if it has no value in time."""
+        relaxation = solve_relaxation(self._model, seconds)
+        if relaxation is None:
+            return None
+        self._require_plausible(relaxation)
+        sink.root_bound(self._limit, self.scale.restore(relaxation))
+        incumbents.raise_lower(self._limit, self.scale.restore_bound(relaxation))
+        return self.scale.restore(relaxation)
+
+    def solve(self, incumbents: Incumbents, sink: Sink, seconds: float) -> SolveResult:
+        """Solve the MIP, and give its tree and its bound to the incumbents."""
+        limit, scale, deadline = self._limit, self.scale, time.perf_counter() + seconds
+        solved = solve_mip(self._model, seconds, may_be_infeasible=True)
+        sink.count(nodes=solved.nodes)
+        self._require_plausible(solved.bound)
+        edges = self._offer_solution(incumbents) if solved.has_solution else []
+        best, doubt = incumbents.cost_to_beat(limit), CBC_PRECISION * abs(solved.bound)
+        if solved.bound == math.inf:
+            incumbents.close(limit)
+            return solved
+        if solved.optimal and self._model.solver_name == "cbc" and not scale.resolved_by(CBC_PRECISION, best):
+            incumbents.raise_lower(limit, scale.restore_bound(solved.bound - doubt))
             if not self._stands_alone(edges, solved.bound + 2 * doubt, deadline - time.perf_counter()):
-                finer = again("highs")
-                stopped = solved._replace(optimal=False)
-                return finer.solve_into(incumbents, deadline - time.perf_counter(), again) if finer else stopped
-        if solved.optimal and not self.scale.too_coarse_for(best):
-            incumbents.close(self.diameter, self.scale.bound_at_target(best))
+                return self._rebuilt(solver="highs").solve(incumbents, sink, deadline - time.perf_counter())
+        if solved.optimal and not scale.too_coarse_for(best):
+            if scale.restore(solved.bound) < best - CBC_PRECISION * scale.upper:
+                raise FormulationError("the model's optimum pays less than the cost of its tree")
+            incumbents.close(limit, scale.bound_at_target(best))
+        elif solved.optimal:
+            incumbents.raise_lower(limit, scale.restore_bound(solved.bound - doubt))
         else:
-            incumbents.raise_lower(self.diameter, self.scale.restore_bound(solved.bound - solved.optimal * doubt))
+            incumbents.raise_lower(limit, scale.restore_bound(solved.bound))
         return solved
 
-    def _stands_alone(self, edges: list[tuple[int, int]], cost: float, seconds: float) -> bool:
+    def _offer_solution(self, incumbents: Incumbents) -> list[Edge]:
+        """Offer the tree of the last solution, and return its edges."""
+        edges = [edge for edge, choices in self._by_edge().items() if sum(used.x for used in choices) > 0.5]
+        try:
+            tree = score(self._graph, as_parents(self._graph.n, edges))
+        except InvalidTreeError as error:
+            raise FormulationError(f"a solution of the model is no spanning tree: {error}") from None
+        if tree.diameter > self._limit:
+            raise FormulationError(
+                f"a solution of the model has {self._graph.objective} {tree.diameter}, above the limit {self._limit}"
+            )
+        incumbents.offer(tree.parent)
+        return edges
+
+    def _require_plausible(self, scaled_bound: float) -> None:
+        upper = self.scale.upper
+        if upper < self._graph.cost_ceiling and self.scale.restore_bound(scaled_bound) > upper * (1 + CBC_PRECISION):
+            raise FormulationError(f"the model rules out a tree of cost {upper:.10g} within the limit {self._limit}")
+
+    def _stands_alone(self, edges: list[Edge], cost: float, seconds: float) -> bool:
         """Whether every other tree has at least this scaled cost."""
-        used = set(edges)
-        self.model.add_constr(mip.xsum(chosen for u, v, chosen in self.choices if (u, v) in used) <= len(edges) - 1)
-        return has_none_below(self.model, cost, seconds)
+        by_edge = self._by_edge()
+        self._model.add_constr(mip.xsum(used for edge in edges for used in by_edge[edge]) <= len(edges) - 1)
+        return has_none_below(self._model, cost, seconds)
 
-
-# From a graph, a bound, the cost of a known tree, a signal to stop and a solver's name. None if it was stopped.
-ModelBuilder = Callable[[Graph, int, float, Callable[[], bool], str], TreeModel | None]
+    def _by_edge(self) -> dict[Edge, list[mip.Var | mip.LinExpr]]:
+        choices = defaultdict(list)
+        for u, v, used in self._choices:
+            choices[min(u, v), max(u, v)].append(used)
+        return choices

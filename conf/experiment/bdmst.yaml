@@ -9,6 +9,7 @@ instance:
   - {graph: "estein1000-*", diameter: 25}
 seed: range(10)
 time_limit: 10
+time_scale: auto # as in baseline:bdmst
 study: outputs/bdmst
 
 hydra:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from harness.analysis.fairness import unequal_speeds
 from harness.runs.outcome import ANSWERED_LATE, LATER_TREES_IGNORED, REMEDY_FOR_LATE_ANSWERS
 from harness.runs.status import Status
 from harness.runs.variant import IMPORTED, identity_of, is_ours
@@ -19,7 +20,7 @@ class Caveats(NamedTuple):
     """The notes that go with one comparison."""
 
     notes: tuple[str, ...]
-    unequal_count: str | None  # a clause that says why no winner can be named
+    unequal_work: tuple[str, str] | None  # a clause that says why no winner can be named, and the remedy
 
 
 def caveats_of(runs: pd.DataFrame) -> Caveats:
@@ -59,7 +60,14 @@ def caveats_of(runs: pd.DataFrame) -> Caveats:
     imported = runs["algorithm"][runs["target"] == IMPORTED].unique()
     if len(imported):
         notes.append(f"The runs of {', '.join(imported)} were imported. Their times were measured elsewhere.")
-    return Caveats(tuple(notes), unequal)
+    speeds = unequal_speeds(runs[runs["time_limit"].notna()])
+    if speeds:
+        notes.append(f"Warning: {speeds.sentence}")
+    if unequal:
+        return Caveats(tuple(notes), (unequal, "Compare under a time limit."))
+    if speeds and speeds.is_biased:
+        return Caveats(tuple(notes), (speeds.clause, "Compare with time_scale=auto."))
+    return Caveats(tuple(notes), None)
 
 
 def claim_notes(runs: pd.DataFrame) -> Iterator[str]:

@@ -38,8 +38,9 @@ class Comparison:
     indicator: str
     rope: float
     notes: tuple[str, ...] = ()
-    unequal_count: str | None = None  # why the budget is not the same amount of work for all
+    unequal_work: tuple[str, str] | None = None  # see `Caveats`
     objective: str = "diameter"  # what its limits are on
+    control: str | None = None  # if given, the only pairs are those of this algorithm with each other one
 
     @cached_property
     def limits(self) -> list[int]:
@@ -65,6 +66,15 @@ class Comparison:
     def of(self, algorithms: Sequence[str] | None) -> "Comparison":
         """The comparison of some of its algorithms, or of all."""
         return self if algorithms is None else replace(self, runs=self.runs[self.runs["algorithm"].isin(algorithms)])
+
+    def against(self, control: str | None) -> "Comparison":
+        """The comparison in which each algorithm is tested against one, or without a `control` against all."""
+        return self if control is None else replace(self, control=control)
+
+    def _pairs_of(self, names: Sequence[str]) -> list[tuple[str, str]]:
+        if self.control is None:
+            return list(combinations(names, 2))
+        return [(self.control, name) for name in names if name != self.control and self.control in names]
 
     @cached_property
     def cases(self) -> pd.Series:
@@ -159,14 +169,15 @@ class Comparison:
     def instance_tests(self) -> pd.DataFrame:
         """The test of each pair on each case, with Holm's correction within the case. `better` is null for a tie."""
         scores, repeatable = self.scores["score"].to_numpy(), self.scores["repeatable"].to_numpy()
-        samples = defaultdict(list)
+        samples = defaultdict[str, dict[str, tuple[FloatArray, bool]]](dict)
         for (case, algorithm), members in sorted(self.scores.groupby(["case", "algorithm"]).indices.items()):
-            samples[case].append((algorithm, scores[members], repeatable[members].all()))
-        rows = [
-            (case, first, second, len(a), len(b), statistics.vargha_delaney(a, b), *_test(a, b, a_fixed, b_fixed))
-            for case, entrants in samples.items()
-            for (first, a, a_fixed), (second, b, b_fixed) in combinations(entrants, 2)
-        ]
+            samples[case][algorithm] = scores[members], repeatable[members].all()
+        rows = []
+        for case, entrants in samples.items():
+            for first, second in self._pairs_of(list(entrants)):
+                (a, a_fixed), (b, b_fixed) = entrants[first], entrants[second]
+                test = _test(a, b, a_fixed, b_fixed)
+                rows.append((case, first, second, len(a), len(b), statistics.vargha_delaney(a, b), *test))
         table = pd.DataFrame(rows, columns=_PAIR_COLUMNS).astype({"a12": float, "p": float, "least_p": float})
         by_case = table.groupby("case")["p"]
         table["p_holm"] = by_case.transform(lambda p: statistics.holm(p.to_numpy()))
@@ -187,10 +198,13 @@ class Comparison:
 
     @cached_property
     def pairs(self) -> pd.DataFrame:
-        """The tests of each pair across instances, the better ranked first. A positive `advantage` favours it."""
+        """The tests of each pair across instances, the control or the better ranked first.
+
+        A positive `advantage` favours the first.
+        """
         rows, order = [], [name for name in self.ranking["algorithm"] if name in self.blocks and len(self.blocks)]
         medians = self.medians.dropna()
-        for first, second in combinations(order, 2):
+        for first, second in self._pairs_of(order):
             gain = (self.blocks[first] - self.blocks[second]).to_numpy().round(12)
             measurable = np.isfinite(medians[[first, second]].to_numpy()).all()
             effect = (gain.mean(), *statistics.mean_interval(gain)) if measurable else (np.nan,) * 3
@@ -221,7 +235,7 @@ class Comparison:
         ]
         table = pd.DataFrame(rows, columns=columns)
         table.insert(9, "p_holm", statistics.holm(table["p"].to_numpy(float)))
-        omnibus = len(order) == 2 or (self.friedman is not None and self.friedman.p < ALPHA)
+        omnibus = self.control is not None or len(order) == 2 or (self.friedman is not None and self.friedman.p < ALPHA)
         ahead = [_signed_rank_sum(self.blocks[first] - self.blocks[second]) > 0 for first, second, *_ in rows]
         table["better"] = (
             table["first"].where(np.array(ahead, bool), table["second"]).where((table["p_holm"] < ALPHA) & omnibus)

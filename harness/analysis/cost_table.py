@@ -21,6 +21,7 @@ from instances.tolerance import ROUNDING
 _KEY = ["instance", "diameter", "budget", "algorithm"]
 _FIGURES = ["runs", "with_tree", "best", "mean", "sd", "at_reference", "seconds_to_best", "reference", "reference_kind"]
 COLUMNS = [*_KEY, *_FIGURES, "published", "below_bound"]
+_AVERAGED = ["best", "mean", "reference", "best_gap", "mean_gap", "at_reference", "seconds_to_best"]
 AS_PUBLISHED = "as published"  # in place of a budget
 _COARSEST_ROUNDING = 2e-3  # of a published cost, as a share of it
 
@@ -53,7 +54,47 @@ def cost_table(measurements: Measurements, among: IntArray | None = None) -> pd.
         for row in table.itertuples()
     ]
     table = table.iloc[sorted(range(len(table)), key=keys.__getitem__)].reset_index(drop=True)
-    return table.astype({"diameter": int, "runs": "Int64", "with_tree": "Int64"})
+    table = table.astype({"diameter": int, "runs": "Int64", "with_tree": "Int64"})
+    roots = {name: measurements.study.root_names(name) for name in table["instance"].unique()}
+    return table.assign(best_gap=_gaps(table, "best"), mean_gap=_gaps(table, "mean"), root=table["instance"].map(roots))
+
+
+def _gaps(table: pd.DataFrame, column: str) -> pd.Series:
+    """The excess of some costs over the reference, in percent. Null where an algorithm is its own reference."""
+    costs, reference = table[column].astype(float), table["reference"].astype(float)
+    gaps = (100 * (costs / reference - 1)).mask(np.isclose(costs, reference, rtol=ROUNDING, atol=0), 0.0)
+    return gaps.where(table["at_reference"].notna() | table["published"].astype(bool))
+
+
+def grouped_cost_table(measurements: Measurements, by: str) -> pd.DataFrame:
+    """The means of the table's rows over the graphs of each family or size, without the published costs.
+
+    Only the problems that every algorithm of a budget has run count. A whole front is first averaged over its
+    diameters, and has gaps but no costs.
+    """
+    runs, pieces = measurements.runs, []
+    for is_whole in (False, True):
+        rows = cost_table(measurements, np.flatnonzero(runs["bound"].isna() == is_whole))
+        rows = rows[~rows["published"].astype(bool)].astype(dict.fromkeys(_AVERAGED, float))
+        if is_whole:
+            rows[["best", "mean", "reference"]] = np.nan
+        pieces.append(rows.assign(limit=-1 if is_whole else rows["diameter"]))
+    rows = pd.concat([piece for piece in pieces if len(piece)] or pieces[:1], ignore_index=True)
+    rows = rows.assign(**{by: measurements.study.property_of(rows["instance"], by)})
+    rows = rows.assign(is_rooted=rows["root"].notna(), reached=rows["with_tree"] / rows["runs"])
+    keys = [by, "is_rooted", "limit", "budget"]
+    entrants = rows.groupby(keys)["algorithm"].transform("nunique")
+    rows = rows[rows.groupby([*keys, "instance"])["algorithm"].transform("nunique") == entrants]
+    by_graph = rows.groupby([*keys, "algorithm", "instance"])[[*_AVERAGED, "reached"]].mean()
+    groups = by_graph.groupby([*keys, "algorithm"])
+    table = groups.mean().astype(float)
+    # A mean cost over other graphs than the next row's would say nothing.
+    table[["best", "mean"]] = table[["best", "mean"]].where(groups[["best", "mean"]].count().eq(groups.size(), axis=0))
+    table = groups.size().to_frame("instances").join(table).reset_index()
+    limits, is_rooted = table.pop("limit").astype("Int64").replace(-1, pd.NA), table.pop("is_rooted")
+    table.insert(1, "diameter", limits.mask(is_rooted))
+    table.insert(2, "hops", limits)
+    return table
 
 
 def _runs_at_diameters(measurements: Measurements, group: Group) -> pd.DataFrame:
@@ -104,20 +145,26 @@ def published_table(measurements: Measurements, beside: pd.DataFrame | None = No
         )
 
     @cache
-    def known(instance: str, graph_hash: str) -> tuple[Reference, float, int]:
-        """Its reference, the cost of its minimum spanning tree, and its least diameter."""
-        graph, tolerance = relaxed(study.graph(instance)), study.tolerance(instance)
-        reference = measurements.references.get(instance)
-        reference = reference or reference_front(graph_hash, np.empty((0, 2)), tolerance, proven=False)
+    def reference_of(instance: str, graph_hash: str) -> Reference:
+        known = measurements.references.get(instance)
+        return known or reference_front(graph_hash, np.empty((0, 2)), study.tolerance(instance), proven=False)
+
+    @cache
+    def ends(instance: str) -> tuple[float, int]:
+        """The cost of its minimum spanning tree, and its least diameter."""
+        graph = relaxed(study.graph(instance))
         cheapest = minimum_spanning_tree(graph)
         if graph.has_candidate_links:  # other links may give a shorter tree
-            return reference, cheapest.cost, 0
-        return reference, cheapest.cost, (least_diameter_tree(graph) or cheapest).diameter
+            return cheapest.cost, 0
+        return cheapest.cost, (least_diameter_tree(graph) or cheapest).diameter
 
     added = []
     for row in rows.itertuples():
-        reference, least_cost, least_diameter = known(row.instance, row.graph_hash)
-        lower = max(reference.lower_bound(row.diameter), least_cost if row.diameter >= least_diameter else np.inf)
+        reference = reference_of(row.instance, row.graph_hash)
+        lower = reference.lower_bound(row.diameter)
+        if not (lower and len(reference.within(row.diameter).points)):  # otherwise a baseline needs no download
+            least_cost, least_diameter = ends(row.instance)
+            lower = max(lower, least_cost if row.diameter >= least_diameter else np.inf)
         is_below = any(_unrounded_at_most(cost) <= lower for cost in (row.best, row.mean) if cost < lower * (1 - 1e-9))
         added.append((*_at_limit(reference, row.diameter), is_below))
     judged = pd.DataFrame(added, columns=["reference", "reference_kind", "below_bound"])

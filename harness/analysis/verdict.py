@@ -18,9 +18,10 @@ class Verdict(NamedTuple):
 def verdict(comparison: Comparison) -> Verdict:
     """The verdict of a comparison, with its caveats."""
     winner, sentences = _answer(comparison)
-    if comparison.unequal_count:
-        ahead = f" Under these counts {winner} is ahead." if winner else ""
-        answer = f"No winner can be named, since {comparison.unequal_count}.{ahead} Compare under a time limit."
+    if comparison.unequal_work:
+        reason, remedy = comparison.unequal_work
+        ahead = f" Under these limits {winner} is ahead." if winner else ""
+        answer = f"No winner can be named, since {reason}.{ahead} {remedy}"
         winner, sentences = None, [answer, *sentences[bool(winner) :]]
     return Verdict(winner, [*sentences, *_caveats(comparison), *comparison.notes])
 
@@ -34,6 +35,8 @@ def _answer(comparison: Comparison) -> Verdict:
         return Verdict(None, ["No instance has results from every algorithm, so there is no ranking."])
     if blocks.eq(blocks.iloc[:, 0], axis=0).all(axis=None):
         return Verdict(None, [f"All algorithms tie: on every instance they have the same median {title}."])
+    if comparison.control:
+        return _against_control(comparison, comparison.control, title)
     if len(blocks) == 1:
         return _on_one_instance(comparison, names, title)
 
@@ -55,6 +58,32 @@ def _answer(comparison: Comparison) -> Verdict:
     return Verdict(
         leader if len(beaten) == len(own) else None, [answer, *(_pair_sentence(comparison, pair) for pair in own[:6])]
     )
+
+
+def _against_control(comparison: Comparison, control: str, title: str) -> Verdict:
+    """On one instance, an algorithm is better only if it is under every limit."""
+    if control not in comparison.blocks:
+        return Verdict(None, [f"The control {control} has no runs under this budget."])
+    count = len(comparison.blocks)
+    if count == 1:
+        tests = comparison.instance_tests
+        tests, where, details = tests[tests["case"].isin(comparison.complete_cases.index)], "On one instance", []
+    else:
+        tests, where = comparison.pairs, f"Across {count} instances"
+        details = [_pair_sentence(comparison, pair) for pair in tests.itertuples()]
+    outcomes: dict[str, list[str]] = {"is worse": [], "is better": [], "shows no difference": []}
+    for name, better in tests.groupby("second", sort=False)["better"]:
+        outcome = "shows no difference"
+        if (better == control).all():
+            outcome = "is worse"
+        elif (better == name).all():
+            outcome = "is better"
+        outcomes[outcome].append(name)
+    parts = [
+        f"{'each of ' if len(names) > 1 else ''}{_listed(names)} {says}" for says, names in outcomes.items() if names
+    ]
+    answer = f"{where}, by {title} and against the control {control}: {'; '.join(parts)}."
+    return Verdict(None if outcomes["is better"] or outcomes["shows no difference"] else control, [answer, *details])
 
 
 def _leaders(comparison: Comparison) -> str:

@@ -1,19 +1,23 @@
 """A study for pandas users."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from harness.analysis.comparison import Comparison, compare
-from harness.analysis.cost_table import cost_table
+from harness.analysis.cost_table import cost_table, grouped_cost_table
+from harness.analysis.fairness import speed_notes, unequal_speeds
 from harness.analysis.indicators import INDICATORS
 from harness.analysis.measurements import Measurements
 from harness.analysis.proofs import proof_table
+from harness.analysis.solved import exact_measures, solved_table
 from harness.analysis.targets import USUAL_TARGETS, times_to_targets
 from harness.analysis.verdict import verdict
 from harness.api.display import as_html
@@ -21,15 +25,21 @@ from harness.api.figures import FigureRequest, draw
 from harness.report import tables
 from harness.report.export import export
 from harness.report.figures.canvas import Canvas
-from harness.report.writing import write_report
+from harness.report.writing import ReportOptions, write_report
 from harness.runs.status import FAILED
+from harness.study.baselines import output_folder, study_path
+from harness.study.selection import unknown_name
 from harness.study.stored import StoredStudy
+from harness.terminal import say
 from instances import InputError
 
 
 def load(*paths: str | os.PathLike[str], pool_budgets: bool = False) -> "Study":
-    """Open a study, or several as one. `pool_budgets` compares across instances that each have their own budget."""
-    return Study([Path(path) for path in paths], pool_budgets=pool_budgets)
+    """Open a study, or several as one. `baseline:leaderboard` and `baseline:bdmst` name our own runs.
+
+    `pool_budgets` compares across instances that each have their own budget.
+    """
+    return Study(list(map(study_path, paths)), pool_budgets=pool_budgets)
 
 
 class Study(StoredStudy):
@@ -37,7 +47,8 @@ class Study(StoredStudy):
 
     `runs`, `fronts`, `traces` and `instances` are DataFrames, as of the moment of loading.
 
-    Tests and rankings are made separately for each budget, and go by `indicator`.
+    Tests and rankings are made separately for each budget, and go by `indicator`. With a `control`, each
+    algorithm is tested against that one alone. `by` is "family" or "vertices".
     """
 
     def __init__(self, paths: Sequence[Path], *, pool_budgets: bool = False) -> None:
@@ -58,12 +69,27 @@ class Study(StoredStudy):
         )
         return as_html(repr(self), summary, "See table(), verdict(), indicators(), figure() and report().")
 
-    def table(self) -> pd.DataFrame:
-        """A row for each instance, diameter, budget and algorithm: the best and mean cost, beside the reference.
+    def table(self, *, by: str | None = None) -> pd.DataFrame:
+        """A row for each instance, diameter, budget and algorithm: the best and mean cost, and their gaps.
 
-        Whole fronts are read at each diameter of their reference. Published costs have rows of their own.
+        Whole fronts are read at each diameter of their reference. Published costs have rows of their own. With `by`,
+        the rows are means over the graphs of each family or size.
         """
+        if by is not None:
+            return grouped_cost_table(self._measurements, by)
         return self.with_hops(cost_table(self._measurements))
+
+    def solved(self) -> pd.DataFrame:
+        """A row for each algorithm: its `runs`, those `solved`, and its `seconds`, `nodes`, `root_gap` and `final_gap`.
+
+        `seconds` is the geometric mean, shifted by 1 s, with unsolved runs at their limit. If the study has several
+        budgets, each has rows of its own, and the first column is `budget`.
+        """
+        untimed = unequal_speeds(self.runs[self.runs["time_limit"].isna()])
+        if untimed:
+            say(f"warning: {untimed.sentence}")
+        measures = exact_measures(self._measurements).rename(columns={"plain_budget": "budget"})
+        return solved_table(measures, ["budget"] if measures["budget"].nunique() > 1 else [])
 
     def times_to_targets(self, targets: Sequence[float] = USUAL_TARGETS, *, along: str = "seconds") -> pd.DataFrame:
         """A row for each run and target, with the moment at which its gap came down to that percentage, or infinity."""
@@ -103,17 +129,33 @@ class Study(StoredStudy):
         """The trees that beat a best known value."""
         return self.with_hops(tables.record_table(self._measurements))
 
-    def ranking(self, indicator: str = "hypervolume") -> pd.DataFrame:
-        """A row for each budget and algorithm, with its mean rank and its mean indicator, the best first."""
-        return self._by_budget(indicator, None, "ranking")
+    def ranking(
+        self, indicator: str = "hypervolume", *, by: str | None = None, control: str | None = None
+    ) -> pd.DataFrame:
+        """A row for each budget and algorithm, with its mean rank and its mean indicator, the best first.
 
-    def instance_tests(self, indicator: str = "hypervolume") -> pd.DataFrame:
+        With `by`, each family or size is ranked apart. With a `control`, `p_holm` and `better` are those of `pairs`.
+        """
+        pieces: dict[tuple[object, ...], pd.DataFrame] = {}
+        keys = ["budget", "indicator"] if by is None else ["budget", "indicator", by]
+        for each in self._tested(indicator, None, control):
+            if by is None:
+                pieces[each.budget, each.indicator] = _ranking_with_tests(each)
+                continue
+            for value, runs in each.runs.groupby(self.property_of(each.runs["instance"], by)):
+                pieces[each.budget, each.indicator, value] = _ranking_with_tests(replace(each, runs=runs))
+        return _stacked(pieces, keys)
+
+    def instance_tests(self, indicator: str = "hypervolume", *, control: str | None = None) -> pd.DataFrame:
         """A row for each pair of algorithms on each instance: Mann-Whitney with Holm's correction, and A12."""
-        return self.with_hops(self._by_budget(indicator, None, "instance_tests").drop(columns="case", errors="ignore"))
+        pieces = {(each.budget, each.indicator): each.instance_tests for each in self._tested(indicator, None, control)}
+        return self.with_hops(_stacked(pieces).drop(columns="case", errors="ignore"))
 
-    def pairs(self, indicator: str = "hypervolume", *, rope: float | None = None) -> pd.DataFrame:
+    def pairs(
+        self, indicator: str = "hypervolume", *, rope: float | None = None, control: str | None = None
+    ) -> pd.DataFrame:
         """A row for each pair across instances: win/tie/loss, an interval, Wilcoxon with Holm, a Bayesian test."""
-        return self._by_budget(indicator, rope, "pairs")
+        return _stacked({(each.budget, each.indicator): each.pairs for each in self._tested(indicator, rope, control)})
 
     def friedman(self, indicator: str = "hypervolume") -> pd.DataFrame:
         """A row for each budget that has 3 algorithms and 2 instances, and not only ties."""
@@ -122,9 +164,11 @@ class Study(StoredStudy):
         ]
         return pd.DataFrame(rows, columns=["budget", "instances", "chi_squared", "iman_davenport", "p"])
 
-    def verdict(self, indicator: str = "hypervolume", *, rope: float | None = None) -> pd.DataFrame:
+    def verdict(
+        self, indicator: str = "hypervolume", *, rope: float | None = None, control: str | None = None
+    ) -> pd.DataFrame:
         """A row for each budget: the `winner` or null, and the `sentences` that say why."""
-        rows = [(each.budget, *verdict(each)) for each in self._comparisons(indicator, rope)]
+        rows = [(each.budget, *verdict(each)) for each in self._tested(indicator, rope, control)]
         return pd.DataFrame(rows, columns=["budget", "winner", "sentences"])
 
     def figure(
@@ -153,11 +197,22 @@ class Study(StoredStudy):
         return draw(Canvas(ax, size), study._measurements, study._comparisons(indicator), request)
 
     def report(
-        self, path: str | os.PathLike[str] | None = None, indicator: str = "hypervolume", *, rope: float | None = None
+        self,
+        path: str | os.PathLike[str] | None = None,
+        indicator: str = "hypervolume",
+        *,
+        rope: float | None = None,
+        control: str | None = None,
+        gaps: bool = False,
     ) -> Path:
-        """Write the page, tables and figures, by default into the first study's `report`. Returns the page."""
-        folder = self.paths[0] / "report" if path is None else Path(path)
-        return write_report(self._measurements, self._indicators, self._comparisons(indicator, rope), folder)
+        """Write the page, tables and figures, by default into the first study's `report`. Returns the page.
+
+        With `gaps`, the table of costs has each cost's gap beside it.
+        """
+        self._require_control(control)
+        folder = output_folder(self.paths[0]) / "report" if path is None else Path(path)
+        comparisons = self._comparisons(indicator, rope)
+        return write_report(self._measurements, self._indicators, comparisons, folder, ReportOptions(control, gaps))
 
     def export(self, format: str, path: str | os.PathLike[str]) -> list[str]:
         """Write the fronts for `moocore` or `jmetal`. Returns notes on what the format cannot hold."""
@@ -165,6 +220,8 @@ class Study(StoredStudy):
 
     @cached_property
     def _measurements(self) -> Measurements:
+        for note in speed_notes(self.runs):
+            say(f"warning: {note}")
         return Measurements(self, pool_budgets=self._pool_budgets)
 
     @cached_property
@@ -180,8 +237,23 @@ class Study(StoredStudy):
             self._compared[indicator, rope] = compare(self._indicators, indicator, rope, self._measurements.runs)
         return self._compared[indicator, rope]
 
-    def _by_budget(self, indicator: str, rope: float | None, table: str) -> pd.DataFrame:
-        pieces = {(each.budget, each.indicator): getattr(each, table) for each in self._comparisons(indicator, rope)}
-        if not pieces:
-            return pd.DataFrame(columns=["budget", "indicator"])
-        return pd.concat(pieces, names=["budget", "indicator", None]).reset_index([0, 1]).reset_index(drop=True)
+    def _tested(self, indicator: str, rope: float | None, control: str | None) -> list[Comparison]:
+        self._require_control(control)
+        return [each.against(control) for each in self._comparisons(indicator, rope)]
+
+    def _require_control(self, control: str | None) -> None:
+        if control is not None and control not in self._measurements.algorithms:
+            raise unknown_name("algorithm", str(control), self._measurements.algorithms)
+
+
+def _ranking_with_tests(comparison: Comparison) -> pd.DataFrame:
+    if comparison.control is None:
+        return comparison.ranking
+    return comparison.ranking.join(comparison.pairs.set_index("second")[["p_holm", "better"]], on="algorithm")
+
+
+def _stacked(pieces: Mapping[Any, pd.DataFrame], keys: Sequence[str] = ("budget", "indicator")) -> pd.DataFrame:
+    """Some tables as one, with their `keys` as its first columns."""
+    if not pieces:
+        return pd.DataFrame(columns=keys)
+    return pd.concat(pieces, names=[*keys, None]).reset_index(list(keys)).reset_index(drop=True)

@@ -5,6 +5,7 @@ from dataclasses import fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NoReturn
 
+from harness.study.baselines import study_path
 from harness.terminal import say_notes
 from instances import Graph, InputError, load_instance
 from instances.options import ReadOptions
@@ -39,7 +40,7 @@ class Parser(argparse.ArgumentParser):
 
     def add_studies(self) -> None:
         """Add the arguments that name the studies to analyse."""
-        self.add_argument("studies", nargs="+", type=Path, metavar="STUDY", help="the folder of a study")
+        self.add_argument("studies", nargs="+", type=study_path, metavar="STUDY", help="a folder, or baseline:NAME")
         self.add_argument(
             "--pool-budgets", action="store_true", help="compare across instances that each have their own"
         )

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from harness.analysis.caveats import claim_notes, code_notes
-from harness.analysis.fairness import timing_warnings
+from harness.analysis.fairness import speed_notes, timing_warnings
 from harness.analysis.indicators import NO_GAP, comparable_gap
 from harness.analysis.measurements import RUN_KEY, Measurements
 from harness.ordering import natural_order
@@ -30,7 +30,7 @@ _READ = [
     "details",
 ]
 _VARIANT = ["algorithm_name", "params", "target", "code", "version"]
-_TIMING = ["time_limit", "wall_seconds", "cpu_seconds", "cpu_model"]
+_TIMING = ["time_limit", "wall_seconds", "cpu_seconds", "cpu_model", "host", "speed", "reference_time"]
 _OF_FRONTS = ["Q", "S", "H", "hypervolume"]
 _MEDIANS = {"Q": "g", "S": ".3f", "H": ".3f", "hypervolume": ".4f", "cost": ".8g", "gap": ".3f", "wall_seconds": ".2f"}
 
@@ -38,7 +38,7 @@ _MEDIANS = {"Q": "g", "S": ".3f", "H": ".3f", "hypervolume": ".4f", "cost": ".8g
 def print_closing_table(path: Path, plan: Plan) -> None:
     """Print the medians of all runs on the sweep's instances, so that a new algorithm stands beside the old."""
     study = StoredStudy([path], _READ + _VARIANT + _TIMING)
-    for warning in timing_warnings(study.runs):
+    for warning in (*timing_warnings(study.runs), *speed_notes(study.runs)):
         say(f"warning: {warning}")
     measurements = Measurements(study.with_graphs([graph.content_hash for graph in plan.graphs]))
     runs = measurements.indicators(["hypervolume", "gap", "reached"])

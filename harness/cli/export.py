@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from harness.cli.arguments import Parser, load_studies
+from harness.study.baselines import output_folder
 from harness.terminal import say
 
 
@@ -18,7 +19,7 @@ def main(arguments: list[str]) -> int:
 
     study = load_studies(options)
     for kind in [options.format] if options.format else ["moocore", "jmetal"]:
-        folder = (options.output or options.studies[0] / "export") / kind
+        folder = (options.output or output_folder(options.studies[0]) / "export") / kind
         for note in study.export(kind, folder):
             say(f"note: {note}.")
         say(str(folder), result=True)

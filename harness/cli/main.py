@@ -25,6 +25,7 @@ COMMANDS = {
     "report": "compare the algorithms of studies: a page, tables and figures",
     "export": "write studies for moocore and jMetal",
     "import": "add trees or published costs from elsewhere to a study",
+    "merge": "write several studies as one",
     "drop": "remove runs from a study, or put them back",
     "show": "show a stored run, with its traceback and what it printed",
     "replay": "repeat a stored run, and say whether its trees agree",

@@ -13,11 +13,14 @@ def main(arguments: list[str]) -> int:
     parser.add_argument("--output", type=Path, metavar="FOLDER", help="default: report, in the first study")
     parser.add_argument("--indicator", default="hypervolume", help="what to rank by; default: %(default)s")
     parser.add_argument("--rope", type=float, help="differences up to this count as equivalent in the Bayesian test")
+    parser.add_argument("--control", metavar="NAME", help="test each algorithm against this one alone")
+    parser.add_argument("--gaps", action="store_true", help="show each cost with its gap")
     options = parser.parse_args(arguments)
 
     study = load_studies(options)
-    page = study.report(options.output, options.indicator, rope=options.rope)
-    for budget, _, sentences in study.verdict(options.indicator, rope=options.rope).itertuples(index=False):
+    tests = {"rope": options.rope, "control": options.control}
+    page = study.report(options.output, options.indicator, gaps=options.gaps, **tests)
+    for budget, _, sentences in study.verdict(options.indicator, **tests).itertuples(index=False):
         say(f"{budget}: {sentences[0]}", result=True)
         for sentence in sentences[1:]:
             say(f"  {sentence}", result=True)

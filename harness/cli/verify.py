@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from harness.cli.arguments import Parser
+from harness.study.baselines import study_path
 from harness.terminal import say
 from instances import Graph
 from instances.parameters import require_count
@@ -26,7 +27,7 @@ _INSTANCES_SHOWN = 5
 def main(arguments: list[str]) -> int:
     """Run `treefront verify`, and return its exit status."""
     parser = Parser("verify", __doc__)
-    parser.add_argument("study", type=Path, help="the folder of a study")
+    parser.add_argument("study", type=study_path, help="the folder of a study")
     parser.add_argument("--certificates", action="store_true", help="also check the proofs of treefront prove")
     parser.add_argument("--max-steps", type=int, metavar="N", help="accept certificates of up to so many steps")
     options = parser.parse_args(arguments)
@@ -41,6 +42,10 @@ def main(arguments: list[str]) -> int:
         found.faults += _check_certificates(study, found, options.max_steps)
     for fault in found.faults[:_FAULTS_SHOWN]:
         say(fault, result=True)
+    if found.points_without_trees:
+        say(
+            f"Not rescored: {found.points_without_trees:,} points of a baseline that has only their costs.", result=True
+        )
     say(f"{study}: {found.trees:,} trees of {found.runs:,} runs checked; faults: {len(found.faults):,}.", result=True)
     return 1 if found.faults else 0
 

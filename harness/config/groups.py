@@ -6,7 +6,7 @@ from itertools import product
 from typing import Any, NamedTuple
 
 from algorithms import Budget
-from harness.config.keys import BUDGET_KEYS, ENTRY_KEYS
+from harness.config.keys import AUTO, BUDGET_KEYS, ENTRY_KEYS
 from harness.runs.run import budget_or_default
 from instances import Graph, InputError
 from instances.parameters import require_positive
@@ -18,6 +18,7 @@ class InstanceGroup(NamedTuple):
 
     instance: str | Graph  # a glob stands for several
     name: str | None  # in the study, in place of its own
+    family: str | None  # the same
     budgets: list[Budget]
     limits: list[tuple[Any, Any]]  # on the diameter and on the hops
     rules: RuleOptions
@@ -49,7 +50,8 @@ def group_instances(
             values |= {key: [None] for key in {"diameter", "hops"} - own_limit}
         graph = entry["graph"] if isinstance(entry["graph"], Graph) else str(entry["graph"])
         limits, name = list(product(values["diameter"], values["hops"])), entry.get("name")
-        groups.append(InstanceGroup(graph, name and str(name), budgets, limits, own_rules))
+        family = None if entry.get("family") is None else str(entry["family"])
+        groups.append(InstanceGroup(graph, name and str(name), family, budgets, limits, own_rules))
     return groups
 
 
@@ -60,6 +62,8 @@ def _listed(key: str, value: Any) -> list[Any]:
 
 
 def _scaled(budget: Budget, scale: Any) -> Budget:
+    if scale == AUTO:  # each worker scales its own runs
+        return budget
     require_positive("time_scale", scale)
     if budget.seconds is None or scale == 1:
         return budget

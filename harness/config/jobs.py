@@ -90,7 +90,7 @@ def jobs_of(config: Config, fixed: Variant | None = None) -> Iterator[tuple[Sett
         return variant
 
     study = resolution.as_written("study")
-    settings = _Latest(SETTING_KEYS, lambda values: settings_from(values, config.environment, study))
+    settings = _Latest([*SETTING_KEYS, "time_scale"], lambda values: settings_from(values, config.environment, study))
     variant = _Latest([] if fixed else config.variant_keys, storable_variant)
     groups = _Latest([*_GROUP_KEYS, *RULE_NAMES], lambda values: _groups(values, config))
     reading = _Latest(resolution.keys_under("read"), _reading)

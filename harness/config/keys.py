@@ -10,10 +10,11 @@ from instances.errors import InputError, suggestion
 from instances.rules.options import RULE_NAMES
 
 SECTIONS = ("ray", "read")
+AUTO = "auto"  # as `time_scale`: time limits are in the seconds of the reference machine
 BUDGET_KEYS = ("time_limit", "max_generations", "max_evaluations")
 # In a config, a list or a sweep stands for each value.
 GRID_KEYS = ("instance", "diameter", "hops", "seed", *BUDGET_KEYS, "time_scale")
-ENTRY_KEYS = ("graph", "name", "diameter", "hops", "time_limit", *RULE_NAMES)  # of an entry of `instance`
+ENTRY_KEYS = ("graph", "name", "family", "diameter", "hops", "time_limit", *RULE_NAMES)  # of an entry of `instance`
 SETTING_KEYS = ("study", "memory_limit", "rerun", "dry_run", "ray.address", "ray.workers")
 
 

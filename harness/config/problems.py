@@ -31,8 +31,12 @@ def load_problems(jobs: Sequence[Job]) -> list[Cases]:
         return [load_graph(each, reading, connected=connected) for each in matches]
 
     @cache
-    def load(instance: str | Graph, name: str | None, reading: ReadOptions, rules: RuleOptions) -> list[Graph]:
+    def load(
+        instance: str | Graph, name: str | None, family: str | None, reading: ReadOptions, rules: RuleOptions
+    ) -> list[Graph]:
         graphs = [under_rules(graph, rules) for graph in read(instance, reading, not rules.given())]
+        if family:
+            graphs = [replace(graph, family=family) for graph in graphs]
         suffix = _shown(rules, swept[instance, name])
         if suffix:
             return [replace(graph, name=f"{name or graph.name}({suffix})") for graph in graphs]
@@ -42,7 +46,7 @@ def load_problems(jobs: Sequence[Job]) -> list[Cases]:
         return [
             (job.variant.problem(graph, diameter, hops), budget)
             for group in job.groups
-            for graph in load(group.instance, group.name, job.reading, group.rules)
+            for graph in load(group.instance, group.name, group.family, job.reading, group.rules)
             for budget in group.budgets
             for diameter, hops in group.limits
         ]

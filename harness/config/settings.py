@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from harness.config.keys import AUTO
 from harness.config.ray_job import in_ray_job, lasting
 from instances import InputError
 from instances.parameters import require_count, require_flag
@@ -19,6 +20,7 @@ class Settings:
 
     study: Path
     memory_limit: int | None = None  # bytes
+    reference_time: bool = False  # time_scale=auto
     rerun: bool = False
     dry_run: bool = False
     address: str | None = None
@@ -36,10 +38,13 @@ def settings_from(values: Mapping[str, Any], environment: Mapping[str, str], stu
     """The settings that some resolved values give."""
     if values["study"] in (None, "") or isinstance(values["study"], list | dict):
         raise InputError("study must name a folder.")
+    if AUTO in values["time_scale"] and len(values["time_scale"]) > 1:
+        raise InputError("time_scale=auto cannot be swept with other values. Sweep time_limit instead.")
     address = values["ray.address"] or ("auto" if in_ray_job() else "local")
     return Settings(
         study=lasting(Path(str(values["study"])).expanduser()),
         memory_limit=parse_memory_limit(values["memory_limit"]),
+        reference_time=AUTO in values["time_scale"],
         rerun=values["rerun"],
         dry_run=values["dry_run"],
         address=None if address == "local" else str(address),

@@ -31,7 +31,8 @@ def opened_pool(
     with ExitStack() as stack:
         with compiled_by_exit(kernels, min(cores, usable_cpus())):
             link = stack.enter_context(Link(settings.address, cpus))
-        setup = RunnerSetup(settings.memory_limit, str(Path.cwd()), link.environment | dict(settings.environment))
+        environment = link.environment | dict(settings.environment)
+        setup = RunnerSetup(settings.memory_limit, str(Path.cwd()), environment, settings.reference_time)
         yield Pool(link, work, setup, settings.workers if settings.address else cpus)
 
 

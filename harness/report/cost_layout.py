@@ -14,10 +14,11 @@ from harness.analysis.cost_table import cost_table, printed_decimals
 from harness.analysis.measurements import Measurements
 from harness.report.table_formats import Entry, ReportTable, latex_text, number, tabular
 from harness.report.tables import worse_marks
-from instances.phrases import counted
+from instances.phrases import counted, first_few
 
 _HEADINGS = {"best": "best", "mean": "mean", "sd": "sd", "at_reference": "hit", "seconds_to_best": "time"}
-_PROBLEM_HEADINGS = ["instance", "D", "reference"]
+_LIMIT_HEADINGS = {"diameter": "D", "hops": "H", "diameter or hops": "D or H"}
+_ROOTS_SHOWN = 3
 _DIGITS = 5  # that a cost has at least
 _ROWS_ON_A_PAGE, _LETTERS_ACROSS_A_PAGE = 45, 114  # in \footnotesize, with a letter and a half between two columns
 _FLOAT = r"""\begin{table*}[tp]
@@ -31,33 +32,48 @@ TABULAR}%
 """
 
 
-def wide_costs(measurements: Measurements, comparison: Comparison) -> ReportTable:
-    """The table of costs of a comparison under diameter limits, with the published costs of its problems."""
+def wide_costs(measurements: Measurements, comparison: Comparison, *, gaps: bool = False) -> ReportTable:
+    """The table of costs of a comparison under limits, with the published costs of its problems, and perhaps `gaps`."""
     data = cost_table(measurements, comparison.runs.index.to_numpy())
     data = data.merge(data.loc[~data["published"], ["instance", "diameter"]].drop_duplicates())
     columns = {(name, False): list(_HEADINGS) for name in comparison.ranking["algorithm"]}
     for name, own in data[data["published"]].groupby("algorithm"):
         columns[name, True] = [key for key in _HEADINGS if own[key].notna().any()]
+    if gaps:
+        columns = {name: _with_gaps(keys) for name, keys in columns.items()}
+    objective = measurements.study.objective(data["instance"].unique())
+    has_roots = objective != "diameter"
     cases = comparison.cases.groupby([comparison.runs["instance"], comparison.runs["bound"]]).first()
     rows = [
-        _row(problem, columns, comparison, cases[key])
+        _row(problem, columns, comparison, cases[key], has_roots)
         for key, problem in data.groupby(["instance", "diameter"], sort=False)
     ]
-    header = [*_PROBLEM_HEADINGS, *(_HEADINGS[key] for keys in columns.values() for key in keys)]
+    of_problem = ["instance", *(["root"] if has_roots else []), _LIMIT_HEADINGS[objective], "reference"]
+    header = [*of_problem, *(_HEADINGS.get(key, "gap") for keys in columns.values() for key in keys)]
     groups = [(name + " (as published)" * published, len(keys)) for (name, published), keys in columns.items()]
     return ReportTable(
         "costs",
-        _caption(comparison, data, rows),
+        _caption(comparison, objective, data, rows)
+        + (" Gap: the cost before it over the reference, in percent." if gaps else ""),
         header,
         rows,
         measurements.study.with_hops(data),
-        1,
-        (("", 3), *groups),
+        len(of_problem) - 2,
+        (("", len(of_problem)), *groups),
     )
 
 
+def _with_gaps(keys: list[str]) -> list[str]:
+    """The keys of some columns, with that of its gap after each cost."""
+    return [each for key in keys for each in ([key, f"{key}_gap"] if key in ("best", "mean") else [key])]
+
+
 def _row(
-    problem: pd.DataFrame, columns: dict[tuple[str, bool], list[str]], comparison: Comparison, case: str
+    problem: pd.DataFrame,
+    columns: dict[tuple[str, bool], list[str]],
+    comparison: Comparison,
+    case: str,
+    has_roots: bool,
 ) -> list[Entry]:
     first, ours = problem.iloc[0], problem[~problem["published"]].set_index("algorithm")
     form = _cost_form(problem[["reference", "best", "mean"]].to_numpy(float))
@@ -72,6 +88,8 @@ def _row(
         Entry(str(first["diameter"])),
         Entry(number(first["reference"], form) + doubt, mark=doubt),
     ]
+    if has_roots:
+        entries.insert(1, Entry("–" if pd.isna(first["root"]) else first_few(first["root"].split(","), _ROOTS_SHOWN)))
     by_column = {(each.algorithm, each.published): each for each in problem.itertuples()}
     for (name, published), keys in columns.items():
         cell = by_column.get((name, published))
@@ -80,7 +98,8 @@ def _row(
         elif published:
             entries += [_published_entry(cell, key) for key in keys]
         else:
-            entries += _run_entries(cell, form, least, marks.get(name, ""))
+            own = _run_entries(cell, form, least, marks.get(name, ""))
+            entries += [own[key] if key in own else _gap_entry(cell, key) for key in keys]
     return entries
 
 
@@ -93,18 +112,25 @@ def _cost_form(costs: np.ndarray) -> str:
     return f".{max(_DIGITS - 1 - math.floor(math.log10(largest or 1)), 3 if largest < 100 else 1)}f"
 
 
-def _run_entries(cell: Any, form: str, least: dict[str, float], mark: str) -> list[Entry]:
+def _run_entries(cell: Any, form: str, least: dict[str, float], mark: str) -> dict[str, Entry]:
     def is_least(key: str) -> bool:
         return bool(getattr(cell, key) <= least[key] * (1 + 1e-12))
 
     partly = f" ({cell.with_tree}/{cell.runs})" if cell.with_tree < cell.runs else ""
-    return [
+    entries = [
         Entry(number(cell.best, form), is_least("best")),
         Entry(number(cell.mean, form) + partly + mark, is_least("mean") and not partly, mark),
         Entry(number(cell.sd, form)),
         Entry(number(_share_shown(cell.at_reference), ".0%")),
         Entry("<0.01" if cell.seconds_to_best < 0.005 else number(cell.seconds_to_best, ".2f")),
     ]
+    return dict(zip(_HEADINGS, entries, strict=True))
+
+
+def _gap_entry(cell: Any, key: str) -> Entry:
+    """Only a cost at the reference has the gap 0. A published one may be just below, since its digits are cut."""
+    gap = getattr(cell, key)
+    return Entry("<0.01" if 0 < gap < 0.005 else number(round(gap, 2), ".2f"))
 
 
 def _share_shown(share: float) -> float:
@@ -113,12 +139,14 @@ def _share_shown(share: float) -> float:
 
 
 def _published_entry(cell: Any, key: str) -> Entry:
+    if key not in _HEADINGS:
+        return _gap_entry(cell, key)
     value = getattr(cell, key)
     flag = " !" if cell.below_bound and key == ("best" if pd.notna(cell.best) else "mean") else ""
     return Entry("–" if pd.isna(value) else format(value, f".{min(printed_decimals(value), 6)}f") + flag, mark=flag)
 
 
-def _caption(comparison: Comparison, data: pd.DataFrame, rows: list[list[Entry]]) -> str:
+def _caption(comparison: Comparison, objective: str, data: pd.DataFrame, rows: list[list[Entry]]) -> str:
     counts = sorted(map(int, data["runs"][~data["published"]].unique()))
     runs = f"{counts[0]} to {counts[-1]} runs" if len(counts) > 1 else counted(counts[0], "run")
     cells = " ".join(entry.text for row in rows for entry in row[1:])
@@ -129,9 +157,10 @@ def _caption(comparison: Comparison, data: pd.DataFrame, rows: list[list[Entry]]
         "/": "(k/n): only k of n runs found a tree.",
         "!": "!: below a proven lower bound.",
     }
+    within = {"diameter": "diameter D", "hops": "H hops of the root"}.get(objective, "diameter D or H hops of the root")
     return " ".join(
         [
-            f"Costs within {comparison.objective} D, over {runs} of {comparison.plain_budget}. Bold: the least of our "
+            f"Costs within {within}, over {runs} of {comparison.plain_budget}. Bold: the least of our "
             "runs. Hit: the share of runs at the reference. Time: the mean seconds until a run's best tree.",
             *(legend for mark, legend in legends.items() if mark in cells),
         ]

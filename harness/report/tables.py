@@ -8,6 +8,7 @@ import pandas as pd
 from harness.analysis.comparison import Comparison
 from harness.analysis.indicators import INDICATORS
 from harness.analysis.measurements import Measurements
+from harness.analysis.solved import SHIFT_SECONDS, exact_measures, solved_table
 from harness.ordering import natural_order
 from harness.report.table_formats import Entry, ReportTable, number
 
@@ -16,10 +17,10 @@ def _interval(low: float, high: float) -> str:
     return "–" if pd.isna(low) else f"{low:.4f} to {high:.4f}"
 
 
-def comparison_tables(comparison: Comparison) -> list[ReportTable]:
+def comparison_tables(comparison: Comparison, control: str | None = None) -> list[ReportTable]:
     """The tables of one comparison. The thesis's describe the shape of a front, which a single tree lacks."""
     of_fronts = [] if comparison.limits else [thesis_layout(comparison)]
-    return [ranking(comparison), pairs(comparison), by_instance(comparison), *of_fronts]
+    return [ranking(comparison), pairs(comparison.against(control)), by_instance(comparison), *of_fronts]
 
 
 def ranking(comparison: Comparison) -> ReportTable:
@@ -81,6 +82,31 @@ def pairs(comparison: Comparison) -> ReportTable:
         "P(worse)",
     ]
     return ReportTable("pairs", caption, header, rows, comparison.pairs, text_columns=2)
+
+
+def solved(measurements: Measurements, comparison: Comparison) -> ReportTable:
+    """The table of exact methods."""
+    data = solved_table(exact_measures(measurements, comparison.runs.index.to_numpy()))
+    rows = [
+        [
+            Entry(row.algorithm),
+            Entry(f"{row.runs:,}"),
+            Entry(f"{row.solved:,}", 0 < row.solved == data["solved"].max()),
+            Entry(number(row.seconds, ".2f"), row.solved > 0 and row.seconds == data["seconds"].min()),
+            Entry(number(row.nodes, ",.1f")),
+            *(Entry(number(gap, ".2f")) for gap in (row.root_gap, row.final_gap)),
+        ]
+        for row in data.itertuples()
+    ]
+    caption = (
+        f"Solved runs, {comparison.budget}. Seconds: the geometric mean, shifted by {SHIFT_SECONDS:g} s, with unsolved "
+        "runs at their limit. Nodes and gaps are means. The root gap is the best known cost over the root bound, and "
+        "the final gap a run's own cost over its last bound."
+    )
+    if comparison.cases.groupby(comparison.runs["algorithm"]).agg(frozenset).nunique() > 1:
+        caption += " The algorithms have not all run the same problems."
+    header = ["algorithm", "runs", "solved", "seconds", "nodes", "root gap, %", "final gap, %"]
+    return ReportTable("solved", caption, header, rows, data)
 
 
 def worse_marks(comparison: Comparison, case: str, leaders: Collection[str]) -> dict[str, str]:

@@ -5,7 +5,7 @@ import json
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import jinja2
 import pandas as pd
@@ -24,12 +24,13 @@ from harness.report.citations import bibliography
 from harness.report.cost_layout import latex_pages, wide_costs
 from harness.report.figures.instance_runs import InstanceRuns
 from harness.report.figures.kinds import ACROSS_INSTANCES
+from harness.report.figures.of_exact_methods import cactus, time_profiles
 from harness.report.figures.of_indicators import swept_parameters
 from harness.report.folder import Folder, budget_folder, file_name
 from harness.report.proof_summary import proof_summary
 from harness.report.sections import Section, page_figure, rendering
 from harness.report.table_formats import ReportTable, latex, markdown, number
-from harness.runs.status import FAILED
+from harness.runs.status import FAILED, Status
 from instances.best_known import read_best_known
 
 _MOST_EMBEDDED = 100  # sections with figures in the page; the rest load theirs from the folder
@@ -40,13 +41,25 @@ _PUBLISHED_COLUMNS = ["instance", "diameter", "algorithm", "best", "mean", "sd",
 _MOST_PARAMETER_FIGURES = 6
 
 
+class ReportOptions(NamedTuple):
+    """What a user can choose about a report's tables."""
+
+    control: str | None = None  # the algorithm against which the others are tested
+    gaps: bool = False  # beside the costs
+
+
 def write_report(
-    measurements: Measurements, indicators: pd.DataFrame, comparisons: list[Comparison], path: Path
+    measurements: Measurements,
+    indicators: pd.DataFrame,
+    comparisons: list[Comparison],
+    path: Path,
+    options: ReportOptions,
 ) -> Path:
     """Write the page, tables and figures into a folder, and return the page's path."""
     folder, sections = Folder(path), _sections(measurements, comparisons)
     with rendering(sections) as drawn:
-        _write_page(folder, measurements, indicators, comparisons, _contexts(folder, sections, drawn))
+        overviews = [_overview(folder, measurements, comparison, options) for comparison in comparisons]
+        _write_page(folder, measurements, indicators, comparisons, overviews, _contexts(folder, sections, drawn))
     folder.remove_stale()
     return path / "index.html"
 
@@ -56,6 +69,7 @@ def _write_page(
     measurements: Measurements,
     indicators: pd.DataFrame,
     comparisons: list[Comparison],
+    overviews: list[dict[str, Any]],
     sections: Iterator[dict[str, Any]],
 ) -> None:
     study = measurements.study
@@ -72,14 +86,13 @@ def _write_page(
     of_fronts = indicators[indicators["bound"].isna()]
     if len(of_fronts):
         _write_table(folder, "tables", tables.across_budgets(of_fronts))
-    overviews = [_overview(folder, measurements, comparison) for comparison in comparisons]
     published = _published(folder, measurements, overviews)
     folder.write("references.bib", bibliography(study.runs, comparisons, set(published["algorithm"])))
     proofs = proof_summary(proof_table(study), study.objective())
     if proofs.rows:
         _write_table(folder, "tables", proofs)
 
-    machines = study.runs.groupby(["host", "cpu_model", "versions", "code"]).size().reset_index(name="runs")
+    machines = study.runs.fillna({"commit": "–"}).groupby(["host", "cpu_model", "versions", "code", "commit"])
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).with_name("page")),
         autoescape=True,
@@ -99,7 +112,7 @@ def _write_page(
         rule=RULE_FOR_FAILURES,
         failures=failures,
         most_listed=_MOST_LISTED,
-        machines=machines.to_dict("records"),
+        machines=machines["speed"].agg(runs="size", speed="mean").reset_index().to_dict("records"),
         commands=study.commands(),
     )
     folder.write("index.html", page)
@@ -133,24 +146,34 @@ def _published(folder: Folder, measurements: Measurements, overviews: list[dict[
     return published
 
 
-def _overview(folder: Folder, measurements: Measurements, comparison: Comparison) -> dict[str, Any]:
-    place, made = budget_folder(comparison.budget), tables.comparison_tables(comparison)
-    made += [wide_costs(measurements, comparison)] if comparison.limits else []
+def _overview(
+    folder: Folder, measurements: Measurements, comparison: Comparison, options: ReportOptions
+) -> dict[str, Any]:
+    place, made = budget_folder(comparison.budget), tables.comparison_tables(comparison, options.control)
+    tested, kinds = comparison.against(options.control), ["critical-difference", "profiles", "runtime-profile"]
+    if comparison.limits:
+        made.append(wide_costs(measurements, comparison, gaps=options.gaps))
+    if measurements.study.property_of(comparison.runs["instance"], "vertices").nunique() > 1:
+        kinds.append("scaling")
+    figures = {kind: page_figure(ACROSS_INSTANCES[kind], measurements, comparison) for kind in kinds}
+    runs, exact_figures = measurements.runs.loc[comparison.runs.index], {}
+    if runs["nodes"].notna().any() or runs["status"].eq(Status.OPTIMAL).any():
+        made.append(tables.solved(measurements, comparison))
+        for name, draw in (("cactus", cactus), ("time-profiles", time_profiles)):
+            exact_figures[name] = _write_figure(
+                folder, f"figures/{place}/{name}", page_figure(draw, measurements, comparison)
+            )
     for table in made:
         _write_table(folder, f"tables/{place}", table)
-    folder.write(f"tables/{place}/instance-tests.csv", csv_bytes(comparison.instance_tests))
-    figures = {
-        kind: page_figure(draw, measurements, comparison)
-        for kind, draw in ACROSS_INSTANCES.items()
-        if kind != "parameter"
-    }
+    folder.write(f"tables/{place}/instance-tests.csv", csv_bytes(tested.instance_tests))
     for name in list(swept_parameters(measurements, comparison))[:_MOST_PARAMETER_FIGURES]:
         figures[f"parameter-{file_name(name)}"] = page_figure(
             ACROSS_INSTANCES["parameter"], measurements, comparison, name
         )
     return {
         "budget": comparison.budget,
-        "sentences": verdict(comparison).sentences,
+        "sentences": verdict(tested).sentences,
+        "exact_figures": exact_figures,
         "tables": {table.name: table for table in made},
         "table_folder": f"tables/{place}",
         "figures": {kind: _write_figure(folder, f"figures/{place}/{kind}", each) for kind, each in figures.items()},

@@ -43,10 +43,12 @@ class Outcome:
     front: list[Point] = field(default_factory=list)
     trace: np.ndarray = field(default_factory=lambda: np.empty(0, STEP))
     lower_bounds: list[float] = field(default_factory=list)  # by hops, from 0
+    root_bounds: list[float] | None = None  # the same before any branching
     details: dict[str, Any] = field(default_factory=dict)
     wall_seconds: float | None = None
     cpu_seconds: float | None = None
     evaluations: int = 0
     generations: int = 0
+    nodes: int | None = None
     warnings: list[str] = field(default_factory=list)  # of its process, for the driver to print
     product: Any = None  # of a task

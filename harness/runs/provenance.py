@@ -4,11 +4,13 @@ import hashlib
 import json
 import platform
 import socket
+import subprocess
 import sys
 import sysconfig
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
+from typing import Any
 
 ROOT = Path(__file__).parents[2]
 CONF = ROOT / "conf"
@@ -37,7 +39,16 @@ def release() -> str:
     return f"{version('treefront')}+{source_hash(*PACKAGES)}"
 
 
-def machine() -> dict[str, str]:
+def project_commit(folder: str | None) -> str | None:
+    """The git commit of a folder, or else of the working directory. It ends in -dirty if tracked files have changed."""
+    command = ["git", "-c", "core.fsmonitor=false", "describe", "--always", "--dirty", "--abbrev=64", "--exclude=*"]
+    try:
+        return subprocess.run(command, cwd=folder or None, capture_output=True, text=True, check=True).stdout.strip()
+    except (OSError, subprocess.CalledProcessError):  # there is no git, no repository or no commit
+        return None
+
+
+def machine() -> dict[str, Any]:
     """The host, the processor and the library versions of this process."""
     return _machine(getattr(sys.modules.get("mip.highs"), "libfile", None))
 

@@ -58,6 +58,8 @@ class Recorder:
         self._fault: str | None = None
         self._step_began = self._time_limit  # the last offer, or look at the budget, within the time limit
         self._late_answer: float | None = None  # when it came
+        self._nodes: int | None = None
+        self._root_bounds: dict[int, float] = {}
         self.evaluations = self.generations = self._trees_beyond_limits = 0
 
     @property
@@ -102,12 +104,16 @@ class Recorder:
 
     def bound(self, diameter: int, cost: float) -> None:
         """See `Sink.bound`."""
-        if diameter < 0 or math.isnan(cost):
-            raise ValueError(f"({diameter}, {cost}) is not a diameter and a lower bound")
-        self._record(self.seconds, "bound", operator.index(diameter), float(cost))
+        self._record(self.seconds, "bound", *_checked_bound(diameter, cost))
 
-    def count(self, evaluations: int = 0, generations: int = 0) -> None:
+    def root_bound(self, diameter: int, cost: float) -> None:
+        """See `Sink.root_bound`."""
+        self._record(self.seconds, "root_bound", *_checked_bound(diameter, cost))
+
+    def count(self, evaluations: int = 0, generations: int = 0, nodes: int | None = None) -> None:
         """Add to the work done, and withdraw the trees that thus turn out to lie past a limit."""
+        if nodes is not None:
+            self._record(self.seconds, "nodes", operator.index(nodes))
         was_within = not self._past_a_count()
         self.evaluations += operator.index(evaluations)
         self.generations += operator.index(generations)
@@ -138,6 +144,10 @@ class Recorder:
         self.evaluations, self.generations = report.evaluations, report.generations
         if report.kind == "note":
             self._details[report.arguments[0]] = report.arguments[1]
+        elif report.kind == "nodes":
+            self._nodes = (self._nodes or 0) + report.arguments[0]
+        elif report.kind == "root_bound":
+            self._root_bounds[report.arguments[0]] = report.arguments[1]
         elif report.kind == "restrict":
             self.front.restrict(*report.arguments)
             self._details[RESTRICTED_TO] = report.arguments[0]
@@ -183,18 +193,37 @@ class Recorder:
             status = Status.OPTIMAL
         elif front.limit == self.problem.limit and front.infeasible():
             status = Status.INFEASIBLE
+        lower_bounds = front.lower_bounds()
         return Outcome(
             status=failure or status,
             error=error,
             front=front.points(),
             trace=self.trace.steps(front.limit),
-            lower_bounds=front.lower_bounds(),
+            lower_bounds=lower_bounds,
+            root_bounds=self._before_branching(lower_bounds),
             details=details,
             wall_seconds=wall_seconds,
             cpu_seconds=cpu_seconds,
             evaluations=self.evaluations,
             generations=self.generations,
+            nodes=self._nodes,
         )
+
+    def _before_branching(self, lower_bounds: list[float]) -> list[float] | None:
+        """The root bound for each of the lower bounds. None if the run may have branched, and has reported none.
+
+        A limit without one was settled without a search, or stopped within its root node, or has the next one's bound.
+        """
+        if not lower_bounds or not (self._root_bounds or self._nodes == 0):
+            return None
+        last, roots = len(lower_bounds) - 1, list(lower_bounds)
+        reported = {min(diameter, last): cost for diameter, cost in self._root_bounds.items()}
+        for diameter in range(last, -1, -1):
+            if diameter in reported:
+                roots[diameter] = max(0.0, min(reported[diameter], lower_bounds[diameter]))
+            elif diameter < last and lower_bounds[diameter] == lower_bounds[diameter + 1]:
+                roots[diameter] = roots[diameter + 1]
+        return roots
 
     def _past_a_count(self) -> bool:
         return self.evaluations > self._evaluation_limit or self.generations > self._generation_limit
@@ -239,3 +268,9 @@ class Recorder:
         report = Report(seconds, self.evaluations, self.generations, self._checked, kind, arguments)
         if self.apply(report) and self._journal:
             self._journal.append(report)
+
+
+def _checked_bound(diameter: int, cost: float) -> tuple[int, float]:
+    if diameter < 0 or math.isnan(cost):
+        raise ValueError(f"({diameter}, {cost}) is not a diameter and a lower bound")
+    return operator.index(diameter), float(cost)

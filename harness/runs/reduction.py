@@ -48,8 +48,8 @@ def reduced_problem(problem: Problem, algorithm: Algorithm) -> Problem:
     length = minimum_spanning_tree(problem.graph).diameter
     if problem.limit is not None:
         length = min(problem.limit, length)
-    # A plug-in may count on a complete graph. Ours do better without the edges that no tree should use.
-    graph = _with_path(problem.graph, length, not type(algorithm).__module__.startswith("algorithms."))
+    # A plug-in's own `solve` may count on a complete graph. Ours do better without the edges that no tree should use.
+    graph = _with_path(problem.graph, length, not algorithm.solve.__module__.startswith("algorithms."))
     return Problem(graph, None if problem.limit is None else 2 * length)
 
 
@@ -78,6 +78,11 @@ class ReducedSink:
         hops = self._hops_within(diameter)
         if hops >= 0:
             self._sink.bound(hops, cost)
+
+    def root_bound(self, diameter: int, cost: float) -> None:
+        hops = self._hops_within(diameter)
+        if hops >= 0:
+            self._sink.root_bound(hops, cost)
 
     def restrict(self, diameter: int) -> None:
         self._sink.restrict(max(0, self._hops_within(diameter)))

@@ -16,6 +16,8 @@ class Provenance(NamedTuple):
     host: str | None = None
     cpu_model: str | None = None
     versions: str | None = None
+    speed: float | None = None  # as a multiple of the reference machine's
+    reference_time: bool = False  # its time limit and its times are in that machine's seconds
 
 
 class Result(NamedTuple):

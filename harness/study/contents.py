@@ -48,6 +48,7 @@ class Contents:
     variants: list[StoredVariant] = field(default_factory=list)  # what `runs["variant"]` indexes
     dropped: list[StoredVariant] = field(default_factory=list)  # of runs that may yet be put back
     graph_names: dict[str, str] = field(default_factory=dict)  # by hash
+    families: dict[str, str] = field(default_factory=dict)  # the same
 
     def places(self, ids: np.ndarray) -> np.ndarray:
         """The place of each id in `runs`, or -1."""
@@ -80,9 +81,9 @@ def read_contents(study: Path) -> Contents:
     stored = np.concatenate(pieces)
     parts = [(folder, part) for folder in undoable_drops(study) for part in stored_parts(folder, "runs")]
     dropped = [each for folder, part in parts for each in variants_of(read_part(folder, "runs", part, _DESCRIBED))]
-    graphs = read_table(study, "instances", ["graph_hash", "instance"])
-    names = dict(zip(graphs["graph_hash"], graphs["instance"], strict=True))
-    return Contents(stored[np.argsort(stored["id"])], list(variants), list(dict.fromkeys(dropped)), names)
+    graphs = read_table(study, "instances", ["graph_hash", "instance", "family"]).set_index("graph_hash")
+    names, families = graphs["instance"].to_dict(), graphs["family"].to_dict()
+    return Contents(stored[np.argsort(stored["id"])], list(variants), list(dict.fromkeys(dropped)), names, families)
 
 
 def variants_of(runs: pa.Table) -> list[StoredVariant]:

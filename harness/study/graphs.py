@@ -26,6 +26,7 @@ def graph_table(graph: Graph) -> pa.Table:
         "cost": graph.costs,
         "rules": graph.rules.to_json() if graph.rules.identity() or len(graph.rules.existing) else None,
         "candidate_links": graph.has_candidate_links,
+        "family": encodable(graph.family),
     }
     return pa.Table.from_pylist([row], SCHEMAS["instances"])
 
@@ -47,6 +48,7 @@ def graph_from_row(table: pa.Table, row: int) -> Graph:
         metric=small["metric"],
         labels=None if small["labels"] is None else tuple(small["labels"]),
         source=small["source"],
+        family=small.get("family") or Graph.family,
         rules=NO_RULES if small["rules"] is None else Rules.from_json(small["rules"]),
         has_candidate_links=bool(small.get("candidate_links")),
     )

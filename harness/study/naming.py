@@ -12,6 +12,7 @@ from harness.runs.variant_maker import label_with
 from harness.study.contents import Contents, StoredVariant
 from harness.terminal import say_notes
 from instances import Graph, InputError
+from instances.loading import family_of
 from instances.problem import Problem
 
 
@@ -56,6 +57,9 @@ def named_graphs(graphs: Iterable[Graph], stored: Contents) -> dict[str, Graph]:
                 notes.append(f"another graph is already called {graph.name}; {graph.source} is {names[graph_hash]}.")
         elif names[graph_hash] != graph.name:
             notes.append(f"{graph.name} is the graph that the study calls {names[graph_hash]}.")
+        family = stored.families.get(graph_hash, graph.family)
+        if graph.family not in (family, family_of(graph.name, graph.source), Graph.family):
+            notes.append(f"the study has {graph.name} in the family {family}, which stays.")
         name = names[graph_hash]
         named.setdefault(graph_hash, graph if name == graph.name else replace(graph, name=name))
     say_notes([*notes, *remarks])
@@ -71,7 +75,8 @@ def named_problems(problems: Iterable[Problem], stored: Contents) -> dict[Proble
 
 def with_stored_versions(variants: Iterable[Variant], stored: Contents) -> list[Variant]:
     """The same, where code that the study has to the letter keeps the version that it has there."""
-    versions = {(each.name, each.target, each.code.partition("+")[2]): each.version for each in stored.variants}
+    # The first counts, since a merge gives the same code of a second build another version.
+    versions = {(each.name, each.target, each.code.partition("+")[2]): each.version for each in stored.variants[::-1]}
 
     def adopted(variant: Variant) -> Variant:
         hashes = variant.code.partition("+")[2]

@@ -2,20 +2,24 @@
 
 import json
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
+from harness.study.baselines import is_baseline
 from harness.study.graphs import graph_from_row
 from harness.study.migration import is_present_format, migrated
 from harness.study.schema import REQUIRED, SCHEMAS, DamagedTableError, part_path, stored_parts
 from harness.study.transaction import in_progress, opened
-from instances import Graph
+from instances import Graph, InputError, load_instance
 from instances.files import retry_if_stale
+from instances.generators import generate
 
 
 def read_part(study: Path, table: str, part: int, columns: Sequence[str] | None = None) -> pa.Table:
@@ -55,17 +59,33 @@ def read_table(study: Path, table: str, columns: Sequence[str] | None = None) ->
     return pa.concat_tables(parts).to_pandas()
 
 
-def read_graphs(study: Path) -> Iterator[tuple[str, Graph]]:
-    """Each stored graph, with the hash that was stored for it."""
+def read_graphs(study: Path, only: Collection[str] | None = None) -> Iterator[tuple[str, Graph]]:
+    """Each stored graph, or `only` those with some hashes, with the hash that was stored for it.
+
+    Those of a baseline come from the catalogue, which may download them.
+    """
     for part in stored_parts(study, "instances"):
         table = read_part(study, "instances", part)
         for row, graph_hash in enumerate(table["graph_hash"].to_pylist()):
+            if only is not None and graph_hash not in only:
+                continue
+            if is_baseline(study):
+                yield graph_hash, _graph_by_name(table.slice(row, 1).to_pylist()[0])
+                continue
             try:
                 graph = graph_from_row(table, row)
             except (ValueError, TypeError, KeyError):
                 path = part_path(study, "instances", part)
                 raise DamagedTableError(f"{path} cannot be read: the graph in its row {row} is damaged") from None
             yield graph_hash, graph
+
+
+def _graph_by_name(row: dict[str, Any]) -> Graph:
+    name = row["instance"]
+    graph = generate(name) if row["source"] == "generated" else load_instance(f"catalogue:{name}")
+    if graph.content_hash != row["graph_hash"]:
+        raise InputError(f"{name} is not the same graph here as in the baseline, so their runs cannot be compared.")
+    return replace(graph, source=row["source"], family=row["family"])
 
 
 def read_run_part(study: Path, part: int) -> tuple[pa.Table, pa.Table, pa.Table]:

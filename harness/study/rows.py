@@ -17,10 +17,13 @@ from harness.study.schema import SCHEMAS, TUNED_HERE, encodable
 from instances import Graph
 
 
-def result_tables(results: Sequence[Result], sweep: int) -> dict[str, pa.Table]:
-    """The rows of `fronts`, `traces` and `runs` for some results."""
+def result_tables(results: Sequence[Result], sweep: int, commit: str | None = None) -> dict[str, pa.Table]:
+    """The rows of `fronts`, `traces` and `runs` for some results of a sweep."""
     points, parents, traces = zip(*(result.packed or pack(result.outcome) for result in results), strict=True)
-    rows = [_run_row(result, np.frombuffer(own, POINT), sweep) for result, own in zip(results, points, strict=True)]
+    rows: list[dict[str, Any]] = [
+        _run_row(result, np.frombuffer(own, POINT)) | {"sweep": sweep, "commit": commit}
+        for result, own in zip(results, points, strict=True)
+    ]
     runs = pa.Table.from_pylist(rows, SCHEMAS["runs"])
     is_trusted = np.array([is_ours(row["target"], row["code"]) for row in rows])
     is_rooted = np.array([result.run.problem.graph.root is not None for result in results])
@@ -38,6 +41,13 @@ def one_tree_cells(status: str, cost: float, lower_bound: float | None, is_tight
     elif lower_bound and lower_bound < math.inf:
         gap = 100 * (cost / lower_bound - 1)
     return {"cost": cost, "lower_bound": lower_bound, "gap": gap}
+
+
+def treeless_cells(status: str, lower_bounds: list[float] | None, limit: int | None) -> dict[str, float]:
+    """The `lower_bound` of such a run that has no tree."""
+    if status == Status.ERROR or not lower_bounds or limit is None:
+        return {}
+    return {"lower_bound": lower_bounds[: limit + 1][-1]}
 
 
 def side_limit_cells(graph: Graph) -> dict[str, Any]:
@@ -85,7 +95,7 @@ def _with_runs(table: str, runs: pa.Table, counts: np.ndarray, own: dict[str, An
     return pa.table({name: own[name] if name in own else runs[name].take(owner) for name in schema.names}, schema)
 
 
-def _run_row(result: Result, points: np.ndarray, sweep: int) -> dict[str, Any]:
+def _run_row(result: Result, points: np.ndarray) -> dict[str, Any]:
     run, outcome, provenance, _ = result
     problem, variant, details = run.problem, run.variant, dict(outcome.details)
     if graph_mark(problem.graph.content_hash) in variant.tuned_on:
@@ -124,12 +134,18 @@ def _run_row(result: Result, points: np.ndarray, sweep: int) -> dict[str, Any]:
             "evaluations": outcome.evaluations,
             "generations": outcome.generations,
             "lower_bounds": outcome.lower_bounds,
+            "root_bounds": outcome.root_bounds,
+            "nodes": outcome.nodes,
             "details": json.dumps(details) if details else None,
-            "sweep": sweep,
             "started": None if provenance.started is None else int(provenance.started * 1e6),
         }
     )
-    if problem.limit is not None and len(points):
+    if problem.limit is None:
+        return row
+    row |= treeless_cells(outcome.status, outcome.lower_bounds, problem.limit)
+    if outcome.root_bounds and outcome.status != Status.ERROR:
+        row["root_bound"] = outcome.root_bounds[: problem.limit + 1][-1]
+    if len(points):
         _, cost, lower, is_tight, _ = points[-1].item()
         row |= one_tree_cells(outcome.status, cost, None if math.isnan(lower) else lower, is_tight)
     return row

@@ -13,7 +13,7 @@ from instances.files import retry_if_stale
 
 FORMAT_VERSION = 4
 RUN_TABLES = ("fronts", "traces", "runs")  # in the order of writing: a row in `runs` appears when the rest is there
-TUNED_HERE, UNTIMED = "tuned_on_this_graph", "untimed"  # keys of `details`
+TUNED_HERE, UNTIMED, TREES_LEFT_OUT = "tuned_on_this_graph", "untimed", "trees_left_out"  # keys of `details`
 _VERSION_KEY = b"treefront.format"
 
 
@@ -44,18 +44,21 @@ _COLUMNS = {
         "cost": pa.float64(),
         "lower_bound": pa.float64(),
         "gap": pa.float64(),
+        "root_bound": pa.float64(),
         "proven": pa.bool_(),
         "error": pa.string(),
         "wall_seconds": pa.float64(),
         "cpu_seconds": pa.float64(),
         "evaluations": pa.int64(),
         "generations": pa.int64(),
+        "nodes": pa.int64(),
         "max_generations": pa.int64(),
         "max_evaluations": pa.int64(),
         "algorithm_name": pa.string(),
         "params": pa.string(),
         "seeded": pa.bool_(),
         "lower_bounds": pa.list_(pa.float64()),
+        "root_bounds": pa.list_(pa.float64()),
         "details": pa.string(),
         "graph_hash": pa.string(),
         "sweep": pa.int64(),
@@ -63,7 +66,10 @@ _COLUMNS = {
         "host": pa.string(),
         "worker": pa.string(),
         "cpu_model": pa.string(),
+        "speed": pa.float64(),
+        "reference_time": pa.bool_(),
         "versions": pa.string(),
+        "commit": pa.string(),
         "code": pa.string(),
         "version": pa.string(),
         "target": pa.string(),
@@ -107,6 +113,7 @@ _COLUMNS = {
         "cost": pa.list_(pa.float64()),
         "rules": pa.string(),
         "candidate_links": pa.bool_(),
+        "family": pa.string(),
     },
 }
 SCHEMAS = {

@@ -14,6 +14,7 @@ import yaml
 
 from harness.runs.status import FAILED
 from harness.runs.variant import PROVER, identity_of, revision_in
+from harness.study.baselines import is_baseline
 from harness.study.merged_imports import import_versions, merged_published
 from harness.study.naming import unique_names
 from harness.study.reader import read_graphs, read_part, read_table
@@ -21,7 +22,7 @@ from harness.study.schema import SCHEMAS, check_format, limits_of, stored_parts
 from harness.study.selection import as_list, matching, unknown_name
 from instances import Graph, InputError
 from instances.errors import suggestion
-from instances.parameters import require_count
+from instances.parameters import require_choice, require_count
 from instances.tolerance import Tolerance
 
 _SAME_RUN = ["graph_hash", "diameter_limit", "hop_limit", "seed", "budget"]  # with the algorithm
@@ -52,7 +53,7 @@ class StoredStudy:
         failed_first = runs["status"].isin(FAILED).eq(False).argsort(kind="stable")
         runs = runs[~same_run.iloc[failed_first].duplicated(keep="last").sort_index()]
         self.runs: pd.DataFrame = runs.assign(algorithm=self._labels(runs, keys)).reset_index(drop=True)
-        self._stored_ids = self.runs["run_id"]
+        self.stored_ids = self.runs["run_id"]  # by run; an id that two runs share has a number in `runs`
         self.published: pd.DataFrame = merged_published(self.paths)
         self.limits: list[int] | None = None  # at which whole fronts are read
         self.whole: StoredStudy | None = None  # of which it is a selection
@@ -109,7 +110,7 @@ class StoredStudy:
     def _subset(self, kept: pd.Series) -> Self:
         """The study with only the runs for which this is true."""
         subset = self._copy()
-        subset.runs, subset._stored_ids = (each[kept].reset_index(drop=True) for each in (self.runs, self._stored_ids))
+        subset.runs, subset.stored_ids = (each[kept].reset_index(drop=True) for each in (self.runs, self.stored_ids))
         return subset
 
     def with_graphs(self, graph_hashes: Collection[str]) -> Self:
@@ -184,7 +185,7 @@ class StoredStudy:
         pieces = [SCHEMAS[table].empty_table().select(names)]
         for path in self.paths:
             own = runs["run_id"][runs["study"] == str(path)]
-            shown, stored = (pa.array(ids.tolist(), pa.string()) for ids in (own, self._stored_ids[own.index]))
+            shown, stored = (pa.array(ids.tolist(), pa.string()) for ids in (own, self.stored_ids[own.index]))
             for rows in _in_chunks(path, table, names, len(stored)):
                 places = pc.index_in(rows["run_id"], stored)
                 rows = rows.set_column(names.index("run_id"), "run_id", shown.take(places))
@@ -194,14 +195,14 @@ class StoredStudy:
 
     def _require_unchanged(self, path: Path, runs: pd.Index) -> None:
         """Call this after reading. A transaction shows all its files at once, so unchanged runs had their own rows."""
-        loaded = pd.DataFrame({"run_id": self._stored_ids[runs], "sweep": self.runs["sweep"][runs]})
+        loaded = pd.DataFrame({"run_id": self.stored_ids[runs], "sweep": self.runs["sweep"][runs]})
         if len(loaded.merge(read_table(path, "runs", ["run_id", "sweep"]).drop_duplicates())) < len(loaded):
             raise InputError(f"this study is out of date: runs of {path} were dropped or replaced. Load it again.")
 
     @cached_property
     def instances(self) -> pd.DataFrame:
-        """A row for each graph, with its name, hash, source and size."""
-        columns = ["graph_hash", "source", "vertices", "edges"]
+        """A row for each graph, with its name, hash, source, family and size."""
+        columns = ["graph_hash", "source", "family", "vertices", "edges"]
         facts = pd.concat([read_table(path, "instances", columns) for path in self.paths]).drop_duplicates("graph_hash")
         named = pd.concat([each[["instance", "graph_hash"]] for each in (self.runs, self.published)])
         return named.drop_duplicates().merge(facts)
@@ -211,7 +212,19 @@ class StoredStudy:
         """The instances that have roots."""
         rules = pd.concat([read_table(path, "instances", ["graph_hash", "rules"]) for path in self.paths]).dropna()
         hashes = {key for key, text in rules.itertuples(index=False) if not text.startswith('{"roots": []')}
-        return set(self.runs["instance"][self.runs["graph_hash"].isin(hashes)])
+        return set(self.instances["instance"][self.instances["graph_hash"].isin(hashes)])
+
+    def root_names(self, instance: str) -> str | None:
+        """The roots of an instance as the option `root` takes them; None if it has none."""
+        if instance not in self.rooted:
+            return None
+        graph = self.graph(instance)
+        return ",".join(map(graph.label, graph.rules.roots.tolist()))
+
+    def property_of(self, instances: pd.Series, by: str) -> pd.Series:
+        """The `family` or the number of `vertices` of some instances."""
+        require_choice("by", by, "family", "vertices")
+        return instances.map(self.instances.set_index("instance")[by])
 
     def objective(self, instances: Collection[str] | None = None) -> str:
         """The name of the second objective of some instances, or of all."""
@@ -231,7 +244,11 @@ class StoredStudy:
         hashes = dict(zip(self.instances["instance"], self.instances["graph_hash"], strict=True))
         if instance not in hashes:
             raise InputError(f'the study has no instance "{instance}".{suggestion(instance, hashes)}')
-        return self._graphs[hashes[instance]]
+        key = hashes[instance]
+        for path in filter(is_baseline, self.paths):
+            if key not in self._graphs:
+                self._graphs.update(read_graphs(path, only=[key]))
+        return self._graphs[key]
 
     def tolerance(self, instance: str) -> Tolerance:
         """The tolerance of proofs on an instance."""
@@ -239,7 +256,8 @@ class StoredStudy:
 
     @cached_property
     def _graphs(self) -> dict[str, Graph]:
-        return dict(pair for path in reversed(self.paths) for pair in read_graphs(path))
+        """By hash. Those of a baseline may need a download, so they are added one by one."""
+        return dict(pair for path in reversed(self.paths) if not is_baseline(path) for pair in read_graphs(path))
 
     def commands(self) -> list[str]:
         """The commands that made the study, oldest first. A selection has only those that made its runs."""

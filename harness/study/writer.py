@@ -6,6 +6,7 @@ meets no missing file and no duplicate, and small files never pile up.
 """
 
 import errno
+import json
 import os
 import sys
 import time
@@ -22,10 +23,12 @@ import pyarrow.parquet as pq
 from filelock import BaseFileLock, FileLock, SoftFileLock, Timeout
 
 from harness.errors import SweepError
+from harness.runs.provenance import project_commit
 from harness.runs.result import Result
 from harness.runs.run import new_run
 from harness.runs.variant import Variant
 from harness.study import transaction
+from harness.study.baselines import require_writable
 from harness.study.contents import Contents, read_contents
 from harness.study.graphs import graph_table
 from harness.study.migration import is_present_format
@@ -52,8 +55,10 @@ class StudyWriter:
         self._waiting: list[tuple[Result, int | None]] = []
         self._next_write = self._last_write_seconds = 0.0
         self.sweep = 0  # its number in the study, once it has begun
+        self._commit: str | None = None
 
     def __enter__(self) -> Self:
+        require_writable(self.path)
         try:
             self.path.mkdir(parents=True, exist_ok=True)
             if not _has_flock(self.path):  # some versions of filelock would fail, and some take another's lock
@@ -108,7 +113,9 @@ class StudyWriter:
         new_graphs = [graph for graph in dict.fromkeys(graphs) if graph.content_hash not in self.contents.graph_names]
         earlier = [int(path.stem) for path in (self.path / "sweeps").glob("*.yaml") if path.stem.isdecimal()]
         self.sweep = max(earlier, default=0) + 1
-        record = f"format: {FORMAT_VERSION}\n{config}"
+        variants = list(variants)
+        self._commit = project_commit(next((each.plugin.folder for each in variants if each.plugin), None))
+        record = f"format: {FORMAT_VERSION}\ncommit: {json.dumps(self._commit)}\n{config}"
         files: list[File] = [(self.path / "sweeps" / f"{self.sweep:04}.yaml", record)]
         files += [*plugin_files(self.path, variants, new_graphs), *more]
         if new_graphs:
@@ -166,7 +173,7 @@ class StudyWriter:
         self._next_write = now + min(_LONGEST_PAUSE, max(_SHORTEST_PAUSE, _PAUSE_PER_WRITE_SECOND * usual))
 
     def _merged(self, part: int, results: list[Result]) -> Iterator[tuple[Path, pa.Table]]:
-        new = result_tables(results, self.sweep)
+        new = result_tables(results, self.sweep, self._commit)
         for table in RUN_TABLES:
             old = read_part(self.path, table, part)
             kept = old.filter(pc.invert(pc.is_in(old["run_id"], new["runs"]["run_id"].combine_chunks())))

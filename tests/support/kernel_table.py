@@ -18,6 +18,7 @@ from harness.analysis.rank_sums import sample_sum_chances
 from harness.compiling import signatures
 from harness.compiling.signatures import TABLE, algorithm_key, spelled
 from harness.runs.shipped import config_names, read_config
+from harness.runs.speed import measure_speed
 from harness.runs.variant import PROVER
 from harness.workflows.solve.one_run import variant_of
 from instances import limits, load_instance
@@ -84,6 +85,7 @@ def other_runs():
     yield many_sites
     yield partial(preorder, np.array([-1, 0, 0], np.int32))  # for graphs of thousands of vertices
     yield partial(solve, "euclidean-n30-s1", "memetic", 40, moves_per_vertex=20_000)
+    yield measure_speed
     yield partial(sample_sum_chances, (1, 2, 1), 2)
     for encoding in ENCODINGS:
         kind = encoding_class(encoding)

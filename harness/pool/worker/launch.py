@@ -20,7 +20,7 @@ def _die_with_supervisor(lifeline: int, connection: int) -> None:
         os.killpg(0, signal.SIGKILL)
 
 
-def _main(connection: int, journal: int, lifeline: int) -> None:
+def _main(connection: int, journal: int, lifeline: int, reference_time: int) -> None:
     _die_with_supervisor(lifeline, connection)
     for descriptor in (connection, journal, lifeline):
         os.set_inheritable(descriptor, False)
@@ -35,7 +35,7 @@ def _main(connection: int, journal: int, lifeline: int) -> None:
     from harness.pool.worker.runner import Runner
     from harness.runs.journal import Journal
 
-    Runner(Connection(connection), Journal(journal), log).serve()
+    Runner(Connection(connection), Journal(journal), log, bool(reference_time)).serve()
 
 
 if __name__ == "__main__":

@@ -15,6 +15,7 @@ class RunnerSetup(NamedTuple):
     memory_limit: int | None
     folder: str  # the working directory, where the node has it
     environment: dict[str, str | None]  # None unsets
+    reference_time: bool = False  # time limits are in the seconds of the reference machine
 
 
 class RunRequest(NamedTuple):
@@ -33,6 +34,7 @@ class KilledRun(NamedTuple):
     seconds: float
     started: float
     output: str | None
+    speed: float | None
 
 
 class NeedGraph(NamedTuple):
@@ -45,3 +47,4 @@ class ClockChanged(NamedTuple):
     running: bool
     seconds: float
     resident_bytes: int
+    speed: float | None  # that was measured for the run

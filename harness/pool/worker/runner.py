@@ -23,6 +23,7 @@ from harness.runs.outcome import Outcome
 from harness.runs.provenance import machine
 from harness.runs.result import Provenance, answer_of
 from harness.runs.run import Run, received_run
+from harness.runs.speed import Speedometer, in_reference_seconds
 from harness.runs.status import Status
 from harness.runs.variant import Variant
 from instances import Graph
@@ -34,12 +35,14 @@ _STANDARD_OUTPUT = 1
 class Runner:
     """The loop of the process that makes runs."""
 
-    def __init__(self, supervisor: Connection, journal: Journal, log: BufferingHandler) -> None:
+    def __init__(self, supervisor: Connection, journal: Journal, log: BufferingHandler, reference_time: bool) -> None:
         """`log` gathers the warnings of this process, which go to the driver with the next answer."""
         self._log = log
         self._supervisor, self._journal = supervisor, journal
         self._graphs: dict[str, Graph] = {}  # the most recently used last
         self._process = psutil.Process()
+        self._reference_time, self._speedometer = reference_time, Speedometer(reference_time)
+        self._speed: float | None = None  # for the present run
 
     def serve(self) -> None:
         """Answer the supervisor's requests until it hangs up."""
@@ -48,13 +51,26 @@ class Runner:
                 order, killed = self._supervisor.recv()
             except EOFError:
                 return
-            run, started = received_run(order.run, self._graph(order.graph_hash)), time.time()
-            outcome = self._recover(run, killed) if killed else self._execute(run)
-            provenance = Provenance(killed.started if killed else started, f"pid {os.getpid()}", **machine())
+            outcome, provenance = self._make(received_run(order.run, self._graph(order.graph_hash)), killed)
             if self._log.buffer:
                 outcome = replace(outcome, warnings=[record.getMessage() for record in self._log.buffer])
                 self._log.flush()
             self._supervisor.send(answer_of(_without_private_values(outcome), provenance))
+
+    def _make(self, run: Run, killed: KilledRun | None) -> tuple[Outcome, Provenance]:
+        """Algorithms always see this machine's seconds, since solvers and programs have clocks of their own."""
+        if killed:
+            self._speed = killed.speed
+        else:
+            self._speed = None if run.task else self._speedometer.speed()
+        started, scale = killed.started if killed else time.time(), self._speed if self._reference_time else None
+        if scale and run.budget.seconds:
+            run = run._replace(budget=replace(run.budget, seconds=run.budget.seconds / scale))
+        outcome = self._recover(run, killed) if killed else self._execute(run)
+        provenance = Provenance(
+            started, f"pid {os.getpid()}", **machine(), speed=self._speed, reference_time=self._reference_time
+        )
+        return in_reference_seconds(outcome, scale) if scale else outcome, provenance
 
     def _execute(self, run: Run) -> Outcome:
         self._journal.clear()
@@ -83,7 +99,7 @@ class Runner:
     def _tell_clock(self, running: bool, seconds: float) -> None:
         if running:
             gc.freeze()  # libraries and compiled code stay for good, and scanning them takes 100 ms
-        self._supervisor.send(ClockChanged(running, seconds, self._process.memory_info().rss))
+        self._supervisor.send(ClockChanged(running, seconds, self._process.memory_info().rss, self._speed))
 
     def _graph(self, graph_hash: str) -> Graph:
         graph = self._graphs.pop(graph_hash, None)

@@ -28,7 +28,7 @@ class RunnerProcess:
         environment = {**os.environ, **_ONE_THREAD, **setup.environment}
         descriptors = (far_end.fileno(), journal, watched)
         self._popen = subprocess.Popen(
-            [sys.executable, "-P", "-u", LAUNCHER, *map(str, descriptors)],
+            [sys.executable, "-P", "-u", LAUNCHER, *map(str, descriptors), str(int(setup.reference_time))],
             pass_fds=descriptors,
             stdin=subprocess.DEVNULL,
             stdout=self._output,

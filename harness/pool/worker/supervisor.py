@@ -26,6 +26,7 @@ class _Usage:
     def __init__(self) -> None:
         self.started = time.time()
         self.running = False
+        self.speed: float | None = None
         self._changed_at = time.monotonic()
         self._seconds = 0.0
         self._resident = self._added = 0
@@ -33,7 +34,7 @@ class _Usage:
     def update(self, change: ClockChanged) -> None:
         if self.running:
             self._added += change.resident_bytes - self._resident
-        self.running, self._seconds, self._resident = change
+        self.running, self._seconds, self._resident, self.speed = change
         self._changed_at = time.monotonic()
 
     def since_change(self) -> float:
@@ -90,7 +91,7 @@ class Supervisor:
         seconds, output = usage.seconds(), self._runner.output()
         self._runner.kill()
         self._runner = RunnerProcess(self._setup, self._journal.fileno())
-        return KilledRun(*answer, seconds, usage.started, output), killed_by_others
+        return KilledRun(*answer, seconds, usage.started, output, usage.speed), killed_by_others
 
     def _watch(
         self, order: RunRequest, killed: KilledRun | None, fetch_graph: Callable[[], bytes], usage: _Usage
@@ -117,6 +118,8 @@ class Supervisor:
             stuck = usage.since_change() > _LONGEST_SETUP
             return (Status.TIMEOUT, f"killed after {_LONGEST_SETUP:g} s of loading or compiling") if stuck else None
         limit, memory_limit = order.time_limit or math.inf, self._setup.memory_limit
+        if self._setup.reference_time and usage.speed:
+            limit /= usage.speed
         if usage.seconds() > limit + grace_seconds(limit):
             return Status.TIMEOUT, f"killed {grace_seconds(limit):g} s after its time limit of {limit:g} s"
         used = usage.added_bytes(self._runner.resident_bytes())

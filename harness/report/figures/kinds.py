@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from matplotlib.figure import Figure
 
-from harness.report.figures import of_fronts, of_indicators, over_time
+from harness.report.figures import of_exact_methods, of_fronts, of_indicators, over_time, scaling
 
 # Each takes a canvas and the `InstanceRuns`.
 OF_ONE_INSTANCE: dict[str, Callable[..., Figure]] = {
@@ -25,4 +25,6 @@ ACROSS_INSTANCES: dict[str, Callable[..., Figure]] = {
     "profiles": of_indicators.performance_profiles,
     "runtime-profile": over_time.runtime_profile,
     "parameter": of_indicators.by_parameter,
+    "cactus": of_exact_methods.cactus,
+    "scaling": scaling.scaling,
 }

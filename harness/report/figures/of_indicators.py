@@ -14,9 +14,11 @@ from harness.analysis.measurements import Measurements
 from harness.ordering import natural_order
 from harness.report.figures.canvas import Canvas
 from harness.report.figures.instance_runs import InstanceRuns
+from harness.report.figures.of_exact_methods import time_profiles
 from harness.report.figures.style import literal, series_styles, shown
 from harness.runs.variant_maker import label_with
 from instances import InputError
+from instances.parameters import require_choice
 from instances.phrases import counted
 
 _NO_BLOCKS = "This needs two algorithms with runs on the same instances."
@@ -95,10 +97,16 @@ def _bars(comparison: Comparison, names: list[str]) -> list[tuple[int, int]]:
     return bars
 
 
-def performance_profiles(canvas: Canvas, measurements: Measurements, comparison: Comparison) -> Figure:
-    """Performance profiles after Dolan and Moré, with differences in place of ratios, since most indicators are 0 at
-    best.
+def performance_profiles(
+    canvas: Canvas, measurements: Measurements, comparison: Comparison, measure: str | None = None
+) -> Figure:
+    """Performance profiles of the indicator, or with the `measure` seconds of the time to a proof.
+
+    Those of an indicator have differences in place of Dolan and Moré's ratios, since most indicators are 0 at best.
     """
+    if measure is not None:
+        require_choice("measure", measure, "seconds")
+        return time_profiles(canvas, measurements, comparison)
     if comparison.pairs.empty:
         return canvas.nothing_to_show(_NO_BLOCKS)
     medians, styles = comparison.pooled(comparison.medians), series_styles(measurements.algorithms)
@@ -163,7 +171,7 @@ def by_parameter(
     count = len(comparison.blocks)
     where = shown(comparison.blocks.index[0], 40) if count == 1 else f"{count} instances"
     axes = canvas.axes(f"{where}, {comparison.budget}", shown(parameter), axis_title(comparison), list(series))
-    places, entries = _places(axes, [value for values in series.values() for value in values.values()]), []
+    places, entries = lay_out_values(axes, [value for values in series.values() for value in values.values()]), []
     for name, style in series_styles(list(series)).items():
         labels = sorted(series[name], key=lambda label: places[repr(series[name][label])])
         x = [places[repr(series[name][label])] for label in labels]
@@ -172,7 +180,7 @@ def by_parameter(
     return canvas.finish(axes, entries)
 
 
-def _places(axes: Any, values: list[Any]) -> dict[str, float]:
+def lay_out_values(axes: Any, values: list[Any]) -> dict[str, float]:
     """Lay out the x axis for a parameter, and return the place of each value by its `repr`."""
     if all(type(value) in (int, float) for value in values):
         if 0 < _LOGARITHMIC_RANGE * min(values) <= max(values):

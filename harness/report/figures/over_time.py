@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from harness.analysis.attainment import attainment_surface
@@ -15,6 +14,7 @@ from harness.analysis.targets import USUAL_TARGETS, times_to_targets
 from harness.report.figures.canvas import Canvas
 from harness.report.figures.instance_runs import InstanceRuns
 from harness.report.figures.of_indicators import axis_title
+from harness.report.figures.scales import logarithmic_x, logarithmic_y
 from harness.report.figures.style import series_styles, shown
 from instances import InputError
 
@@ -55,9 +55,9 @@ def convergence(canvas: Canvas, cell: InstanceRuns, along: str = "seconds", log:
             (axes.plot(moments, middle, fillstyle="none", markevery=1 + len(moments) // 8, **style)[0], name)
         )
         drawn.append(middle)
-    _logarithmic_x(axes, 0.8 * table.columns.min(), 1.25 * table.columns.max())
+    logarithmic_x(axes, 0.8 * table.columns.min(), 1.25 * table.columns.max())
     if (log is None and indicator == "gap") or log:
-        _logarithmic_y(axes, np.concatenate(drawn))
+        logarithmic_y(axes, np.concatenate(drawn))
     return canvas.finish(axes, entries)
 
 
@@ -123,7 +123,7 @@ def _distributions(
         entries.append(
             (axes.step(steps, shares, where="post", fillstyle="none", markevery=marks, **styles[name])[0], name)
         )
-    _logarithmic_x(axes, start, 1.25 * end)
+    logarithmic_x(axes, start, 1.25 * end)
     axes.set_ylim(-0.04, 1.04)
     return canvas.finish(axes, entries)
 
@@ -132,24 +132,3 @@ def _spent(measurements: Measurements, members: np.ndarray, along: str) -> float
     """The most that any of these runs used."""
     used = measurements.runs["wall_seconds" if along == "seconds" else along].iloc[members]
     return float(used.fillna(0).max())
-
-
-def _logarithmic_x(axes: Axes, start: float, end: float) -> None:
-    axes.set(xlim=(start, max(end, 10 * start)), xscale="log")
-    axes.minorticks_off()
-    axes.xaxis.set_major_formatter(_short_number)
-
-
-def _logarithmic_y(axes: Axes, values: np.ndarray) -> None:
-    positive = values[values > 0]
-    if not len(positive):
-        return
-    top = 10 ** np.ceil(np.log10(positive.max()))
-    least = min(max(10 ** np.floor(np.log10(positive.min())), top / 1e5), top / 10)
-    axes.set_yscale("symlog", linthresh=least, linscale=0.6)
-    axes.set_ylim(-0.15 * least if (values < least).any() else least, top)
-    axes.yaxis.set_major_formatter(_short_number)
-
-
-def _short_number(value: float, place: float) -> str:
-    return f"{value:g}" if abs(value) < 1e4 else f"{value:.0e}".replace("e+0", "e")

@@ -25,10 +25,11 @@ from harness.study.migration import false_claims
 from harness.study.migration.first_formats import in_format_3
 from harness.study.migration.ids import EARLIER_PROVER
 from harness.study.plugin_sources import plugin_folder, read_plugin
-from harness.study.rows import is_proven, one_tree_cells
+from harness.study.rows import is_proven, one_tree_cells, treeless_cells
 from harness.study.schema import FORMAT_VERSION, RUN_COLUMNS, SCHEMAS, format_of, limit_of, part_path, stored_parts
 from harness.study.transaction import opened
 from instances import InputError
+from instances.loading import family_of
 from instances.problem import problem_name
 
 _MOST_ADDED_BOUNDS = 10_000  # for a limit that is far beyond any tree
@@ -36,9 +37,9 @@ _LIMIT_IN_LABEL = re.compile(r"\(diameter=[0-9]+\)|(?<=\()diameter=[0-9]+, |, di
 
 
 def is_present_format(table: str, stored: pa.Schema) -> bool:
-    """Whether a part needs no migration. The first parts of format 4 had none of the columns of problems."""
-    has_problems = table == "instances" or not {"problem", "hop_limit"}.isdisjoint(stored.names)
-    return format_of(stored) >= FORMAT_VERSION and has_problems
+    """Whether a part needs no migration. The first parts of format 4 had no problems and no families."""
+    later_columns = {"family"} if table == "instances" else {"problem", "hop_limit"}
+    return format_of(stored) >= FORMAT_VERSION and not later_columns.isdisjoint(stored.names)
 
 
 def migrated(folder: Path, table: str, part: int, columns: Sequence[str]) -> pa.Table:
@@ -73,9 +74,12 @@ class _Study:
 
     def instances(self, part: int) -> pa.Table:
         rows = self.read(self.path, "instances", part)
-        if "candidate_links" in rows.column_names:
-            return rows
-        return rows.append_column("candidate_links", false_claims.candidate_links_column(rows))
+        if "candidate_links" not in rows.column_names:
+            rows = rows.append_column("candidate_links", false_claims.candidate_links_column(rows))
+        if "family" not in rows.column_names:
+            families = map(family_of, rows["instance"].to_pylist(), rows["source"].fill_null("").to_pylist())
+            rows = rows.append_column("family", pa.array(families, pa.string()))
+        return rows
 
     @cached_property
     def _doubts(self) -> false_claims.Doubts:
@@ -154,7 +158,7 @@ def _with_problem(study: _Study, run: dict[str, Any]) -> dict[str, Any]:
         # The list left off the minimum spanning tree's cost, which holds within any limit.
         least = min(bounds[-1], study.least_cost(run["graph_hash"])) if bounds[-1] < math.inf else 0.0
         bounds += [least] * min(limit + 1 - len(bounds), _MOST_ADDED_BOUNDS)
-    return run
+    return run | treeless_cells(run["status"], bounds, limit) | {"reference_time": False}
 
 
 def _with_run_columns(table: str, rows: pa.Table, runs: pa.Table) -> pa.Table:

@@ -1,8 +1,10 @@
 """An import from start to end: read, check, store."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 import yaml
 
@@ -20,7 +22,10 @@ from harness.workflows.importing.trees import imported_runs
 from instances import Graph, InputError, load_instance
 from instances.catalogue import CATALOGUE
 from instances.generators import generate, is_generator_name
+from instances.loading import family_of, under_rules
 from instances.options import ReadOptions
+from instances.rules.naming import SiteNames
+from instances.rules.options import RuleOptions
 
 
 class ImportRequest(NamedTuple):
@@ -80,17 +85,38 @@ def _checked(request: ImportRequest) -> Imported:
 
 def _graphs(file: ResultsFile, study: Path, contents: Contents) -> list[Graph]:
     """The graph of each row. A name is never taken for a path, so that no file makes us open another."""
-    names = file.texts("instance")
     stored = {graph.name: graph for _, graph in read_graphs(study)}
-    others = {}
-    for row, name in enumerate(names):
-        if name not in stored and name not in others:
-            if name not in CATALOGUE and not is_generator_name(name):
-                raise file.error(row, str(unknown_name("instance", name, stored)))
+    keys, found = list(zip(file.texts("instance"), file.texts("root"), strict=True)), dict[tuple[str, str], Graph]()
+    for row, key in enumerate(keys):
+        if key not in found:
             try:
-                others[name] = load_instance(f"catalogue:{name}") if name in CATALOGUE else generate(name)
+                found[key] = _graph(*key, stored)
             except InputError as error:
                 raise file.error(row, str(error)) from None
-    named = named_graphs(others.values(), contents)
-    by_hash = named | {graph.content_hash: graph for graph in stored.values() if others}
-    return [stored.get(name) or by_hash[others[name].content_hash] for name in names]
+    named = named_graphs([graph for graph in found.values() if stored.get(graph.name) is not graph], contents)
+    by_hash = named | {graph.content_hash: graph for graph in stored.values()}
+    return [by_hash[found[key].content_hash] for key in keys]
+
+
+def _graph(name: str, root: str, stored: dict[str, Graph]) -> Graph:
+    """A graph by its name, with the roots that a cell names, if it names any."""
+    if not root:
+        return stored.get(name) or _public_graph(name, stored)
+    # A sweep over several roots adds each to the name.
+    own = [graph for key, graph in stored.items() if key == name or key.startswith(f"{name}(root=")]
+    for graph in own:
+        if np.array_equal(graph.rules.roots, SiteNames(graph).roots(root)):
+            return graph
+    plain = next((graph for graph in own if not graph.rules.identity()), None)
+    if own and not plain and name not in CATALOGUE and not is_generator_name(name):
+        raise InputError(f"the study has {name} only under other roots or rules. Sweep it with this root first.")
+    graph = under_rules(plain or _public_graph(name, stored), RuleOptions(root=root))
+    return replace(graph, name=f"{name}(root={root})") if own else graph
+
+
+def _public_graph(name: str, stored: dict[str, Graph]) -> Graph:
+    if name in CATALOGUE:
+        return load_instance(f"catalogue:{name}")
+    if is_generator_name(name):
+        return replace(generate(name), source="generated", family=family_of(name, "generated"))
+    raise unknown_name("instance", name, stored)

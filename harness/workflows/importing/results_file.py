@@ -1,12 +1,12 @@
 """A table of outside results, by its headings."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from pathlib import Path
 
 import numpy as np
 
-from instances import InputError
+from instances import Graph, InputError
 from instances.arrays import FloatArray
 from instances.options import ReadOptions
 from instances.readers.files import file_content
@@ -17,6 +17,8 @@ from instances.readers.tables.values import as_text
 _SYNONYMS = {
     "graph": "instance",
     "d": "diameter",
+    "h": "hops",
+    "roots": "root",
     "avg": "mean",
     "average": "mean",
     "std": "sd",
@@ -86,6 +88,20 @@ class ResultsFile:
             kind = "whole number" if whole else "number"
             raise self.error(row, f"{column} {values[row]:g} is not a {kind} of 0 or more.")
         return values
+
+
+def limits_in(file: ResultsFile, graphs: Sequence[Graph]) -> FloatArray:
+    """Each row's limit: its `hops` if its graph has roots, and otherwise its `diameter`. NaN where it has neither."""
+    diameters, hops = file.numbers("diameter", whole=True), file.numbers("hops", whole=True)
+    is_rooted = np.array([graph.root is not None for graph in graphs])
+    lacks_root = ~is_rooted & np.isnan(diameters) & ~np.isnan(hops)
+    if lacks_root.any():
+        row = int(lacks_root.argmax())
+        raise file.error(row, f'hops count from a root, and {graphs[row].name} has none. Name it in a column "root".')
+    is_unclear = is_rooted & np.isnan(hops) & ~np.isnan(diameters) & (np.array(file.texts("root")) != "")
+    if is_unclear.any():
+        raise file.error(int(is_unclear.argmax()), 'with a root the limit is on the hops. Head its column "hops".')
+    return np.where(is_rooted & ~np.isnan(hops), hops, diameters)
 
 
 def _heading(cell: str) -> str:

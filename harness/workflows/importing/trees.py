@@ -19,7 +19,7 @@ from harness.runs.result import Provenance, Result
 from harness.runs.run import new_run
 from harness.runs.variant import IMPORTED, Variant, version_of
 from harness.study.schema import UNTIMED
-from harness.workflows.importing.results_file import ResultsFile
+from harness.workflows.importing.results_file import ResultsFile, limits_in
 from instances import Graph
 from instances.problem import Problem
 
@@ -31,6 +31,8 @@ _COLUMNS = (
     "seconds",
     "time_limit",
     "diameter",
+    "hops",
+    "root",
     "diameter_limit",
     "hop_limit",
     "cost",
@@ -64,13 +66,15 @@ def imported_runs(
     """
     if "seed" not in file and "run_id" in file and len(set(file.texts("run_id"))) > len(set(graphs)):
         raise file.header_error('it has several runs on one graph, and so needs a column "seed".')
-    limits, seeds = _diameter_limits(file, whole_fronts), np.nan_to_num(file.numbers("seed", whole=True))
+    limits, seeds = _diameter_limits(file, graphs, whole_fronts), np.nan_to_num(file.numbers("seed", whole=True))
     time_limits = np.nan_to_num(file.numbers("time_limit"), nan=time_limit or 0)
     seconds, trees = file.numbers("seconds"), _trees(file, graphs)
     runs, run_ids = defaultdict[_RunKey, list[_Row]](list), dict[_RunKey, str]()
     for place, (graph, tree, run_id) in enumerate(zip(graphs, trees, file.texts("run_id"), strict=True)):
         if tree.diameter > limits[place]:
-            raise file.error(place, f"the tree has diameter {tree.diameter}, above its limit of {limits[place]:.0f}.")
+            raise file.error(
+                place, f"the tree has {graph.objective} {tree.diameter}, above its limit of {limits[place]:.0f}."
+            )
         if time_limit and time_limits[place] != time_limit:
             raise file.error(place, f"its time_limit is not the {time_limit:g} s of --time-limit.")
         limit = None if math.isnan(limits[place]) else int(limits[place])
@@ -90,15 +94,16 @@ def imported_runs(
     return {rows[0].place: _result(key, rows, algorithm) for key, rows in runs.items()}
 
 
-def _diameter_limits(file: ResultsFile, whole_fronts: bool) -> np.ndarray:
+def _diameter_limits(file: ResultsFile, graphs: list[Graph], whole_fronts: bool) -> np.ndarray:
     """Our own tables of fronts, which have `run_id`, give each tree's diameter and not its limit."""
-    if "diameter_limit" in file or "hop_limit" in file or "diameter" not in file:
+    if "diameter_limit" in file or "hop_limit" in file or not ("diameter" in file or "hops" in file):
         return np.fmin(file.numbers("diameter_limit", whole=True), file.numbers("hop_limit", whole=True))
     if whole_fronts or "run_id" in file:
         file.source.notes.append("each run is taken for a whole front. A column diameter_limit would say otherwise")
         return np.full(len(file), np.nan)
-    file.source.notes.append("diameter is taken for each run's limit. If the runs are whole fronts, give --fronts")
-    return file.numbers("diameter", whole=True)
+    column = "diameter" if "diameter" in file else "hops"
+    file.source.notes.append(f"{column} is taken for each run's limit. If the runs are whole fronts, give --fronts")
+    return limits_in(file, graphs)
 
 
 def _trees(file: ResultsFile, graphs: list[Graph]) -> list[Tree]:

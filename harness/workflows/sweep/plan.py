@@ -77,7 +77,8 @@ def make_plan(jobs: Sequence[Job], loaded: list[Cases], stored: Contents, *, rer
     # Ids are hashes, so this order is a shuffle: no algorithm gets the machine's quiet hours to itself.
     asked = asked[np.unique(asked["id"], return_index=True)[1]]
     missing = asked if rerun else asked[~_are_done(asked, cells, stored)]
-    missing = missing[np.argsort(-_time_limits(cells)[missing["cell"]], kind="stable")]
+    # Seed by seed, so that a sweep that is stopped early is balanced. Within a seed, long runs go first.
+    missing = missing[np.lexsort((-_time_limits(cells)[missing["cell"]], missing["seed"]))]
     kept = np.unique(stored.runs["variant"][~np.isin(stored.runs["id"], missing["id"])])
     labels = Labels([*(stored.variants[number] for number in kept), *stored.dropped])
     for number in np.unique(missing["cell"]).tolist():
