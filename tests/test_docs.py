@@ -5,11 +5,15 @@ import sys
 import tomllib
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
+import pytest
 import yaml
 
+import treefront
 from docs.make_reference import PAGE, reference
 from harness.runs.provenance import ROOT
+from tests.support import tutorial
 
 
 def test_the_python_examples_run(tmp_path):
@@ -82,3 +86,25 @@ def test_the_example_of_a_constraint_runs(command, without_ray):
     command(*re.search(r"^treefront (.*)", section, re.M)[1].split(), "study=s", "time_scale=0.3")
     parents = pd.read_parquet("s/fronts.parquet")["parent"]
     assert len(parents) and all(len(set(parent) - {-1}) <= 6 for parent in parents)
+
+
+def test_the_tutorial_on_formulations_ends_with_the_table_that_pandas_gives(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert "root_gap" in tutorial.follow("formulation.md")
+    assert Path("cactus.pdf").exists() and Path("report/tables/1-s-diameters-4-and-5/solved.tex").exists()
+    runs = pd.read_parquet("study/runs.parquet")
+    solved = runs["status"] == "optimal"
+    runs = runs.assign(
+        runs=1,
+        solved=solved,
+        seconds=np.log1p(runs["wall_seconds"].clip(upper=1).where(solved, 1)),
+        root_gap=(100 * (runs.groupby("problem")["cost"].transform("min") / runs["root_bound"] - 1)).fillna(np.inf),
+        final_gap=runs["gap"].fillna(np.inf),
+    )
+    groups = runs.groupby("algorithm")
+    means = groups[["seconds", "nodes", "root_gap", "final_gap"]].mean()
+    expected = groups[["runs", "solved"]].sum().join(means.assign(seconds=np.expm1(means["seconds"])))
+    table = treefront.load("study").solved().set_index("algorithm")
+    assert list(table) == list(expected) and len(table) == 4
+    assert table.loc[expected.index].to_numpy(float) == pytest.approx(expected.to_numpy(float), abs=1e-6)
+    assert table["root_gap"]["layered(shortcuts=false)"] < table["root_gap"]["mtz(shortcuts=false)"]

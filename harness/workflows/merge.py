@@ -50,7 +50,7 @@ def merge(paths: Sequence[Path], output: Path, command: str) -> StoredStudy:
 
 
 def _with_unique_ids(study: StoredStudy) -> pd.DataFrame:
-    """The runs, with their `stored_id`. Where two builds or imports have made the same run, the later is a new version."""
+    """The runs, with their `stored_id`. If two builds or imports have the same run, the later is a new version."""
     runs = study.runs.assign(stored_id=study.stored_ids)
 
     def ids() -> pd.Series:

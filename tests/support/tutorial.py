@@ -1,4 +1,4 @@
-"""Follows docs/tutorials/paper.md as it is written, in the working directory, with this environment's commands."""
+"""Follows a tutorial as it is written, in the working directory, with this environment's commands."""
 
 import os
 import re
@@ -6,14 +6,14 @@ import subprocess
 import sys
 from pathlib import Path
 
-PAGE = Path(__file__).parents[2] / "docs" / "tutorials" / "paper.md"
+TUTORIALS = Path(__file__).parents[2] / "docs" / "tutorials"
 
 
-def follow():
+def follow(page="paper.md"):
     """Saves each file that the page names and runs each command. Returns all that they printed."""
     environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
     printed = ""
-    for prose, language, block in re.findall(r"(.*?)```(\w+)\n(.*?)```", PAGE.read_text(), re.S):
+    for prose, language, block in re.findall(r"(.*?)```(\w+)\n(.*?)```", (TUTORIALS / page).read_text(), re.S):
         if language != "sh":
             path = Path(re.findall(r"Save[^.`]* as\s+`(.+?)`", prose)[-1])
             path.parent.mkdir(exist_ok=True)
@@ -28,7 +28,7 @@ def follow():
 
 
 def check(printed):
-    """What the page says that the reader will see."""
+    """What paper.md says that the reader will see."""
     for expected in (
         'climb.py", line 19, in solve',
         "the centre is",

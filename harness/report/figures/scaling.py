@@ -16,7 +16,7 @@ from instances.parameters import require_choice
 def scaling(canvas: Canvas, measurements: Measurements, comparison: Comparison, measure: str | None = None) -> Figure:
     """A figure of the indicator, or of another `measure`, against the number of vertices.
 
-    A point is a mean over the problems of that size that every algorithm has run. Where that is infinite, there is none.
+    A point is a mean over the problems of that size that every algorithm has run. An infinite one is left out.
     """
     if measure is None:
         values, title = comparison.sign * comparison.pooled(comparison.medians), axis_title(comparison)

@@ -1,8 +1,10 @@
 format: 4
+commit: null
 command: treefront sweep instance=euclidean-n7-s2 algorithm=exact,nsga2 diameter=null,3 max_evaluations=200 study=study ray.workers=1
 settings:
   study: study
   memory_limit: null
+  reference_time: false
   rerun: false
   dry_run: false
   address: null
