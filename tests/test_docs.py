@@ -91,13 +91,13 @@ def test_the_example_of_a_constraint_runs(command, without_ray):
 def test_the_tutorial_on_formulations_ends_with_the_table_that_pandas_gives(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     assert "root_gap" in tutorial.follow("formulation.md")
-    assert Path("cactus.pdf").exists() and Path("report/tables/1-s-diameters-4-and-5/solved.tex").exists()
+    assert Path("cactus.pdf").exists() and Path("report/tables/30-s-diameters-4-and-5/solved.tex").exists()
     runs = pd.read_parquet("study/runs.parquet")
     solved = runs["status"] == "optimal"
     runs = runs.assign(
         runs=1,
         solved=solved,
-        seconds=np.log1p(runs["wall_seconds"].clip(upper=1).where(solved, 1)),
+        seconds=np.log1p(runs["wall_seconds"].clip(upper=30).where(solved, 30)),
         root_gap=(100 * (runs.groupby("problem")["cost"].transform("min") / runs["root_bound"] - 1)).fillna(np.inf),
         final_gap=runs["gap"].fillna(np.inf),
     )
@@ -105,6 +105,6 @@ def test_the_tutorial_on_formulations_ends_with_the_table_that_pandas_gives(tmp_
     means = groups[["seconds", "nodes", "root_gap", "final_gap"]].mean()
     expected = groups[["runs", "solved"]].sum().join(means.assign(seconds=np.expm1(means["seconds"])))
     table = treefront.load("study").solved().set_index("algorithm")
-    assert list(table) == list(expected) and len(table) == 4
+    assert list(table) == list(expected) and len(table) == 3
     assert table.loc[expected.index].to_numpy(float) == pytest.approx(expected.to_numpy(float), abs=1e-6)
     assert table["root_gap"]["layered(shortcuts=false)"] < table["root_gap"]["mtz(shortcuts=false)"]

@@ -18,6 +18,7 @@ from instances.parameters import require_flag
 from instances.problem import Problem
 
 _SHORTEST_USEFUL_SOLVE = 0.25
+_MOST_RESERVE = 0.1  # of the time left
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -94,13 +95,16 @@ class _Passes:
                     continue
                 if self.budget.spent(sink):
                     return
-                model = self._model(limit, reduces)
-                seconds = self._seconds_left()
-                share = max(seconds / (len(limits) - place), min(seconds, _SHORTEST_USEFUL_SOLVE))
                 began = sink.seconds
-                if limit not in begun and model.solve_root(incumbents, sink, share) is not None:
+                model = self._model(limit, reduces)
+                # A solver overruns by more on a larger model, which has also taken longer to build.
+                seconds = self._seconds_left() - min(sink.seconds - began, _MOST_RESERVE * self._seconds_left())
+                deadline = sink.seconds + max(seconds / (len(limits) - place), min(seconds, _SHORTEST_USEFUL_SOLVE))
+                if limit not in begun and model.solve_root(incumbents, sink, deadline - sink.seconds) is not None:
                     begun.add(limit)
-                solved = model.solve(incumbents, sink, share - (sink.seconds - began))
+                if self._seconds_left() <= 0:
+                    return
+                solved = model.solve(incumbents, sink, deadline - sink.seconds)
                 sink.count(evaluations=1)
                 if solved.optimal and not solved.has_solution:
                     least = limit + 1

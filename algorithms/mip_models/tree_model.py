@@ -63,8 +63,10 @@ class TreeModel:
         # An edge that costs more than a whole tree is useless at any such cost, and could ruin the scaling.
         scaled = self.scale.of_edges(np.minimum(costs, 2 * upper)).tolist()
         model.objective = mip.xsum(cost * used for cost, (_, _, used) in zip(scaled, self._choices, strict=True))
-        by_edge = self._by_edge() if graph.has_kept_links else {}
-        for u, v in graph.rules.kept.tolist():
+        # The scale counts on the free edges that join several roots.
+        required = [*graph.rules.kept.tolist(), *((graph.root, other) for other in graph.rules.roots[1:].tolist())]
+        by_edge = self._by_edge() if required else {}
+        for u, v in required:
             model += mip.xsum(by_edge[min(u, v), max(u, v)]) == 1
         model.stop = None
 

@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 import yaml
 
 from harness.files import scratch_beside
-from harness.runs.variant import PROVER
+from harness.runs.variant import PROVER, identity_of, revision_in
 from harness.study.baselines import require_writable
 from harness.study.graphs import graph_table
 from harness.study.migration import ID_COLUMNS, present_ids
@@ -57,7 +57,13 @@ def _with_unique_ids(study: StoredStudy) -> pd.DataFrame:
         columns = pa.schema(map(SCHEMAS["runs"].field, ID_COLUMNS))
         return pd.Series(present_ids(pa.Table.from_pandas(runs[ID_COLUMNS], columns)), runs.index, str)
 
-    is_later = runs["algorithm"].isin(runs["algorithm"][ids().duplicated()])
+    labels = runs.drop_duplicates("algorithm")
+    kinds = [
+        identity_of(each.algorithm_name, each.params, each.version) + revision_in(each.code)
+        for each in labels.itertuples()
+    ]
+    later = [*labels["algorithm"][pd.Index(kinds).duplicated()], *runs["algorithm"][ids().duplicated()]]
+    is_later = runs["algorithm"].isin(later)
     origins = runs["version"][is_later] + runs["algorithm"][is_later]
     runs.loc[is_later, "version"] = [hashlib.sha256(origin.encode()).hexdigest()[:12] for origin in origins]
     runs["run_id"] = ids().where(is_later | (runs["run_id"] != runs["stored_id"]), runs["stored_id"])

@@ -12,17 +12,17 @@ from harness.report.figures.scales import logarithmic_x
 from harness.report.figures.style import series_styles
 from instances.phrases import counted
 
-_NOTHING_SOLVED = "No run has solved a problem that every algorithm was given."
 _SHORTEST = 1e-3  # seconds; shorter times are noise
 
 
 def cactus(canvas: Canvas, measurements: Measurements, comparison: Comparison) -> Figure:
     """A figure of the number of problems that each algorithm has solved within a time."""
     runs = _proof_times(measurements, comparison)
-    if not runs["solved"].any():
-        return canvas.nothing_to_show(_NOTHING_SOLVED)
+    if runs.empty:
+        return canvas.nothing_to_show("No problem has runs of every algorithm.")
     title = f"{counted(runs['case'].nunique(), 'problem')}, {comparison.budget}"
-    start, end = runs["time"].min() / 1.5, max(runs["seconds"].max(), _SHORTEST)
+    end = np.fmax(runs["seconds"].max(), _SHORTEST)
+    start = min(runs["time"].min(), end / 10) / 1.5
     return _steps(canvas, measurements, runs, (start, end), title, "seconds", "problems solved")
 
 
@@ -31,7 +31,7 @@ def time_profiles(canvas: Canvas, measurements: Measurements, comparison: Compar
     runs = _proof_times(measurements, comparison)
     times = runs.groupby(["case", "algorithm"])["time"].agg(lambda own: np.median(own.to_numpy())).reset_index()
     if not (times["time"] < np.inf).any():
-        return canvas.nothing_to_show(_NOTHING_SOLVED)
+        return canvas.nothing_to_show("No problem that every algorithm has run is solved.")
     ratios = (times["time"] / times.groupby("case")["time"].transform("min")).fillna(np.inf)
     times = times.assign(time=ratios, weight=1 / times["case"].nunique())
     span = 1.0, max(2 * ratios[ratios < np.inf].max(), 10.0)

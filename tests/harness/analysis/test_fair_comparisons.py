@@ -162,7 +162,7 @@ def test_rows_that_could_be_one_run_or_several_are_refused(command):
 
 @pytest.mark.parametrize("root", ["0", "0,4"])
 def test_the_tutorials_plug_in_takes_roots_and_hops(command, root):
-    source = re.search(r"```python\n(.*?)```", tutorial.PAGE.read_text(), re.S)[1]
+    source = re.search(r"```python\n(.*?)```", (tutorial.TUTORIALS / "paper.md").read_text(), re.S)[1]
     write_plugin("climb", source.replace("axis=2", "axis=1"))
     options = "--config-dir", ".", "--algorithm", "climb", "--root", root, "--hops", 3, "--max-evaluations", 200
     command("solve", "euclidean-n12-s1", *options, "--output", "plan.sites.csv")

@@ -77,7 +77,7 @@ def test_names_stay_text_and_steer_no_path(awkward):
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="LaTeX is not installed")
 def test_the_latex_compiles(awkward, tmp_path):
     tables = "\n\n".join(path.read_text() for path in awkward[1].parent.rglob("*.tex"))
-    assert tables.count("\\toprule") == 5 and "\\textbf" in tables
+    assert tables.count("\\toprule") == 6 and "\\textbf" in tables
     (tmp_path / "paper.tex").write_text(
         f"\\documentclass{{article}}\\usepackage{{booktabs}}\\begin{{document}}\n{tables}\\end{{document}}"
     )

@@ -1,0 +1,111 @@
+"""Makes the baselines in harness/baselines anew, and adds their best trees to the best known values.
+
+The sweeps resume where they were stopped. Give the machine nothing else to do meanwhile.
+"""
+
+import json
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+import yaml
+
+import harness
+from benchmarks.measuring import run_parts
+from harness.cli.main import main
+from harness.runs.provenance import CONF
+from harness.study.baselines import BASELINES
+from harness.study.reader import read_table
+from harness.study.schema import FORMAT_VERSION, SCHEMAS, TREES_LEFT_OUT, part_path
+from instances.best_known import BEST_KNOWN_FILE
+
+STUDIES = Path("outputs/baselines")
+SWEEPS = {
+    "leaderboard": [["experiment=tuned_leaderboard"], ["experiment=leaderboard"]],
+    "bdmst": [["experiment=bdmst", "seed=0,1"]],
+}
+MOST_BYTES = 5_000_000
+MOMENTS_PER_DECADE = 3  # of the trace of a whole front
+COUNTS = ("evaluations", "generations")
+
+
+def run() -> None:
+    for name, sweeps in SWEEPS.items():
+        for overrides in sweeps:
+            harness.sweep(*overrides, study=STUDIES / name)
+
+
+def pack() -> None:
+    if main(["records", *(str(STUDIES / name) for name in SWEEPS), "--output", str(BEST_KNOWN_FILE)]):
+        raise SystemExit("the runs do not verify")
+    for name in SWEEPS:
+        _pack(STUDIES / name, BASELINES / name)
+    size = sum(path.stat().st_size for path in BASELINES.rglob("*") if path.is_file())
+    print(f"The baselines take {size:,} of {MOST_BYTES:,} bytes.")
+
+
+def _pack(study: Path, baseline: Path) -> None:
+    """Leave out the graphs, the trees of whole fronts, most of their traces, and all that names this machine."""
+    runs, fronts, traces, graphs = (read_table(study, name) for name in ("runs", "fronts", "traces", "instances"))
+    runs = runs.sort_values(["instance", "algorithm", "time_limit", "seed"]).assign(
+        host="reference", worker=None, commit=None, output=None, traceback=None
+    )
+    is_whole = runs["diameter_limit"].isna()
+    marked = [json.dumps(json.loads(text) | {TREES_LEFT_OUT: True}) for text in runs["details"].fillna("{}")]
+    runs["details"] = runs["details"].mask(is_whole, marked)
+    whole = runs["run_id"][is_whole]
+    fronts["parent"] = [
+        parent[:0] if left_out else parent
+        for parent, left_out in zip(fronts["parent"], fronts["run_id"].isin(whole), strict=True)
+    ]
+    is_thinned = traces["run_id"].isin(whole)
+    traces = pd.concat([traces[~is_thinned], _thinned(traces[is_thinned])])
+    graphs = graphs.assign(**dict.fromkeys(["labels", "coordinates", "metric", "u", "v", "cost"]))
+
+    shutil.rmtree(baseline, ignore_errors=True)
+    places = pd.Series(range(len(runs)), runs["run_id"])
+    for name, rows in {"runs": runs, "fronts": fronts, "traces": traces, "instances": graphs}.items():
+        if name in ("fronts", "traces"):
+            rows = rows.iloc[np.argsort(rows["run_id"].map(places), kind="stable")]
+        _write(part_path(baseline, name, 0), pa.Table.from_pandas(rows, SCHEMAS[name], preserve_index=False))
+    (baseline / "sweeps").mkdir()
+    for number, own in runs.groupby("sweep"):
+        overrides = next(each for each in SWEEPS[baseline.name] if set(own["time_limit"]) <= _time_limits(each[0]))
+        record = {"format": FORMAT_VERSION, "command": " ".join(["treefront sweep", *overrides])}
+        (baseline / "sweeps" / f"{number:04}.yaml").write_text(yaml.safe_dump(record))
+
+
+def _time_limits(experiment: str) -> set[float]:
+    config = yaml.safe_load((CONF / f"{experiment.replace('=', '/')}.yaml").read_text())
+    return set(np.atleast_1d(config["time_limit"]))
+
+
+def _thinned(traces: pd.DataFrame) -> pd.DataFrame:
+    """The last row of each diameter in each interval. Times, counts and all but the last costs are rounded up."""
+    moment = np.ceil(MOMENTS_PER_DECADE * np.log10(np.maximum(traces["seconds"], 1e-3)))
+    cells = [traces["run_id"], traces["hops"], moment]
+    kept = traces[~pd.concat(cells, axis=1).duplicated(keep="last")].copy()
+    for name in COUNTS:
+        earliest = (traces[name] - traces[f"{name}_lag"]).groupby(cells).transform("min")[kept.index]
+        kept[name] = np.minimum(_rounded_up(kept[name], 5), kept.groupby("run_id")[name].transform("max")).astype(int)
+        kept[f"{name}_lag"] = kept[name] - earliest
+    kept["seconds"] = np.minimum(_rounded_up(kept["seconds"], 5), kept.groupby("run_id")["seconds"].transform("max"))
+    is_last = ~kept.duplicated(["run_id", "hops"], keep="last")
+    return kept.assign(cost=kept["cost"].where(is_last, _rounded_up(kept["cost"], 16)))
+
+
+def _rounded_up(values: pd.Series, bits: int) -> np.ndarray:
+    mantissa, exponent = np.frexp(values.to_numpy(float))
+    return np.ldexp(np.ceil(mantissa * 2**bits), exponent - bits)
+
+
+def _write(path: Path, table: pa.Table) -> None:
+    path.parent.mkdir(parents=True)
+    pq.write_table(table, path, compression="zstd", compression_level=19, use_dictionary=False)
+
+
+if __name__ == "__main__":
+    run_parts(run, pack)
