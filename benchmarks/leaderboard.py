@@ -1,6 +1,5 @@
-"""The README's leaderboard: tune every heuristic with the same effort, run them, prove what can be, and tabulate."""
+"""The README's leaderboard: tune every heuristic with the same effort, find the reference fronts, and tabulate."""
 
-import re
 from pathlib import Path
 
 import pandas as pd
@@ -8,15 +7,14 @@ import yaml
 
 import harness
 from benchmarks.measuring import run_parts
+from harness.cli.main import main
 from harness.config.keys import CONF
 from harness.terminal import print_table
+from instances.best_known import BEST_KNOWN_FILE
 
-STUDY = Path("outputs/tuned_leaderboard")
-BUDGETS = ["0.3 s", "3 s"]  # those that are ranked
-# The large fronts get their lower bounds from `exact`, from a part of a proof, or from the best known values.
-SECONDS_FOR_BOUNDS = {"us_airport_traffic": 30, "USAir97": 30, "random-n500-s904": 120, "path-n1000-m3000-s908": 120}
-SECONDS_FOR_LONG_PROOFS = {"us_airport_traffic": 120, "path-n1000-m3000-s908": 200, "random-n500-s904": 420}
-SHIPPED_BOUNDS = ["estein500-13", "estein1000-14"]
+STUDY, REFERENCES = "baseline:leaderboard", Path("outputs/leaderboard_references")
+BUDGETS = ["0.3 s", "3 s"]
+TOO_LARGE_TO_PROVE = ["us_airport_traffic", "USAir97", "random-n500-s904", "path-n1000-m3000-s908"]
 TUNING_GRAPHS = [
     *(f"euclidean-n{n}-s801" for n in (50, 70, 100, 150, 250, 500, 1000)),
     *(f"random-n{n}-s801" for n in (50, 100, 250, 500)),
@@ -64,7 +62,6 @@ SPACES = {
     "moead": {"population": _log(10, 300), "mutation_rate": SHARE},
     "ott": {"every_start": [False, True]},
 }
-FAMILIES = {"Euclidean": "estein", "random costs": "random", "sparse": "cycle|path", "real": ""}
 
 
 def tune() -> None:
@@ -76,22 +73,13 @@ def tune() -> None:
         print(name, tuning.best, tuning.verdict, flush=True)
 
 
-def run() -> None:
-    harness.sweep(experiment="tuned_leaderboard")
-
-
-def prove() -> None:
-    graphs = yaml.safe_load((CONF / "experiment" / "tuned_leaderboard.yaml").read_text())["instance"]
-    small = [name for name in graphs if name not in (*SECONDS_FOR_BOUNDS, *SHIPPED_BOUNDS)]
-    harness.prove(instance=small, study=STUDY, time_limit=240)
-    for name, seconds in SECONDS_FOR_LONG_PROOFS.items():
-        harness.prove(instance=name, study=STUDY, time_limit=seconds)
-
-
-def bound() -> None:
-    for seconds in set(SECONDS_FOR_BOUNDS.values()):
-        graphs = [name for name, own in SECONDS_FOR_BOUNDS.items() if own == seconds]
-        harness.sweep(instance=graphs, algorithm="exact", time_limit=seconds, study=STUDY)
+def references() -> None:
+    """The estein graphs have best known fronts of their own."""
+    entries = yaml.safe_load((CONF / "experiment" / "tuned_leaderboard.yaml").read_text())["instance"]
+    graphs = [entry["graph"] for entry in entries if not entry["graph"].startswith("estein")]
+    harness.prove(instance=[name for name in graphs if name not in TOO_LARGE_TO_PROVE], study=REFERENCES)
+    harness.sweep(instance=TOO_LARGE_TO_PROVE, algorithm="exact", time_limit=240, study=REFERENCES)
+    main(["records", str(REFERENCES), "--output", str(BEST_KNOWN_FILE)])
 
 
 def _show(table: pd.DataFrame) -> None:
@@ -107,15 +95,11 @@ def named(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def tables() -> None:
-    study = harness.load(STUDY)
+    study = harness.load(STUDY).select(budget=BUDGETS)
     ranking = named(study.ranking())
     _show(ranking.pivot(index="algorithm", columns="budget", values=["mean_rank", "gap", "reached", "failed"]))
-    gaps = named(study.indicators()).groupby(["budget", "instance", "algorithm"], as_index=False)["gap"].median()
-    gaps["family"] = [
-        next(key for key, start in FAMILIES.items() if re.match(start, name)) for name in gaps["instance"]
-    ]
-    _show(gaps.pivot_table("gap", "algorithm", ["budget", "family"]))
-    _show(study.references().set_index("instance")[["reference", "points", "certified_points", "proven_gap"]])
+    _show(named(study.ranking(by="family")).pivot(index="algorithm", columns=["budget", "family"], values="gap"))
+    _show(study.references().set_index("instance")[["reference", "points", "proven_points", "proven_gap"]])
     print(study.verdict())
 
     points = named(study.gaps()).groupby(["budget", "instance", "diameter", "algorithm"])["gap"].median().unstack()
@@ -126,4 +110,4 @@ def tables() -> None:
 
 
 if __name__ == "__main__":
-    run_parts(tune, run, prove, bound, tables)
+    run_parts(tune, references, tables)

@@ -1,4 +1,4 @@
-"""Draws docs/leaderboard.png from the study of `benchmarks.leaderboard`, and docs/town.png from examples/town."""
+"""Draws docs/leaderboard.png from baseline:leaderboard, and docs/town.png from examples/town."""
 
 import io
 
@@ -35,8 +35,7 @@ def gap_figure(study: harness.Study) -> Figure:
 @house_style()
 def leaderboard() -> None:
     study, width, pictures = harness.load(STUDY), 1400, []
-    leader = study.ranking().query("budget == @BUDGET")["algorithm"]
-    trees = study.figure("trees", INSTANCE, budget=BUDGET, algorithm=leader[leader.str.contains("anneal")].iloc[0])
+    trees = harness.solve(INSTANCE, "anneal", time_limit=3).figure()  # the baseline has no trees
     trees.axes[0].set_title(f"{INSTANCE}, by anneal in {BUDGET}", y=1.0)
     for figure in (trees, gap_figure(study)):
         figure.savefig(file := io.BytesIO(), format="png", dpi=width / figure.get_figwidth())

@@ -61,8 +61,11 @@ class TreeModel:
         if math.inf in costs:
             raise FormulationError(f"the model chooses {self._choices[costs.argmax()][:2]}, which is no edge")
         # An edge that costs more than a whole tree is useless at any such cost, and could ruin the scaling.
-        scaled = self.scale.of_edges(np.minimum(costs, 2 * upper)).tolist()
-        model.objective = mip.xsum(cost * used for cost, (_, _, used) in zip(scaled, self._choices, strict=True))
+        scaled, span = self.scale.of_edges(costs), self.scale.of_tree(upper)
+        scaled = np.minimum(scaled, 2 * span) if span > 0 else np.sign(scaled)
+        model.objective = mip.xsum(
+            cost * used for cost, (_, _, used) in zip(scaled.tolist(), self._choices, strict=True)
+        )
         # The scale counts on the free edges that join several roots.
         required = [*graph.rules.kept.tolist(), *((graph.root, other) for other in graph.rules.roots[1:].tolist())]
         by_edge = self._by_edge() if required else {}
