@@ -16,7 +16,6 @@ import yaml
 import harness
 from benchmarks.measuring import run_parts
 from harness.cli.main import main
-from harness.runs.provenance import CONF
 from harness.study.baselines import BASELINES
 from harness.study.reader import read_table
 from harness.study.schema import FORMAT_VERSION, SCHEMAS, TREES_LEFT_OUT, part_path
@@ -51,7 +50,7 @@ def _pack(study: Path, baseline: Path) -> None:
     """Leave out the graphs, the trees of whole fronts, most of their traces, and all that names this machine."""
     runs, fronts, traces, graphs = (read_table(study, name) for name in ("runs", "fronts", "traces", "instances"))
     runs = runs.sort_values(["instance", "algorithm", "time_limit", "seed"]).assign(
-        host="reference", worker=None, commit=None, output=None, traceback=None
+        sweep=1, host="reference", worker=None, commit=None, output=None, traceback=None
     )
     is_whole = runs["diameter_limit"].isna()
     marked = [json.dumps(json.loads(text) | {TREES_LEFT_OUT: True}) for text in runs["details"].fillna("{}")]
@@ -72,15 +71,8 @@ def _pack(study: Path, baseline: Path) -> None:
             rows = rows.iloc[np.argsort(rows["run_id"].map(places), kind="stable")]
         _write(part_path(baseline, name, 0), pa.Table.from_pandas(rows, SCHEMAS[name], preserve_index=False))
     (baseline / "sweeps").mkdir()
-    for number, own in runs.groupby("sweep"):
-        overrides = next(each for each in SWEEPS[baseline.name] if set(own["time_limit"]) <= _time_limits(each[0]))
-        record = {"format": FORMAT_VERSION, "command": " ".join(["treefront sweep", *overrides])}
-        (baseline / "sweeps" / f"{number:04}.yaml").write_text(yaml.safe_dump(record))
-
-
-def _time_limits(experiment: str) -> set[float]:
-    config = yaml.safe_load((CONF / f"{experiment.replace('=', '/')}.yaml").read_text())
-    return set(np.atleast_1d(config["time_limit"]))
+    record = {"format": FORMAT_VERSION, "command": "python -m benchmarks.baselines"}
+    (baseline / "sweeps" / "0001.yaml").write_text(yaml.safe_dump(record))
 
 
 def _thinned(traces: pd.DataFrame) -> pd.DataFrame:

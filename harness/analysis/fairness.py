@@ -36,18 +36,23 @@ def unequal_speeds(runs: pd.DataFrame) -> UnequalSpeeds | None:
     if are_apart and is_scaled.any() and by_algorithm.isna().any():
         unknown = first_few(by_algorithm.index[by_algorithm.isna()].tolist(), _NAMES_SHOWN)
         return UnequalSpeeds(f"the speed at which {unknown} ran is not known", True)
-    for means, verb, is_biased in ((by_algorithm, "ran", are_apart), (by_machine, "worked", False)):
-        if means.max() > _UNEQUAL_SPEEDS * means.min():
-            ratio = means.max() / means.min()
-            return UnequalSpeeds(
-                f"{means.idxmax()} {verb} at {ratio:.2g} times the speed of {means.idxmin()}", is_biased
-            )
+    # One sweep shuffles its algorithms over its workers, so there a difference is the noise of the measurements.
+    sweeps = runs[["algorithm", "study", "sweep"]].drop_duplicates()
+    are_shuffled = len(sweeps) == sweeps["algorithm"].nunique() * len(sweeps.drop_duplicates(["study", "sweep"]))
+    if (are_apart or not are_shuffled) and by_algorithm.max() > _UNEQUAL_SPEEDS * by_algorithm.min():
+        return UnequalSpeeds(_fastest_and_slowest(by_algorithm), are_apart)
+    if by_machine.max() > _UNEQUAL_SPEEDS * by_machine.min():
+        return UnequalSpeeds(_fastest_and_slowest(by_machine), False)
     if is_scaled.any() and not is_scaled.all():
         own = first_few(runs["algorithm"][~is_scaled].unique().tolist(), _NAMES_SHOWN)
         return UnequalSpeeds(
             f"runs of {own} were timed in their machine's seconds, and others in reference seconds", False
         )
     return None
+
+
+def _fastest_and_slowest(speeds: pd.Series) -> str:
+    return f"{speeds.idxmax()} ran at {speeds.max() / speeds.min():.2g} times the speed of {speeds.idxmin()}"
 
 
 def speed_notes(runs: pd.DataFrame) -> list[str]:

@@ -58,7 +58,7 @@ def _largest_gap(points: FloatArray, bounds: Sequence[float], limit: int | None,
 
 
 def shifted_geometric_mean(seconds: pd.Series) -> float:
-    """The mean of run times that neither the shortest nor the longest dominate (Achterberg 2007).
+    """The mean of run times that neither the shortest nor the longest dominate.
 
     >>> round(shifted_geometric_mean(pd.Series([0.0, 3.0])), 9)
     1.0

@@ -40,7 +40,7 @@ class Parser(argparse.ArgumentParser):
 
     def add_studies(self) -> None:
         """Add the arguments that name the studies to analyse."""
-        self.add_argument("studies", nargs="+", type=study_path, metavar="STUDY", help="a folder, or baseline:NAME")
+        self.add_argument("studies", nargs="+", type=study_argument, metavar="STUDY", help="a folder, or baseline:NAME")
         self.add_argument(
             "--pool-budgets", action="store_true", help="compare across instances that each have their own"
         )
@@ -90,6 +90,14 @@ def load_ruled(options: argparse.Namespace, own: str | None) -> Graph:
     return load_network(
         options.instance, ReadOptions(**reading), RuleOptions(**rules), own, vars(options).get("config_dir")
     )
+
+
+def study_argument(text: str) -> Path:
+    """The folder of a study or of a baseline, for argparse, which would hide the message of an InputError."""
+    try:
+        return study_path(text)
+    except InputError as error:
+        raise argparse.ArgumentTypeError(str(error).removesuffix(".")) from None
 
 
 def _limits(text: str) -> list[int]:

@@ -4,8 +4,7 @@ import argparse
 import shlex
 from typing import TYPE_CHECKING
 
-from harness.cli.arguments import Parser
-from harness.study.baselines import study_path
+from harness.cli.arguments import Parser, study_argument
 from harness.terminal import print_table, say
 
 if TYPE_CHECKING:
@@ -23,7 +22,7 @@ _FILTERS = {
 def main(arguments: list[str]) -> int:
     """Run `treefront drop`, and return its exit status."""
     parser = Parser("drop", __doc__)
-    parser.add_argument("study", type=study_path, help="the folder of a study")
+    parser.add_argument("study", type=study_argument, help="the folder of a study")
     for key, meaning in _FILTERS.items():
         parser.add_argument(f"--{key}", action="append", metavar="NAME", help=f"{meaning}; may be a glob, or repeated")
     parser.add_argument("--yes", action="store_true", help="remove or purge, and do not only list")

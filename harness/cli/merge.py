@@ -3,8 +3,7 @@
 import shlex
 from pathlib import Path
 
-from harness.cli.arguments import Parser
-from harness.study.baselines import study_path
+from harness.cli.arguments import Parser, study_argument
 from harness.terminal import say
 from instances.phrases import counted
 
@@ -12,7 +11,7 @@ from instances.phrases import counted
 def main(arguments: list[str]) -> int:
     """Run `treefront merge`, and return its exit status."""
     parser = Parser("merge", __doc__)
-    parser.add_argument("studies", nargs="+", type=study_path, metavar="STUDY", help="a folder, or baseline:NAME")
+    parser.add_argument("studies", nargs="+", type=study_argument, metavar="STUDY", help="a folder, or baseline:NAME")
     parser.add_argument("--output", type=Path, required=True, metavar="FOLDER", help="the new study")
     options = parser.parse_args(arguments)
 

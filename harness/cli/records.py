@@ -2,8 +2,7 @@
 
 from pathlib import Path
 
-from harness.cli.arguments import Parser
-from harness.study.baselines import study_path
+from harness.cli.arguments import Parser, study_argument
 from harness.terminal import say
 from instances import InputError
 
@@ -11,7 +10,7 @@ from instances import InputError
 def main(arguments: list[str]) -> int:
     """Run `treefront records`, and return its exit status."""
     parser = Parser("records", __doc__)
-    parser.add_argument("studies", nargs="+", type=study_path, metavar="STUDY", help="the folder of a study")
+    parser.add_argument("studies", nargs="+", type=study_argument, metavar="STUDY", help="the folder of a study")
     parser.add_argument("--output", type=Path, required=True, metavar="F", help="a Parquet file; its records are kept")
     options = parser.parse_args(arguments)
 

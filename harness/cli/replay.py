@@ -2,9 +2,8 @@
 
 from pathlib import Path
 
-from harness.cli.arguments import Parser
+from harness.cli.arguments import Parser, study_argument
 from harness.runs.status import FAILED, Status
-from harness.study.baselines import study_path
 from harness.terminal import say, say_lines
 
 
@@ -12,7 +11,7 @@ def main(arguments: list[str]) -> int:
     """Run `treefront replay`, and return its exit status."""
     parser = Parser("replay", __doc__)
     add = parser.add_argument
-    add("study", type=study_path, help="the folder of a study")
+    add("study", type=study_argument, help="the folder of a study")
     add("run_id", help="the id of a run, or the beginning of that")
     add("--run-stored-code", action="store_true", help="execute the plug-in or command that the study holds")
     add("--config-dir", type=Path, metavar="FOLDER", help="where your own copy of the plug-in is; default: here")

@@ -2,8 +2,7 @@
 
 from pathlib import Path
 
-from harness.cli.arguments import Parser
-from harness.study.baselines import study_path
+from harness.cli.arguments import Parser, study_argument
 from harness.terminal import print_table, say, say_lines
 
 _SHOWN = "run_id problem algorithm seed budget status error wall_seconds evaluations generations nodes"
@@ -13,7 +12,7 @@ _PROVENANCE = "params details target version code commit host speed started"
 def main(arguments: list[str]) -> int:
     """Run `treefront show`, and return its exit status."""
     parser = Parser("show", __doc__)
-    parser.add_argument("study", type=study_path, help="the folder of a study")
+    parser.add_argument("study", type=study_argument, help="the folder of a study")
     parser.add_argument("run_id", nargs="?", help="its id or the beginning of that; without it, failed runs are listed")
     options = parser.parse_args(arguments)
     if options.run_id is None:

@@ -4,10 +4,9 @@ import time
 from collections import Counter
 from datetime import timedelta
 
-from harness.cli.arguments import Parser
+from harness.cli.arguments import Parser, study_argument
 from harness.ordering import natural_order
 from harness.runs.status import FAILED
-from harness.study.baselines import study_path
 from harness.terminal import print_table, say
 
 _SECONDS_UNTIL_DEAD = 60
@@ -16,7 +15,7 @@ _SECONDS_UNTIL_DEAD = 60
 def main(arguments: list[str]) -> int:
     """Run `treefront status`, and return its exit status."""
     parser = Parser("status", __doc__)
-    parser.add_argument("study", type=study_path, help="the folder of a study")
+    parser.add_argument("study", type=study_argument, help="the folder of a study")
     study = parser.parse_args(arguments).study
 
     from harness.study.heartbeat import read_heartbeat

@@ -7,8 +7,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from harness.cli.arguments import Parser
-from harness.study.baselines import study_path
+from harness.cli.arguments import Parser, study_argument
 from harness.terminal import say
 from instances import Graph
 from instances.parameters import require_count
@@ -27,7 +26,7 @@ _INSTANCES_SHOWN = 5
 def main(arguments: list[str]) -> int:
     """Run `treefront verify`, and return its exit status."""
     parser = Parser("verify", __doc__)
-    parser.add_argument("study", type=study_path, help="the folder of a study")
+    parser.add_argument("study", type=study_argument, help="the folder of a study")
     parser.add_argument("--certificates", action="store_true", help="also check the proofs of treefront prove")
     parser.add_argument("--max-steps", type=int, metavar="N", help="accept certificates of up to so many steps")
     options = parser.parse_args(arguments)

@@ -50,14 +50,15 @@ class Speedometer:
     """The speed of a worker: the median of its last few measurements, since its neighbours' load comes and goes."""
 
     def __init__(self, sets_time_limits: bool) -> None:
-        """It measures more often if time limits depend on it."""
-        self._interval, self._at_first = (5.0, _MEASUREMENTS_KEPT) if sets_time_limits else (30.0, 1)
-        self._speeds, self._due = deque[float](maxlen=_MEASUREMENTS_KEPT), -math.inf
+        """It measures more often if time limits depend on it, and at first, when other processes are starting too."""
+        self._longest_interval, self._at_first = (5.0, _MEASUREMENTS_KEPT) if sets_time_limits else (30.0, 1)
+        self._speeds, self._due, self._interval = deque[float](maxlen=_MEASUREMENTS_KEPT), -math.inf, 1.0
 
     def speed(self) -> float:
         """The speed for the next run. It is measured first, if that is due."""
         if time.monotonic() >= self._due:
             self._speeds.extend(measure_speed() for _ in range(1 if self._speeds else self._at_first))
+            self._interval = min(2 * self._interval, self._longest_interval)
             self._due = time.monotonic() + self._interval
         return statistics.median(self._speeds)
 

@@ -27,7 +27,7 @@ def cactus(canvas: Canvas, measurements: Measurements, comparison: Comparison) -
 
 
 def time_profiles(canvas: Canvas, measurements: Measurements, comparison: Comparison) -> Figure:
-    """Performance profiles (Dolan and Moré 2002) of the time to a proof. Of several runs, the median counts."""
+    """Performance profiles of the time to a proof. Of several runs, the median counts."""
     runs = _proof_times(measurements, comparison)
     times = runs.groupby(["case", "algorithm"])["time"].agg(lambda own: np.median(own.to_numpy())).reset_index()
     if not (times["time"] < np.inf).any():
