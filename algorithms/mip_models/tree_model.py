@@ -67,7 +67,8 @@ class TreeModel:
             cost * used for cost, (_, _, used) in zip(scaled.tolist(), self._choices, strict=True)
         )
         # The scale counts on the free edges that join several roots.
-        required = [*graph.rules.kept.tolist(), *((graph.root, other) for other in graph.rules.roots[1:].tolist())]
+        roots = graph.rules.roots.tolist()
+        required = [*graph.rules.kept.tolist(), *((roots[0], other) for other in roots[1:])]
         by_edge = self._by_edge() if required else {}
         for u, v in required:
             model += mip.xsum(by_edge[min(u, v), max(u, v)]) == 1
