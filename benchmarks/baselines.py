@@ -3,7 +3,6 @@
 The sweeps resume where they were stopped. Give the machine nothing else to do meanwhile.
 """
 
-import json
 import shutil
 from pathlib import Path
 
@@ -18,7 +17,7 @@ from benchmarks.measuring import run_parts
 from harness.cli.main import main
 from harness.study.baselines import BASELINES
 from harness.study.reader import read_table
-from harness.study.schema import FORMAT_VERSION, SCHEMAS, TREES_LEFT_OUT, part_path
+from harness.study.schema import FORMAT_VERSION, SCHEMAS, part_path
 from instances.best_known import BEST_KNOWN_FILE
 
 STUDIES = Path("outputs/baselines")
@@ -27,7 +26,7 @@ SWEEPS = {
     "bdmst": [["experiment=bdmst", "seed=0,1"]],
 }
 MOST_BYTES = 5_000_000
-MOMENTS_PER_DECADE = 3  # of the trace of a whole front
+MOMENTS_PER_DECADE = 3  # of a trace
 COUNTS = ("evaluations", "generations")
 
 
@@ -47,21 +46,12 @@ def pack() -> None:
 
 
 def _pack(study: Path, baseline: Path) -> None:
-    """Leave out the graphs, the trees of whole fronts, most of their traces, and all that names this machine."""
+    """Leave out the graphs, most of the traces, and all that names this machine."""
     runs, fronts, traces, graphs = (read_table(study, name) for name in ("runs", "fronts", "traces", "instances"))
     runs = runs.sort_values(["instance", "algorithm", "time_limit", "seed"]).assign(
         sweep=1, host="reference", worker=None, commit=None, output=None, traceback=None
     )
-    is_whole = runs["diameter_limit"].isna()
-    marked = [json.dumps(json.loads(text) | {TREES_LEFT_OUT: True}) for text in runs["details"].fillna("{}")]
-    runs["details"] = runs["details"].mask(is_whole, marked)
-    whole = runs["run_id"][is_whole]
-    fronts["parent"] = [
-        parent[:0] if left_out else parent
-        for parent, left_out in zip(fronts["parent"], fronts["run_id"].isin(whole), strict=True)
-    ]
-    is_thinned = traces["run_id"].isin(whole)
-    traces = pd.concat([traces[~is_thinned], _thinned(traces[is_thinned])])
+    traces = _thinned(traces)
     graphs = graphs.assign(**dict.fromkeys(["labels", "coordinates", "metric", "u", "v", "cost"]))
 
     shutil.rmtree(baseline, ignore_errors=True)
@@ -76,17 +66,19 @@ def _pack(study: Path, baseline: Path) -> None:
 
 
 def _thinned(traces: pd.DataFrame) -> pd.DataFrame:
-    """The last row of each diameter in each interval. Times, counts and all but the last costs are rounded up."""
+    """The last row of each diameter in each interval. All but the very last of a diameter are rounded up."""
     moment = np.ceil(MOMENTS_PER_DECADE * np.log10(np.maximum(traces["seconds"], 1e-3)))
     cells = [traces["run_id"], traces["hops"], moment]
     kept = traces[~pd.concat(cells, axis=1).duplicated(keep="last")].copy()
+    last = kept.groupby(["run_id", "hops"])[[*COUNTS, "seconds", "cost"]].transform("last")
     for name in COUNTS:
         earliest = (traces[name] - traces[f"{name}_lag"]).groupby(cells).transform("min")[kept.index]
-        kept[name] = np.minimum(_rounded_up(kept[name], 5), kept.groupby("run_id")[name].transform("max")).astype(int)
-        kept[f"{name}_lag"] = kept[name] - earliest
-    kept["seconds"] = np.minimum(_rounded_up(kept["seconds"], 5), kept.groupby("run_id")["seconds"].transform("max"))
-    is_last = ~kept.duplicated(["run_id", "hops"], keep="last")
-    return kept.assign(cost=kept["cost"].where(is_last, _rounded_up(kept["cost"], 16)))
+        kept[name] = np.minimum(_rounded_up(kept[name], 5), last[name]).astype(int)
+        kept[f"{name}_lag"] = np.minimum(_rounded_up(kept[name] - earliest, 3), kept[name]).astype(int)
+    return kept.assign(
+        seconds=np.minimum(_rounded_up(kept["seconds"], 5), _rounded_up(last["seconds"], 12)),
+        cost=kept["cost"].where(kept["cost"] == last["cost"], _rounded_up(kept["cost"], 16)),
+    )
 
 
 def _rounded_up(values: pd.Series, bits: int) -> np.ndarray:
@@ -96,7 +88,7 @@ def _rounded_up(values: pd.Series, bits: int) -> np.ndarray:
 
 def _write(path: Path, table: pa.Table) -> None:
     path.parent.mkdir(parents=True)
-    pq.write_table(table, path, compression="zstd", compression_level=19, use_dictionary=False)
+    pq.write_table(table, path, compression="zstd", compression_level=19, use_dictionary=False, data_page_size=1 << 26)
 
 
 if __name__ == "__main__":

@@ -35,7 +35,8 @@ def gap_figure(study: harness.Study) -> Figure:
 @house_style()
 def leaderboard() -> None:
     study, width, pictures = harness.load(STUDY), 1400, []
-    trees = harness.solve(INSTANCE, "anneal", time_limit=3).figure()  # the baseline has no trees
+    leader = study.ranking().query("budget == @BUDGET")["algorithm"]
+    trees = study.figure("trees", INSTANCE, budget=BUDGET, algorithm=leader[leader.str.contains("anneal")].iloc[0])
     trees.axes[0].set_title(f"{INSTANCE}, by anneal in {BUDGET}", y=1.0)
     for figure in (trees, gap_figure(study)):
         figure.savefig(file := io.BytesIO(), format="png", dpi=width / figure.get_figwidth())

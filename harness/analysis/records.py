@@ -36,7 +36,6 @@ def _candidates(study: Path) -> pd.DataFrame:
     runs["ours"] = np.array(list(map(is_ours, runs["target"].fillna(""), runs["code"])), bool)
     rows = read_table(study, "fronts").merge(runs, on="run_id")
     rows = rows[rows["status"] != Status.ERROR].copy()  # such a run may have failed by claiming too much
-    rows = rows[rows["parent"].map(len) > 0].copy()  # a baseline may have only the costs
     rows["whole_front"] = (rows["status"] == Status.OPTIMAL) & limits_of(rows).isna() & rows["ours"]
     rows["diameter"] = rows["hops"]  # a table of records has only the second objective
     rows = rows.assign(

@@ -41,10 +41,6 @@ def main(arguments: list[str]) -> int:
         found.faults += _check_certificates(study, found, options.max_steps)
     for fault in found.faults[:_FAULTS_SHOWN]:
         say(fault, result=True)
-    if found.points_without_trees:
-        say(
-            f"Not rescored: {found.points_without_trees:,} points of a baseline that has only their costs.", result=True
-        )
     say(f"{study}: {found.trees:,} trees of {found.runs:,} runs checked; faults: {len(found.faults):,}.", result=True)
     return 1 if found.faults else 0
 

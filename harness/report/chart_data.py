@@ -24,7 +24,6 @@ class _Tree(NamedTuple):
 
 
 def _by_point(rows: pd.DataFrame) -> dict[tuple[float, float], _Tree]:
-    rows = rows[rows["parent"].map(len) > 0]  # a baseline may have only the costs
     points = zip(rows["hops"].tolist(), rows["cost"].tolist(), strict=True)
     run_ids = rows["run_id"].tolist() if "run_id" in rows else [None] * len(rows)
     return dict(zip(points, map(_Tree, rows["parent"].tolist(), rows["proven"].tolist(), run_ids), strict=True))

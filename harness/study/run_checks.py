@@ -15,7 +15,7 @@ from harness.runs.status import Status
 from harness.runs.variant import PROVER, is_ours
 from harness.study.migration import earlier_ids, present_ids
 from harness.study.rows import is_proven, one_tree_cells, side_limit_cells, treeless_cells
-from harness.study.schema import RUN_COLUMNS, TREES_LEFT_OUT, limit_of
+from harness.study.schema import RUN_COLUMNS, limit_of
 from instances import Graph, InputError
 from instances.problem import Problem
 from instances.tolerance import Tolerance
@@ -38,12 +38,6 @@ class StoredRun(NamedTuple):
     def limit(self) -> int | None:
         """Its problem's limit on the second objective."""
         return limit_of(self.row)
-
-    @property
-    def has_trees_left_out(self) -> bool:
-        """Whether it is a run of a baseline that has only the points of its front."""
-        is_marked = f'"{TREES_LEFT_OUT}": true' in (self.row["details"] or "")
-        return is_marked and self.row["target"] != PROVER and not any(len(point["parent"]) for point in self.front)
 
     def lower_bounds(self, vertices: int) -> list[tuple[int, float]]:
         """All that it claims, as pairs of a diameter and a lower bound within it."""
@@ -95,34 +89,28 @@ def _is_aside(point: dict[str, Any], limit: int | None) -> bool:
 
 
 def _tree_faults(graph: Graph, run: StoredRun) -> Iterator[str]:
-    previous, limit, has_trees = (-1, math.inf), run.limit, not run.has_trees_left_out
+    previous, limit = (-1, math.inf), run.limit
     for point in run.front:
         diameter, cost = point["hops"], point["cost"]
-        if has_trees:
-            yield from _score_faults(graph, point)
+        try:
+            tree = score(graph, point["parent"])
+        except InvalidTreeError as error:
+            yield f"the tree of diameter {diameter} is invalid: {error}"
+            continue
+        if (tree.diameter, tree.cost) != (diameter, cost):
+            yield f"stored as {graph.objective} {diameter}, cost {cost}; its tree has {tree.diameter}, {tree.cost}"
+            continue
+        forest = graph.rules.forest(tree.parent)
+        if graph.root is not None and not np.array_equal(forest, point["parent"]):
+            yield f"the tree of {diameter} hops does not hang from the roots by their cheapest links"
+        longest = diameter if graph.root is None else forest_diameter(forest)
+        if point["diameter"] != longest:
+            yield f"stored as diameter {point['diameter']}, cost {cost}; its tree has {longest}, {cost}"
         if diameter <= previous[0] or cost >= previous[1]:
             yield f"the tree of diameter {diameter} is dominated or repeated"
         if limit is not None and diameter > limit and not _is_aside(point, limit):
             yield f"the tree of diameter {diameter} is above its limit, {limit}"
         previous = diameter, cost
-
-
-def _score_faults(graph: Graph, point: dict[str, Any]) -> Iterator[str]:
-    diameter, cost = point["hops"], point["cost"]
-    try:
-        tree = score(graph, point["parent"])
-    except InvalidTreeError as error:
-        yield f"the tree of diameter {diameter} is invalid: {error}"
-        return
-    if (tree.diameter, tree.cost) != (diameter, cost):
-        yield f"stored as {graph.objective} {diameter}, cost {cost}; its tree has {tree.diameter}, {tree.cost}"
-        return
-    forest = graph.rules.forest(tree.parent)
-    if graph.root is not None and not np.array_equal(forest, point["parent"]):
-        yield f"the tree of {diameter} hops does not hang from the roots by their cheapest links"
-    longest = diameter if graph.root is None else forest_diameter(forest)
-    if point["diameter"] != longest:
-        yield f"stored as diameter {point['diameter']}, cost {cost}; its tree has {longest}, {cost}"
 
 
 def _bound_faults(tolerance: Tolerance, run: StoredRun) -> Iterator[str]:

@@ -13,7 +13,7 @@ from instances.files import retry_if_stale
 
 FORMAT_VERSION = 4
 RUN_TABLES = ("fronts", "traces", "runs")  # in the order of writing: a row in `runs` appears when the rest is there
-TUNED_HERE, UNTIMED, TREES_LEFT_OUT = "tuned_on_this_graph", "untimed", "trees_left_out"  # keys of `details`
+TUNED_HERE, UNTIMED = "tuned_on_this_graph", "untimed"  # keys of `details`
 _VERSION_KEY = b"treefront.format"
 
 

@@ -26,7 +26,6 @@ class Verification:
 
     runs: int = 0
     trees: int = 0
-    points_without_trees: int = 0  # of a baseline
     faults: list[str] = field(default_factory=list)
     graphs: dict[str, Graph] = field(default_factory=dict)  # the sound ones, by hash
     claiming: list[StoredRun] = field(default_factory=list)  # the sound runs that claim a bound; only if asked for
@@ -42,10 +41,7 @@ def verify_study(study: Path, *, keep_claims: bool = False) -> Verification:
     for run in _stored_runs(study, found.faults):
         seen[run.row["run_id"]] += 1
         found.runs += 1
-        if run.has_trees_left_out:
-            found.points_without_trees += len(run.front)
-        else:
-            found.trees += len(run.front)
+        found.trees += len(run.front)
         key = run.row["graph_hash"]
         graph = found.graphs.get(key)
         faults = run_faults(graph, tolerances[key], run) if graph else ["its graph is missing or damaged"]

@@ -101,8 +101,6 @@ def replay(
 ) -> Replay:
     """Repeat a run up to its stored counts. A constraint of its problem has to be in one of the user's `folders`."""
     (row, front), trace = found
-    if found.run.has_trees_left_out:
-        raise InputError("this run is from a baseline that has only its costs, so there are no trees to compare.")
     graph = next((graph for _, graph in read_graphs(study, only=[row["graph_hash"]])), None)
     if graph is None:
         raise InputError(f"{study} lacks the graph of this run.")

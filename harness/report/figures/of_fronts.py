@@ -186,8 +186,6 @@ def trees(canvas: Canvas, cell: InstanceRuns, algorithm: str | None = None, rows
     rows = rows[rows["hops"].isin(cell.measurements.fronts[cell.median_run(name)][:, 0])]
     if rows.empty:
         return canvas.nothing_to_show("This run has no tree.")
-    if not len(rows["parent"].iloc[0]):
-        return canvas.nothing_to_show("The baseline has only the costs of this run.")
     front = [Point(*point) for point in rows[list(Point._fields)].itertuples(index=False)]
     return front_with_trees(
         canvas, study.graph(cell.instance), front, spread_over(front, 4), f"{cell.title}: {shown(name)}"

@@ -51,8 +51,7 @@ def test_bdmst_has_its_table_without_a_download(offline):
 @needs_shared
 @pytest.mark.parametrize("name", ["leaderboard", "bdmst"])
 def test_they_verify(name, command):
-    printed = command("verify", f"baseline:{name}").out
-    assert "faults: 0" in printed and ("Not rescored" in printed) == (name == "leaderboard")
+    assert "faults: 0" in command("verify", f"baseline:{name}").out
 
 
 def test_a_plug_in_is_reported_beside_them(command, offline):
@@ -81,5 +80,9 @@ def test_nothing_changes_them(command):
     for words in (["drop", "baseline:bdmst", "--algorithm", "rgh", "--yes"], ["sweep", "study=baseline:bdmst"]):
         assert "a baseline cannot be changed" in command(*words, status=2).err
     assert "bdmst, leaderboard" in command("report", "baseline:bdsmt", status=2).err
-    run_id = treefront.load("baseline:leaderboard").runs["run_id"].iloc[0]
-    assert "only its costs" in command("replay", "baseline:leaderboard", run_id, status=2).err
+
+
+def test_a_run_can_be_shown_and_replayed(command, offline):
+    run_id = treefront.load("baseline:leaderboard").select(algorithm="rgh", instance=GRAPH).runs["run_id"].iloc[0]
+    assert GRAPH in command("show", "baseline:leaderboard", run_id).out
+    assert "The trees agree" in command("replay", "baseline:leaderboard", run_id).out

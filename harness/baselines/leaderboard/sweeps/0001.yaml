@@ -1,0 +1,2 @@
+command: python -m benchmarks.baselines
+format: 4
