@@ -121,7 +121,8 @@ def test_a_bad_node_gets_few_runs_of_that_algorithm_and_goes_on_with_the_other(c
         {"a": 2, "b": 2}, lambda node, run: "no" if (node, run.variant.name) == ("b", "rgh") else "ok", 1
     )
     sweep(link)
-    assert link.attempts["b", "rgh"] <= 6 and link.attempts["b", "nsga2"] > 20
+    # Its first batches hold runs of both algorithms.
+    assert link.attempts["b", "rgh"] <= 10 and link.attempts["b", "nsga2"] > 20
     assert capsys.readouterr().err.count("b is set aside for rgh") == 1
 
 

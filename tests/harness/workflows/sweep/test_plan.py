@@ -63,10 +63,10 @@ def test_variants_are_labelled_by_what_differs_from_the_defaults(plan):
     }
 
 
-def test_long_runs_go_first_and_the_rest_is_shuffled(plan):
+def test_within_a_seed_long_runs_go_first_and_the_rest_is_shuffled(plan):
     runs = list(missing_runs(plan("algorithm=nsga2,moea seed=range(20) time_limit=1,9")))
-    assert [run.budget.seconds for run in runs] == [9] * 40 + [1] * 40
-    assert {run.variant.label for run in runs[:10]} == {"nsga2", "moea"}
+    assert [run.budget.seconds for run in runs] == [9, 9, 1, 1] * 20
+    assert {run.variant.label for run in runs[::4]} == {"nsga2", "moea"}
 
 
 def test_a_count_alone_has_no_time_limit_and_no_budget_has_five_seconds(plan):
@@ -122,10 +122,11 @@ def test_workers_are_sized_by_affinity_and_cgroup(tmp_path, monkeypatch, members
 
 def test_starved_runs_and_mixed_processors_are_warned_of():
     fair = pd.DataFrame({"time_limit": 1.0, "wall_seconds": 1.0, "cpu_seconds": [0.99, 0.95], "cpu_model": "A"})
-    fair["target"] = "algorithms.annealing.Anneal"
+    fair = fair.assign(target="algorithms.annealing.Anneal", reference_time=False)
     assert timing_warnings(fair) == []
     starved, mixed = timing_warnings(fair.assign(cpu_seconds=[0.99, 0.5], cpu_model=["A", "B"]))
     assert starved.startswith("1 of 2 timed runs") and "(A; B)" in mixed
+    assert timing_warnings(fair.assign(cpu_seconds=0.5, cpu_model=["A", "B"], reference_time=True)) == []
 
 
 @pytest.mark.parametrize(("table", "runs"), [(1, 13), (2, 48), (3, 40), (4, 48), (5, 44), (6, 8)])
