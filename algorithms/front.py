@@ -1,6 +1,5 @@
 """The Pareto front and the lower bounds of a run, from trees that have been scored."""
 
-import copy
 import math
 import sys
 from bisect import bisect_left, bisect_right
@@ -69,14 +68,6 @@ class Front:
         """Forget the finite lower bounds, except that for all trees, which is the minimum spanning tree's cost."""
         of_all_trees = None if self._graph.has_side_limits else self._longest  # under those it may be from a search
         self._bounds = [bound for bound in self._bounds if bound[1] == math.inf or bound[0] == of_all_trees]
-
-    def for_all_links(self) -> "Front":
-        """The front with only those lower bounds that hold for all the links that the user allows."""
-        if not self._graph.has_candidate_links:
-            return self
-        front = copy.copy(self)
-        front._bounds = [bound for bound in self._bounds if bound[0] == self._longest]
-        return front
 
     def restrict(self, diameter: int) -> None:
         """Keep only trees within a diameter, from now on too."""

@@ -7,7 +7,7 @@ from itertools import islice
 from numpy.typing import ArrayLike
 
 from algorithms.incumbents import Incumbents, Receiver
-from algorithms.kernels.least_diameter import least_possible, shorter_trees
+from algorithms.kernels.least_diameter import least_possible, may_have_shorter, shorter_trees
 from algorithms.kernels.spanning import minimum_spanning_tree
 from instances.problem import Problem
 
@@ -18,13 +18,13 @@ class Opening:
     """The ends of a problem's front, with incumbents that start from them.
 
     On a large sparse graph the search for the least diameter is long. `shortening` has the steps that are left of it.
-    With kept links it may end above `least_possible`, and the solver has to go on looking.
+    On some graphs it may end above `least_possible`, and the solver has to go on looking.
     """
 
     def __init__(self, problem: Problem, sink: Receiver) -> None:
         self.cheapest = self.shortest = minimum_spanning_tree(problem.graph)
         self.incumbents = Incumbents(problem.graph, self.cheapest, sink)
-        self.least_possible = least_possible(problem.graph) if problem.graph.has_kept_links else None
+        self.least_possible = least_possible(problem.graph) if may_have_shorter(problem.graph) else None
         self.shortening = self._shorten(problem, sink)
         for parent in problem.start:
             self.incumbents.offer(parent)
@@ -36,7 +36,7 @@ class Opening:
 
     @property
     def may_be_shorter(self) -> bool:
-        """Whether kept links leave it open that some tree is shorter than all incumbents."""
+        """Whether it is open that some tree is shorter than all incumbents."""
         return self.least_possible is not None and self.least_possible < self.incumbents.limits[0]
 
     def _shorten(self, problem: Problem, sink: Receiver) -> Iterator[None]:

@@ -71,6 +71,7 @@ class Traits(NamedTuple):
     revision: int = 0  # for ours: raised by each release that changes the trees that it finds
     obeys_rules: bool = False  # it knows roots and kept links, and so needs no reduction
     obeys_side_limits: bool = False  # it knows those too, and so gets the graph with them and not its relaxation
+    reads_sites: bool = False  # it takes a graph that `is_implicit`, and so needs no list of its edges
     program_files: Sequence[Any] = ()  # paths of files that decide what it does, and so enter its runs' `code`
     prepare: Callable[[Graph], object] | None = None  # called before the run's clock starts
     code_params: Sequence[str] = ()  # the parameters that may be the user's own functions or classes

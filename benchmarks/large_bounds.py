@@ -10,7 +10,8 @@ import numpy as np
 from algorithms import Budget
 from algorithms.annealing import Anneal
 from algorithms.bounds.anneal_with_bounds import AnnealWithBounds
-from algorithms.dual_ascent.refinements import Refinement, Refiner
+from algorithms.dual_ascent.grades import Refinement
+from algorithms.dual_ascent.refinements import Refiner
 from algorithms.exact import Exact
 from algorithms.opening import open_problem
 from benchmarks.large_graphs import large_graph

@@ -6,11 +6,12 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from instances import limits
 from instances.arrays import FloatArray, IntArray
 from instances.errors import DisconnectedError, InputError
 from instances.graph import Graph
-from instances.limits import check_complete_size, check_sparse_size
-from instances.metrics import METRICS
+from instances.limits import check_complete_size, check_site_count, check_sparse_size
+from instances.metrics import INDEXED_METRICS, METRICS
 from instances.options import way_out
 from instances.phrases import counted
 
@@ -78,7 +79,8 @@ def from_points(
 ) -> Graph:
     """The complete graph on rows of coordinates."""
     coordinates = np.array(points, dtype=np.float64)
-    check_complete_size(name, len(coordinates))
+    check_size = check_site_count if metric in INDEXED_METRICS else check_complete_size
+    check_size(name, len(coordinates))
     if coordinates.ndim != 2 or coordinates.shape[1] not in (2, 3):
         raise InputError(f"{name}: points need two or three coordinates each.")
     names = None if labels is None else tuple(labels)
@@ -86,7 +88,16 @@ def from_points(
     unusable = np.flatnonzero(~(np.abs(coordinates) <= LARGEST_NUMBER).all(axis=1))
     if len(unusable):
         raise InputError(f"{name}: the position of vertex {graph.label(unusable[0])} is not a finite number.")
-    return graph
+    return implicit_if_large(graph)
+
+
+def implicit_if_large(graph: Graph) -> Graph:
+    """The graph, marked as implicit if its costs are distances that can be indexed, and too many for a list."""
+    if graph.costs is not None or graph.metric not in INDEXED_METRICS:
+        return graph
+    # Only an implicit graph has such rules without costs, and a study may have been stored under another limit.
+    has_exceptions = not graph.complete or len(graph.rules.existing) or len(graph.rules.nearest_root)
+    return replace(graph, is_implicit=bool(has_exceptions or graph.m > limits.MAX_LISTED_LINKS))
 
 
 def first_bad_cost(costs: FloatArray) -> int | None:

@@ -13,7 +13,7 @@ from instances.arrays import FloatArray, IntArray
 from instances.building import from_edges, from_points, from_upper_triangle
 from instances.errors import InputError
 from instances.graph import Graph
-from instances.limits import check_complete_size, check_sparse_size
+from instances.limits import check_complete_size, check_site_count, check_sparse_size
 
 FORMS = "euclidean-n50-s1, random-n50-s1, cycle-n25-m120-s1, path-n40-m78-s1 or cycle-n25-d0.4-s1"
 LARGEST_COST = 100
@@ -39,7 +39,7 @@ def generate(name: str) -> Graph:
     family, n, seed = match["family"], int(match["n"]), int(match["seed"])
     pairs = n * (n - 1) // 2
     if family == "euclidean":
-        check_complete_size(name, n)
+        check_site_count(name, n)
         fractions = (_stream(seed, _POINTS).random_raw(2 * n) >> np.uint64(11)) / 2.0**53
         return from_points(fractions.reshape(n, 2), name=name)
     if family == "random":

@@ -1,19 +1,22 @@
 """The graph that every algorithm is given."""
 
 import hashlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, fields, replace
-from functools import cached_property
-from typing import Any, NamedTuple
+from functools import cached_property, wraps
+from typing import Any, NamedTuple, TypeVar
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from instances import limits
 from instances.arrays import FloatArray, IntArray
-from instances.metrics import METRICS
+from instances.metrics import EARTH_RADIUS_KM, METRICS
 from instances.origin import Origin
-from instances.rules.rules import NO_RULES, Rules
+from instances.rules.rules import NO_RULES, Rules, among, no_links
+
+_Derived = TypeVar("_Derived")
 
 
 class Adjacency(NamedTuple):
@@ -39,8 +42,8 @@ class Graph:
     and `costs`. A complete graph has no `ends`; its costs are the upper triangle row by row, or else follow
     from `coordinates` by `metric`. `instances.rules.applying` gives it roots and link rules.
 
-    A graph that `has_candidate_links` stands for sites of which any two may be linked. It has a minimum spanning tree
-    of all those links, so that tree's cost is the only bound on it that holds for the sites too.
+    Sites with too many links for a list are a graph that `is_implicit`. It has neither `ends` nor `costs`, and a link
+    costs its distance unless the `rules` say otherwise. `instances.spatial` indexes it.
     """
 
     name: str
@@ -55,7 +58,8 @@ class Graph:
     reading: str = ""  # how its file was read, in a line
     notes: tuple[str, ...] = ()
     rules: Rules = NO_RULES
-    has_candidate_links: bool = False
+    is_implicit: bool = False
+    has_candidate_links: bool = False  # only from a study: its edges are just some of the links between its sites
     origin: Origin = field(default_factory=Origin)
 
     def __post_init__(self) -> None:
@@ -78,22 +82,28 @@ class Graph:
     @property
     def complete(self) -> bool:
         """Whether every pair of vertices is an edge."""
-        return self.ends is None
+        return self.ends is None and not (len(self.rules.forbidden) or self.rules.max_link is not None)
 
-    @property
+    @cached_property
     def m(self) -> int:
         """The number of edges."""
-        return self.n * (self.n - 1) // 2 if self.ends is None else len(self.ends)
+        if self.ends is not None:
+            return len(self.ends)
+        if self.complete:
+            return self.n * (self.n - 1) // 2
+        from instances.spatial.sites import count_links  # most graphs are read without Numba
+
+        return count_links(self)
 
     @property
     def is_dense(self) -> bool:
-        """Whether it lacks some edges, and still has more than a file may list. Only rules on sites make one."""
-        return not self.complete and self.m > limits.MAX_SPARSE_EDGES
+        """Whether it lists its edges, and has more than a file may list. Only rules on a complete graph make one."""
+        return self.ends is not None and self.m > limits.MAX_SPARSE_EDGES
 
     @property
     def is_tree(self) -> bool:
         """Whether there is no link to choose."""
-        return self.m == self.n - 1 and not self.has_candidate_links
+        return self.m == self.n - 1
 
     @property
     def root(self) -> int | None:
@@ -143,8 +153,15 @@ class Graph:
     @cached_property
     def cost_ceiling(self) -> float:
         """A cost that no tree comes near: twice that of n - 1 of the dearest edges."""
-        costs = self.adjacency.cost
-        return 2 * (self.n - 1) * float(costs.max(initial=0.0, where=costs < np.inf)) or 1.0
+        return 2 * (self.n - 1) * self.dearest_cost or 1.0
+
+    @property
+    def dearest_cost(self) -> float:
+        """The cost of its dearest edge. For an implicit graph it is an upper bound."""
+        if not self.is_implicit or self.coordinates is None:
+            return float(self.adjacency.cost.max(initial=0.0, where=self.adjacency.cost < np.inf))
+        across = float(np.linalg.norm(np.ptp(self.coordinates, axis=0)))
+        return across if self.metric == "euclidean" else EARTH_RADIUS_KM * min(2 * np.radians(across), np.pi)
 
     @property
     def discounted(self) -> "Graph":
@@ -167,6 +184,8 @@ class Graph:
 
     @cached_property
     def _by_length(self) -> "Graph":
+        if self.is_implicit:
+            return replace(self, rules=NO_RULES)
         lengths, side_limits = self.all_costs(), self.rules.side_limits
         lengths[self.edge_places(side_limits.measured)] = side_limits.lengths
         return replace(self, costs=lengths, rules=NO_RULES)
@@ -174,8 +193,27 @@ class Graph:
     def under(self, rules: Rules) -> "Graph":
         """The same edges under other rules. The two graphs share their `adjacency`."""
         other = replace(self, rules=rules)
-        vars(other)["adjacency"] = self.adjacency
+        if not self.is_implicit:
+            vars(other)["adjacency"] = self.adjacency
         return other
+
+    @property
+    def listed(self) -> "Graph":
+        """The same graph for code that reads all its edges. Raises InputError if they are too many for that."""
+        return self._listed if self.is_implicit else self
+
+    @cached_property
+    def _listed(self) -> "Graph":
+        from instances.editing import with_costs
+
+        limits.check_complete_size(self.name, self.n)
+        plain = replace(self, is_implicit=False, rules=replace(self.rules, forbidden=no_links(), max_link=None))
+        return with_costs(plain, np.concatenate(list(self.upper_rows()))) if self.has_exceptions else plain
+
+    @cached_property
+    def has_exceptions(self) -> bool:
+        """Whether it is implicit, and some link does not cost its distance."""
+        return self.is_implicit and bool(not self.complete or len(self.rules.existing) or self.root_links)
 
     def remarks(self) -> list[str]:
         """What its user should be told, in a line each."""
@@ -188,6 +226,8 @@ class Graph:
 
     def edges(self) -> tuple[IntArray, FloatArray]:
         """Every edge as a row (u, v) with u < v, and the costs."""
+        if self.is_implicit:
+            return self.listed.edges()
         if self.ends is not None and self.costs is not None:
             return self.ends, self.costs
         ends = np.column_stack(np.triu_indices(self.n, 1)).astype(np.int32)
@@ -197,12 +237,23 @@ class Graph:
         """The costs of some edges, given as rows (u, v). A pair that is no edge costs infinity."""
         pairs = np.asarray(ends, np.int64).reshape(-1, 2)
         if self.costs is None:
-            assert self.coordinates is not None and self.metric is not None
-            u, v = np.sort(pairs, axis=1).T
-            return np.where(u != v, METRICS[self.metric](self.coordinates[u], self.coordinates[v]), np.inf)
+            return self._costs_by_distance(pairs)
         places, costs = self.edge_places(pairs), np.full(len(pairs), np.inf)
         costs[places >= 0] = self.costs[places[places >= 0]]
         return costs
+
+    def _costs_by_distance(self, pairs: IntArray) -> FloatArray:
+        assert self.coordinates is not None and self.metric is not None
+        rules, is_loop = self.rules, pairs[:, 0] == pairs[:, 1]
+        u, v = rules.true_ends(pairs).T
+        links = np.column_stack([np.minimum(u, v), np.maximum(u, v)])
+        costs = METRICS[self.metric](self.coordinates.take(links[:, 0], 0), self.coordinates.take(links[:, 1], 0))
+        if self.has_exceptions:
+            if rules.max_link is not None:
+                costs[(costs > rules.max_link) & ~among(links, np.sort(rules.true_ends(rules.kept), axis=1))] = np.inf
+            costs[among(links, rules.forbidden)] = np.inf
+            costs[among(links, rules.existing) | np.isin(links, rules.roots).all(axis=1)] = 0.0
+        return np.where(is_loop, np.inf, costs)
 
     def edge_places(self, ends: IntArray) -> IntArray:
         """The place of each row (u, v) among `edges()`, or -1 if it is no edge."""
@@ -215,6 +266,8 @@ class Graph:
 
     def all_costs(self) -> FloatArray:
         """A copy of the costs of `edges()`."""
+        if self.is_implicit:
+            return self.listed.all_costs()
         if self.costs is None and "adjacency" in vars(self):  # much faster than working out the distances again
             return self.adjacency.cost.reshape(self.n, self.n)[~np.tri(self.n, dtype=bool)]
         return np.concatenate(list(self.upper_rows())) if self.costs is None else self.costs.copy()
@@ -228,6 +281,8 @@ class Graph:
     @cached_property
     def content_hash(self) -> str:
         """A hash of the numbered edges, their costs and the rules alone: not of names, format or order in a file."""
+        if self.has_exceptions or (self.is_implicit and self.n > limits.MAX_COMPLETE_VERTICES):
+            return self._hash_of_positions()
         digest = hashlib.sha256(f"{self.n} {self.m} ".encode())
         if self.ends is not None:
             digest.update(self.ends.astype("<i4").tobytes())
@@ -236,9 +291,18 @@ class Graph:
         digest.update(self.rules.identity())
         return digest.hexdigest()[:32]
 
+    def _hash_of_positions(self) -> str:
+        assert self.coordinates is not None
+        rules, shape = self.rules, self.coordinates.shape
+        described = f"{self.metric} {shape} {rules.max_link} {rules.forbidden.tolist()} {rules.existing.tolist()}"
+        positions = (self.coordinates + 0.0).astype("<f8").tobytes()  # adding zero turns -0.0 into 0.0
+        return hashlib.sha256(described.encode() + positions + rules.identity()).hexdigest()[:32]
+
     @cached_property
     def adjacency(self) -> Adjacency:
         """The graph as arrays for compiled code. They take O(m) memory."""
+        if self.is_implicit:
+            return self.listed.adjacency
         n = self.n
         if self.is_dense:
             adjacency = self._adjacency_by_rows()
@@ -279,6 +343,21 @@ class Graph:
             if self.costs is not None:
                 yield self.costs[first : first + self.n - v - 1]
                 first += self.n - v - 1
+            elif self.has_exceptions:
+                yield self.edge_costs(np.column_stack([np.full(self.n - v - 1, v), np.arange(v + 1, self.n)]))
             else:
                 assert self.coordinates is not None and self.metric is not None
                 yield METRICS[self.metric](self.coordinates[v], self.coordinates[v + 1 :])
+
+
+def once_for_each(derive: Callable[[Graph], _Derived]) -> Callable[[Graph], _Derived]:
+    """A function of a graph whose result is kept for as long as that graph."""
+    derived = WeakKeyDictionary[Graph, _Derived]()
+
+    @wraps(derive)
+    def cached(graph: Graph) -> _Derived:
+        if graph not in derived:
+            derived[graph] = derive(graph)
+        return derived[graph]
+
+    return cached

@@ -3,7 +3,9 @@
 from instances.errors import InputError
 
 MAX_COMPLETE_VERTICES = 10_000
-MAX_CANDIDATE_SITES = 250_000  # whose candidate links stay below the limit on edges
+MAX_SITES = 1_000_000
+MAX_LISTED_LINKS = 2_000_000  # sites with more are an implicit graph
+MAX_SHORTLISTED_SITES = 250_000  # whose shortlist of links stays below the limit on edges
 MAX_SPARSE_VERTICES = 1_000_000
 MAX_SPARSE_EDGES = 5_000_000
 MAX_FILE_BYTES = 500_000_000
@@ -15,6 +17,11 @@ MAX_JSON_DEPTH = 50
 def check_complete_size(place: str, vertices: int) -> None:
     """Raise InputError if a complete graph would be too large."""
     _check_range(place, vertices, MAX_COMPLETE_VERTICES, "a complete graph")
+
+
+def check_site_count(place: str, sites: int) -> None:
+    """Raise InputError if a list of sites is too long."""
+    _check_range(place, sites, MAX_SITES, "a list of sites")
 
 
 def check_sparse_size(place: str, vertices: int, edges: int) -> None:

@@ -12,6 +12,7 @@ from instances.arrays import FloatArray
 Metric = Callable[[FloatArray, FloatArray], FloatArray]
 
 EARTH_RADIUS_KM = 6371.0088
+INDEXED_METRICS = ("euclidean", "great_circle")  # those that `instances.spatial` knows
 
 
 def _squared(a: FloatArray, b: FloatArray) -> FloatArray:

@@ -41,6 +41,8 @@ class Tolerance:
     def largest_exact_cost(self) -> float:
         """The cost of a tree up to which proofs are exact. It is -inf unless all costs are whole numbers."""
         graph = self._graph()
+        if graph.is_implicit:
+            return -math.inf
         costs = graph.adjacency.cost
         if not np.array_equal(costs, np.floor(costs)):
             return -math.inf

@@ -24,6 +24,7 @@ class Anneal(Schedule):
     revision: ClassVar[int] = 7 + MOVES_REVISION
     obeys_rules: ClassVar[bool] = True
     obeys_side_limits: ClassVar[bool] = True
+    reads_sites: ClassVar[bool] = True
     evaluation_unit: ClassVar[str] = "a move"
     generation_unit: ClassVar[str] = "a round of annealings"
 

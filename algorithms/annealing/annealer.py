@@ -18,9 +18,9 @@ from algorithms.incumbents import Incumbents
 from algorithms.kernels.forests import preorder
 from algorithms.kernels.neighbours import Neighbours
 from algorithms.kernels.random import random_stream
-from algorithms.kernels.trees import Tree, link_costs, longest_path, score
+from algorithms.kernels.trees import Tree, costs_to_parents, longest_path, score
 from instances import Graph
-from instances.arrays import IntArray
+from instances.arrays import FloatArray, IntArray
 from instances.problem import max_depth
 
 _MOVES_PER_SLICE = 20_000  # about two milliseconds
@@ -266,12 +266,14 @@ class Annealer:
     def _temperature_unit(self, tree: Tree) -> float:
         """The typical extra cost of a second-best link. It follows the unit of cost, and ignores a constant in it."""
         if tree is not self._unit_tree:
-            self._unit_tree, self._unit = tree, self._typical_excess(tree)
+            links = costs_to_parents(self._graph, tree.parent)
+            unit = typical_excess(links, self.nearest, self._to_second) or tree.cost / len(links)
+            self._unit_tree, self._unit = tree, unit
         return self._unit
 
-    def _typical_excess(self, tree: Tree) -> float:
-        links = np.empty(self._graph.n)
-        link_costs(self._graph.adjacency, tree.parent, links)
-        excesses = np.sort(np.maximum(links - self.nearest, 0) * (self.nearest >= 0) + self._to_second)
-        typical = math.fsum(np.minimum(excesses, excesses[len(excesses) * 19 // 20 - 1]).data) / len(excesses)
-        return typical or float(excesses[-1]) or tree.cost / len(excesses)
+
+def typical_excess(links: FloatArray, nearest: FloatArray, to_second: FloatArray) -> float:
+    """The mean by which a vertex's link and its second-best one exceed its best, with the largest 5% cut back."""
+    excesses = np.sort(np.maximum(links - nearest, 0) * (nearest >= 0) + to_second)
+    typical = math.fsum(np.minimum(excesses, excesses[len(excesses) * 19 // 20 - 1]).data) / len(excesses)
+    return typical or float(excesses[-1])

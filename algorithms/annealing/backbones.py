@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from algorithms.kernels.compiled import kernel, signed, unsigned
 from algorithms.kernels.forests import shape_of
 from algorithms.kernels.levels import breadth_first, hang_by_level
 from algorithms.kernels.random import below, random_stream
 from algorithms.kernels.trees import link_costs
 from instances.arrays import FloatArray, IntArray
+from instances.compiling.decorators import kernel, signed, unsigned
 from instances.graph import Adjacency, Graph
 
 _RECORDS = 24  # a vertex meets a nearer hub about ln n times
@@ -56,7 +56,7 @@ def backbone_by_degree(graph: Graph, centre: int, levels: int) -> Backbone:
     n, degree = graph.n, np.diff(graph.adjacency.start)
     order = np.lexsort((-degree, np.arange(n) != centre)).astype(np.int32)
     level, parent = np.empty((2, n), np.int32)
-    level[order] = np.searchsorted([1, *np.maximum(_hub_counts(n, levels, 1), 1), n], np.arange(n), "right")
+    level[order] = np.searchsorted([1, *np.maximum(hub_counts(n, levels, 1), 1), n], np.arange(n), "right")
     hang_by_level(graph.adjacency, level, centre, centre, parent)
     links = np.empty(n)
     link_costs(graph.adjacency, parent, links)
@@ -82,7 +82,7 @@ class Hubs:
         """
         n = self._graph.n
         counts = np.array(
-            [centres, *(min(max(centres, count), self._most) for count in _hub_counts(n, levels, centres)), n]
+            [centres, *(min(max(centres, count), self._most) for count in hub_counts(n, levels, centres)), n]
         )
         level = np.searchsorted(counts, np.arange(n), "right").astype(np.int32)
         backbone = Backbone(np.full(n, -1, np.int32), np.zeros(n), np.zeros(n, np.int32), self._order)
@@ -90,7 +90,7 @@ class Hubs:
         return backbone
 
 
-def _hub_counts(n: int, levels: int, centres: int) -> list[int]:
+def hub_counts(n: int, levels: int, centres: int) -> list[int]:
     """How many vertices lie within each level but the last, as is best for points in a plane.
 
     There k hubs are about 1/√k apart, and the total is least when each level costs twice the one before.

@@ -14,12 +14,12 @@ import numpy as np
 from algorithms.annealing.backbones import Backbone, Hubs, backbone_by_degree, breadth_first_backbone
 from algorithms.front import is_star
 from algorithms.incumbents import Incumbents
-from algorithms.kernels.compiled import inner, kernel, signed, unsigned
 from algorithms.kernels.neighbours import Neighbours
 from algorithms.kernels.tournament import Tournament, clear, new_tournament, set_key
 from algorithms.kernels.trees import longest_path
 from instances import Graph
 from instances.arrays import FloatArray, IntArray
+from instances.compiling.decorators import inner, kernel, signed, unsigned
 from instances.limits import MAX_COMPLETE_VERTICES
 from instances.problem import has_central_edge, max_depth
 
@@ -53,11 +53,9 @@ class Builder:
 
     def __init__(self, graph: Graph, incumbents: Incumbents) -> None:
         self._graph, self._incumbents = graph, incumbents
-        # Such a graph is a complete one that has lost some edges to the rules, or has only candidate links.
+        # Such a graph is a complete one that has lost some edges to the rules, or the shortlist of one.
         stands_for_complete = graph.root is not None or graph.is_dense or graph.n > MAX_COMPLETE_VERTICES
         self._has_hubs = graph.complete or (stands_for_complete and is_star(graph, incumbents.limits[0]))
-        limit, depth, parent = np.empty((3, graph.n), np.int32)
-        self._growth = _Growth(limit, depth, parent, new_tournament(graph.n))
         self._hubs: Hubs | None = None
         self._plans: dict[tuple[int, ...], _Plan] = {}
 
@@ -79,15 +77,12 @@ class Builder:
             return
         graph, hops, radius = self._graph, max_depth(self._graph, max_diameter), int(plan.backbone.depth.max())
         unit = self._incumbents.best(self._incumbents.limits[-1]).cost / graph.n / hops
+        sparse_penalty = radius / 2 * min(1.0, _LOOSE * radius / hops) ** 2
         for with_hubs in (True, False) if self._has_hubs else (hops < 2 * radius,):
-            sparse_penalty = radius / 2 * min(1.0, _LOOSE * radius / hops) ** 2
-            depth_penalty = (
-                _PENALTY_WITH_HUBS if with_hubs else _PENALTY_IF_COMPLETE if self._has_hubs else sparse_penalty
-            )
-            _grow(
-                near, _NEAREST if self._has_hubs else graph.n, plan, self._growth, hops, depth_penalty * unit, with_hubs
-            )
-            self._incumbents.offer(self._growth.parent)
+            if self._has_hubs:
+                self._incumbents.offer(grown_tree(plan, near, hops, unit, with_hubs))
+            else:
+                self._incumbents.offer(_grown(near, graph.n, plan, hops, sparse_penalty * unit, with_hubs))
             yield
 
     def _plan(self, max_diameter: int) -> _Plan | None:
@@ -105,11 +100,29 @@ class Builder:
             else:
                 backbone = breadth_first_backbone(graph, (path[middle], path[middle - odd]))
                 self._plans = {each: plan for each, plan in self._plans.items() if each[0] == key[0]}
-            height, links, size = np.zeros(graph.n, np.int32), np.full((2, graph.n), -1, np.int32), np.ones(graph.n)
-            plan = _Plan(backbone, height, size, *links)
-            _measure_backbone(plan)
-            self._plans[key] = plan._replace(urgency=((1 - np.log(size) / math.log(graph.n)) ** 2).round(9))
+            self._plans[key] = planned(backbone)
         return self._plans[key] if self._plans[key].backbone.depth.max() <= depth else None
+
+
+def planned(backbone: Backbone) -> _Plan:
+    """A backbone, prepared for growing trees."""
+    n = len(backbone.parent)
+    height, links, size = np.zeros(n, np.int32), np.full((2, n), -1, np.int32), np.ones(n)
+    plan = _Plan(backbone, height, size, *links)
+    _measure_backbone(plan)
+    return plan._replace(urgency=((1 - np.log(size) / math.log(n)) ** 2).round(9))
+
+
+def grown_tree(plan: _Plan, near: Neighbours, hops: int, unit: float, with_hubs: bool) -> IntArray:
+    """A tree on a backbone of hubs. It suits a tight limit if it is grown `with_hubs`. `unit` scales the penalty."""
+    penalty = _PENALTY_WITH_HUBS if with_hubs else _PENALTY_IF_COMPLETE
+    return _grown(near, _NEAREST, plan, hops, penalty * unit, with_hubs)
+
+
+def _grown(near: Neighbours, width: int, plan: _Plan, hops: int, depth_penalty: float, with_hubs: bool) -> IntArray:
+    limit, depth, parent = np.empty((3, len(plan.height)), np.int32)
+    _grow(near, width, plan, _Growth(limit, depth, parent, new_tournament(len(parent))), hops, depth_penalty, with_hubs)
+    return parent
 
 
 @kernel

@@ -5,11 +5,11 @@ import numpy as np
 from algorithms.annealing.edge_moves import move_edges, shift_centre
 from algorithms.annealing.level_moves import move_levels
 from algorithms.annealing.state import BEST, State, hang_from_levels, mark_changed, measure, relink
-from algorithms.kernels.compiled import inner, kernel, signed, unsigned
 from algorithms.kernels.levels import breadth_first
 from algorithms.kernels.neighbours import Neighbours
 from algorithms.kernels.random import below
-from instances.arrays import IntArray
+from instances.arrays import FloatArray, IntArray
+from instances.compiling.decorators import inner, kernel, signed, unsigned
 from instances.graph import Adjacency
 
 _LEVEL_PENALTY = 0.55  # in temperatures, for a level of average size
@@ -44,6 +44,21 @@ def start_from_levels(graph: Adjacency, near: Neighbours, state: State, hops: in
     state.cost[BEST] = np.inf
     hang_from_levels(graph, near, state, hops)
     return True
+
+
+@kernel
+def start_from_links(
+    graph: Adjacency, near: Neighbours, state: State, parent: IntArray, link: FloatArray, hops: int
+) -> None:
+    """Start from a forest that hangs from `state.centre`, and keeps the limit. `link` has the costs of its edges."""
+    _clear_links(state)
+    for v in range(graph.n):
+        relink(state, v, signed(parent[v]), link[v])
+    measure(state)
+    for v in range(graph.n):
+        state.level[v] = state.depth[v]
+    state.cost[BEST] = np.inf
+    hang_from_levels(graph, near, state, hops)
 
 
 @inner

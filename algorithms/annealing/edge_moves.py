@@ -6,10 +6,10 @@ This is what a loose limit needs, where long chains would have to change all the
 import numpy as np
 
 from algorithms.annealing.state import THRESHOLDS, State, bridge_cost, drawn_vertex, note_cost, relink
-from algorithms.kernels.compiled import inner, signed, subroutine, unsigned
 from algorithms.kernels.neighbours import Neighbours, near_arc
 from algorithms.kernels.random import random_bits
 from instances.arrays import IntArray
+from instances.compiling.decorators import inner, signed, subroutine, unsigned
 from instances.graph import Adjacency
 
 

@@ -12,9 +12,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from algorithms.annealing.state import State, measure
-from algorithms.kernels.compiled import loading_code
 from instances import Graph
 from instances.arrays import BoolArray, FloatArray, IntArray
+from instances.compiling.decorators import loading_code
 
 # SciPy's capacities have 32 bits. All savings together stay below the capacity of an implication.
 _SAVING_BITS, _UNCUTTABLE = 27, 1 << 28
@@ -28,11 +28,11 @@ class LevelledTree(NamedTuple):
     link: FloatArray  # the cost of the edge to the parent; one end of a central edge has the cost of that
 
 
-def levelled_tree(graph: Graph, state: State) -> LevelledTree:
-    """A copy of the present tree of an annealing, with its depths as levels."""
+def levelled_tree(graph: Graph | None, state: State) -> LevelledTree:
+    """A copy of the present tree of an annealing, with its depths as levels. A fixed centre needs no `graph`."""
     measure(state)
     link, (first, second) = state.link.copy(), state.centre
-    if first != second:
+    if graph and first != second:
         link[second] = graph.edge_costs([(first, second)])[0]
     return LevelledTree(state.parent.copy(), state.depth.copy(), link)
 

@@ -11,8 +11,9 @@ import numpy as np
 from algorithms.branch_and_bound.dive import can_dive, dive
 from algorithms.branch_and_bound.subproblem import opening_moves
 from algorithms.branch_and_bound.tightening import Polish
+from algorithms.dual_ascent.grades import WORK_PER_MOVE, Refinement
 from algorithms.dual_ascent.primal import Start
-from algorithms.dual_ascent.refinements import WORK_PER_MOVE, Refinement, Refiner
+from algorithms.dual_ascent.refinements import Refiner
 from algorithms.incumbents import Incumbents
 from algorithms.kernels.neighbours import Neighbours
 from instances import Graph

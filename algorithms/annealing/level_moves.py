@@ -16,10 +16,10 @@ from algorithms.annealing.state import (
     note_cost,
     relink,
 )
-from algorithms.kernels.compiled import flag, inner, signed, subroutine, unsigned
 from algorithms.kernels.neighbours import Neighbours, near_arc
 from algorithms.kernels.random import random_bits
 from instances.arrays import IntArray
+from instances.compiling.decorators import flag, inner, signed, subroutine, unsigned
 from instances.graph import Adjacency
 
 # Of 256 moves. The rest change a level by one.

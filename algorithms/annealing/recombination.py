@@ -9,11 +9,11 @@ import numpy as np
 
 from algorithms.annealing.cooling import cool, start_from_levels
 from algorithms.annealing.state import BEST, NOW, State, measure
-from algorithms.kernels.compiled import inner, kernel, signed, unsigned
 from algorithms.kernels.levels import breadth_first
 from algorithms.kernels.neighbours import Neighbours
 from algorithms.kernels.random import below
 from instances.arrays import FloatArray, IntArray
+from instances.compiling.decorators import inner, kernel, signed, unsigned
 from instances.graph import Adjacency
 
 _MOST_MEMBERS = 150

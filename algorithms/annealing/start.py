@@ -7,13 +7,14 @@ from dataclasses import replace
 from algorithms.annealing.schedule import Schedule
 from algorithms.annealing.search import Search
 from algorithms.annealing.side_limits.search import RelaxedFinds, SideLimitSearch
+from algorithms.annealing.sites.search import SiteSearch
 from algorithms.incumbents import Receiver
 from algorithms.opening import open_problem
 from instances.problem import Problem
 from instances.rules.impossibility import least_by_degrees
 from instances.rules.roots import relaxed
 
-AnySearch = Search | SideLimitSearch
+AnySearch = Search | SideLimitSearch | SiteSearch
 
 
 def open_search(
@@ -29,6 +30,8 @@ def open_search(
     """A search that has made its opening. None if the run is over already, as for `open_problem`."""
     if not problem.graph.has_side_limits:
         opening = open_problem(problem, sink, out_of_time, defer=not proves)
+        if opening and problem.graph.is_implicit:
+            return SiteSearch(problem, opening, schedule, seed, out_of_time, allowed)
         return Search(problem, opening, schedule, seed, out_of_time, allowed, proves=proves) if opening else None
     least = least_by_degrees(problem.graph)
     if least:

@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from algorithms.kernels.adjacency import edge_cost
-from algorithms.kernels.compiled import flag, inner, kernel, signed, subroutine, unsigned
+from algorithms.kernels.members import NO_MEMBERS, Members, cost_between
 from algorithms.kernels.neighbours import Neighbours
 from instances.arrays import FloatArray, IntArray
+from instances.compiling.decorators import flag, inner, kernel, signed, subroutine, unsigned
 from instances.graph import Adjacency
 
 # Quantiles of the exponential distribution. A move is accepted if it costs less than a random one of them times the
@@ -15,6 +16,7 @@ from instances.graph import Adjacency
 THRESHOLDS = -np.log((np.arange(1024) + 0.5) / 1024).round(9)
 NOW, BEST = 0, 1
 _ARCS_PER_LOOKUP = 64  # that can be read in the time of one binary search
+_NEIGHBOURS_FOLLOWED, _ANCESTORS_FOLLOWED = 8, 8
 EVERYWHERE = np.empty(0, np.uint32)  # as a region in which moves are drawn
 
 
@@ -54,9 +56,17 @@ class State(NamedTuple):
     sweep: IntArray  # all vertices, near ones together, if a pass is to go through them block by block; else empty
     is_rooted: bool  # the centre is given, and no move may change it
     discount: float  # that the graph gives on all kept links together, and that `cost` adds again
+    members: Members  # the sites that its vertices are, if it anneals a window of an implicit graph
 
 
-def new_state(n: int, *, is_rooted: bool = False, discount: float = 0.0, sweep: IntArray = EVERYWHERE) -> State:
+def new_state(
+    n: int,
+    *,
+    is_rooted: bool = False,
+    discount: float = 0.0,
+    sweep: IntArray = EVERYWHERE,
+    members: Members = NO_MEMBERS,
+) -> State:
     """An uninitialised state for a graph of n vertices."""
 
     def integers() -> IntArray:
@@ -89,6 +99,7 @@ def new_state(n: int, *, is_rooted: bool = False, discount: float = 0.0, sweep: 
         sweep=sweep,
         is_rooted=is_rooted,
         discount=discount,
+        members=members,
     )
 
 
@@ -143,6 +154,8 @@ def cheapest_lower(graph: Adjacency, near: Neighbours, state: State, v: int, lim
         if state.level[near.head[arc]] < own:
             return signed(near.head[arc]), near.cost[arc]
     if near.partial and not graph.stride:
+        if len(state.members.site):
+            return _cheap_lower_site(near, state, v, limit)
         return _cheapest_lower_without_matrix(graph, state, v, limit)
     for level in range(own if near.partial else 0):
         w = signed(state.next_on_level[graph.n + level])
@@ -174,6 +187,26 @@ def _cheapest_lower_without_matrix(graph: Adjacency, state: State, v: int, limit
         for arc in range(graph.start[v], graph.start[v + 1]):
             if graph.cost[unsigned(arc)] < least and state.level[unsigned(graph.neighbour[unsigned(arc)])] < own:
                 best, least = signed(graph.neighbour[arc]), graph.cost[arc]
+    return best, least if best >= 0 else np.inf
+
+
+@inner
+def _cheap_lower_site(near: Neighbours, state: State, v: int, limit: float) -> tuple[int, float]:
+    """Tries the sinking vertex, and the ancestors of `v` and of some neighbours. That seldom misses the cheapest."""
+    own, best, least, tried = state.level[v], signed(-1), limit, signed(-1)
+    first, last = signed(near.start[v]), signed(near.start[v + 1])
+    for place in range(-2, _NEIGHBOURS_FOLLOWED):
+        w = state.sinking[0] if place == -2 else v
+        if place >= 0:  # the farthest ones are the likeliest to hang from other hubs
+            w = signed(near.head[unsigned(max(last - 1 - place, first))])
+        for _ in range(_ANCESTORS_FOLLOWED):
+            if state.level[unsigned(w)] < own:
+                cost = cost_between(state.members, v, w) if w != tried else np.inf
+                if cost < least:
+                    best, least = w, cost
+                tried = w
+                break
+            w = signed(state.parent[unsigned(w)])
     return best, least if best >= 0 else np.inf
 
 

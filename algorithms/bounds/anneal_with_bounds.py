@@ -9,11 +9,14 @@ from numpy.typing import ArrayLike
 from algorithms.annealing import Anneal
 from algorithms.annealing.start import AnySearch
 from algorithms.budget import Budget
-from algorithms.dual_ascent.refinements import WORK_PER_MOVE, WORK_PER_SECOND, Refiner
+from algorithms.dual_ascent.grades import WORK_PER_MOVE, work_per_second
+from algorithms.dual_ascent.refinements import Refiner
 from algorithms.dual_ascent.schedule import BOUNDS_BEGIN, BoundSchedule, Standing, bounding_share
 from algorithms.incumbents import Incumbents
 from algorithms.protocol import Sink
 from instances.problem import Problem
+
+_LATEST_BEGIN = 0.8  # of the time limit
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,8 +31,10 @@ class AnnealWithBounds(Anneal):
         problem, incumbents = search.relaxation.problem, search.relaxation.incumbents
         slices, share = super()._slices(search, budget, sink), bounding_share(problem.graph)
         for _ in slices:
-            if budget.seconds and sink.seconds >= BOUNDS_BEGIN * budget.seconds:
-                work = min(share * budget.seconds, budget.seconds_left(sink)) * WORK_PER_SECOND
+            # On many sites the first round can take longer, and its trees are worth more than bounds.
+            begin = _LATEST_BEGIN if problem.graph.is_implicit and not search.rounds else BOUNDS_BEGIN
+            if budget.seconds and sink.seconds >= begin * budget.seconds:
+                work = min(share * budget.seconds, budget.seconds_left(sink)) * work_per_second(problem.graph)
                 break
             yield
         else:
@@ -52,18 +57,25 @@ class _BoundsOnly(NamedTuple):
 
 
 def _refine(problem: Problem, incumbents: Incumbents, work: float, budget: Budget, sink: Sink) -> Iterator[None]:
-    """Raise lower bounds with about this much work. Yields after each step."""
-    schedule, refiner = BoundSchedule(problem.graph), Refiner(problem, incumbents, budget.timer(sink))
+    """Raise lower bounds with about this much work. Yields after each step.
+
+    On many sites they may take all the time that is left. Such an ascent is worth little until it is nearly done.
+    """
+    graph = problem.graph
+    schedule, refiner = BoundSchedule(graph), Refiner(problem, incumbents, budget.timer(sink))
     has_tree = problem.limit is None or problem.limit >= incumbents.limits[0]
     limits = incumbents.wanted(problem.limit) if has_tree else ()
-    while work > 0 and (
-        choice := schedule.choose(
-            {limit: Standing(incumbents.best(limit).cost, incumbents.lower(limit)) for limit in limits}, work
-        )
-    ):
+    goes_by_clock = graph.is_implicit and budget == Budget(seconds=budget.seconds)
+    while work > 0:
+        if goes_by_clock:
+            work = budget.seconds_left(sink) * work_per_second(graph)
+        standings = {limit: Standing(incumbents.best(limit).cost, incumbents.lower(limit)) for limit in limits}
+        choice = schedule.choose(standings, work)
+        if not choice:
+            return
         schedule.begin(choice.refinement)
         for done in refiner.run(choice.refinement):
-            work = work - done
+            work -= 0 if goes_by_clock else done
             if work <= 0:
                 return
             yield

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from algorithms.branch_and_bound.subproblem import Subproblem
-from algorithms.dual_ascent.ascent import PathAscent, Thoroughness
+from algorithms.dual_ascent.ascent import PathAscent, Thoroughness, dual_of_vertices
 from algorithms.dual_ascent.centres import Candidates, new_top_layer
 from algorithms.dual_ascent.farthest_points import farthest_points
+from algorithms.dual_ascent.grades import GRADES
 from algorithms.dual_ascent.raises import Dual
-from algorithms.dual_ascent.refinements import GRADES
 from algorithms.dual_ascent.sorted_arcs import sorted_arcs
 from algorithms.kernels.neighbours import sort_arcs
 from algorithms.layered.cuts import Cuts
@@ -54,7 +54,7 @@ def bound_all_centres(subproblem: Subproblem, *, ranks: bool = True) -> Generato
     units = np.floor(cost / arcs.unit).astype(np.int64)
     candidates = Candidates(ends.astype(np.int64), units, units.copy())
     top = new_top_layer(arcs, np.arange(n))
-    ascent = PathAscent(arcs, subproblem.depths, top, candidates, ranks=ranks, keeps_potentials=True)
+    ascent = PathAscent(dual_of_vertices(arcs, subproblem.depths, top, keeps_potentials=True), candidates, ranks=ranks)
     thoroughness = _SMALL_THOROUGHNESS if subproblem.size <= SMALL_SIZE else GRADES[-1].thoroughness
     for _ in ascent.run(farthest_points(subproblem.arcs, n).order, thoroughness, subproblem.target / arcs.unit):
         subproblem.publish(ascent.lower * arcs.unit)

@@ -29,7 +29,7 @@ _SIDE_LIMIT_MOVES = 100  # times as many: good trees are harder to find, and rou
 
 def can_lay_out(graph: Graph, max_diameter: int) -> bool:
     """Whether the dual ascent for a limit fits into memory."""
-    if graph.has_candidate_links and graph.has_side_limits:  # its bound for all trees would pass for one on all links
+    if graph.is_implicit:
         return False
     return graph.m <= _MOST_EDGES and graph.n**2 * (max_depth(graph, max_diameter) + 1) <= _MOST_SET_ENTRIES
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from algorithms.kernels.compiled import kernel
 from algorithms.kernels.trees import Tree, link_costs, order_from_root
 from instances import Graph
 from instances.arrays import FloatArray, IntArray
+from instances.compiling.decorators import kernel
 
 
 def edge_surcharges(graph: Graph, cheapest: Tree) -> FloatArray:

@@ -6,11 +6,11 @@ import numpy as np
 
 from algorithms.kernels.adjacency import head
 from algorithms.kernels.archive import Archive, keep_if_better
-from algorithms.kernels.compiled import flag, inner, kernel, signed, subroutine, unsigned
 from algorithms.kernels.neighbours import Neighbours
 from algorithms.kernels.random import below
 from algorithms.kernels.tournament import Tournament, clear, new_tournament, set_key
 from instances.arrays import FloatArray, IntArray
+from instances.compiling.decorators import flag, inner, kernel, signed, subroutine, unsigned
 from instances.graph import Adjacency
 
 

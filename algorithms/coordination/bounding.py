@@ -7,7 +7,7 @@ from typing import Any
 
 from algorithms.coordination.annealing import AnnealingCoordinator, Listener
 from algorithms.coordination.tasks import Task, TaskResult, Workspace
-from algorithms.dual_ascent.refinements import WORK_PER_SECOND, Refinement
+from algorithms.dual_ascent.grades import Refinement, work_per_second
 from algorithms.dual_ascent.schedule import BOUNDS_BEGIN, BoundSchedule, Choice, Standing, bounding_share
 from algorithms.front import Front
 from instances.problem import Problem
@@ -53,13 +53,13 @@ class BoundingCoordinator(AnnealingCoordinator):
         out = {task.refinement.max_diameter for task, _ in self._running.values() if isinstance(task, BoundTask)}
         standings = {limit: Standing(self.front.cost_at(limit), self.front.lower_at(limit)) for limit in limits}
         standings = {limit: each for limit, each in standings.items() if each.cost < math.inf and limit not in out}
-        return self._bound_schedule.choose(standings, seconds * WORK_PER_SECOND)
+        return self._bound_schedule.choose(standings, seconds * work_per_second(self.problem.graph))
 
     def _bound_task(self, refinement: Refinement) -> Task:
         self._bound_schedule.begin(refinement)
         best = self.front.best_within(refinement.max_diameter)
         assert best
-        seconds = refinement.work(self.problem.graph) / WORK_PER_SECOND
+        seconds = refinement.work(self.problem.graph) / work_per_second(self.problem.graph)
         return self._hand_out(
             BoundTask(number=self.effort.tasks + 1, seconds=seconds, trees=[best], refinement=refinement)
         )

@@ -11,9 +11,9 @@ import numpy as np
 
 from algorithms.dual_ascent.sorted_arcs import MOST_UNITS, SortedArcs, in_units
 from algorithms.kernels.adjacency import head
-from algorithms.kernels.compiled import kernel, unsigned
 from algorithms.kernels.stars import sum_of_lesser
 from instances.arrays import IntArray
+from instances.compiling.decorators import kernel, unsigned
 
 _TERMS_PER_STEP = 20_000_000  # a few milliseconds
 
@@ -51,13 +51,17 @@ def new_top_layer(arcs: SortedArcs, group: IntArray) -> TopLayer:
     return top
 
 
-def all_candidates(top: TopLayer, has_central_edge: bool) -> Candidates:
-    """Every group, or every pair of groups with an edge between them. The top layer must be new."""
+def all_candidates(top: TopLayer, has_central_edge: bool, between: IntArray | None = None) -> Candidates:
+    """Every group, or every pair of groups with an edge between them. The top layer must be new.
+
+    Above cells it lacks the costs `between` the groups, so those have to be given.
+    """
     groups = top.reduced.shape[1]
     if not has_central_edge:
         return Candidates(np.repeat(np.arange(groups), 2).reshape(-1, 2), *np.zeros((2, groups), np.int64))
-    order = np.argsort(top.group, kind="stable")
-    between = np.minimum.reduceat(top.reduced[order], np.searchsorted(top.group[order], np.arange(groups)))
+    if between is None:
+        order = np.argsort(top.group, kind="stable")
+        between = np.minimum.reduceat(top.reduced[order], np.searchsorted(top.group[order], np.arange(groups)))
     ends = np.argwhere(np.triu(between < MOST_UNITS - 1))
     cost = between[ends[:, 0], ends[:, 1]].astype(np.int64)
     return Candidates(np.ascontiguousarray(ends), cost, cost.copy())

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from algorithms.kernels.adjacency import head
-from algorithms.kernels.compiled import inner, kernel, signed, unsigned
 from algorithms.kernels.tournament import Tournament, clear, new_tournament, set_key
 from instances.arrays import FloatArray, IntArray
+from instances.compiling.decorators import inner, kernel, signed, unsigned
 from instances.graph import Adjacency
 
 

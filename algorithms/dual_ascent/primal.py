@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from algorithms.dual_ascent.raises import Dual
-from algorithms.kernels.compiled import kernel, signed
 from instances.arrays import IntArray
+from instances.compiling.decorators import kernel, signed
 
 
 class Start(NamedTuple):

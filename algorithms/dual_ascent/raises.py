@@ -10,16 +10,16 @@ from typing import NamedTuple
 import numpy as np
 
 from algorithms.dual_ascent.centres import Candidates, TopLayer
-from algorithms.dual_ascent.reduced_costs import ReducedCosts
+from algorithms.dual_ascent.reduced_costs import Cells, ReducedCosts
 from algorithms.dual_ascent.sorted_arcs import MOST_UNITS, SortedArcs, arc_units
-from algorithms.kernels.compiled import inner, kernel, signed, unsigned
 from algorithms.kernels.heap import pop, push
 from instances.arrays import IntArray
+from instances.compiling.decorators import inner, kernel, signed, unsigned
 
 _BLOCK = 32  # arcs that are passed over at once, if none of them is short enough
 _WORK_PER_NODE = 60  # in arcs
 # The places of a search's counters.
-SETTLED, QUEUED, RADIUS, WORK, TOTAL, FULL, NODES = range(7)
+SETTLED, QUEUED, RADIUS, WORK, TOTAL, FULL, NODES, BLOCKED = range(8)
 
 
 class Dual(NamedTuple):
@@ -29,6 +29,22 @@ class Dual(NamedTuple):
     costs: ReducedCosts
     top: TopLayer
     potential: IntArray  # by vertex and node, the sum of the raises of its cuts there; without rows if not wanted
+    cells: Cells  # if it has any, they take the place of the `arcs`, and `costs` shares their arrays
+
+
+class Turn(NamedTuple):
+    """Vertices whose cuts are to be raised to `size` nodes.
+
+    Turns with different ranges of sites can run at the same time. A cut stops short of the first cell outside its
+    range, and its vertex is then marked in `is_blocked`.
+    """
+
+    vertices: IntArray
+    size: int
+    low: int
+    high: int
+    most_total: int  # of its raises, so that no sum overflows
+    is_blocked: IntArray
 
 
 class PathSearch(NamedTuple):
@@ -43,39 +59,41 @@ class PathSearch(NamedTuple):
     passes_weakest: bool  # a cut grows on after the weakest centre has joined it, for the sake of the others
 
 
-def new_path_search(dual: Dual, first_guess: int, *, passes_weakest: bool) -> PathSearch:
+def new_path_search(dual: Dual, guess: IntArray, *, passes_weakest: bool) -> PathSearch:
     """The memory for searches on a dual solution."""
-    nodes, (n, groups) = len(dual.costs.raised), dual.top.reduced.shape
+    nodes, groups = len(dual.costs.raised), dual.top.reduced.shape[1]
     return PathSearch(
         np.full(nodes, MOST_UNITS, np.int32),
         np.empty(groups, np.int32),
         np.empty(nodes, np.uint32),
         np.empty(2 * nodes, np.int64),
-        np.full(n, first_guess, np.int64),
-        np.zeros(7, np.int64),
+        guess,
+        np.zeros(8, np.int64),
         passes_weakest,
     )
 
 
 @kernel
-def raise_cuts(dual: Dual, search: PathSearch, watched: Candidates, vertices: IntArray, size: int, work: int) -> int:
-    """Raise the cuts of each vertex in turn until they have `size` nodes, or hold the weakest of the `watched` centres.
+def raise_cuts(dual: Dual, search: PathSearch, watched: Candidates, turn: Turn, work: int) -> int:
+    """Raise the cuts of each vertex in turn until they have their size, or hold the weakest of the `watched` centres.
 
     Stops once it has done this much `work`, and returns the number of vertices done. The counter `FULL` counts those
-    that reached the size, and `TOTAL` sums the raises.
+    that reached the size, `NODES` sums the sizes, and `TOTAL` the raises.
     """
     counters, done = search.counters, 0
-    counters[WORK] = 0
-    while done < len(vertices) and counters[WORK] < work:
-        v, weakest = vertices[done], _weakest(watched)
-        guess = counters[RADIUS] = min(search.guess[v], MOST_UNITS - 1 - counters[TOTAL])
-        _settle(dual, search, v, size, watched.ends[weakest])
+    counters[WORK] = counters[TOTAL] = counters[FULL] = counters[NODES] = 0
+    while done < len(turn.vertices) and counters[WORK] < work:
+        v, weakest = turn.vertices[done], _weakest(watched)
+        guess = counters[RADIUS] = min(search.guess[v], turn.most_total - counters[TOTAL])
+        _settle(dual, search, turn, v, watched.ends[weakest])
         radius = counters[RADIUS]
         if radius:
             _raise(dual, search, watched, v, radius)
         _forget(search)
         counters[TOTAL] += radius
-        if 0 < radius == guess:
+        if counters[BLOCKED]:
+            turn.is_blocked[v], done = True, done + 1
+        elif 0 < radius == guess:
             search.guess[v] = 4 * guess
         else:
             search.guess[v], done = max(1, guess * 2 // 3, 2 * radius), done + 1
@@ -98,15 +116,16 @@ def _to_centre(search: PathSearch, watched: Candidates, centre: int) -> int:
 
 
 @inner
-def _settle(dual: Dual, search: PathSearch, v: int, size: int, goal: IntArray) -> None:
-    """Dijkstra's algorithm. It lowers the radius to the distance of the `goal`, or of the node that exceeds `size`."""
-    n, counters, to_group = dual.arcs.graph.n, search.counters, search.to_group
+def _settle(dual: Dual, search: PathSearch, turn: Turn, v: int, goal: IntArray) -> None:
+    """Dijkstra's algorithm. It lowers the radius to the distance of the `goal`, or of a node beyond the size."""
+    n, counters, to_group, cells = len(dual.top.group), search.counters, search.to_group, dual.cells
     for group in range(len(to_group)):
         to_group[group] = MOST_UNITS
     if dual.top.group[v] >= 0:
         to_group[dual.top.group[v]] = 0
-    counters[SETTLED] = counters[QUEUED] = scanned = joined = 0
-    for node in range(n + v, len(search.distance), n):
+    counters[SETTLED] = counters[QUEUED] = counters[BLOCKED] = scanned = joined = 0
+    for depth in range(len(cells.copy) or len(search.distance) // n - 1):
+        node = signed(cells.copy[depth, v]) if len(cells.copy) else (depth + 1) * n + v
         search.distance[node] = 0
         _append(search, node)
     while True:
@@ -120,11 +139,14 @@ def _settle(dual: Dual, search: PathSearch, v: int, size: int, goal: IntArray) -
             if entry >> 32 == search.distance[unsigned(entry)]:
                 _append(search, signed(unsigned(entry)))
         node, scanned = signed(search.settled[scanned]), scanned + 1
-        if counters[SETTLED] + joined > size or search.distance[node] >= counters[RADIUS]:
+        if counters[SETTLED] + joined > turn.size or search.distance[node] >= counters[RADIUS]:
             counters[FULL] += search.distance[node] < counters[RADIUS]
             counters[RADIUS] = min(counters[RADIUS], search.distance[node])
             return
-        if node < 2 * n:
+        if len(cells.owner) and not turn.low <= cells.owner[node] < turn.high:
+            counters[RADIUS], counters[BLOCKED] = search.distance[node], True
+            return
+        if node < n + len(dual.top.reduced):
             reduced, distance = dual.top.reduced[node - n], search.distance[node]
             farthest, joined = np.int32(0), 0
             for group in range(len(to_group)):
@@ -143,12 +165,30 @@ def _append(search: PathSearch, node: int) -> None:
 
 
 @inner
+def _arcs_into(dual: Dual, node: int) -> tuple[int, int, int, IntArray]:
+    """The range of a node's arcs, the number to add to their tails, and those of their costs that have credit."""
+    costs, graph = dual.costs, dual.arcs.graph
+    if len(dual.cells.beyond):
+        first = costs.start[node]
+        return (
+            first,
+            first + dual.cells.listed[node],
+            signed(0),
+            costs.stored[first : first + dual.cells.credited[node]],
+        )
+    v = node % graph.n
+    stored = costs.stored[costs.start[node] : costs.start[node + 1]]
+    return signed(graph.start[v]), signed(graph.start[v + 1]), node - v - graph.n, stored
+
+
+@inner
 def _scan(dual: Dual, search: PathSearch, node: int) -> None:
     """Follow the arcs into a node, as far as they end within the radius."""
-    arcs, costs, distance = dual.arcs, dual.costs, signed(search.distance[node])
-    v = node % arcs.graph.n
-    first, above, base = signed(arcs.graph.start[v]), node - v - arcs.graph.n, distance - costs.raised[node]
-    stored, limit = costs.stored[costs.start[node] : costs.start[node + 1]], search.counters[RADIUS] - base
+    arcs, cells, distance = dual.arcs, dual.cells, signed(search.distance[node])
+    (first, last, above, stored), base = _arcs_into(dual, node), distance - dual.costs.raised[node]
+    if len(cells.beyond):
+        search.counters[RADIUS] = min(search.counters[RADIUS], max(base + cells.beyond[node], distance))
+    limit = search.counters[RADIUS] - base
     for block in range(0, len(stored), _BLOCK):
         if block + _BLOCK <= len(stored):
             least = stored[unsigned(block)]
@@ -160,8 +200,8 @@ def _scan(dual: Dual, search: PathSearch, node: int) -> None:
             tail, through = above + arcs.tail[unsigned(first + place)], base + stored[unsigned(place)]
             if through < min(search.distance[unsigned(tail)], limit + base):
                 _reach(search, tail, through, distance)
-    for arc in range(first + len(stored), signed(arcs.graph.start[v + 1])):
-        cost = arc_units(arcs, v, arc)
+    for arc in range(first + len(stored), last):
+        cost = signed(cells.units[arc]) if len(cells.beyond) else arc_units(arcs, node - above - arcs.graph.n, arc)
         if cost >= limit:
             break
         if max(base + cost, distance) < search.distance[above + arcs.tail[arc]]:
@@ -187,7 +227,7 @@ def _reach(search: PathSearch, node: int, through: int, distance: int) -> None:
 
 @inner
 def _raise(dual: Dual, search: PathSearch, watched: Candidates, v: int, radius: int) -> None:
-    n, costs, to_group, before = dual.arcs.graph.n, dual.costs, search.to_group, dual.top.before[v]
+    n, costs, to_group, before = len(dual.top.group), dual.costs, search.to_group, dual.top.before[v]
     for group in range(len(to_group)):
         to_group[group] = min(to_group[group], radius)
         before[group] += to_group[group]
@@ -200,14 +240,14 @@ def _raise(dual: Dual, search: PathSearch, watched: Candidates, v: int, radius: 
         costs.raised[node] += radius - distance
         if len(dual.potential):
             dual.potential[v, node] += radius - distance
-        if node < 2 * n:
+        if node < n + len(dual.top.reduced):
             reduced = dual.top.reduced[node - n]
             for group in range(len(reduced)):
                 reduced[group] -= max(to_group[group], distance) - distance
             search.counters[WORK] += len(reduced) // 4
             continue
-        stored, w = costs.stored[costs.start[node] : costs.start[node + 1]], signed(node) % n
-        tails, above = dual.arcs.tail[dual.arcs.graph.start[w] :], search.distance[node - w - n :]
+        first, _, offset, stored = _arcs_into(dual, signed(node))
+        tails, above = dual.arcs.tail[first:], search.distance[offset:]
         for place in range(len(stored)):
             stored[place] += radius - min(max(above[tails[place]], distance), radius)
     search.counters[WORK] += 2 * len(watched.lower)

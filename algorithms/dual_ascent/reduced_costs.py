@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from algorithms.dual_ascent.sorted_arcs import SortedArcs, arc_units
-from algorithms.kernels.compiled import kernel, signed
 from instances.arrays import IntArray
+from instances.compiling.decorators import kernel, signed
 
 _LEAST_STORED = 8  # arcs into each node
 
@@ -23,6 +23,28 @@ class ReducedCosts(NamedTuple):
     raised: IntArray  # by node: the sum of the raises of the cuts that held it
     start: IntArray
     stored: IntArray  # an arc's cost plus its credit
+
+
+class Cells(NamedTuple):
+    """The nodes of a layered graph that stand for cells of sites, with the arcs that are listed so far.
+
+    The arcs into a node are the `listed[node]` from `start[node]` on, cheapest first.
+    """
+
+    copy: IntArray  # by depth from 1, and by site: the node that holds it
+    owner: IntArray  # by node: its first site
+    start: IntArray
+    listed: IntArray
+    credited: IntArray
+    beyond: IntArray  # by node: the least cost of an arc that is not listed
+    tail: IntArray
+    units: IntArray  # an arc's cost, plus its credit if it is among the `credited` first ones of its node
+
+
+def no_cells() -> Cells:
+    """The cells of a layered graph in which each node is one vertex."""
+    none, start, tail = np.empty(0, np.int32), np.empty(0, np.int64), np.empty(0, np.uint32)
+    return Cells(np.empty((0, 0), np.int32), none, start, none, none, none, tail, none)
 
 
 def new_reduced_costs(n: int, depths: int, most_arcs: int) -> ReducedCosts:

@@ -1,80 +1,25 @@
-"""The ways to raise the lower bound of one diameter limit, what each costs, and making them."""
+"""Making the refinements of lower bounds."""
 
 import math
 from collections.abc import Callable, Generator, Iterator
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
-from algorithms.dual_ascent.ascent import PathAscent, Thoroughness
-from algorithms.dual_ascent.centres import all_candidates, bound_stars, new_top_layer
+from algorithms.dual_ascent.ascent import PathAscent, dual_of_cells, dual_of_vertices
+from algorithms.dual_ascent.cells.arc_store import ArcStore
+from algorithms.dual_ascent.cells.layers import SiteLayers
+from algorithms.dual_ascent.centres import Candidates, TopLayer, all_candidates, bound_stars, new_top_layer
 from algorithms.dual_ascent.farthest_points import farthest_points
+from algorithms.dual_ascent.grades import CLOSED_FORM, SORTING_WORK, Refinement
 from algorithms.dual_ascent.primal import Start, levels_from_dual
 from algorithms.dual_ascent.sorted_arcs import ARCS_PER_STEP, SortedArcs, sorted_arcs, unsorted_arcs
 from algorithms.incumbents import Incumbents
-from algorithms.kernels.stars import closed_form_steps, has_closed_form
+from algorithms.kernels.forests import hung_from_centre
 from algorithms.kernels.trees import link_costs
-from instances import Graph
 from instances.arrays import IntArray
 from instances.problem import Problem, has_central_edge, max_depth
 from instances.tolerance import ROUNDING
-
-WORK_PER_SECOND = 2.8e8  # work is counted in arcs that a search looks at
-WORK_PER_MOVE = 20  # of annealing, that takes as long
-_SORTING_WORK = 5  # for each arc
-_MOST_NODES, _MOST_TOP_ARCS = 8_000_000, 30_000_000  # each takes about half a gigabyte
-
-
-class Grade(NamedTuple):
-    """A setting of the ascent. Each of `GRADES` takes about three times as long as the one before."""
-
-    thoroughness: Thoroughness
-    groups: int  # at depth 0; half as many for a central edge, since each pair is a candidate
-    visits: int  # of each node, about
-
-
-GRADES = (
-    Grade(Thoroughness(overlap=5, growth=1.5, margin=2.0), groups=512, visits=35),
-    Grade(Thoroughness(overlap=10, growth=1.3, margin=2.5), groups=2048, visits=100),
-    Grade(Thoroughness(overlap=20, growth=1.15, margin=3.0), groups=4096, visits=330),
-)
-CLOSED_FORM = len(GRADES)
-
-
-class Refinement(NamedTuple):
-    """An ascent of one of the `GRADES` for a limit, or its `CLOSED_FORM`."""
-
-    max_diameter: int
-    grade: int
-
-    def work(self, graph: Graph) -> float:
-        """An estimate of its work; infinity if it is not possible, or would take too much memory."""
-        limit, n = self.max_diameter, graph.n
-        if self.grade == CLOSED_FORM:
-            return closed_form_steps(graph, limit) / 2 if has_closed_form(graph, limit) else math.inf
-        nodes = n * (max_depth(graph, limit) + 1)
-        if nodes > _MOST_NODES:
-            return math.inf
-        visits, groups = GRADES[self.grade].visits, self.groups(graph)
-        pairs = min(groups**2 / 2, graph.m) * has_central_edge(graph, limit)
-        if not self.is_ascent(graph):
-            return (pairs / 4 + 10 * groups) * n + graph.m
-        return visits * nodes * (60 + min(2 * graph.m / n, 5 * n**0.55)) + (0.9 * pairs + 40 * groups) * n + graph.m
-
-    def is_ascent(self, graph: Graph) -> bool:
-        """Whether it needs the sorted arcs. At depth 1 a grade only says how many groups there are."""
-        return self.grade != CLOSED_FORM and max_depth(graph, self.max_diameter) > 1
-
-    def groups(self, graph: Graph) -> int:
-        """The number of groups at depth 0."""
-        groups = GRADES[self.grade].groups // (1 + has_central_edge(graph, self.max_diameter))
-        return min(groups, graph.n, _MOST_TOP_ARCS // graph.n) if graph.root is None else 1
-
-
-def sorting_work(graph: Graph) -> float:
-    """The work that has to be done once, before the first ascent."""
-    return _SORTING_WORK * 2 * graph.m
 
 
 class Refiner:
@@ -121,29 +66,51 @@ class Refiner:
 
     def _bound_stars(self, refinement: Refinement) -> Iterator[float]:
         graph, limit = self._graph, refinement.max_diameter
-        arcs = unsorted_arcs(graph.discounted.adjacency, self._shift).for_trees_up_to(self._span(limit))
-        top = new_top_layer(arcs, self._groups(refinement.groups(graph)))
-        yield graph.m
-        candidates = all_candidates(top, has_central_edge(graph, limit))
+        if graph.is_implicit:
+            arcs, _, top, candidates = self._on_cells(refinement)
+            yield graph.n
+        else:
+            arcs = unsorted_arcs(graph.discounted.adjacency, self._shift).for_trees_up_to(self._span(limit))
+            top = new_top_layer(arcs, self._groups(refinement.groups(graph)))
+            yield graph.m
+            candidates = all_candidates(top, has_central_edge(graph, limit))
         yield from bound_stars(top, candidates)
         self._incumbents.raise_lower(limit, self._as_cost(int(candidates.lower.min()) * arcs.unit))
         yield 0
 
     def _new_ascent(self, refinement: Refinement, *, ranks: bool) -> Generator[float, None, PathAscent]:
         graph, limit = self._graph, refinement.max_diameter
+        if graph.is_implicit:
+            arcs, store, top, candidates = self._on_cells(refinement)
+            yield top.reduced.size
+            return PathAscent(dual_of_cells(arcs, store.cells, top), candidates, store=store)
         for sorted_so_far in () if self._arcs else sorted_arcs(graph.discounted.adjacency, self._shift):
             self._arcs = sorted_so_far
-            yield _SORTING_WORK * min(ARCS_PER_STEP, 2 * graph.m)
+            yield SORTING_WORK * min(ARCS_PER_STEP, 2 * graph.m)
         assert self._arcs
         arcs = self._arcs.for_trees_up_to(self._span(limit))
         top = new_top_layer(arcs, self._groups(refinement.groups(graph)))
         yield graph.m
         candidates = all_candidates(top, has_central_edge(graph, limit))
-        return PathAscent(arcs, max_depth(graph, limit) + 1, top, candidates, ranks=ranks)
+        return PathAscent(dual_of_vertices(arcs, max_depth(graph, limit) + 1, top), candidates, ranks=ranks)
+
+    def _on_cells(self, refinement: Refinement) -> tuple[SortedArcs, ArcStore, TopLayer, Candidates]:
+        graph, limit, layers = self._graph, refinement.max_diameter, self._layers
+        arcs = unsorted_arcs(layers.sites.exceptions, 0.0).for_trees_up_to(self._span(limit))
+        forest, _ = hung_from_centre(graph, self._incumbents.best(limit).parent, limit)
+        width, room = refinement.cell_size(graph)
+        nodes, reach = layers.nodes(forest, max_depth(graph, limit), width)
+        top, between = layers.top_layer(nodes, refinement.groups(graph), arcs.unit)
+        store = ArcStore(layers, nodes, reach, arcs.unit, room)
+        return arcs, store, top, all_candidates(top, has_central_edge(graph, limit), between)
+
+    @cached_property
+    def _layers(self) -> SiteLayers:
+        return SiteLayers(self._graph)
 
     def _ascend(self, ascent: PathAscent, refinement: Refinement) -> Iterator[int]:
         target = self._span(refinement.max_diameter) / ascent.dual.arcs.unit
-        return ascent.run(self._order, GRADES[refinement.grade].thoroughness, target)
+        return ascent.run(self._order, refinement.setting(self._graph).thoroughness, target)
 
     def _span(self, limit: int) -> float:
         """What the incumbent's arcs cost."""
@@ -157,11 +124,15 @@ class Refiner:
 
     @cached_property
     def _order(self) -> IntArray:
+        if self._graph.is_implicit:
+            return self._layers.order
         return farthest_points(self._graph.adjacency, self._graph.n).order
 
     @cached_property
     def _shift(self) -> float:
         """The least cost of a link that a tree can choose. The minimum spanning tree has one."""
+        if self._graph.is_implicit:
+            return 0.0
         cheapest, links = self._incumbents.best(self._incumbents.limits[-1]), np.empty(self._graph.n)
         link_costs(self._graph.discounted.adjacency, cheapest.parent, links)
         return float(links[(cheapest.parent >= 0) & (links >= 0)].min())

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from functools import cache, partial
 from typing import NamedTuple
 
-from algorithms.dual_ascent.refinements import CLOSED_FORM, Refinement, sorting_work
+from algorithms.dual_ascent.grades import CLOSED_FORM, Refinement, sorting_work
 from algorithms.kernels.stars import has_closed_form
 from instances import Graph
 
@@ -14,16 +14,19 @@ _BEGUN = 0.6  # the weight of a gap on which some work has been spent already
 _LEAST_GAP = 1e-3
 _NEARLY_AS_DEAR = 1 / 3  # of a gap
 # Of the work that is left, by grade. Even a part of the first ascent gives a bound, and the last adds little.
-_MOST_SHARES = (3.0, 0.75, 0.4, 0.5)
-_MOST_SHARES_AT_DEPTH_ONE = (1.0, 0.2, 0.2, 0.5)  # where a bound comes only at the end
+_MOST_SHARES = {0: 3.0, 1: 0.75, 2: 0.4, CLOSED_FORM: 0.5}
+_MOST_SHARES_AT_DEPTH_ONE = {0: 1.0, CLOSED_FORM: 0.5}  # where a bound comes only at the end
+_MOST_SHARES_OF_CELLS = {0: 1.5}
+_LIMITS_WORTH_CELLS = 30  # the others have trees so near the cheapest that they need no share of the work
 BOUNDS_BEGIN = 0.5  # of a heuristic run's time limit; by then the trees show where the gaps are
 _LARGEST_SHARE, _LEAST_SHARE, _SIZE_THAT_HALVES = 0.3, 0.15, 3000
+_SHARE_OF_SITES = 0.5
 
 
 def bounding_share(graph: Graph) -> float:
     """The share of a heuristic run that goes to lower bounds. A larger graph's trees gain more from time."""
-    if graph.has_candidate_links:  # bounds on those would not hold for the sites
-        return 0.0
+    if graph.is_implicit:
+        return _SHARE_OF_SITES
     return max(_LARGEST_SHARE / (1 + graph.n / _SIZE_THAT_HALVES), _LEAST_SHARE)
 
 
@@ -61,7 +64,8 @@ class BoundSchedule:
             for limit, standing in standings.items()
             if standing.gap > _LEAST_GAP or (has_closed_form(self._graph, limit) and standing.gap > 0)
         }
-        affordable = cache(partial(self._affordable, work=work, limits=len(standings)))
+        limits = min(len(standings), _LIMITS_WORTH_CELLS) if self._graph.is_implicit else len(standings)
+        affordable = cache(partial(self._affordable, work=work, limits=limits))
         ascending = sorted(standings)
         # A large graph has thousands of limits that are all out of reach. They must not each look for a stand-in.
         loosest = next(filter(affordable, reversed(ascending)), -1) if urgencies else -1
@@ -94,10 +98,12 @@ class BoundSchedule:
         """The limit's cheapest further grade, or the highest that all limits could have."""
         is_ascent = Refinement(limit, 0).is_ascent(self._graph)
         work -= self._sorting_work * is_ascent
-        most_shares = _MOST_SHARES if is_ascent else _MOST_SHARES_AT_DEPTH_ONE
+        most_shares, otherwise = _MOST_SHARES_AT_DEPTH_ONE, 0.2
+        if is_ascent:
+            most_shares, otherwise = _MOST_SHARES_OF_CELLS if self._graph.is_implicit else _MOST_SHARES, 0.75
         grades = range(self._grades.get(limit, -1) + 1, CLOSED_FORM + 1)
         works = {grade: Refinement(limit, grade).work(self._graph) for grade in grades}
-        works = {grade: own for grade, own in works.items() if own < most_shares[grade] * work}
+        works = {grade: own for grade, own in works.items() if own < most_shares.get(grade, otherwise) * work}
         if not works:
             return None
         most = max(min(works.values()), work / limits if work < math.inf else 0.0)

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from algorithms.kernels.compiled import inner, signed
 from algorithms.kernels.neighbours import sorting_steps
 from instances.arrays import FloatArray, IntArray
+from instances.compiling.decorators import inner, signed
 from instances.graph import Adjacency
 
 # Sums of a cost and of raises fit into 32 bits.

@@ -13,11 +13,11 @@ from algorithms.encodings.encoding import Batch, checked_array, require_within
 from algorithms.encodings.forest import Forest, clear_forest, join, new_forest, write_tree
 from algorithms.encodings.strings import StringEncoding
 from algorithms.kernels.adjacency import edge_cost
-from algorithms.kernels.compiled import kernel, signed, unsigned
 from algorithms.kernels.random import below
 from algorithms.kernels.trees import move_root, rooted_at
 from instances import Graph
 from instances.arrays import FloatArray, IntArray
+from instances.compiling.decorators import kernel, signed, unsigned
 from instances.graph import Adjacency
 
 

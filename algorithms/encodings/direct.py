@@ -12,7 +12,6 @@ import numpy as np
 from algorithms.encodings.encoding import Batch, Encoding, GenotypeError
 from algorithms.encodings.forest import Forest, clear_forest, join, new_forest, write_tree
 from algorithms.kernels.adjacency import edge_cost, head
-from algorithms.kernels.compiled import inner, kernel, signed
 from algorithms.kernels.neighbours import Neighbours, all_neighbours, near_arc
 from algorithms.kernels.offers import as_parents
 from algorithms.kernels.random import below
@@ -22,6 +21,7 @@ from algorithms.operators.population import Population, new_population
 from algorithms.operators.recombination import Union, new_union, span, span_shared_first, unite, write_child
 from instances import Graph
 from instances.arrays import FloatArray, IntArray
+from instances.compiling.decorators import inner, kernel, signed
 from instances.graph import Adjacency
 
 _NEAR_NEIGHBOURS = 8

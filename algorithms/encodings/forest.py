@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from algorithms.kernels.compiled import inner, signed
-from algorithms.kernels.spanning import find_leader
 from algorithms.kernels.trees import peel_leaves
 from instances.arrays import IntArray
+from instances.compiling.decorators import inner, signed
+from instances.spatial.forests import find_leader
 
 
 class Forest(NamedTuple):

@@ -15,12 +15,12 @@ from algorithms.encodings.encoding import Batch, Encoding, checked_array, requir
 from algorithms.encodings.limit_gene import moved_limit, random_limit
 from algorithms.encodings.strings import cross_uniformly
 from algorithms.kernels.adjacency import edge_cost
-from algorithms.kernels.compiled import inner, kernel, signed
 from algorithms.kernels.neighbours import Neighbours, all_neighbours, near_arc
 from algorithms.kernels.random import below, uniform
 from algorithms.kernels.trees import longest_path, order_from_root, rooted_at
 from instances import Graph
 from instances.arrays import IntArray
+from instances.compiling.decorators import inner, kernel, signed
 from instances.graph import Adjacency
 
 _CENTRE, _PARTNER, _LIMIT = -3, -2, -1  # the last genes

@@ -1,8 +1,8 @@
 """The last gene of the encodings whose decoders keep a diameter limit."""
 
-from algorithms.kernels.compiled import inner, signed
 from algorithms.kernels.random import below, uniform
 from instances.arrays import IntArray
+from instances.compiling.decorators import inner, signed
 
 
 @inner

@@ -13,11 +13,11 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 from algorithms.encodings.encoding import Batch, GenotypeError, checked_array, single
 from algorithms.encodings.forest import Forest, clear_forest, join, new_forest, write_tree
 from algorithms.encodings.strings import StringEncoding
-from algorithms.kernels.compiled import inner, kernel, signed, unsigned
 from algorithms.kernels.random import below, random_stream, uniform
 from algorithms.kernels.sorting import sort_spread_keys
 from instances import Graph
 from instances.arrays import FloatArray, IntArray
+from instances.compiling.decorators import inner, kernel, signed, unsigned
 
 _BLOCK = 64
 

@@ -13,12 +13,12 @@ from algorithms.constructive.growth import Growth, grow_in_order, grow_loosening
 from algorithms.encodings.encoding import Batch, Encoding, GenotypeError, checked_array, require_within
 from algorithms.encodings.limit_gene import moved_limit, random_limit
 from algorithms.encodings.strings import draw_segment
-from algorithms.kernels.compiled import kernel, signed
 from algorithms.kernels.neighbours import Neighbours, all_neighbours
 from algorithms.kernels.random import below, uniform
 from algorithms.kernels.trees import longest_path, order_from_root, rooted_at
 from instances import Graph
 from instances.arrays import IntArray
+from instances.compiling.decorators import kernel, signed
 from instances.graph import Adjacency
 
 _NEAREST = 4  # times √n neighbours are listed, among which one is nearly always open

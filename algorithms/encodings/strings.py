@@ -3,9 +3,9 @@
 import numpy as np
 
 from algorithms.encodings.encoding import Batch, Encoding
-from algorithms.kernels.compiled import inner, kernel, unsigned
 from algorithms.kernels.random import below, random_bits
 from instances.arrays import IntArray
+from instances.compiling.decorators import inner, kernel, unsigned
 
 _BITS = 32
 _BIT = np.uint32(1) << np.arange(_BITS, dtype=np.uint32)

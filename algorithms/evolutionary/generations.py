@@ -8,9 +8,9 @@ from typing import Protocol
 
 from algorithms.evolutionary.state import Evolution
 from algorithms.evolutionary.union_breeder import UnionBreeder, breed_by_union
-from algorithms.kernels.compiled import kernel_with
 from algorithms.operators.survival import select_survivors
 from instances.arrays import IntArray
+from instances.compiling.decorators import kernel_with
 
 
 class Breeder(Protocol):

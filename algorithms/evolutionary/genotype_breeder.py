@@ -6,12 +6,12 @@ from algorithms.encodings.encoding import Batch, new_batch
 from algorithms.encodings.variation import Variation
 from algorithms.evolutionary.state import Evolution, EvolutionSettings, draw_parents
 from algorithms.kernels.archive import Archive
-from algorithms.kernels.compiled import kernel
 from algorithms.kernels.random import random_bits, uniform
 from algorithms.kernels.trees import diameter, link_costs, order_from_root
 from algorithms.operators.population import Population, enter
 from algorithms.operators.survival import Ranking
 from instances.arrays import BoolArray, IntArray
+from instances.compiling.decorators import kernel
 from instances.graph import Adjacency
 
 

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 from algorithms.constructive.growth import Growth, grow_loosening
 from algorithms.kernels.archive import Archive, keep_if_better
-from algorithms.kernels.compiled import flag, kernel, signed
 from algorithms.kernels.random import below, uniform
 from algorithms.operators.survival import Ranking, select_survivors
 from instances.arrays import FloatArray, IntArray
+from instances.compiling.decorators import flag, kernel, signed
 from instances.graph import Adjacency
 
 

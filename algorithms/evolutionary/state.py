@@ -3,11 +3,11 @@
 from typing import NamedTuple
 
 from algorithms.kernels.archive import Archive
-from algorithms.kernels.compiled import inner
 from algorithms.kernels.random import below
 from algorithms.operators.population import Population
 from algorithms.operators.survival import Ranking
 from instances.arrays import IntArray
+from instances.compiling.decorators import inner
 
 
 class EvolutionSettings(NamedTuple):

@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 from algorithms.evolutionary.state import Evolution, EvolutionSettings, draw_parents
-from algorithms.kernels.compiled import inner, kernel, signed
 from algorithms.kernels.random import below, random_bits, uniform
 from algorithms.kernels.trees import diameter
 from algorithms.operators.mutation import Scratch, new_scratch, random_tree, replace_edge_greedily
@@ -23,6 +22,7 @@ from algorithms.operators.recombination import (
 )
 from algorithms.operators.survival import Ranking
 from instances.arrays import IntArray
+from instances.compiling.decorators import inner, kernel, signed
 from instances.graph import Adjacency
 
 Unions = tuple[Union, Union, Union]

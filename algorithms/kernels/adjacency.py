@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from algorithms.kernels.compiled import inner
+from instances.compiling.decorators import inner
 from instances.graph import Adjacency
 
 

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from algorithms.kernels.compiled import inner
 from algorithms.kernels.trees import Tree
 from algorithms.protocol import Sink
 from instances.arrays import FloatArray, IntArray
+from instances.compiling.decorators import inner
 
 LONGEST_SLICE = 1 << 15  # the most trees between two reports, so that the log has room for all
 

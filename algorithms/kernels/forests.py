@@ -4,9 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from algorithms.kernels.compiled import kernel
-from algorithms.kernels.trees import order_from_root
+from algorithms.kernels.trees import longest_path, order_from_root, rooted_at
+from instances import Graph
 from instances.arrays import IntArray
+from instances.compiling.decorators import kernel
+from instances.problem import has_central_edge
 
 
 class Shape(NamedTuple):
@@ -16,19 +18,32 @@ class Shape(NamedTuple):
     root: IntArray
     size: IntArray  # of its subtree, itself included
     longest: IntArray  # the edges on the longest path of which it is the highest vertex
+    height: IntArray
 
 
 def shape_of(parent: IntArray) -> Shape:
     """Measure a forest, in O(n)."""
     depth, root, size, longest, order, height = np.empty((6, len(parent)), np.int32)
-    shape = Shape(depth, root, size, longest)
-    _measure(parent.astype(np.int32), shape, order, height)
+    shape = Shape(depth, root, size, longest, height)
+    _measure(parent.astype(np.int32), shape, order)
     return shape
 
 
 def forest_diameter(parent: IntArray) -> int:
     """The largest diameter of a forest's trees."""
     return int(shape_of(parent).longest.max())
+
+
+def hung_from_centre(graph: Graph, parent: IntArray, limit: int) -> tuple[IntArray, IntArray]:
+    """A tree within a limit as a forest with -1 at its centre and at every root; and that centre's one or two ends."""
+    if graph.root is None:
+        path = longest_path(parent).astype(np.int64)
+        centre = path[len(path) // 2 - has_central_edge(graph, limit) : len(path) // 2 + 1]
+    else:
+        centre = np.array([graph.root])
+    forest = rooted_at(parent, int(centre[0]))
+    forest[centre] = forest[graph.rules.roots] = -1
+    return forest, centre
 
 
 def preorder(parent: IntArray) -> IntArray:
@@ -51,7 +66,8 @@ def _place_subtrees(parent: IntArray, size: IntArray, by_depth: IntArray, free: 
 
 
 @kernel
-def _measure(parent: IntArray, shape: Shape, order: IntArray, height: IntArray) -> None:
+def _measure(parent: IntArray, shape: Shape, order: IntArray) -> None:
+    height = shape.height
     order_from_root(parent, order, height)
     for v in order:
         above = parent[v]

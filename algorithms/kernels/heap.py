@@ -1,7 +1,7 @@
 """A binary heap of whole numbers, with the least at place 0. The caller keeps its size."""
 
-from algorithms.kernels.compiled import inner, unsigned
 from instances.arrays import IntArray
+from instances.compiling.decorators import inner, unsigned
 
 
 @inner

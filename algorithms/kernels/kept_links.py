@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from algorithms.kernels.adjacency import head
-from algorithms.kernels.compiled import inner, kernel, signed
 from algorithms.kernels.levels import breadth_first, hang_by_level
 from algorithms.kernels.trees import Tree, score
 from instances.arrays import IntArray
+from instances.compiling.decorators import inner, kernel, signed
 from instances.graph import Adjacency, Graph
 
 

@@ -5,13 +5,14 @@ from typing import cast
 
 import numpy as np
 
-from algorithms.kernels.compiled import kernel
 from algorithms.kernels.kept_links import kept_groups, least_depth, shallow_tree
 from algorithms.kernels.levels import breadth_first, hang_by_level
+from algorithms.kernels.shortlist import shallowest, skeleton
 from algorithms.kernels.stars import best_star
 from algorithms.kernels.trees import Tree, longest_path, score
 from instances import Graph
 from instances.arrays import IntArray
+from instances.compiling.decorators import kernel
 from instances.rules.impossibility import least_by_degrees
 from instances.rules.roots import relaxed
 
@@ -19,7 +20,7 @@ from instances.rules.roots import relaxed
 def least_diameter_tree(graph: Graph, stop: Callable[[], bool] = lambda: False) -> Tree | None:
     """A spanning tree of least diameter, or of fewest hops from the root. None if `stop` says so first.
 
-    With kept links it is only the shortest that was found, and `least_possible` is a lower bound.
+    If the graph `may_have_shorter` trees it is only the shortest that was found, and `least_possible` is a lower bound.
     """
     best = None
     for tree in shorter_trees(graph):
@@ -37,7 +38,10 @@ def shorter_trees(graph: Graph) -> Iterator[Tree | None]:
     below, and only centres that could still win are kept.
     """
     if graph.root is not None or graph.has_kept_links:
-        yield _shortest_under_rules(graph)
+        yield _shortest_under_rules(skeleton(graph) if graph.is_implicit else graph)
+        return
+    if graph.is_implicit:
+        yield score(graph, shallowest(graph).parent)
         return
     if graph.complete:
         yield best_star(graph, 2)
@@ -60,14 +64,20 @@ def shorter_trees(graph: Graph) -> Iterator[Tree | None]:
         yield tree
 
 
+def may_have_shorter(graph: Graph) -> bool:
+    """Whether the search for the least diameter is a heuristic on this graph."""
+    return graph.has_kept_links or (graph.is_implicit and graph.root is None and not graph.complete)
+
+
 def least_possible(graph: Graph) -> int:
-    """A lower bound on the second objective. Some tree attains it, unless the graph `is_constrained`."""
+    """A lower bound on the second objective. Some tree attains it, unless side limits or `may_have_shorter` apply."""
     if graph.has_side_limits:
         return max(least_possible(relaxed(graph)), least_by_degrees(graph))
     groups = kept_groups(graph)
     if graph.root is not None:
-        return least_depth(graph, groups, graph.root)
-    return max(_shortest_without_rules(graph).diameter, int(groups.eccentricity.max()))
+        return least_depth(skeleton(graph) if graph.is_implicit else graph, groups, graph.root)
+    least = shallowest(graph).least_diameter if graph.is_implicit else _shortest_without_rules(graph).diameter
+    return max(least, int(groups.eccentricity.max()))
 
 
 def _shortest_without_rules(graph: Graph) -> Tree:

@@ -3,8 +3,8 @@
 import numpy as np
 
 from algorithms.kernels.adjacency import head
-from algorithms.kernels.compiled import inlined_kernel, kernel
 from instances.arrays import IntArray
+from instances.compiling.decorators import inlined_kernel, kernel
 from instances.graph import Adjacency
 
 

@@ -6,9 +6,9 @@ from typing import NamedTuple, cast
 import numpy as np
 
 from algorithms.kernels.adjacency import head
-from algorithms.kernels.compiled import inner, kernel, signed, unsigned
 from algorithms.kernels.sorting import sort_by_key
 from instances.arrays import FloatArray, IntArray
+from instances.compiling.decorators import inner, kernel, signed, unsigned
 from instances.graph import Adjacency, Graph
 
 _MOST_ARCS = 4_000_000  # a larger complete graph lists only the nearest

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from algorithms.kernels.compiled import inner, signed
 from instances.arrays import IntArray
+from instances.compiling.decorators import inner, signed
 
 
 def random_stream(seed: int) -> IntArray:

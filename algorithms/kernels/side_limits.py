@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from algorithms.kernels.compiled import kernel
 from instances import Graph, InputError
 from instances.arrays import FloatArray, IntArray
+from instances.compiling.decorators import kernel
 from instances.phrases import sites_above
 from instances.problem import Problem
 from instances.rules.side_limits import rounding_slack

@@ -1,7 +1,7 @@
 """Stable sorts that allocate nothing, unlike Numba's own."""
 
-from algorithms.kernels.compiled import inner, kernel, signed, subroutine, unsigned
 from instances.arrays import FloatArray, IntArray
+from instances.compiling.decorators import inner, kernel, signed, subroutine, unsigned
 
 _FULLEST_BUCKET = 24
 

@@ -2,14 +2,18 @@
 
 import numpy as np
 
-from algorithms.kernels.compiled import inner, kernel
+from algorithms.kernels.shortlist import skeleton
 from algorithms.kernels.trees import Tree, score, tree_from_edges
 from instances.arrays import BoolArray, FloatArray, IntArray
+from instances.compiling.decorators import kernel
 from instances.graph import Adjacency, Graph
+from instances.spatial.forests import find_leader
 
 
 def minimum_spanning_tree(graph: Graph) -> Tree:
     """A minimum spanning tree with the kept links. Where costs tie, it need not be the one of least diameter."""
+    if graph.is_implicit:
+        return minimum_spanning_tree(skeleton(graph))
     if graph.has_kept_links:
         return score(graph, minimum_spanning_tree(graph.discounted).parent)
     n = graph.n
@@ -77,12 +81,3 @@ def _kruskal(ends: IntArray, by_cost: IntArray, leader: IntArray, taken: BoolArr
             if missing == 0:
                 return True
     return False
-
-
-@inner
-def find_leader(leader: IntArray, v: int) -> int:
-    """The representative of a vertex's set in a union-find structure."""
-    while leader[v] != v:
-        leader[v] = leader[leader[v]]
-        v = leader[v]
-    return v

@@ -6,22 +6,28 @@ from collections.abc import Callable
 import numpy as np
 
 from algorithms.kernels.adjacency import edge_cost, head
-from algorithms.kernels.compiled import inner, kernel, signed
 from algorithms.kernels.trees import Tree, score
-from instances.arrays import IntArray
+from instances.arrays import FloatArray, IntArray
+from instances.compiling.decorators import inner, kernel, signed
 from instances.graph import Adjacency, Graph
 from instances.problem import has_central_edge, max_depth
+from instances.spatial.sites import Sites, index_of, link_cost
 
 _STEPS_PER_SLICE, _LANES = 1_000_000, 16
+_STEPS_PER_DISTANCE = {"euclidean": 1.5, "great_circle": 8.0}
 
 
 def has_closed_form(graph: Graph, limit: int) -> bool:
     """Whether `best_star` is the cheapest tree within a limit."""
+    if graph.is_implicit and has_central_edge(graph, limit):  # O(n³) is out of reach
+        return False
     return max_depth(graph, limit) <= 1 and not graph.is_constrained
 
 
 def closed_form_steps(graph: Graph, limit: int) -> float:
     """About how many costs `best_star` has to add up, with those that it adds at once counted as one."""
+    if graph.is_implicit:
+        return _STEPS_PER_DISTANCE[str(graph.metric)] * graph.n * (graph.n if graph.root is None else 1)
     if not has_central_edge(graph, limit):
         return graph.m
     return graph.n * graph.m / (_LANES if graph.complete else 1)
@@ -32,6 +38,8 @@ def best_star(graph: Graph, diameter: int, stop: Callable[[], bool] = lambda: Fa
 
     The graph must have such a tree. If it has a root, that is the star's centre.
     """
+    if graph.is_implicit:
+        return _best_star_of_sites(graph, stop)
     least, centre, double = np.inf, (graph.root or 0,) * 2, has_central_edge(graph, diameter)
     rows = max(1, int(_STEPS_PER_SLICE * graph.n / max(closed_form_steps(graph, diameter), 1)))
     rounded, unit = _rounded_costs(graph) if double and graph.complete else (np.empty((0, 0), np.int32), 0.0)
@@ -44,6 +52,37 @@ def best_star(graph: Graph, diameter: int, stop: Callable[[], bool] = lambda: Fa
     parent = np.empty(graph.n, np.int32)
     _hang_from(graph.adjacency, *centre, parent)
     return score(graph, parent)
+
+
+def _best_star_of_sites(graph: Graph, stop: Callable[[], bool]) -> Tree | None:
+    """The same without a central edge. Centres are scored in the order of a lower bound, until none can win."""
+
+    def star(centre: int) -> Tree:
+        return score(graph, np.where(np.arange(graph.n) == centre, -1, centre))
+
+    if graph.root is not None:
+        return star(graph.root)
+    lower, rows = np.empty(graph.n), max(1, _STEPS_PER_SLICE // graph.n)
+    for first in range(0, graph.n, rows):
+        if stop():
+            return None
+        _sum_links(index_of(graph).sites, first, lower[first : first + rows])
+    centres = np.argsort(lower, kind="stable").tolist()
+    best = star(centres[0])
+    for centre in centres[1:]:
+        if lower[centre] >= best.cost or stop():
+            break
+        best = min(best, star(centre), key=lambda tree: tree.cost)
+    return None if stop() else best
+
+
+@kernel
+def _sum_links(sites: Sites, first: int, sums: FloatArray) -> None:
+    for centre in range(first, first + len(sums)):
+        total = 0.0
+        for v in range(len(sites.points)):
+            total += link_cost(sites, centre, v)
+        sums[centre - first] = total
 
 
 def _rounded_costs(graph: Graph) -> tuple[IntArray, float]:

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from algorithms.kernels.compiled import inner
 from instances.arrays import FloatArray, IntArray
+from instances.compiling.decorators import inner
 
 
 class Tournament(NamedTuple):

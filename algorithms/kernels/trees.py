@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from algorithms.kernels.adjacency import edge_cost
-from algorithms.kernels.compiled import inlined_kernel, inner, kernel, signed, unsigned
 from algorithms.kernels.side_limits import broken_limits
 from instances.arrays import FloatArray, IntArray
+from instances.compiling.decorators import inlined_kernel, inner, kernel, signed, unsigned
 from instances.graph import Adjacency, Graph
 
 
@@ -45,12 +45,13 @@ def score(graph: Graph, parent: ArrayLike) -> Tree:
     n, given = graph.n, np.asarray(parent)
     if given.shape != (n,) or given.dtype.kind not in "iu":
         raise InvalidTreeError(f"expected {n} integer parents, got {given.dtype} of shape {given.shape}")
-    links, costs, spare = np.empty(n, np.int32), np.empty(n), np.empty((2, n), np.int32)
+    links, spare = np.empty(n, np.int32), np.empty((2, n), np.int32)
     if graph.root is not None:
-        given = _hung_from_first_root(graph, given.astype(np.int64), links, costs, spare)
-    longest = _measure(graph.adjacency, given.astype(np.int64), links, costs, spare)
+        given = _hung_from_first_root(graph, given.astype(np.int64), links, spare)
+    longest = _measure(given.astype(np.int64), links, spare)
     if longest < 0:
         raise InvalidTreeError(_fault(given))
+    costs = costs_to_parents(graph, links)
     if graph.has_side_limits:
         links[graph.rules.roots], costs[graph.rules.roots] = -1, 0.0
     cost = math.fsum(costs.data)
@@ -67,9 +68,16 @@ def score(graph: Graph, parent: ArrayLike) -> Tree:
     return tree
 
 
-def _hung_from_first_root(
-    graph: Graph, given: IntArray, links: IntArray, costs: FloatArray, spare: IntArray
-) -> IntArray:
+def costs_to_parents(graph: Graph, parent: IntArray) -> FloatArray:
+    """The cost of each vertex's edge to its parent; 0 at a root."""
+    if graph.is_implicit:
+        return np.where(parent < 0, 0.0, graph.edge_costs(np.column_stack([np.arange(graph.n), parent.clip(0)])))
+    costs = np.empty(graph.n)
+    link_costs(graph.adjacency, parent, costs)
+    return costs
+
+
+def _hung_from_first_root(graph: Graph, given: IntArray, links: IntArray, spare: IntArray) -> IntArray:
     """A tree, or a tree for each root, as one in which the other roots hang from the first.
 
     Where the roots are joined, their children do so too. The other arrays are scratch space.
@@ -77,7 +85,7 @@ def _hung_from_first_root(
     first, others = graph.rules.roots[0], graph.rules.roots[1:]
     if np.count_nonzero(given < 0) > 1:
         given[others[given[others] == -1]] = first
-    if _measure(graph.adjacency, given, links, costs, spare) < 0:
+    if _measure(given, links, spare) < 0:
         raise InvalidTreeError(_fault(given))
     parent = rooted_at(links, int(first))
     parent[others] = first
@@ -105,17 +113,16 @@ def _depth(parent: IntArray, order: IntArray, depth: IntArray) -> int:
 
 
 @kernel
-def _measure(graph: Adjacency, given: IntArray, parent: IntArray, costs: FloatArray, spare: IntArray) -> int:
+def _measure(given: IntArray, parent: IntArray, spare: IntArray) -> int:
     """Copy `given` to `parent` and return its diameter; -1 if it is no tree."""
     roots = 0
-    for v in range(graph.n):
-        if not -1 <= given[v] < graph.n:
+    for v in range(len(given)):
+        if not -1 <= given[v] < len(given):
             return -1
         parent[v] = given[v]
         roots += given[v] < 0
     if roots != 1 or not order_from_root(parent, spare[0], spare[1]):
         return -1
-    link_costs(graph, parent, costs)
     return diameter(parent, spare[0], spare[1])
 
 

@@ -13,11 +13,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from algorithms.kernels.compiled import inner, kernel, signed, unsigned
 from algorithms.kernels.tournament import Tournament, clear, new_tournament, set_key
 from algorithms.layered.cuts import Cuts
 from algorithms.layered.layers import LayeredGraph, has_copy
 from instances.arrays import FloatArray, IntArray
+from instances.compiling.decorators import inner, kernel, signed, unsigned
 
 OUTSIDE = 2**30
 # A cut keeps its turn until it is this much larger than the next, since taking up a cut means finding its cut anew.

@@ -13,10 +13,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from algorithms.kernels.compiled import inner, kernel, signed, unsigned
 from algorithms.layered.cuts import Cuts
 from algorithms.layered.degrees import DegreeRows
 from instances.arrays import FloatArray, IntArray
+from instances.compiling.decorators import inner, kernel, signed, unsigned
 
 _ROUNDS = 30
 _ROUNDS_WHILE_ZERO = 4  # a cut without a multiplier is looked at once in so many

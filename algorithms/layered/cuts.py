@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from algorithms.kernels.compiled import kernel, signed, unsigned
 from algorithms.layered.layers import LayeredGraph
 from instances.arrays import BoolArray, FloatArray, IntArray
+from instances.compiling.decorators import kernel, signed, unsigned
 
 
 class Cuts(NamedTuple):

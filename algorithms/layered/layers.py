@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from algorithms.kernels.adjacency import edge_cost
-from algorithms.kernels.compiled import inner, kernel, signed, unsigned
 from instances.arrays import FloatArray, IntArray
+from instances.compiling.decorators import inner, kernel, signed, unsigned
 from instances.graph import Adjacency
 
 

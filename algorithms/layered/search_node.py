@@ -5,13 +5,13 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from algorithms.kernels.compiled import kernel
 from algorithms.layered.augmented_lagrangian import Core, update_multipliers
 from algorithms.layered.cuts import Cuts, lagrangian_bounds
 from algorithms.layered.degrees import DegreeRows
 from algorithms.layered.layers import LayeredGraph, arc_heads, chosen_arcs
 from algorithms.layered.separation import violated_cuts
 from instances.arrays import BoolArray, FloatArray, IntArray
+from instances.compiling.decorators import kernel
 
 _PENALTY, _RISE, _CORE = 0.15, 0.4, 0.04  # in mean edges of a tree
 _SHORTFALL = 0.005

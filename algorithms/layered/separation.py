@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from algorithms.kernels.compiled import inner, kernel, signed, unsigned
 from algorithms.layered.cuts import Cuts
 from instances.arrays import FloatArray, IntArray
+from instances.compiling.decorators import inner, kernel, signed, unsigned
 
 _NESTED_CUTS = 3
 _ONE = 1 << 30  # flows are whole numbers

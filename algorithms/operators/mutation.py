@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from algorithms.kernels.adjacency import head
-from algorithms.kernels.compiled import inlined_kernel, inner, kernel, unsigned
 from algorithms.kernels.random import below
 from instances.arrays import FloatArray, IntArray
+from instances.compiling.decorators import inlined_kernel, inner, kernel, unsigned
 from instances.graph import Adjacency
 
 

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from algorithms.kernels.archive import Archive, keep_if_better
-from algorithms.kernels.compiled import inner, kernel, unsigned
 from algorithms.kernels.trees import move_root
 from algorithms.operators.survival import Ranking
 from instances.arrays import FloatArray, IntArray
+from instances.compiling.decorators import inner, kernel, unsigned
 
 
 class Population(NamedTuple):

@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from algorithms.kernels.blocks import BLOCK, write_run
-from algorithms.kernels.compiled import inlined_kernel, inner, signed, unsigned
 from algorithms.kernels.random import below, random_bits
 from algorithms.operators.population import Population
 from instances.arrays import IntArray
+from instances.compiling.decorators import inlined_kernel, inner, signed, unsigned
 
 _BITS = 21  # of a vertex
 _MASK = (1 << _BITS) - 1

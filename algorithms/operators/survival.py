@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from algorithms.kernels.compiled import inner, kernel
 from algorithms.kernels.random import below
 from algorithms.kernels.sorting import sort_by_key
 from instances.arrays import FloatArray, IntArray
+from instances.compiling.decorators import inner, kernel
 
 
 class Ranking(NamedTuple):

@@ -9,13 +9,13 @@ import numpy as np
 
 from algorithms.annealing.revision import MOVES_REVISION
 from algorithms.budget import Budget
-from algorithms.kernels.compiled import inner, kernel, signed
 from algorithms.kernels.random import below, uniform
 from algorithms.protocol import Sink
 from algorithms.rivals.ordered_lists import Lists, bridge, decode, exchange, insert, new_lists, take_back
 from algorithms.rivals.turns import LimitContext, draw_centre, take_turns
 from instances import Graph
 from instances.arrays import FloatArray, IntArray
+from instances.compiling.decorators import inner, kernel, signed
 from instances.parameters import require_count, require_probability
 
 _STEPS_PER_TURN = 100_000  # a move takes about a step for each vertex

@@ -12,12 +12,12 @@ from algorithms.annealing.level_moves import try_move
 from algorithms.annealing.revision import MOVES_REVISION
 from algorithms.annealing.state import NOW, State, bridge_cost, new_state
 from algorithms.budget import Budget
-from algorithms.kernels.compiled import inner, kernel, signed
 from algorithms.kernels.random import below, random_bits, uniform
 from algorithms.protocol import Sink
 from algorithms.rivals.turns import LimitContext, draw_centre, take_turns
 from instances import Graph
 from instances.arrays import FloatArray, IntArray
+from instances.compiling.decorators import inner, kernel, signed
 from instances.parameters import require_count, require_positive, require_probability
 
 _VERTICES_PER_TURN = 500

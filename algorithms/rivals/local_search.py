@@ -5,13 +5,13 @@ from collections.abc import Callable
 from algorithms.annealing.cooling import cool, start_state
 from algorithms.annealing.state import EVERYWHERE, State, new_state
 from algorithms.kernels.archive import Archive
-from algorithms.kernels.compiled import kernel, signed
 from algorithms.kernels.neighbours import Neighbours, sort_neighbours
 from algorithms.kernels.random import random_stream
 from algorithms.kernels.trees import diameter, link_costs, order_from_root, trace_longest_path
 from algorithms.operators.population import Population, enter
 from algorithms.operators.survival import Ranking
 from instances.arrays import IntArray
+from instances.compiling.decorators import kernel, signed
 from instances.graph import Adjacency, Graph
 
 _MOVES_PER_VERTEX_AND_PASS = 7

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from algorithms.kernels.adjacency import edge_cost, head
-from algorithms.kernels.compiled import inlined_kernel, inner, signed, unsigned
 from algorithms.rivals.turns import LimitContext
 from instances.arrays import BoolArray, FloatArray, IntArray
+from instances.compiling.decorators import inlined_kernel, inner, signed, unsigned
 from instances.graph import Adjacency
 
 

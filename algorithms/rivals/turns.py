@@ -8,7 +8,6 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from algorithms.budget import Budget
-from algorithms.kernels.compiled import inner, signed
 from algorithms.kernels.levels import breadth_first
 from algorithms.kernels.neighbours import Neighbours, sort_neighbours
 from algorithms.kernels.random import below, random_stream
@@ -16,6 +15,7 @@ from algorithms.kernels.trees import longest_path
 from algorithms.opening import open_problem
 from algorithms.protocol import Sink
 from instances.arrays import IntArray
+from instances.compiling.decorators import inner, signed
 from instances.graph import Adjacency
 from instances.problem import Problem
 

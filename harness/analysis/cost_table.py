@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
-from algorithms.kernels.least_diameter import least_diameter_tree
+from algorithms.kernels.least_diameter import least_diameter_tree, least_possible
 from algorithms.kernels.spanning import minimum_spanning_tree
 from harness.analysis.measurements import Group, Measurements
 from harness.analysis.reference import Reference, reference_front
@@ -156,6 +156,8 @@ def published_table(measurements: Measurements, beside: pd.DataFrame | None = No
         cheapest = minimum_spanning_tree(graph)
         if graph.has_candidate_links:  # other links may give a shorter tree
             return cheapest.cost, 0
+        if graph.is_implicit:
+            return cheapest.cost, least_possible(graph)
         return cheapest.cost, (least_diameter_tree(graph) or cheapest).diameter
 
     added = []

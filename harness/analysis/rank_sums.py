@@ -4,8 +4,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from algorithms.kernels.compiled import kernel, unsigned
 from instances.arrays import FloatArray, IntArray
+from instances.compiling.decorators import kernel, unsigned
 
 
 def doubled_midranks(ties: IntArray) -> IntArray:

@@ -127,7 +127,7 @@ def solve(
     max_generations: int | None = None,
     max_evaluations: int | None = None,
     seed: int = 0,
-    workers: int = 1,
+    workers: int | None = None,
     read: Mapping[str, Any] | None = None,
     config_dir: str | os.PathLike[str] | None = None,
     **params: Any,
@@ -153,7 +153,7 @@ def solve(
         )
     rules, choice = ({name: asked.get(name) for name in names} for names in (RULE_NAMES, _CHOICES))
     own = None if asked.get("start") is None else as_links("start", asked["start"])
-    loaded = load_network(graph, ReadOptions(**(read or {})), RuleOptions(**rules), own, folder)
+    loaded = load_network(graph, ReadOptions(**(read or {})), RuleOptions(**rules), folder)
     problem = variant.problem(loaded, asked.get("diameter"), asked.get("hops"))
     solver = Solver(variant, seed, workers, on_error=errors.append)
     result, _, start = answer(problem, solver, budget, Choice(**choice), own)
@@ -181,5 +181,5 @@ def score(
 ) -> Scorecard:
     """Measure the links in `tree`, as `treefront score` does. The other keywords are the roots and rules of `solve`."""
     links = as_links("tree", tree)
-    loaded = load_network(graph, ReadOptions(**(read or {})), RuleOptions(**rules), links)
+    loaded = load_network(graph, ReadOptions(**(read or {})), RuleOptions(**rules))
     return score_network(Problem(loaded, diameter, hops), links, time_limit, seed)

@@ -80,16 +80,14 @@ def add_problem(parser: Parser) -> None:
         add(f"--{option.name.replace('_', '-')}", **option.metadata)
 
 
-def load_ruled(options: argparse.Namespace, own: str | None) -> Graph:
-    """Load the graph that the arguments name, apply their rules, and say how it was read. `own` is the user's tree."""
+def load_ruled(options: argparse.Namespace) -> Graph:
+    """Load the graph that the arguments name, apply their rules, and say how it was read."""
     from harness.workflows.solve.request import load_network
 
     reading, rules = (
         {each.name: getattr(options, each.name) for each in fields(kind)} for kind in (ReadOptions, RuleOptions)
     )
-    return load_network(
-        options.instance, ReadOptions(**reading), RuleOptions(**rules), own, vars(options).get("config_dir")
-    )
+    return load_network(options.instance, ReadOptions(**reading), RuleOptions(**rules), vars(options).get("config_dir"))
 
 
 def study_argument(text: str) -> Path:

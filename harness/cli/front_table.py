@@ -54,9 +54,8 @@ def print_front(graph: Graph, result: Result, *, every_point: bool = True) -> No
     """Print the front of a run as a table, with what is proven of it."""
     run, outcome = result.run, result.outcome
     seed = f", seed {run.seed}" if run.variant.seeded else ""
-    edges = "candidate links" if graph.has_candidate_links else "edges"
     say(
-        f"{graph.name} ({graph.n:,} vertices, {graph.m:,} {edges}): {run.variant.label}{seed}, "
+        f"{graph.name} ({graph.n:,} vertices, {graph.m:,} edges): {run.variant.label}{seed}, "
         f"{outcome.wall_seconds:.2f} s",
         result=True,
     )
@@ -105,7 +104,7 @@ def print_front(graph: Graph, result: Result, *, every_point: bool = True) -> No
             result=True,
         )
     if outcome.status == Status.OK and had_choice and ours and run.variant.name == "anneal_bounds":
-        advice = "" if graph.has_candidate_links else " More time narrows them, and --algorithm exact can close them."
+        advice = " More time narrows them" + ("." if graph.is_implicit else ", and --algorithm exact can close them.")
         if graph.has_side_limits:
             advice = " Its bound knows only the limit on hops. On small graphs, --algorithm exact can close it."
         say(f"Each gap is a guarantee.{advice}", result=True)

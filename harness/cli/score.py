@@ -19,7 +19,7 @@ def main(arguments: list[str]) -> int:
     from harness.workflows.solve.scoring import score_network
     from instances.problem import Problem, described_limit
 
-    graph = load_ruled(options, options.tree)
+    graph = load_ruled(options)
     card = score_network(Problem(graph, options.diameter, options.hops), options.tree, options.time_limit, options.seed)
     unit = f" {graph.cost_unit}" if graph.cost_unit else ""
     facts = {

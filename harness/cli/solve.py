@@ -12,7 +12,7 @@ from instances import InputError
 def main(arguments: list[str]) -> int:
     """Run `treefront solve`, and return its exit status."""
     options = _parser().parse_args(arguments)
-    if options.pdb and options.workers != 1:
+    if options.pdb and options.workers not in (None, 1):
         raise InputError("--pdb debugs a run in this process, so it cannot go with --workers.")
 
     from harness.cli.front_table import print_answer
@@ -30,7 +30,7 @@ def main(arguments: list[str]) -> int:
         from harness.cli.solve_files import SolveFiles
 
         files = SolveFiles(options)
-    params, graph = algorithm_params(options), load_ruled(options, options.start)
+    params, graph = algorithm_params(options), load_ruled(options)
     if files:
         files.check_fit(graph)
     errors: list[BaseException] = []
@@ -65,7 +65,7 @@ def _parser() -> Parser:
     add("--max-generations", type=int, metavar="N", help="stop after so many generations")
     add("--max-evaluations", type=int, metavar="N", help="stop after so many evaluations")
     add("--seed", type=int, default=0, metavar="K", help="default: 0")
-    add("--workers", type=int, default=1, metavar="N", help="cores for anneal_bounds, anneal or exact, through Ray")
+    add("--workers", type=int, metavar="N", help="cores for our annealing or exact; default: 1, and all for many sites")
     add("--all", action="store_true", help="print every point on a terminal too, as files and pipes get them")
     add("--pdb", action="store_true", help="if the algorithm raises an exception, debug it in the failing frame")
     parser.add_algorithm_options()

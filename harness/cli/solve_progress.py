@@ -32,7 +32,7 @@ class _Watcher:
 
     def __rich__(self) -> str:
         with self._lock:
-            front = self._recorder.front.for_all_links().points()
+            front = self._recorder.front.points()
         gaps = [0.0 if point.proven else point.cost / point.lower_bound - 1 for point in front if point.lower_bound]
         gap = f", largest proven gap {math.ceil(1e4 * max(gaps)) / 100:.2f}%" if gaps else ""
         return f"{time.monotonic() - self._started:.1f} s, {len(front):,} points{gap}"

@@ -7,11 +7,13 @@ from typing import Any, cast
 from numba.core.event import install_listener
 
 from algorithms import Algorithm, Budget
+from algorithms.kernels.shortlist import skeleton
 from algorithms.protocol import Traits
 from harness.runs.algorithm_class import has_parameter
 from harness.runs.clock import COMPILER_EVENT, Clock
 from harness.runs.failures import describe, traceback_text
 from harness.runs.journal import Journal, Reporter
+from harness.runs.listing import ShortlistSink, listed_problem, needs_shortlist
 from harness.runs.outcome import Outcome
 from harness.runs.recorder import Recorder
 from harness.runs.reduction import ReducedSink, reduced_problem
@@ -45,19 +47,23 @@ def execute(
     traits = Traits.of(algorithm)
     is_relaxed = problem.graph.has_side_limits and not (as_task or traits.obeys_side_limits)
     is_reduced = problem.graph.root is not None and not (as_task or traits.obeys_rules or traits.obeys_side_limits)
-    rooted = relaxed_problem(problem) if is_relaxed else problem
+    is_listed = problem.graph.is_implicit and (problem.graph.has_side_limits or not (as_task or traits.reads_sites))
+    listed = listed_problem(problem) if is_listed else problem
+    rooted = relaxed_problem(listed) if is_relaxed else listed
     seen = reduced_problem(rooted, algorithm) if is_reduced else rooted
     if seen.limit is not None and not as_task and has_parameter(type(algorithm), "diameter"):
         algorithm = replace(cast(Any, algorithm), diameter=seen.limit)
-    for graph in (problem.graph, relaxed(problem.graph), problem.graph.by_length, seen.graph):
-        _ = graph.adjacency  # loading is not on the run's clock
+    for graph in (listed.graph, relaxed(listed.graph), listed.graph.by_length, seen.graph):
+        _ = skeleton(graph) if graph.is_implicit else graph.adjacency  # loading is not on the run's clock
     if traits.prepare:
         traits.prepare(seen.graph)
     clock = Clock(on_clock)
     recorder = Recorder(
         problem, replace(budget, seconds=None) if as_task or keeps_late_trees else budget, clock, journal
     )
-    sink: Any = RelaxedSink(rooted, recorder) if is_relaxed and rooted.graph.root_links else recorder
+    sink: Any = ShortlistSink(listed, recorder) if is_listed and needs_shortlist(problem.graph) else recorder
+    if is_relaxed and rooted.graph.root_links:
+        sink = RelaxedSink(rooted, sink)
     if is_reduced:
         sink = ReducedSink(seen, rooted.graph, sink)
     try:

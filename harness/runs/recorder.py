@@ -175,8 +175,8 @@ class Recorder:
 
     def outcome(self, failure: Status | None = None, error: str | None = None) -> Outcome:
         """The run's outcome as things stand, with a `failure` if it has ended in one."""
-        wall_seconds, cpu_seconds, front = self.seconds, self._clock.cpu_seconds, self.front.for_all_links()
-        fault = self._fault or self.front.contradiction()
+        wall_seconds, cpu_seconds, front = self.seconds, self._clock.cpu_seconds, self.front
+        fault = self._fault or front.contradiction()
         if fault:
             failure, error = Status.ERROR, fault
         details = self._details

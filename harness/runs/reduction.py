@@ -16,13 +16,14 @@ from algorithms.kernels.offers import as_parents
 from algorithms.kernels.spanning import minimum_spanning_tree
 from algorithms.kernels.trees import InvalidTreeError, Tree, rooted_at, score
 from algorithms.protocol import Offer, Score
+from harness.runs.listing import needs_shortlist
 from harness.runs.recorder import Recorder
 from harness.runs.variant import Variant
 from instances import Graph, InputError
 from instances.advice import option
 from instances.arrays import FloatArray, IntArray
 from instances.building import from_edges, from_upper_triangle
-from instances.limits import MAX_SPARSE_EDGES
+from instances.limits import MAX_SHORTLISTED_SITES, MAX_SPARSE_EDGES
 from instances.problem import Problem
 
 
@@ -34,11 +35,16 @@ def require_fit(variant: Variant, graph: Graph) -> None:
             f"{graph.name} is from a study, which does not load its constraint {constraint.name}. "
             f"Give its file with its rules and {option('constraint')}."
         )
+    if graph.has_candidate_links:
+        raise InputError(f"{graph.name} is from a study that kept only some of its links. Give the file of its sites.")
+    if graph.is_implicit and graph.n > MAX_SHORTLISTED_SITES and (graph.has_side_limits or not variant.obeys_rules):
+        who = "limits on degree, load and path length take" if graph.has_side_limits else f"{variant.name} takes"
+        raise InputError(f"{graph.name} has {graph.n:,} sites, and {who} up to {MAX_SHORTLISTED_SITES:,}.")
     if variant.obeys_rules:
         return
     if graph.has_kept_links:
         raise InputError(f"{variant.name} cannot keep links. With {option('keep')}, choose anneal or exact.")
-    if graph.root is not None and graph.m + graph.n > MAX_SPARSE_EDGES:
+    if graph.root is not None and not needs_shortlist(graph) and graph.m + graph.n > MAX_SPARSE_EDGES:
         raise InputError(f"{variant.name} knows no roots, and {graph.name} is too large to reduce. Choose anneal.")
 
 

@@ -8,10 +8,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from algorithms.kernels.compiled import kernel
 from algorithms.kernels.random import below, random_stream, uniform
 from harness.runs.outcome import Outcome
 from instances.arrays import FloatArray, IntArray
+from instances.compiling.decorators import kernel
 
 # These and the kernel define the reference second, which stored runs are measured in. They must never change.
 _CITIES, _MOVES, _HEAT = 256, 50_000, 0.1

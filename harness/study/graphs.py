@@ -7,11 +7,13 @@ import pyarrow as pa
 
 from harness.study.schema import SCHEMAS, encodable
 from instances import Graph
+from instances.building import implicit_if_large
 from instances.rules.rules import NO_RULES, Rules
 
 
 def graph_table(graph: Graph) -> pa.Table:
     """A table with the one row of a graph."""
+    has_rules = graph.rules.identity() or len(graph.rules.existing) or graph.has_exceptions
     row = {
         "instance": graph.name,
         "graph_hash": graph.content_hash,
@@ -24,7 +26,7 @@ def graph_table(graph: Graph) -> pa.Table:
         "u": None if graph.ends is None else graph.ends[:, 0],
         "v": None if graph.ends is None else graph.ends[:, 1],
         "cost": graph.costs,
-        "rules": graph.rules.to_json() if graph.rules.identity() or len(graph.rules.existing) else None,
+        "rules": graph.rules.to_json() if has_rules else None,
         "candidate_links": graph.has_candidate_links,
         "family": encodable(graph.family),
     }
@@ -39,7 +41,7 @@ def graph_from_row(table: pa.Table, row: int) -> Graph:
         return cell.values.to_numpy() if cell.is_valid else None
 
     small = table.drop_columns(["u", "v", "cost"]).slice(row, 1).to_pylist()[0]
-    return Graph(
+    graph = Graph(
         name=small["instance"],
         n=small["vertices"],
         ends=None if array("u") is None else np.column_stack([array("u"), array("v")]),
@@ -52,3 +54,4 @@ def graph_from_row(table: pa.Table, row: int) -> Graph:
         rules=NO_RULES if small["rules"] is None else Rules.from_json(small["rules"]),
         has_candidate_links=bool(small.get("candidate_links")),
     )
+    return implicit_if_large(graph)

@@ -8,9 +8,8 @@ import numpy as np
 
 from instances.arrays import BoolArray, FloatArray, IntArray
 from instances.building import components, cost_complaint, from_edges, from_points, from_upper_triangle
-from instances.candidates.links import candidate_graph
 from instances.graph import Graph
-from instances.limits import MAX_COMPLETE_VERTICES, check_complete_size
+from instances.limits import check_complete_size
 from instances.metrics import METRICS
 from instances.options import way_out
 from instances.phrases import first_few
@@ -46,14 +45,9 @@ def edges_graph(
 
 
 def points_graph(source: Source, points: FloatArray, labels: Sequence[str], metric: str = "euclidean") -> Graph:
-    """The complete graph on those of the points that are placed. Too many sites get candidate links."""
+    """The complete graph on those of the points that are placed."""
     kept, source.origin.costs_are_distances = _placed(source, points, labels), True
-    names = tuple(compress(labels, kept))
-    if len(names) <= MAX_COMPLETE_VERTICES:
-        return from_points(points[kept], metric=metric, name=source.place, labels=names)
-    return candidate_graph(
-        Graph(name=source.place, n=len(names), coordinates=points[kept], metric=metric, labels=names)
-    )
+    return from_points(points[kept], metric=metric, name=source.place, labels=tuple(compress(labels, kept)))
 
 
 def matrix_graph(

@@ -1,23 +1,23 @@
 """A graph under a user's rules."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
+from instances import limits
 from instances.advice import option
 from instances.arrays import FloatArray, IntArray
 from instances.building import components
-from instances.candidates.links import cheapest_links, links_to_nearest
 from instances.editing import with_costs, with_edges, with_links
 from instances.errors import InputError
 from instances.graph import Graph
-from instances.metrics import METRICS
 from instances.rules.impossibility import require_possible
 from instances.rules.link_files import read_links
 from instances.rules.naming import SiteNames, link_name, listed
 from instances.rules.options import RuleOptions
 from instances.rules.roots import with_roots_apart, with_roots_joined
-from instances.rules.rules import Rules, among
+from instances.rules.rules import NO_RULES, Rules, among
 from instances.rules.side_limit_values import side_limits_of
 from instances.units import in_cost_units
 
@@ -36,8 +36,8 @@ def _looked_up(graph: Graph, options: RuleOptions) -> Rules:
 
 def with_rules(graph: Graph, options: RuleOptions) -> Graph:
     """The graph under some rules. Raises InputError, with the cause, if no tree can obey them."""
-    if graph.rules.identity():
-        raise InputError(f"{graph.name} has roots or kept links already. Give all its rules at once.")
+    if graph.rules.identity() or graph.has_exceptions:
+        raise InputError(f"{graph.name} has roots or link rules already. Give all its rules at once.")
     if options.roads is not None:
         from instances.rules.roads import along_roads  # SciPy takes a while to import
 
@@ -61,7 +61,9 @@ def with_rules(graph: Graph, options: RuleOptions) -> Graph:
         edited, stated = _without(edited, stated, lost)
     if len(stated.roots) == edited.n:
         raise InputError(f"{graph.name}: every site in reach is a root, so there is nothing to link.")
-    rules = Rules(stated.roots, kept=stated.kept, existing=stated.existing, existing_costs=existing_costs)
+    rules = replace(
+        edited.rules, roots=stated.roots, kept=stated.kept, existing=stated.existing, existing_costs=existing_costs
+    )
     rules = replace(rules, side_limits=side_limits_of(replace(edited, rules=rules), options))
     are_joined = len(stated.roots) > 1 and not rules.side_limits.given
     ruled = with_roots_joined(edited, rules) if are_joined else with_roots_apart(edited, rules)
@@ -71,9 +73,6 @@ def with_rules(graph: Graph, options: RuleOptions) -> Graph:
 
 def link_prices(graph: Graph, links: IntArray) -> FloatArray:
     """What some links cost before any rule; NaN for one that cannot be built."""
-    if graph.has_candidate_links:
-        assert graph.coordinates is not None and graph.metric is not None
-        return METRICS[graph.metric](graph.coordinates[links[:, 0]], graph.coordinates[links[:, 1]])
     costs = graph.edge_costs(links)
     return np.where(costs < np.inf, costs, np.nan)
 
@@ -130,14 +129,8 @@ def _remarks(graph: Graph, stated: Rules) -> list[str]:
 
 def _edited(graph: Graph, stated: Rules) -> Graph:
     """The graph without its forbidden and overlong links, and with its existing ones at no cost."""
-    if graph.has_candidate_links:
-        added = [stated.kept]
-        if len(stated.roots):
-            added.append(links_to_nearest(graph, stated.roots))
-        if len(stated.forbidden):  # the minimum spanning tree may need other links in their place
-            added.append(cheapest_links(graph, stated.forbidden))
-        links = np.concatenate(added)
-        graph = with_links(graph, links, link_prices(graph, links))
+    if graph.is_implicit:
+        return _listed_if_few(replace(graph, rules=replace(stated, roots=NO_RULES.roots)))
     if not len(stated.forbidden) and not len(stated.existing) and stated.max_link is None:
         return graph
     graph = with_links(graph, stated.existing, np.zeros(len(stated.existing)))
@@ -151,17 +144,32 @@ def _edited(graph: Graph, stated: Rules) -> Graph:
     return with_costs(graph, costs)
 
 
+def _listed_if_few(graph: Graph) -> Graph:
+    """An implicit graph with link rules, or a list of its edges if the rules have left few enough."""
+    if graph.m > limits.MAX_LISTED_LINKS:
+        return graph
+    from instances.spatial.sites import allowed_links
+
+    ends = allowed_links(graph)
+    return with_edges(replace(graph, is_implicit=False, rules=NO_RULES), ends, graph.edge_costs(ends))
+
+
 def _out_of_reach(graph: Graph, roots: IntArray) -> IntArray:
     """The vertices that no path joins to a root; without roots, those outside the largest component."""
-    if graph.ends is None or graph.m > (graph.n - 1) * (graph.n - 2) // 2:  # too many edges to leave a vertex out
+    if graph.m > (graph.n - 1) * (graph.n - 2) // 2:  # too many edges to leave a vertex out
         return np.empty(0, np.int64)
-    _, component = components(graph.n, graph.ends)
+    ends = graph.ends
+    if ends is None:
+        from instances.spatial.forests import cheapest_links
+
+        ends = cheapest_links(graph)
+    _, component = components(graph.n, ends)
     return np.flatnonzero(~np.isin(component, component[roots] if len(roots) else np.bincount(component).argmax()))
 
 
 def _without(graph: Graph, stated: Rules, lost: IntArray) -> tuple[Graph, Rules]:
     stays = ~np.isin(np.arange(graph.n), lost)
-    number, (ends, costs) = np.cumsum(stays) - 1, graph.edges()
+    number = np.cumsum(stays) - 1
 
     def renumbered(links: IntArray) -> IntArray:
         return number[links[stays[links].all(axis=1)]]
@@ -169,6 +177,9 @@ def _without(graph: Graph, stated: Rules, lost: IntArray) -> tuple[Graph, Rules]
     labels = tuple(graph.label(v) for v in np.flatnonzero(stays).tolist())
     points = None if graph.coordinates is None else graph.coordinates[stays]
     smaller = replace(graph, n=len(labels), labels=labels, coordinates=points)
-    return with_edges(smaller, renumbered(ends), costs[stays[ends].all(axis=1)]), replace(
-        stated, roots=number[stated.roots], kept=renumbered(stated.kept), existing=renumbered(stated.existing)
-    )
+    links: dict[str, Any] = {name: renumbered(getattr(stated, name)) for name in ("kept", "existing", "forbidden")}
+    stated = replace(stated, roots=number[stated.roots], **links)
+    if graph.is_implicit:
+        return _edited(smaller, stated), stated
+    ends, costs = graph.edges()
+    return with_edges(smaller, renumbered(ends), costs[stays[ends].all(axis=1)]), stated

@@ -109,7 +109,7 @@ def along_roads(sites: Graph, given: Links) -> Graph:
         f"links run along {len(lines.segments()):,} segments of road. The site farthest from a road is "
         f"{sites.label(farthest)}, at {roads.connections[farthest]:.3g}{unit}"
     )
-    graph = with_costs(sites, roads.link_lengths())
+    graph = with_costs(sites.listed, roads.link_lengths())
     return replace(graph, notes=(*sites.notes, note), origin=replace(sites.origin, roads=roads))
 
 

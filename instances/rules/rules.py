@@ -17,6 +17,8 @@ def no_links() -> IntArray:
 
 def among(links: IntArray, others: IntArray) -> BoolArray:
     """Which of some rows (u, v) with u < v are among others."""
+    if not len(others):
+        return np.zeros(len(links), bool)
     return np.isin(links.astype(np.int64) @ [2**31, 1], others.astype(np.int64) @ [2**31, 1])
 
 
@@ -24,7 +26,7 @@ def among(links: IntArray, others: IntArray) -> BoolArray:
 class Rules:
     """Roots, link rules and side limits, by the numbers of a graph's vertices. Links are sorted rows (u, v) with u < v.
 
-    A graph under rules has no `forbidden` links and no `max_link` left, since those are in its edges already.
+    Only an implicit graph keeps its `forbidden` links and its `max_link`. In any other they are in the edges already.
 
     Several roots count as one. The first has the cheapest link from any of them to each other vertex, and the rest hang
     from it at no cost. So the solvers see one tree, which `forest` splits into a tree for each root.
@@ -49,6 +51,13 @@ class Rules:
         forest[self.roots] = -1
         return forest
 
+    def true_ends(self, links: IntArray) -> IntArray:
+        """Rows (u, v) in which a site's link to joined roots ends at the root that it stands for."""
+        if not len(self.nearest_root):
+            return links
+        is_root = np.isin(links, self.roots)
+        return np.where(is_root & ~is_root[:, ::-1], self.nearest_root[links[:, ::-1]], links)
+
     def identity(self) -> bytes:
         """What a graph's hash takes from them. It is empty if every spanning tree is allowed."""
         parts: list[Any] = [self.roots.tolist(), self.nearest_root.tolist(), self.kept.tolist()]
@@ -58,7 +67,7 @@ class Rules:
 
     def fit(self, n: int) -> bool:
         """Whether they can be those of a graph with so many vertices."""
-        named = np.concatenate([self.roots, self.nearest_root, self.kept.ravel(), self.existing.ravel()])
+        named = np.concatenate([self.roots, self.nearest_root, self.kept, self.existing, self.forbidden], axis=None)
         are_joined = len(self.roots) > 1 and not self.side_limits.given
         is_named = bool(((named >= 0) & (named < n)).all())
         return is_named and len(self.nearest_root) == (n if are_joined else 0) and self.side_limits.fit(n)
@@ -67,6 +76,8 @@ class Rules:
         """The rules as a study stores them."""
         lists = {name: getattr(self, name).tolist() for name in ("roots", "nearest_root", "kept", "existing")}
         lists["existing_costs"] = [None if np.isnan(cost) else cost for cost in self.existing_costs]
+        if len(self.forbidden) or self.max_link is not None:
+            lists |= {"forbidden": self.forbidden.tolist(), "max_link": self.max_link}
         return json.dumps(lists | self.side_limits.to_dict())
 
     @classmethod
@@ -74,9 +85,11 @@ class Rules:
         """The rules that gave this text."""
         lists = json.loads(text)
         roots, nearest_root = (np.array(lists[name], np.int64) for name in ("roots", "nearest_root"))
-        kept, existing = (np.array(lists[name], np.int64).reshape(-1, 2) for name in ("kept", "existing"))
-        existing_costs = np.array(lists["existing_costs"], np.float64)
-        return cls(roots, nearest_root, kept, existing, existing_costs, side_limits=SideLimits.from_dict(lists))
+        kept, existing, forbidden = (
+            np.array(lists.get(name, []), np.int64).reshape(-1, 2) for name in ("kept", "existing", "forbidden")
+        )
+        existing_costs, longest = np.array(lists["existing_costs"], np.float64), lists.get("max_link")
+        return cls(roots, nearest_root, kept, existing, existing_costs, forbidden, longest, SideLimits.from_dict(lists))
 
 
 NO_RULES = Rules()

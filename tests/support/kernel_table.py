@@ -22,7 +22,6 @@ from harness.runs.speed import measure_speed
 from harness.runs.variant import PROVER
 from harness.workflows.solve.one_run import variant_of
 from instances import limits, load_instance
-from instances.candidates.links import candidate_graph
 from instances.compiling.cache import KERNELS
 from tests.support.inline_pool import inline_pool
 
@@ -50,9 +49,11 @@ def prove():
 
 
 def many_sites():
-    """The kernels for candidate links, and for a dense graph."""
+    """The kernels for an implicit graph, and for a dense one."""
     sites = load_instance("euclidean-n30-s1")
-    solve(candidate_graph(sites), "anneal", 300)
+    with patch.object(limits, "MAX_LISTED_LINKS", 100):
+        for rules in ({}, {"root": [0, 1], "keep": [(2, 3)], "max_link": 0.7}, {"max_link": 0.35}):
+            solve("euclidean-n30-s1", "anneal_bounds", 3_000_000, **rules)
     with patch.object(limits, "MAX_SPARSE_EDGES", 0):
         return solve(sites, "anneal", 300, forbid=[(0, 1)])
 
@@ -97,7 +98,7 @@ def other_runs():
 def import_all_kernels():
     for module in pkgutil.walk_packages(algorithms.__path__, "algorithms."):
         importlib.import_module(module.name)
-    for name in ("harness.analysis.rank_sums", "harness.checker.proof", "instances.candidates.spanning"):
+    for name in ("harness.analysis.rank_sums", "harness.checker.proof", "instances.spatial.forests"):
         importlib.import_module(name)
 
 

@@ -23,10 +23,10 @@ from algorithms.annealing.side_limits.forest import (
 )
 from algorithms.annealing.side_limits.moves import has_cycle, propose
 from algorithms.kernels.adjacency import edge_cost
-from algorithms.kernels.compiled import inner, kernel
 from algorithms.kernels.neighbours import Neighbours
 from algorithms.kernels.random import uniform
 from instances.arrays import IntArray
+from instances.compiling.decorators import inner, kernel
 from instances.graph import Adjacency
 
 _WEIGHT_PERIOD, _WEIGHT_STEP = 64, 1.02

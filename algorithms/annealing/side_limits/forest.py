@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from algorithms.kernels.compiled import inner, signed, subroutine
 from instances.arrays import BoolArray, FloatArray, IntArray
+from instances.compiling.decorators import inner, signed, subroutine
 
 _LEAST_EXCESS = 0.5  # for breaking a limit at all, however slightly
 _LINK_EXCESS = (

@@ -1,10 +1,10 @@
 """The moves: each proposes new parents for a few vertices. A proposal may have a cycle, and is then dropped."""
 
 from algorithms.annealing.side_limits.forest import Change, Forest, add
-from algorithms.kernels.compiled import inner, signed, subroutine
 from algorithms.kernels.neighbours import Neighbours, near_arc
 from algorithms.kernels.random import below
 from instances.arrays import IntArray
+from instances.compiling.decorators import inner, signed, subroutine
 
 
 @subroutine

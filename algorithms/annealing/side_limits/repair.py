@@ -14,9 +14,9 @@ from algorithms.annealing.side_limits.forest import (
     new_forest,
 )
 from algorithms.kernels.adjacency import edge_cost, head
-from algorithms.kernels.compiled import inner, kernel, signed, subroutine
 from algorithms.kernels.forests import shape_of
 from instances.arrays import BoolArray, IntArray
+from instances.compiling.decorators import inner, kernel, signed, subroutine
 
 
 def repaired(limits: Limits, links: Links, parent: IntArray, tops: IntArray) -> Forest:

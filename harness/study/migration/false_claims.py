@@ -23,7 +23,7 @@ FORMAT_WITH_FALSE_CLAIMS = 3
 _CLAIM_COLUMNS = {"runs": {"status", "lower_bounds", "details"}, "fronts": {"lower_bound", "proven"}}
 # When format 3 was written, sites got candidate links if they were more than these, or had more allowed pairs.
 _MOST_SITES, _MOST_PAIRS = 10_000, 5_000_000
-_LEAST_NEAR_SHARE = 0.75
+_NEIGHBOURS, _LEAST_NEAR_SHARE = 6, 0.75
 
 
 class Doubts(NamedTuple):
@@ -98,12 +98,15 @@ def _has_candidate_links(graph: Graph) -> bool:
     Roads lack most links to near neighbours, and a limit on the length leaves all short links. A user's own mesh of
     near neighbours cannot be told from candidate links. It loses true claims, which is the safe side.
     """
-    from instances.candidates.links import near_links
+    from instances.spatial.kd_tree import kd_tree, nearest
+    from instances.spatial.sites import points_in_space
 
     if graph.coordinates is None or graph.metric not in METRICS:
         return False
     points, distance, (_, costs) = graph.coordinates, METRICS[graph.metric], graph.edges()
-    longest, near = costs.max(), near_links(graph)
+    longest, in_space = costs.max(), points_in_space(points, graph.metric in ("great_circle", "tsplib_geo"))
+    found = nearest(kd_tree(in_space), in_space, _NEIGHBOURS + 1)[0]
+    near = np.column_stack([np.repeat(np.arange(graph.n), found.shape[1]), found.ravel()])
     lengths = distance(points[near[:, 0]], points[near[:, 1]])
     is_allowed = (near[:, 0] != near[:, 1]) & (lengths <= longest)
     if not is_allowed.any() or np.mean(graph.edge_costs(near)[is_allowed] == lengths[is_allowed]) < _LEAST_NEAR_SHARE:

@@ -7,12 +7,15 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from algorithms import Budget
-from algorithms.kernels.least_diameter import least_diameter_tree, least_possible
+from algorithms.cores import using_cores
+from algorithms.kernels.least_diameter import least_diameter_tree, least_possible, may_have_shorter
+from algorithms.protocol import Traits
 from harness.compiling.helpers import helped_on_cache_miss
 from harness.compiling.signatures import kernels_of
 from harness.pool.cluster.cpus import usable_cpus
 from harness.runs.execution import execute
 from harness.runs.journal import Reporter
+from harness.runs.listing import needs_shortlist
 from harness.runs.outcome import Outcome
 from harness.runs.plugins import plugin_folders
 from harness.runs.provenance import machine
@@ -36,7 +39,7 @@ class Solver(NamedTuple):
 
     variant: Variant
     seed: int = 0
-    workers: int = 1
+    workers: int | None = None  # by default one, or for an implicit graph all cores
     watcher: Reporter | None = None
     on_error: Callable[[BaseException], None] = lambda error: None
 
@@ -44,15 +47,22 @@ class Solver(NamedTuple):
         """Make one run. Ctrl-C ends it as an `error` that keeps its trees."""
         graph, variant = problem.graph, self.variant
         require_count("seed", self.seed, least=0)
-        require_count("--workers", self.workers)
+        require_count("--workers", self.workers, optional=True)
         require_fit(variant, graph)
         run = new_run(problem if variant.obeys_rules else replace(problem, start=()), variant, budget, self.seed)
-        started = time.time()
-        if self.workers == 1:
-            with helped_on_cache_miss(lambda: kernels_of([variant.config()]), usable_cpus() - 1):
+        started, algorithm = time.time(), variant.build()
+        # Ray's workers would each need the whole graph, and could not share one tree.
+        uses_threads = Traits.of(algorithm).reads_sites and (
+            needs_shortlist(graph) or (graph.is_implicit and not graph.has_side_limits)
+        )
+        if uses_threads or self.workers in (None, 1):
+            with (
+                helped_on_cache_miss(lambda: kernels_of([variant.config()]), usable_cpus() - 1),
+                using_cores((self.workers or usable_cpus()) if uses_threads else 1),
+            ):
                 outcome = execute(
                     run.problem,
-                    variant.build(),
+                    algorithm,
                     budget,
                     run.seed,
                     journal=self.watcher,
@@ -63,7 +73,7 @@ class Solver(NamedTuple):
         else:
             from harness.workflows.solve.on_workers import execute_on_workers
 
-            outcome = execute_on_workers(run, self.workers, self.watcher)
+            outcome = execute_on_workers(run, self.workers or 1, self.watcher)
         is_checkable = outcome.status == Status.INFEASIBLE and not graph.has_side_limits
         shortest = least_diameter_tree(graph) if is_checkable else None
         if shortest and shortest.diameter <= (problem.limit or 0):
@@ -88,19 +98,19 @@ def variant_of(algorithm: Any, params: Mapping[str, Any], config_dir: Path | Non
 def require_feasible(problem: Problem, outcome: Outcome) -> None:
     """Raise InputError, with the least limit that would do, if a run has shown that no tree meets its own.
 
-    Candidate links show no such thing, but more time would not help either, and the error says that.
+    A run on an implicit graph may show no such thing. If more time would not help either, the error says that.
     """
     graph = problem.graph
     if graph.has_side_limits:
         if not outcome.front and outcome.status not in FAILED:
             _require_feasible_under_side_limits(problem, outcome)
         return
-    if graph.has_candidate_links and not outcome.front and outcome.status == Status.OK:
-        _require_candidates_within(graph, problem.limit)
+    if graph.is_implicit and not outcome.front and outcome.status == Status.OK:
+        _require_shortest_within(graph, problem.limit)
     if outcome.status != Status.INFEASIBLE or not (shortest := least_diameter_tree(graph)):
         return
     limit, least = problem.limit or 0, shortest.diameter
-    is_least = not graph.has_kept_links or least == max(limit + 1, least_possible(graph))
+    is_least = not may_have_shorter(graph) or least == max(limit + 1, least_possible(graph))
     if graph.root is None:
         raise InputError(
             f"{graph.name} has no spanning tree of diameter {limit} or less. "
@@ -129,11 +139,10 @@ def _require_feasible_under_side_limits(problem: Problem, outcome: Outcome) -> N
         )
 
 
-def _require_candidates_within(graph: Graph, limit: int | None) -> None:
+def _require_shortest_within(graph: Graph, limit: int | None) -> None:
     shortest = least_diameter_tree(graph)
     if shortest and limit is not None and limit < shortest.diameter:
         raise InputError(
-            f"{graph.name}: no tree was found within {described_limit(graph, limit)}. With so many sites only "
-            f"candidate links are searched, so there may be one. They give one with "
-            f"{option(graph.objective, shortest.diameter)}."
+            f"{graph.name}: no tree was found within {described_limit(graph, limit)}, although among so many sites "
+            f"there may be one. There is one with {option(graph.objective, shortest.diameter)}."
         )

@@ -13,12 +13,11 @@ from algorithms.kernels.trees import rooted_at, score, tree_from_edges
 from instances import Graph
 from instances.arrays import IntArray
 from instances.building import components
-from instances.editing import with_links
 from instances.problem import Problem, described_limit
 from instances.rules.applying import described_cycle, first_cycle, link_prices
 from instances.rules.link_files import read_links
 from instances.rules.naming import SiteNames, link_name, listed
-from instances.rules.options import Links, as_links
+from instances.rules.options import as_links
 from instances.rules.rules import NO_RULES, among
 
 _MOST_LISTED = 10
@@ -83,12 +82,6 @@ def examine(problem: Problem, name: str, given: Any) -> OwnNetwork:
     table = pd.DataFrame({"source": labels[links[:, 0]], "target": labels[links[:, 1]], "cost": costs})
     degree = int(np.bincount(links.ravel(), minlength=1).max())
     return OwnNetwork(table, math.fsum(costs), hops, degree, shape_faults + broken, parent)
-
-
-def with_own_links(sites: Graph, given: Links) -> Graph:
-    """A graph of candidate links, with the user's own added to them."""
-    links = read_links(sites, "start", given)
-    return with_links(sites, links, link_prices(sites, links))
 
 
 def changes(own: pd.DataFrame, new: pd.DataFrame) -> pd.DataFrame:

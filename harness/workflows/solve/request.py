@@ -16,24 +16,15 @@ from instances.advice import option
 from instances.loading import load_graph, under_rules
 from instances.options import ReadOptions
 from instances.problem import Problem
-from instances.rules.options import Links, RuleOptions
+from instances.rules.options import RuleOptions
 
 if TYPE_CHECKING:
     from harness.workflows.solve.own_network import OwnNetwork
 
 
-def load_network(
-    instance: Any, reading: ReadOptions, rules: RuleOptions, own: Links | None = None, config_dir: Path | None = None
-) -> Graph:
-    """Read a graph, apply the rules, and say how it was read.
-
-    The user's `own` links join the candidate links, if it has only those, so that a search can start from them.
-    """
+def load_network(instance: Any, reading: ReadOptions, rules: RuleOptions, config_dir: Path | None = None) -> Graph:
+    """Read a graph, apply the rules, and say how it was read."""
     graph = load_graph(instance, reading, connected=not rules.given())
-    if own is not None and graph.has_candidate_links:
-        from harness.workflows.solve.own_network import with_own_links
-
-        graph = with_own_links(graph, own)
     graph = under_rules(graph, with_constraint_loaded(rules, plugin_folders(config_dir)))
     say_notes(graph.remarks())
     return graph

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from algorithms.kernels.forests import shape_of
 from algorithms.kernels.side_limits import degrees_in, loads_in, path_lengths_in
-from algorithms.kernels.trees import link_costs, longest_path, rooted_at, score
+from algorithms.kernels.trees import costs_to_parents, longest_path, rooted_at, score
 from instances import Graph
 from instances.arrays import FloatArray, IntArray
 from instances.geometry import degrees_of, existing_places, link_lengths, link_lines, names_of
@@ -29,8 +29,8 @@ def is_plan_table(name: str, columns: list[Any]) -> bool:
 
 def tree_edges(graph: Graph, parent: ArrayLike) -> pd.DataFrame:
     """The columns `source`, `target` and `cost`, with the vertices' own names."""
-    joined, costs = score(graph, parent).parent, np.empty(graph.n)
-    link_costs(graph.adjacency, joined, costs)
+    joined = score(graph, parent).parent
+    costs = costs_to_parents(graph, joined)
     links, names = graph.rules.forest(joined), names_of(graph)
     below = np.flatnonzero(links >= 0)
     return pd.DataFrame({"source": names[links[below]], "target": names[below], "cost": costs[below]})
@@ -45,8 +45,7 @@ class LinkSchedule:
         if graph.root is None:
             path = longest_path(joined)
             joined = rooted_at(joined, int(path[len(path) // 2]))
-        costs = np.empty(graph.n)
-        link_costs(graph.adjacency, joined, costs)
+        costs = costs_to_parents(graph, joined)
         self.parent = graph.rules.forest(joined)
         self._shape = shape_of(self.parent)
         self._order = order = np.lexsort((self._shape.depth, self._shape.root))

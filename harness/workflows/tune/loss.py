@@ -1,7 +1,5 @@
 """What tuning makes small. It needs no reference front, so it never changes once a run is over."""
 
-import math
-
 import numpy as np
 
 from algorithms.kernels.least_diameter import least_diameter_tree
@@ -21,12 +19,12 @@ class LossFunction:
 
     def __init__(self, problem: Problem) -> None:
         graph, max_diameter = relaxed(problem.graph), problem.limit
-        cheapest, costs = minimum_spanning_tree(graph), graph.adjacency.cost
+        cheapest = minimum_spanning_tree(graph)
         shortest = cheapest if max_diameter is not None else least_diameter_tree(graph) or cheapest
         self._diameters = (
             np.arange(shortest.diameter, cheapest.diameter + 1) if max_diameter is None else np.array([max_diameter])
         )
-        dearest = float(costs.max(initial=0.0, where=costs < math.inf))
+        dearest = graph.dearest_cost
         self._no_tree = 2 * graph.n * dearest or 1.0  # dearer than any
         self._offset = 0.0 if cheapest.cost else dearest or 1.0  # a cost of 0 has no logarithm
         self._least = cheapest.cost + self._offset

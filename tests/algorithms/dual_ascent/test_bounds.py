@@ -15,7 +15,8 @@ from algorithms.annealing import Anneal
 from algorithms.bounds.anneal_with_bounds import AnnealWithBounds
 from algorithms.coordination import coordinator
 from algorithms.dual_ascent import ascent, reduced_costs
-from algorithms.dual_ascent.refinements import CLOSED_FORM, GRADES, WORK_PER_SECOND, Refinement, Refiner, sorting_work
+from algorithms.dual_ascent.grades import CLOSED_FORM, GRADES, WORK_PER_SECOND, Refinement, sorting_work
+from algorithms.dual_ascent.refinements import Refiner
 from algorithms.dual_ascent.schedule import BoundSchedule, Standing
 from algorithms.exact import Exact
 from algorithms.opening import open_problem

@@ -12,13 +12,8 @@ import pandas as pd
 import pyproj
 import pytest
 import shapely
-from scipy.sparse.csgraph import minimum_spanning_tree as scipy_tree
-from scipy.spatial import distance_matrix
 
-from algorithms.kernels.spanning import minimum_spanning_tree
 from instances import InputError, load_instance
-from instances.building import from_points
-from instances.candidates.links import candidate_graph
 from tests.support.oracle import edge_costs
 from tests.support.sample_files import workbook
 
@@ -126,20 +121,6 @@ def test_unrelated_numbers_never_change_a_graph_in_silence(seed):
 def test_a_table_without_positions_is_not_read_as_points():
     with pytest.raises(InputError, match="pupils"):
         load_instance(SITES)
-
-
-@pytest.mark.parametrize("metric", ["euclidean", "great_circle"])
-def test_candidate_links_hold_the_minimum_spanning_tree(metric):
-    rng = np.random.default_rng(3)
-    points = np.concatenate([rng.normal(centre, 0.05, (60, 2)) for centre in rng.uniform(-40, 40, (8, 2))])
-    complete = from_points(points, metric=metric)
-    graph = candidate_graph(complete)
-    expected = (
-        scipy_tree(distance_matrix(points, points)).sum()
-        if metric == "euclidean"
-        else minimum_spanning_tree(complete).cost
-    )
-    assert graph.m < 15 * graph.n and minimum_spanning_tree(graph).cost == pytest.approx(expected)
 
 
 def test_no_file_leads_to_another(tmp_path):

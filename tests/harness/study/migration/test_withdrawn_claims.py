@@ -61,3 +61,8 @@ def test_roads_and_a_limit_on_the_length_are_not_taken_for_candidate_links():
     for ends in (roads, short):
         graph = from_edges(3300, ends, euclidean(*points[ends.T]), connected=False)
         assert candidate_links_column(graph_table(with_positions(graph, points, "euclidean"))).to_pylist() == [False]
+
+
+def test_candidate_links_are_not_solved_as_if_they_were_the_sites(path):
+    with pytest.raises(treefront.InputError, match="Give the file of its sites"):
+        treefront.solve(treefront.load(path).graph("towns"))

@@ -1,7 +1,8 @@
 """How kernels are compiled and cached.
 
 Kernels run without Numba's reference counting. That makes passing a tuple of arrays free, and turns any
-allocation into a compile error: callers in Python hand in all the memory.
+allocation into a compile error: callers in Python hand in all the memory. They also release the GIL, so threads can
+run them at the same time.
 """
 
 from collections.abc import Callable
@@ -53,5 +54,5 @@ def kernel_with(function: Function, **replacements: Any) -> Function:
 
 def _compiled(function: Callable[..., Any], *, for_python: bool, inlined: bool) -> Any:
     """Without `forceinline`, a function would take that of its first caller, and its speed depend on who that was."""
-    wrappers = {"no_cpython_wrapper": not for_python, "no_cfunc_wrapper": True}
+    wrappers = {"no_cpython_wrapper": not for_python, "no_cfunc_wrapper": True, "nogil": for_python}
     return numba.njit(_nrt=False, error_model="numpy", forceinline=inlined, **wrappers)(function)

@@ -3,35 +3,25 @@
 import math
 import re
 from contextlib import ExitStack
-from itertools import combinations
 from unittest.mock import patch
 
 import networkx as nx
 import numpy as np
-import pandas as pd
 import pytest
-from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial.distance import cdist
 
 import treefront
-from algorithms.dual_ascent.refinements import Refinement
+from algorithms.dual_ascent.grades import Refinement
 from algorithms.dual_ascent.schedule import BoundSchedule, Standing
 from instances import InputError, load_instance
-from instances.building import from_points
-from instances.candidates.spanning import euclidean_spanning_forest
 from tests.support.effort import THOROUGH
 from tests.support.inline_pool import inline_pool
-from tests.support.oracle import edge_costs, optimum_within
+from tests.support.oracle import optimum_within
 from tests.support.rules import allowed_links, true_front
+from tests.support.sites import random_sites, table
 
 THRESHOLDS = {
-    "candidates": {
-        "instances.readers.assembly.MAX_COMPLETE_VERTICES": 4,
-        "algorithms.annealing.construction.MAX_COMPLETE_VERTICES": 4,
-        "instances.candidates.links._NEIGHBOURS": 1,
-        "instances.candidates.links._HUB_NEIGHBOURS": 1,
-        "instances.candidates.spanning._LEAF_SIZE": 2,
-    },
+    "implicit": {"instances.limits.MAX_LISTED_LINKS": 3, "algorithms.annealing.sites.near_links.USUAL_NEIGHBOURS": 2},
     "dense": {
         "instances.limits.MAX_SPARSE_EDGES": 3,
         "algorithms.annealing.search._LEAST_NEIGHBOURS": 2,
@@ -39,38 +29,14 @@ THRESHOLDS = {
         "algorithms.dual_ascent.sorted_arcs._ARCS_IN_ONE_STEP": 0,
     },
 }
-LAYOUTS = {
-    "plane": lambda rng, n: rng.random((n, 2)),
-    "constant z": lambda rng, n: np.column_stack([rng.random((n, 2)), np.full(n, 0.5)]),
-    "collinear": lambda rng, n: np.outer(rng.random(n), [0.6, 0.8]),
-    "repeated": lambda rng, n: rng.random((n - 3, 2))[np.arange(n) % (n - 3)],
-    "slanted plane": lambda rng, n: rng.random((n, 2)) @ [[1, 0, 1], [0, 1, 1]],
-}
+SHORTLIST = {"instances.limits.MAX_COMPLETE_VERTICES": 4, "algorithms.kernels.shortlist._NEIGHBOURS": 1}
 
 
-def lowered(path):
+def lowered(path, more=None):
     stack = ExitStack()
-    for name, value in (THRESHOLDS[path] | {"algorithms.annealing.search._SMALL_GRAPH": 4}).items():
+    for name, value in (THRESHOLDS[path] | {"algorithms.annealing.search._SMALL_GRAPH": 4} | (more or {})).items():
         stack.enter_context(patch(name, value))
     return stack
-
-
-def table(points):
-    return pd.DataFrame(points, columns=list("xyz"[: points.shape[1]]))
-
-
-def random_sites(seed):
-    """Points, the graph of all their pairs, and random roots and rules."""
-    rng = np.random.default_rng(seed)
-    n = 8 if seed % 20 == 0 else int(rng.integers(6, 8))
-    points = 1000 + 1000 * list(LAYOUTS.values())[seed % len(LAYOUTS)](rng, n)
-    costs = edge_costs(complete := from_points(points))
-    links = [list(costs)[k] for k in rng.permutation(len(costs))]
-    shortest = sorted(links[3:], key=costs.get)
-    values = {"keep": links[:1], "existing": links[1:3], "forbid": shortest[: rng.integers(1, 7)]}
-    values["max_link"] = float(np.quantile(list(costs.values()), rng.uniform(0.4, 0.55 if n == 8 else 0.9)))
-    values["root"] = rng.permutation(n)[: rng.integers(1, 3)].tolist()
-    return points, complete, {rule: value for rule, value in values.items() if rng.random() < 0.6 or n == 8}
 
 
 def assert_true_claims(solution, truth, limit):
@@ -91,7 +57,7 @@ def assert_true_claims(solution, truth, limit):
 def test_bounds_proofs_and_refusals_hold_for_all_links(path, seed):
     points, complete, rules = random_sites(seed)
     truth, key = true_front(complete, rules), "hops" if "root" in rules else "diameter"
-    for algorithm, evaluations in (("exact", 10**6), ("anneal_bounds", 20_000)):
+    for algorithm, evaluations in (("exact", 10**6 if path == "dense" else 14), ("anneal_bounds", 20_000)):
         for limit in (None, 1, 2, 3, 4):
             try:
                 with lowered(path):
@@ -104,7 +70,7 @@ def test_bounds_proofs_and_refusals_hold_for_all_links(path, seed):
                 if least := re.search(r"least possible\D*(\d+)", str(error)):
                     assert int(least[1]) == truth[0][0]
                 continue
-            assert solution.graph.has_candidate_links == (path == "candidates")
+            assert solution.graph.is_implicit == (path == "implicit")
             assert_true_claims(solution, truth, limit)
             if limit is None:
                 assert solution.front["cost"].iloc[-1] == pytest.approx(truth[-1][1])
@@ -119,21 +85,24 @@ def test_only_sites_that_no_allowed_link_reaches_are_dropped(seed):
     network = nx.empty_graph(len(points))
     network.add_edges_from(allowed_links(complete, **rules))
     if len(reached := nx.node_connected_component(network, 0)) > 1:
-        with lowered("candidates"):
+        with lowered("implicit"):
             solution = treefront.solve(table(points), max_evaluations=10, root=0, unreachable="drop", **rules)
         assert set(solution.sites()["name"]) == reached
 
 
-@pytest.mark.parametrize("layout", LAYOUTS)
-def test_the_spanning_forest_is_that_of_all_allowed_pairs(layout):
-    rng = np.random.default_rng(1)
-    points = LAYOUTS[layout](rng, 300)
-    costs = 1 + np.triu(cdist(points, points), 1) - np.tri(300)  # SciPy takes 0 for no edge
-    forbidden = np.argwhere((costs > 0) & (costs < 1.05) & (rng.random(costs.shape) < 0.5))
-    costs[tuple(forbidden.T)] = 0
-    links = euclidean_spanning_forest(points, forbidden)
-    assert len(links) == 299 and costs[tuple(links.T)].min() > 0
-    assert costs[tuple(links.T)].sum() == pytest.approx(minimum_spanning_tree(costs).sum(), rel=1e-12)
+@pytest.mark.parametrize("more", [None, SHORTLIST], ids=["all links", "shortlist"])
+@pytest.mark.parametrize("seed", range(60 if THOROUGH else 8))
+def test_methods_that_read_lists_of_edges_claim_only_what_holds_for_the_sites(more, seed):
+    points, complete, rules = random_sites(seed)
+    rules = {rule: rules[rule] for rule in rules.keys() & {"root", "forbid", "existing"}}
+    if not true_front(complete, rules):
+        return
+    for algorithm, limits in (("nsga2", {}), ("exact", {"max_degree": 3})):
+        expected = treefront.solve(table(points), "exact", **rules, **limits).front
+        with lowered("implicit", more):
+            solution = treefront.solve(table(points), algorithm, max_evaluations=2000, **rules, **limits)
+        assert solution.graph.is_implicit and (more or len(solution.front))
+        assert_true_claims(solution, list(zip(expected["hops"], expected["cost"], strict=True)), None)
 
 
 def test_one_forbidden_link_among_3200_sites_leaves_all_others():
@@ -147,20 +116,31 @@ def test_one_forbidden_link_among_3200_sites_leaves_all_others():
 def test_a_study_keeps_what_kind_of_graph_it_has(command, path):
     table(1000 + 1000 * np.random.default_rng(2).random((12, 2))).to_csv("sites.csv", index=False)
     with lowered(path), inline_pool():
-        study = treefront.sweep(instance="sites.csv", forbid=[(0, 1)], algorithm="exact", diameter=3, study="study")
-        assert study.graph("sites").has_candidate_links == (path == "candidates")
-        assert study.fronts["proven"].item() == (path == "dense")
+        values = {"forbid": [(0, 1)], "max_link": 900, "root": [2, 3], "hops": 3, "max_evaluations": 100}
+        study = treefront.sweep(instance="sites.csv", algorithm="exact", study="study", **values)
+        graph = study.graph("sites")
+        assert graph.is_implicit == (path == "implicit") and graph.edge_costs([(0, 1)]).item() == math.inf
+        assert graph.content_hash == study.runs["graph_hash"].item()
         assert "faults: 0" in command("verify", "study").out
 
 
-def test_a_start_need_not_be_among_the_candidate_links():
+@pytest.mark.parametrize("limits", [{}, {"max_degree": 39}])
+def test_a_start_may_have_any_links(limits):
     points = 1000 + 1000 * np.random.default_rng(4).random((40, 2))
     hub = int(cdist(points, points).sum(axis=1).argsort()[1])
-    with lowered("candidates"):
-        assert np.isinf(load_instance(table(points)).edge_costs(list(combinations(range(40), 2)))).any()
-        solution = treefront.solve(table(points), start=[(hub, v) for v in range(40) if v != hub], max_evaluations=1)
-    assert solution._start.parent is not None
+    with lowered("implicit", SHORTLIST):
+        start = [(hub, v) for v in range(40) if v != hub]
+        solution = treefront.solve(table(points), start=start, max_evaluations=1, **limits)
     assert solution.front["cost"].item() <= cdist(points, points)[hub].sum() * (1 + 1e-12)
+
+
+def test_too_many_sites_for_a_shortlist_are_refused():
+    points = table(1000 + 1000 * np.random.default_rng(4).random((9, 2)))
+    with lowered("implicit", {"harness.runs.reduction.MAX_SHORTLISTED_SITES": 8}):
+        with pytest.raises(InputError, match="has 9 sites, and nsga2 takes up to 8"):
+            treefront.solve(points, "nsga2")
+        with pytest.raises(InputError, match="limits on degree, load and path length take up to 8"):
+            treefront.solve(points, max_degree=3)
 
 
 def test_choosing_among_limits_that_are_all_out_of_reach_takes_linear_work():

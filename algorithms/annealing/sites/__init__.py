@@ -1,0 +1,1 @@
+"""The search on an implicit graph: annealing in windows, at several scales."""

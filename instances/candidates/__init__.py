@@ -1,1 +1,0 @@
-"""Candidate links for more sites than a complete graph can hold."""
