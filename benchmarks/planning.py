@@ -58,18 +58,5 @@ def many_sites() -> None:
             print(f"{' '.join(words)}: {time.time() - began:.0f} s, at most {peak:.2f} GB", flush=True)
 
 
-def all_links() -> None:
-    """Rules on the most sites that keep all their links, each beside the same run without the rule."""
-    points = np.random.default_rng(1).uniform(1000, 2000, (10_000, 2))
-    with tempfile.TemporaryDirectory() as folder:
-        pd.DataFrame(points, columns=["x", "y"]).to_csv(sites := Path(folder, "sites.csv"), index=False)
-        (forbid := Path(folder, "forbid.csv")).write_text("from,to\n0,4\n")
-        for rule in ([], ["--max-link", "400"], ["--forbid", str(forbid)]):  # by rising memory, since the peak stays
-            words, began = ["solve", str(sites), "--root", "0", "--hops", "4", *rule], time.time()
-            subprocess.run([TREEFRONT, *words], check=True)
-            peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1e6
-            print(f"{' '.join(rule[:1]) or 'no rule'}: {time.time() - began:.0f} s, at most {peak:.2f} GB", flush=True)
-
-
 if __name__ == "__main__":
-    run_parts(proofs, five_roots, many_sites, all_links)
+    run_parts(proofs, five_roots, many_sites)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from functools import cached_property
+from itertools import chain, islice, pairwise, repeat
 from typing import cast
 
 import numpy as np
@@ -21,6 +22,7 @@ from algorithms.kernels.trees import costs_to_parents
 from instances import Graph
 from instances.arrays import IntArray
 from instances.problem import has_central_edge, max_depth
+from instances.spatial.forests import breadth_first_forest
 from instances.spatial.kd_tree import kd_tree, nearest, spread_order
 from instances.spatial.sites import index_of
 
@@ -43,12 +45,14 @@ class FirstTrees:
         self._given = _given_parents(graph)
         self._sites = self._index.tree.item[self._given[self._index.tree.item] == _FREE]  # near ones together
         self._most_levels = max(round(math.log(graph.n / (graph.root_links + 1), 4)) - 1, 2)
-        self._backbones: dict[tuple[int, int], Backbone | None] = {}
+        self._backbones: dict[tuple[int, int, int], Backbone | None] = {}
 
     def within(self, limit: int) -> Iterator[IntArray]:
         """Trees within a limit. There may be none if the incumbents have none either."""
         graph, hops = self._graph, max_depth(self._graph, limit)
-        key = min(hops, self._most_levels), 1 + (has_central_edge(graph, limit) and not graph.has_kept_links)
+        centres = 1 + (has_central_edge(graph, limit) and not graph.has_kept_links)
+        levels = min(hops, self._most_levels)
+        key = levels, centres, levels if graph.complete else min(hops, levels + self._incumbents.limits[0])
         if key not in self._backbones:
             self._backbones[key] = self._of_hubs(*key)
         backbone = self._backbones[key]
@@ -56,7 +60,7 @@ class FirstTrees:
             backbone = self._of_shortest_tree(limit)
         if backbone.depth.max() > hops:
             return
-        if hops <= key[0]:
+        if hops == levels:
             yield joined(backbone.parent, backbone.order[0])
         cheapest = self._incumbents.best(self._incumbents.loosest)
         plan, near, unit = planned(backbone), self._near, cheapest.cost / graph.n / hops
@@ -69,19 +73,32 @@ class FirstTrees:
         number = np.where(self._given == _FREE, everyone, -1).astype(np.int32)
         return near_links(members_of(self._graph, everyone), number, candidates, np.empty(0, np.int32))
 
-    def _of_hubs(self, levels: int, centres: int) -> Backbone | None:
-        """Each site hangs from the nearest hub of a lower level. None if the rules do not allow such links."""
+    def _of_hubs(self, levels: int, centres: int, hops: int) -> Backbone | None:
+        """Each site hangs from the nearest hub of a lower level.
+
+        If the rules allow it none of the nearest, it waits for the next level, up to `hops`. One that is left then
+        takes a path of fewest hops. None if the rules do not allow the central edge.
+        """
         graph, points = self._graph, self._index.sites.points
         tops = np.flatnonzero(self._given == -1) if len(self._sites) < graph.n else self._medians(centres)
         sites, parent = self._sites[~np.isin(self._sites, tops)], self._given.copy()
-        places, parent[tops], done = spread_order(len(sites)), -1, 0
-        for count in [*(np.array(hub_counts(graph.n, levels, len(tops)), int) - len(tops)).clip(0), len(sites)]:
-            hubs, own = np.append(tops, sites[places[:done]]), sites[np.sort(places[done:count])]
-            tree, done = kd_tree(points[hubs]), max(done, count)
-            for rank in range(1 if graph.complete else min(_NEAREST, len(hubs))):
-                parent[own] = hubs[nearest(tree, points[own], rank + 1)[0][:, rank]]
-                if not graph.complete:
-                    own = own[graph.edge_costs(np.column_stack([own, parent[own]])) == np.inf]
+        counts = [0, *(np.array(hub_counts(graph.n, levels, len(tops)), int) - len(tops)).clip(0), len(sites)]
+        places, parent[tops], hubs, waiting = spread_order(len(sites)), -1, tops, tops[:0]
+        for low, high in islice(chain(pairwise(counts), repeat((0, 0))), hops):
+            arrived = waiting = np.append(waiting, sites[np.sort(places[low:high])])
+            tree = kd_tree(points[hubs])
+            for rank in range(min(_NEAREST, len(hubs))):
+                parent[waiting] = hubs[nearest(tree, points[waiting], rank + 1)[0][:, rank]]
+                costs = graph.edge_costs(np.column_stack([waiting, parent[waiting]]))
+                # A link that is too long is no shorter to a farther hub.
+                waiting = waiting[costs == np.inf]
+                if not len(waiting) or not len(graph.rules.forbidden):
+                    break
+            hubs = np.append(hubs, np.setdiff1d(arrived, waiting) if len(waiting) else arrived)
+            if len(hubs) == len(tops) + len(sites):
+                break
+        if len(waiting):
+            _give_paths(parent, breadth_first_forest(graph, tops)[0], waiting)
         parent[np.isin(parent, graph.rules.roots)] = tops[0]
         return self._backbone(parent, tops[:centres])
 
@@ -110,9 +127,15 @@ def _given_parents(graph: Graph) -> IntArray:
     given = np.full(graph.n, _FREE, np.int32)
     if graph.has_kept_links:
         centre = int(np.argmin(shallowest(graph).parent))
-        parent, sites = shallow_tree(skeleton(graph), kept_groups(graph), centre).parent, graph.rules.kept.ravel()
-        while len(sites):
-            given[sites], sites = parent[sites], np.unique(parent[sites])
-            sites = sites[(sites >= 0) & (given[sites] == _FREE)]
+        _give_paths(given, shallow_tree(skeleton(graph), kept_groups(graph), centre).parent, graph.rules.kept.ravel())
     given[graph.rules.roots] = -1
     return given
+
+
+def _give_paths(parent: IntArray, source: IntArray, sites: IntArray) -> None:
+    """Give some sites, and their ancestors in the forest `source`, the parents that they have there."""
+    is_done = np.zeros(len(parent), bool)
+    while len(sites):
+        parent[sites], is_done[sites] = source[sites], True
+        sites = np.unique(source[sites])
+        sites = sites[(sites >= 0) & ~is_done[sites]]

@@ -8,7 +8,8 @@ from algorithms.dual_ascent.centres import TopLayer
 from algorithms.dual_ascent.sorted_arcs import MOST_UNITS
 from algorithms.kernels.forests import shape_of
 from instances import Graph
-from instances.arrays import FloatArray, IntArray
+from instances.arrays import BoolArray, FloatArray, IntArray
+from instances.spatial.forests import breadth_first_forest
 from instances.spatial.kd_tree import kd_tree, nearest, spread_order
 from instances.spatial.sites import distinct_links, index_of
 
@@ -26,6 +27,9 @@ class SiteLayers:
         free = distinct_links(graph.n, np.concatenate([graph.rules.existing, graph.rules.kept]))
         self.free = np.argsort(tree.item)[np.concatenate([free, free[:, ::-1]])]  # the arcs that cost nothing
         self._diagonal = np.linalg.norm(tree.box[1:, 3:] - tree.box[1:, :3], axis=1)  # by node, less 1
+        self._least_depth = np.zeros(graph.n, np.int32)
+        if graph.root is not None and not graph.complete:
+            self._least_depth = breadth_first_forest(graph, graph.rules.roots)[1][tree.item]
         order = spread_order(graph.n)
         self.order = order[~np.isin(tree.item[order], graph.rules.roots)]  # of the sites that need a link
 
@@ -47,9 +51,10 @@ class SiteLayers:
         owner, box, reach = np.zeros(first[-1], np.int32), np.empty((first[-1], 6)), np.zeros(first[-1])
         for layer, own in enumerate(bounds):
             nodes = slice(first[layer], first[layer + 1])
-            owner[nodes], box[nodes] = own[:-1], self._boxes(own)
+            owner[nodes], box[nodes] = own[:-1], self._boxes(own, self._least_depth <= layer + 1)
             if layer:
                 reach[nodes] = _FIRST_REACH * lengths[layer - 1][(own[:-1] + own[1:]) // 2 // _SITES_PER_SAMPLE]
+        reach[n:][box[n:, 0] == np.inf] = np.inf  # no arc enters a node without sites
         return Nodes(first, copy, owner, box), reach
 
     def top_layer(self, nodes: Nodes, groups: int, unit: float) -> tuple[TopLayer, IntArray | None]:
@@ -84,8 +89,12 @@ class SiteLayers:
         is_bound[middle[is_split]] = is_bound[[0, -1]] = True
         return np.flatnonzero(is_bound)
 
-    def _boxes(self, bounds: IntArray) -> FloatArray:
-        return np.hstack([extreme.reduceat(self.tree.points, bounds[:-1]) for extreme in (np.minimum, np.maximum)])
+    def _boxes(self, bounds: IntArray, is_member: BoolArray | None = None) -> FloatArray:
+        """The box of each range of sites, or of its members. One without any is infinitely far from all others."""
+        low = high = self.tree.points
+        if is_member is not None and not is_member.all():
+            low, high = (np.where(is_member[:, None], self.tree.points, far) for far in (np.inf, -np.inf))
+        return np.hstack([np.minimum.reduceat(low, bounds[:-1]), np.maximum.reduceat(high, bounds[:-1])])
 
 
 def _range_of(bounds: IntArray) -> IntArray:

@@ -10,7 +10,7 @@ from algorithms.kernels.sorting import sort_spread_keys
 from instances.arrays import FloatArray, IntArray
 from instances.compiling.decorators import inner, kernel, signed, subroutine, unsigned
 from instances.spatial.kd_tree import KdTree, new_stack
-from instances.spatial.sites import Sites, length_of
+from instances.spatial.sites import Sites, is_forbidden, length_of
 
 _CELLS_READ_IN_A_ROW = 12
 
@@ -91,14 +91,13 @@ def add_arcs(sites: Sites, tree: KdTree, nodes: Nodes, rings: Rings, unit: float
 
 @subroutine
 def _find_tails(sites: Sites, tree: KdTree, nodes: Nodes, rings: Rings, ring: int, found: Found) -> int:
-    """List the cells of the layer above that are in a ring, and count them. A single site has no arc from itself."""
+    """List the cells of the layer above that are in a ring, and count them. Two single sites may lack their arc."""
     head, layer = rings.head[ring], 0
     while nodes.first[layer + 2] <= head:
         layer += 1
     above, site, low, high = nodes.copy[layer], nodes.owner[head], rings.inner[ring], rings.outer[ring]
-    own, following = signed(above[site]), min(site + 1, len(above) - 1)
-    if nodes.owner[own] < site or above[following] == own or nodes.copy[layer + 1, following] == head:
-        own = -1
+    is_single = _is_single(nodes, layer + 1, head)
+    own = signed(above[site]) if is_single and _is_single(nodes, layer, signed(above[site])) else -1
     found.stack[0], size, count = 1, 1, signed(0)
     while size:
         size -= 1
@@ -114,7 +113,21 @@ def _find_tails(sites: Sites, tree: KdTree, nodes: Nodes, rings: Rings, ring: in
             square = _square_between(nodes.box, head, nodes.box, tail)
             found.tail[unsigned(count)], found.square[unsigned(count)] = tail, square
             count += (low <= square) & (square < high) & (square <= sites.longest) & (tail != own)
-    return count
+    links = sites.exceptions
+    if not is_single or links.start[tree.item[site]] == links.start[tree.item[site] + 1]:
+        return count
+    kept = signed(0)
+    for place in range(count):
+        tail = found.tail[place]
+        if not (_is_single(nodes, layer, tail) and is_forbidden(sites, tree.item[site], tree.item[nodes.owner[tail]])):
+            found.tail[kept], found.square[kept], kept = tail, found.square[place], kept + 1
+    return kept
+
+
+@inner
+def _is_single(nodes: Nodes, layer: int, node: int) -> bool:
+    following = nodes.owner[node] + 1
+    return following == nodes.copy.shape[1] or nodes.copy[layer, following] != node
 
 
 @inner
