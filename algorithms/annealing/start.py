@@ -9,7 +9,7 @@ from algorithms.annealing.search import Search
 from algorithms.annealing.side_limits.search import RelaxedFinds, SideLimitSearch
 from algorithms.annealing.sites.search import SiteSearch
 from algorithms.incumbents import Receiver
-from algorithms.opening import open_problem
+from algorithms.opening import Opening, open_problem
 from instances.problem import Problem
 from instances.rules.impossibility import least_by_degrees
 from instances.rules.roots import relaxed
@@ -30,9 +30,7 @@ def open_search(
     """A search that has made its opening. None if the run is over already, as for `open_problem`."""
     if not problem.graph.has_side_limits:
         opening = open_problem(problem, sink, out_of_time, defer=not proves)
-        if opening and problem.graph.is_implicit:
-            return SiteSearch(problem, opening, schedule, seed, out_of_time, allowed)
-        return Search(problem, opening, schedule, seed, out_of_time, allowed, proves=proves) if opening else None
+        return _plain_search(problem, opening, schedule, seed, out_of_time, allowed, proves) if opening else None
     least = least_by_degrees(problem.graph)
     if least:
         sink.bound(least - 1, math.inf)
@@ -44,5 +42,19 @@ def open_search(
         return None
     for parent in problem.start:
         finds.incumbents.offer(parent)
-    relaxation = Search(without, opening, schedule, seed, out_of_time, allowed, proves=True)
+    relaxation = _plain_search(without, opening, schedule, seed, out_of_time, allowed, True)
     return SideLimitSearch(problem, finds.incumbents, relaxation, schedule, seed, out_of_time, allowed, proves=proves)
+
+
+def _plain_search(
+    problem: Problem,
+    opening: Opening,
+    schedule: Schedule,
+    seed: int,
+    out_of_time: Callable[[], bool],
+    allowed: Callable[[int], int],
+    proves: bool,
+) -> Search | SiteSearch:
+    if problem.graph.is_implicit:
+        return SiteSearch(problem, opening, schedule, seed, out_of_time, allowed)
+    return Search(problem, opening, schedule, seed, out_of_time, allowed, proves=proves)

@@ -22,7 +22,8 @@ class Members(NamedTuple):
 def members_of(graph: Graph, site: IntArray) -> Members:
     """These sites of a graph."""
     rules = graph.rules
-    return Members(index_of(graph).sites, site, int(rules.roots[0]) if graph.root_links else -1, rules.nearest_root)
+    root = int(rules.roots[0]) if len(rules.nearest_root) else -1
+    return Members(index_of(graph).sites, site, root, rules.nearest_root)
 
 
 NO_MEMBERS = Members(no_sites(), np.empty(0, np.int64), -1, np.empty(0, np.int64))

@@ -77,7 +77,16 @@ def add_problem(parser: Parser) -> None:
     add("--diameter", type=int, metavar="D", help="only the cheapest tree of at most this diameter")
     add("--hops", type=int, metavar="H", help="only the cheapest tree within so many hops of the roots")
     for option in fields(RuleOptions):
-        add(f"--{option.name.replace('_', '-')}", **option.metadata)
+        add(f"--{option.name.replace('_', '-')}", action=_Once, **option.metadata)
+
+
+class _Once(argparse.Action):
+    """An option that may not be repeated. By default the last value would replace a rule without a word."""
+
+    def __call__(self, parser: Any, namespace: argparse.Namespace, value: Any, flag: str | None = None) -> None:
+        if getattr(namespace, self.dest) is not None:
+            parser.error(f"{flag} is given twice. Give it once, with all that it is to have: {flag} {self.metavar}")
+        setattr(namespace, self.dest, value)
 
 
 def load_ruled(options: argparse.Namespace) -> Graph:

@@ -47,14 +47,16 @@ def execute(
     traits = Traits.of(algorithm)
     is_relaxed = problem.graph.has_side_limits and not (as_task or traits.obeys_side_limits)
     is_reduced = problem.graph.root is not None and not (as_task or traits.obeys_rules or traits.obeys_side_limits)
-    is_listed = problem.graph.is_implicit and (problem.graph.has_side_limits or not (as_task or traits.reads_sites))
+    is_listed = problem.graph.is_implicit and not (as_task or traits.reads_sites)
     listed = listed_problem(problem) if is_listed else problem
     rooted = relaxed_problem(listed) if is_relaxed else listed
     seen = reduced_problem(rooted, algorithm) if is_reduced else rooted
     if seen.limit is not None and not as_task and has_parameter(type(algorithm), "diameter"):
         algorithm = replace(cast(Any, algorithm), diameter=seen.limit)
-    for graph in (listed.graph, relaxed(listed.graph), listed.graph.by_length, seen.graph):
-        _ = skeleton(graph) if graph.is_implicit else graph.adjacency  # loading is not on the run's clock
+    if seen.graph.is_implicit:  # loading is not on the run's clock
+        skeleton(relaxed(seen.graph))
+    else:
+        _ = [graph.adjacency for graph in (listed.graph, relaxed(listed.graph), listed.graph.by_length, seen.graph)]
     if traits.prepare:
         traits.prepare(seen.graph)
     clock = Clock(on_clock)

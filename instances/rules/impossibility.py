@@ -3,17 +3,14 @@
 import math
 from bisect import bisect_left
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
 from instances.arrays import FloatArray
 from instances.errors import InputError
 from instances.graph import Graph
-from instances.limits import MAX_COMPLETE_VERTICES
 from instances.phrases import counted, sites_above
 from instances.rules.roots import nearest_roots
-from instances.rules.rules import NO_RULES
 from instances.rules.side_limits import rounding_slack
 
 
@@ -84,10 +81,9 @@ def _reasons(graph: Graph) -> Iterator[str]:
 
 
 def shortest_paths(graph: Graph) -> FloatArray:
-    """The length of the shortest way from a root to each vertex."""
-    if graph.is_implicit and graph.n > MAX_COMPLETE_VERTICES:
-        return nearest_roots(replace(graph, rules=NO_RULES), graph.rules.roots)[1]  # no way is shorter than straight
-    graph = graph.listed
+    """The length of the shortest way from a root to each vertex. For an implicit graph it is a lower bound."""
+    if graph.is_implicit:
+        return nearest_roots(graph.by_length, graph.rules.roots)[1]  # no way is shorter than the straight one
     from scipy.sparse import csr_array
     from scipy.sparse.csgraph import dijkstra
 

@@ -15,6 +15,7 @@ from instances.spatial.kd_tree import KdTree, is_leaf, kd_tree, new_stack, squar
 
 _GLOBE_ROUNDING = 1e-6  # km; a cost is rounded by half of it, and a chord by far less
 _LARGEST_SHORT_BEND, _ANTIPODAL_ERROR = 0.25, 1e-7  # an arc sine near 1 keeps only half of the digits
+_GLOBE_ERROR = 1e-6  # of `length_of`
 _KEPT_DISCOUNT = 16  # in longest links; with more, a fusion would round other savings away
 
 
@@ -124,6 +125,13 @@ def length_of(sites: Sites, square: float) -> float:
         return max(chord * (1 + bend * (1 / 24 + bend * (3 / 640 + bend * 5 / 7168))) - _GLOBE_ROUNDING, 0.0)
     half = min(math.sqrt(bend) / 2, 1.0)
     return chord * math.asin(half) / half * (1 - _ANTIPODAL_ERROR) - _GLOBE_ROUNDING
+
+
+@inner
+def length_at_most(sites: Sites, square: float) -> float:
+    """An upper bound to go with `length_of`."""
+    length = length_of(sites, square)
+    return length * (1 + _GLOBE_ERROR) + 2 * _GLOBE_ROUNDING if sites.curvature else length
 
 
 @inner

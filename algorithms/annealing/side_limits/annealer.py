@@ -4,12 +4,12 @@ from collections.abc import Callable, Generator
 
 import numpy as np
 
-from algorithms.annealing.side_limits.cooling import Best, Cooling, Links, cool, undo
+from algorithms.annealing.side_limits.cooling import Best, Cooling, cool, undo
 from algorithms.annealing.side_limits.forest import BEST_COST, COST, WEIGHT, Forest, Limits, new_change, new_set
+from algorithms.annealing.side_limits.links import Links
 from algorithms.annealing.side_limits.population import Member
 from algorithms.annealing.side_limits.repair import repaired
 from algorithms.incumbents import Incumbents
-from algorithms.kernels.neighbours import Neighbours
 from algorithms.kernels.random import random_stream
 from algorithms.kernels.side_limits import meets_constraint
 from algorithms.kernels.trees import longest_path, rooted_at
@@ -27,11 +27,11 @@ class SideLimitAnnealer:
     """Anneals trees from any start, and offers those within the limits to the incumbents."""
 
     def __init__(
-        self, graph: Graph, near: Neighbours, incumbents: Incumbents, seed: int, count: Callable[[int], None]
+        self, graph: Graph, links: Links, incumbents: Incumbents, seed: int, count: Callable[[int], None]
     ) -> None:
-        """`near` has the neighbours in `graph.discounted`. `count` is told of moves before their trees are offered."""
+        """`count` is told of moves before their trees are offered."""
         self._graph, self._incumbents, self._count = graph, incumbents, count
-        self._links = Links(graph.discounted.adjacency, graph.by_length.adjacency, near, graph.root is not None)
+        self._links, near = links, links.near
         self._stream, self._changes = random_stream(seed), [new_change(graph.n) for _ in range(_MOST_PENDING)]
         self._nearest = np.maximum(near.cost[near.start[:-1]], 0.0)
         self._limits = _limits_of(graph)

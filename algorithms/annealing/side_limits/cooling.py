@@ -21,25 +21,14 @@ from algorithms.annealing.side_limits.forest import (
     clear,
     make_change,
 )
+from algorithms.annealing.side_limits.links import Links, cost_of, length_between
 from algorithms.annealing.side_limits.moves import has_cycle, propose
-from algorithms.kernels.adjacency import edge_cost
-from algorithms.kernels.neighbours import Neighbours
 from algorithms.kernels.random import uniform
 from instances.arrays import IntArray
 from instances.compiling.decorators import inner, kernel
-from instances.graph import Adjacency
 
 _WEIGHT_PERIOD, _WEIGHT_STEP = 64, 1.02
 _FINAL_SHARE = 0.1  # of the moves, in which the temperature falls to 0 and the weight only rises
-
-
-class Links(NamedTuple):
-    """The graph as the moves read it."""
-
-    costs: Adjacency
-    lengths: Adjacency
-    near: Neighbours
-    has_roots: bool
 
 
 class Cooling(NamedTuple):
@@ -103,7 +92,7 @@ def _try(forest: Forest, limits: Limits, links: Links, change: Change, allowance
         v, above = vertices[place], change.parent[place]
         if links.has_roots and (forest.is_top[v] or change.is_top[place]):
             return False
-        change.cost[place] = edge_cost(links.costs, v, above) if above >= 0 else 0.0
+        change.cost[place] = cost_of(links, v, above) if above >= 0 else 0.0
         rise += change.cost[place] - forest.cost[v]
         is_new |= above != forest.parent[v]
     excess = totals[EXCESS] if forest.broken.size[0] else 0.0
@@ -111,7 +100,7 @@ def _try(forest: Forest, limits: Limits, links: Links, change: Change, allowance
         return False
     if limits.path < np.inf:
         for place in range(len(vertices)):
-            change.length[place] = edge_cost(links.lengths, vertices[place], change.parent[place])
+            change.length[place] = length_between(links, vertices[place], change.parent[place])
     totals[EXCESS] = excess
     make_change(forest, limits, change)
     if rise + totals[WEIGHT] * ((totals[EXCESS] if forest.broken.size[0] else 0.0) - excess) >= allowance:

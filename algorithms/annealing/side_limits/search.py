@@ -14,9 +14,10 @@ from algorithms.annealing.limit_schedule import LimitSchedule
 from algorithms.annealing.schedule import Schedule
 from algorithms.annealing.search import Search
 from algorithms.annealing.side_limits.annealer import SideLimitAnnealer
+from algorithms.annealing.side_limits.links import Links, links_of
 from algorithms.annealing.side_limits.population import Population
+from algorithms.annealing.sites.search import SiteSearch
 from algorithms.incumbents import Incumbents, Receiver
-from algorithms.kernels.neighbours import Neighbours, sort_neighbours
 from algorithms.kernels.spanning import minimum_spanning_tree
 from instances.arrays import IntArray
 from instances.problem import Problem
@@ -24,7 +25,6 @@ from instances.rules.impossibility import least_by_degrees
 from instances.rules.roots import relaxed
 from instances.rules.rules import no_links
 
-_LEAST_NEIGHBOURS, _LISTED_ARCS = 48, 100_000  # for each vertex, and in all
 _FIRST_MOVES_PER_VERTEX, _POLISH_MOVES_PER_VERTEX = 100, 200
 _SIZE_THAT_DOUBLES, _LEAST_GROWTH = 1000, 0.05  # an annealing has this share of the moves that its limit has had
 _HEAT_FACTOR = 2  # of the schedule's first temperatures, since the limits block most of the small moves
@@ -68,7 +68,7 @@ class SideLimitSearch:
         self,
         problem: Problem,
         incumbents: Incumbents,
-        relaxation: Search,
+        relaxation: Search | SiteSearch,
         schedule: Schedule,
         seed: int,
         out_of_time: Callable[[], bool],
@@ -92,11 +92,12 @@ class SideLimitSearch:
 
     def run(self, count: Callable[[int], None]) -> Iterator[int]:
         """See `Search.run`."""
-        if self._is_done() or not self._near:
+        if self._is_done() or not self._links:
             return
         incumbents, relaxation = self.incumbents, self.relaxation.run(count)
-        annealer = SideLimitAnnealer(self.problem.graph, self._near, incumbents, self._seed, count)
-        yield from self._repair_relaxed_tree(annealer, incumbents.loosest)  # a first tree, as soon as may be
+        annealer = SideLimitAnnealer(self.problem.graph, self._links, incumbents, self._seed, count)
+        if not self.problem.graph.is_implicit:  # there the relaxation soon has a tree that is much easier to repair
+            yield from self._repair_relaxed_tree(annealer, incumbents.loosest)  # a first tree, as soon as may be
         while not self._is_done():
             if self.rounds.bit_count() <= 1 or self._has_slack():
                 rounds = self.relaxation.rounds
@@ -122,15 +123,14 @@ class SideLimitSearch:
                 pass
 
     @cached_property
-    def _near(self) -> Neighbours | None:
+    def _links(self) -> Links | None:
         """None if the time is up before the lists are sorted."""
-        graph = self.problem.graph
-        return sort_neighbours(graph.discounted, self._out_of_time, max(_LEAST_NEIGHBOURS, _LISTED_ARCS // graph.n))
+        return links_of(self.problem.graph, self._out_of_time)
 
     @cached_property
     def _polisher(self) -> SideLimitAnnealer | None:
-        return self._near and SideLimitAnnealer(
-            self.problem.graph, self._near, self.incumbents, self._seed, lambda _: None
+        return self._links and SideLimitAnnealer(
+            self.problem.graph, self._links, self.incumbents, self._seed, lambda _: None
         )
 
     @property

@@ -42,10 +42,12 @@ def near_links(members: Members, number: IntArray, candidates: IntArray, linked:
     the member to which it is `linked`, if that is given.
     """
     n, start = len(members.site), members.sites.exceptions.start
-    room = candidates.size + 3 * n + int((start[members.site + 1] - start[members.site]).sum())
+    room = candidates.size + 3 * n + 1 + int((start[members.site + 1] - start[members.site]).sum())
     near = Neighbours(np.zeros(n + 1, np.uint32), np.empty(room, np.uint32), np.empty(room), True)
     _fill_lists(members, number, np.ascontiguousarray(candidates), linked, np.full(n, -1), near)
-    return near._replace(head=near.head[: near.start[-1]], cost=near.cost[: near.start[-1]])
+    end = int(near.start[-1])
+    near.head[end], near.cost[end] = 0, 0.0  # a move at a vertex with an empty list reads the arc after it
+    return near._replace(head=near.head[: end + 1], cost=near.cost[: end + 1])
 
 
 @kernel

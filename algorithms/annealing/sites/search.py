@@ -61,6 +61,11 @@ class SiteSearch:
         """See `Search.relaxation`."""
         return self
 
+    @property
+    def least(self) -> int:
+        """See `Search.least`."""
+        return self._opening.least
+
     def run(self, count: Callable[[int], None]) -> Iterator[int]:
         """See `Search.run`."""
         incumbents, asked, self._count = self.incumbents, self.problem.limit, count

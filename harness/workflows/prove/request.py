@@ -71,8 +71,6 @@ def read_requests(composer: Composer, arguments: Sequence[str], values: Mapping[
                 raise InputError(
                     f"a certificate cannot cover {uncovered[0]}. For a proof without one, sweep with algorithm=exact."
                 )
-            if graph.is_implicit and graph.has_side_limits:
-                raise InputError(f"{graph.name} has too many links for a proof under a limit on degrees.")
             if graph.n > MOST_VERTICES:
                 raise InputError(
                     f"{graph.name} has {graph.n:,} vertices, and a certificate holds at most {MOST_VERTICES:,}. "

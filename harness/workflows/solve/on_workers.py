@@ -1,7 +1,6 @@
 """One run of `anneal` or `exact` on several cores."""
 
 from collections import deque
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -49,7 +48,6 @@ def shared_run(run: Run, workers: int, watcher: Reporter | None = None) -> Share
         raise InputError(f"{run.variant.name} runs on one core. Only anneal, anneal_bounds and exact take --workers.")
     if run.budget.generations or run.budget.evaluations:
         raise InputError("--workers takes only a time limit: a counted run would no longer be repeatable.")
-    run = run._replace(problem=replace(run.problem, graph=run.problem.graph.listed))
     shared = SharedRun(run, algorithm if isinstance(algorithm, Anneal) else algorithm.schedule, watcher)
     parts = shared.problem, shared.front, shared.listener
     if isinstance(algorithm, Anneal):

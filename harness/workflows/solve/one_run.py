@@ -15,7 +15,6 @@ from harness.compiling.signatures import kernels_of
 from harness.pool.cluster.cpus import usable_cpus
 from harness.runs.execution import execute
 from harness.runs.journal import Reporter
-from harness.runs.listing import needs_shortlist
 from harness.runs.outcome import Outcome
 from harness.runs.plugins import plugin_folders
 from harness.runs.provenance import machine
@@ -52,9 +51,7 @@ class Solver(NamedTuple):
         run = new_run(problem if variant.obeys_rules else replace(problem, start=()), variant, budget, self.seed)
         started, algorithm = time.time(), variant.build()
         # Ray's workers would each need the whole graph, and could not share one tree.
-        uses_threads = Traits.of(algorithm).reads_sites and (
-            needs_shortlist(graph) or (graph.is_implicit and not graph.has_side_limits)
-        )
+        uses_threads = graph.is_implicit and Traits.of(algorithm).reads_sites
         if uses_threads or self.workers in (None, 1):
             with (
                 helped_on_cache_miss(lambda: kernels_of([variant.config()]), usable_cpus() - 1),

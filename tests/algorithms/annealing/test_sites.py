@@ -49,9 +49,7 @@ def test_the_trees_do_not_depend_on_the_cores(rules):
     assert fronts[0] == fronts[1] and len(fronts[0]) > 3
 
 
-@pytest.mark.parametrize(
-    "points", [np.zeros((40, 2)), np.repeat(np.eye(2), 20, axis=0), POINTS * 1e-200, POINTS * 1e99]
-)
+@pytest.mark.parametrize("points", [0 * POINTS, np.repeat(np.eye(2), 20, axis=0), POINTS * 1e-200, POINTS * 1e99])
 def test_coinciding_and_extreme_positions_get_trees_and_bounds(points):
     front = treefront.solve(implicit(points), max_evaluations=300_000).front
     assert front["hops"].iloc[0] == 2 and (front["lower_bound"] <= front["cost"]).all()
@@ -69,3 +67,10 @@ def test_solve_uses_all_cores_and_a_sweep_one(tmp_path):
         treefront.solve("euclidean-n2000-s1", "anneal")
         treefront.sweep(instance=graph, algorithm="anneal", seed=0, study=tmp_path / "study")
     assert used == [3, 2, 1, 1]
+
+
+@pytest.mark.parametrize("limits", [{"max_degree": 3}, {"capacity": 6}, {"max_path": 0.75}])
+def test_it_comes_near_the_optimum_under_side_limits(limits):
+    graph = implicit(POINTS[:20], root=[0, 1], existing=[(3, 4)], forbid=[(5, 6)], **limits)
+    optimum = execute(Problem(graph.listed, hop_limit=4), Exact(), Budget(), 0).front[0].cost
+    assert optimum * (1 - 1e-9) <= anneal(Problem(graph, hop_limit=4), 500_000).front[0].cost < 1.02 * optimum

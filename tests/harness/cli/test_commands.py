@@ -146,3 +146,8 @@ def test_a_terminal_gets_progress_and_a_screenful_and_a_pipe_every_point(command
     assert len(rows(printed)) == 12 < len(whole) and rows(printed)[::11] == [whole[0], whole[-1]]
     assert "--all" in printed.out and f"{len(whole)} points, largest proven gap" in printed.err
     assert rows(command(*words, "--all")) == whole
+
+
+def test_a_repeated_rule_is_refused_and_not_dropped(command):
+    ended = command("solve", "euclidean-n9-s1", "--root", "0", "--root", "1", status=2)
+    assert "--root is given twice" in ended.err

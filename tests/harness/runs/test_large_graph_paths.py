@@ -92,16 +92,16 @@ def test_only_sites_that_no_allowed_link_reaches_are_dropped(seed):
 
 @pytest.mark.parametrize("more", [None, SHORTLIST], ids=["all links", "shortlist"])
 @pytest.mark.parametrize("seed", range(60 if THOROUGH else 8))
-def test_methods_that_read_lists_of_edges_claim_only_what_holds_for_the_sites(more, seed):
+def test_other_methods_and_side_limits_claim_only_what_holds_for_the_sites(more, seed):
     points, complete, rules = random_sites(seed)
     rules = {rule: rules[rule] for rule in rules.keys() & {"root", "forbid", "existing"}}
     if not true_front(complete, rules):
         return
-    for algorithm, limits in (("nsga2", {}), ("exact", {"max_degree": 3})):
+    for algorithm, limits in (("nsga2", {}), ("anneal_bounds", {"max_degree": 3})):
         expected = treefront.solve(table(points), "exact", **rules, **limits).front
         with lowered("implicit", more):
-            solution = treefront.solve(table(points), algorithm, max_evaluations=2000, **rules, **limits)
-        assert solution.graph.is_implicit and (more or len(solution.front))
+            solution = treefront.solve(table(points), algorithm, max_evaluations=3000, **rules, **limits)
+        assert solution.graph.is_implicit and len(solution.front)
         assert_true_claims(solution, list(zip(expected["hops"], expected["cost"], strict=True)), None)
 
 
@@ -124,13 +124,12 @@ def test_a_study_keeps_what_kind_of_graph_it_has(command, path):
         assert "faults: 0" in command("verify", "study").out
 
 
-@pytest.mark.parametrize("limits", [{}, {"max_degree": 39}])
-def test_a_start_may_have_any_links(limits):
+def test_a_start_may_have_any_links():
     points = 1000 + 1000 * np.random.default_rng(4).random((40, 2))
     hub = int(cdist(points, points).sum(axis=1).argsort()[1])
-    with lowered("implicit", SHORTLIST):
+    with lowered("implicit"):
         start = [(hub, v) for v in range(40) if v != hub]
-        solution = treefront.solve(table(points), start=start, max_evaluations=1, **limits)
+        solution = treefront.solve(table(points), start=start, max_evaluations=1)
     assert solution.front["cost"].item() <= cdist(points, points)[hub].sum() * (1 + 1e-12)
 
 

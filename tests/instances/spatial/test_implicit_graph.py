@@ -52,9 +52,8 @@ def test_it_is_the_graph_that_lists_its_edges(metric, seed):
     assert least_possible(graph) <= least_diameter_tree(listed).diameter
     assert least_possible(listed) <= least_diameter_tree(graph).diameter
     if graph.n == len(points):
-        assert graph.m == len(
-            allowed_links(complete, **{rule: rules[rule] for rule in rules.keys() - {"root", "unreachable"}})
-        )
+        link_rules = {rule: rules[rule] for rule in rules.keys() - {"root", "unreachable"}}
+        assert graph.m == len(allowed_links(complete, **link_rules))
 
 
 @pytest.mark.parametrize("longest", [1.0, 2**0.5, 0.1 * 30, 5.0])
