@@ -88,16 +88,7 @@ def from_points(
     unusable = np.flatnonzero(~(np.abs(coordinates) <= LARGEST_NUMBER).all(axis=1))
     if len(unusable):
         raise InputError(f"{name}: the position of vertex {graph.label(unusable[0])} is not a finite number.")
-    return implicit_if_large(graph)
-
-
-def implicit_if_large(graph: Graph) -> Graph:
-    """The graph, marked as implicit if its costs are distances that can be indexed, and too many for a list."""
-    if graph.costs is not None or graph.metric not in INDEXED_METRICS:
-        return graph
-    # Only an implicit graph has such rules without costs, and a study may have been stored under another limit.
-    has_exceptions = not graph.complete or len(graph.rules.existing) or len(graph.rules.nearest_root)
-    return replace(graph, is_implicit=bool(has_exceptions or graph.m > limits.MAX_LISTED_LINKS))
+    return replace(graph, is_implicit=metric in INDEXED_METRICS and graph.m > limits.MAX_LISTED_LINKS)
 
 
 def first_bad_cost(costs: FloatArray) -> int | None:

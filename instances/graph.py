@@ -280,8 +280,11 @@ class Graph:
 
     @cached_property
     def content_hash(self) -> str:
-        """A hash of the numbered edges, their costs and the rules alone: not of names, format or order in a file."""
-        if self.has_exceptions or (self.is_implicit and self.n > limits.MAX_COMPLETE_VERTICES):
+        """A hash of the numbered edges, their costs and the rules alone: not of names, format or order in a file.
+
+        For an implicit graph the positions and the metric stand for the edges.
+        """
+        if self.is_implicit:
             return self._hash_of_positions()
         digest = hashlib.sha256(f"{self.n} {self.m} ".encode())
         if self.ends is not None:

@@ -1,5 +1,6 @@
 """A graph as a row of `instances`, and back."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -7,7 +8,7 @@ import pyarrow as pa
 
 from harness.study.schema import SCHEMAS, encodable
 from instances import Graph
-from instances.building import implicit_if_large
+from instances.limits import MAX_COMPLETE_VERTICES
 from instances.rules.rules import NO_RULES, Rules
 
 
@@ -54,4 +55,8 @@ def graph_from_row(table: pa.Table, row: int) -> Graph:
         rules=NO_RULES if small["rules"] is None else Rules.from_json(small["rules"]),
         has_candidate_links=bool(small.get("candidate_links")),
     )
-    return implicit_if_large(graph)
+    if graph.costs is not None or graph.coordinates is None:
+        return graph
+    # Positions alone are a complete graph or an implicit one, which have different hashes.
+    implicit = replace(graph, is_implicit=True)
+    return implicit if graph.n > MAX_COMPLETE_VERTICES or implicit.content_hash == small["graph_hash"] else graph

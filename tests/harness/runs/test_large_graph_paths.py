@@ -124,6 +124,15 @@ def test_a_study_keeps_what_kind_of_graph_it_has(command, path):
         assert "faults: 0" in command("verify", "study").out
 
 
+def test_sites_that_were_stored_as_a_complete_graph_stay_one(command):
+    with inline_pool():
+        stored = treefront.sweep(instance="euclidean-n12-s1", algorithm="rgh", max_evaluations=5, study="study")
+    with lowered("implicit"):
+        graph = treefront.load("study").graph("euclidean-n12-s1")
+        assert not graph.is_implicit and graph.content_hash == stored.runs["graph_hash"].iloc[0]
+        assert "faults: 0" in command("verify", "study").out
+
+
 def test_a_start_may_have_any_links():
     points = 1000 + 1000 * np.random.default_rng(4).random((40, 2))
     hub = int(cdist(points, points).sum(axis=1).argsort()[1])

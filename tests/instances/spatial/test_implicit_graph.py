@@ -83,11 +83,6 @@ def test_rules_that_leave_few_links_give_the_graph_that_lists_them():
     assert not graph.is_implicit and graph.content_hash == with_rules(from_points(points), rules).content_hash
 
 
-def test_plain_sites_keep_the_hash_of_their_costs():
-    points = np.random.default_rng(3).random((50, 2))
-    assert implicit(points, root=0).content_hash == with_rules(from_points(points), RuleOptions(root=0)).content_hash
-
-
 def test_every_rule_changes_the_hash():
     points = np.random.default_rng(3).random((50, 2))
     rules = [{}, {"forbid": [(0, 1)]}, {"existing": [(0, 1)]}, {"keep": [(0, 1)]}, {"max_link": 0.5}, {"max_link": 0.6}]
