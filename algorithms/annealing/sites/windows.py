@@ -25,7 +25,8 @@ from instances.spatial.sites import index_of
 # Each border between windows costs a little, so they are small only where that gives the cores something to do.
 _WINDOWS_WANTED, _SMALL_WINDOW, _LARGE_WINDOW, _LEAST_BRANCHES = 4, 2500, 14_000, 4
 _THINNING = 2.5  # each scale has at most one in so many sites of the one below
-_NEIGHBOURS_PER_CHILD, _MOST_NEIGHBOURS = 3, 64
+_NEIGHBOURS_PER_CHILD, _COARSE_NEIGHBOURS, _MOST_NEIGHBOURS = 3, 40, 64
+_MEAN_EXCESS_FACTOR = 1.5
 _MOVES_PER_VERTEX_AND_PASS = 14
 _QUENCH_TEMPERATURE = 0.1  # of the last one before
 
@@ -80,7 +81,9 @@ class Windows:
         )
         if self._usual is not None and wanted <= USUAL_NEIGHBOURS:
             return self._usual[sites]
-        return nearest_among(self._graph, sites, max(wanted, USUAL_NEIGHBOURS))
+        return nearest_among(
+            self._graph, sites, max(wanted, _COARSE_NEIGHBOURS if self._usual is None else USUAL_NEIGHBOURS)
+        )
 
 
 def _grouped(sites: IntArray, branch: IntArray, points: FloatArray, random: Callable[[], float]) -> list[IntArray]:
@@ -118,9 +121,11 @@ def _annealed(
     base, first, last = levelled_tree(None, state), near.start[centres:-1], near.start[centres + 1 :] - 1
     cheapest, second = np.maximum(near.cost[[first, np.minimum(first + 1, last)]], 0.0)
     unit = typical_excess(base.link[centres:], cheapest, second - cheapest)
+    # Where sites lie in clumps, the few links between those have most of the cost, and need more heat to move.
+    first_unit = max(unit, _MEAN_EXCESS_FACTOR * float(np.maximum(base.link[centres:] - cheapest, 0.0).mean()))
     passes = max(2, cooling.moves // (_MOVES_PER_VERTEX_AND_PASS * n))
-    heats = np.append(np.geomspace(cooling.first_heat, cooling.last_heat, passes - 1), 0.0).round(9)
-    heats[-1] = _QUENCH_TEMPERATURE * cooling.last_heat
+    ratio = cooling.first_heat / cooling.last_heat * (first_unit / unit if unit else 1.0)
+    heats = cooling.last_heat * np.append(np.geomspace(ratio, 1.0, passes - 1), _QUENCH_TEMPERATURE).round(9)
     per_pass = cooling.moves // passes
     for heat in heats.tolist() if per_pass else ():
         if stop():

@@ -139,7 +139,7 @@ def test_every_limit_gets_a_cheap_bound_before_any_gets_a_better_one():
 
 
 def test_diameter_three_gets_a_close_bound_with_less_work_than_sorting_the_arcs_takes():
-    graph = load_instance("euclidean-n3000-s1")
+    graph = load_instance("euclidean-n3000-s1").listed
     choice = BoundSchedule(graph).choose({3: Standing(900, 35), 4: Standing(150, 35)}, 0.99 * sorting_work(graph))
     assert choice.refinement == Refinement(3, 0)
     graph = load_instance("euclidean-n300-s1")

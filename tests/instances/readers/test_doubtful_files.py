@@ -137,7 +137,7 @@ def zip_bomb():
         ("p sp 99999999999 1\na 1 2 3\n", "limit for a sparse graph"),
         ("5 99999999999\n0 1 2\n", "edges are too many"),
         ("99999999\n1 2 3 4\n", "limit for a complete graph"),
-        ("x,y\n" + "1,2\n" * 250_001, "sites are too many"),
+        ("x,y\n" + "1,2\n" * 1_000_001, "the limit for a list of sites"),
         (gzip.compress(bytes(1 << 20)) * 500, "larger than 500 MB"),
         (zip_bomb(), "larger than 100 MB"),
         ('<?xml version="1.0"?><!DOCTYPE g [<!ENTITY a "b">]><graphml>&a;</graphml>', "entities"),
