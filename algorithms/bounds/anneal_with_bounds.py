@@ -16,7 +16,7 @@ from algorithms.incumbents import Incumbents
 from algorithms.protocol import Sink
 from instances.problem import Problem
 
-_LATEST_BEGIN = 0.8  # of the time limit
+_LATEST_BEGIN = 0.85  # of the time limit
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -22,7 +22,7 @@ from instances.problem import Problem, max_depth
 from instances.spatial.kd_tree import nearest
 from instances.spatial.sites import index_of
 
-_FIRST_TOLERANCE, _TOLERANCE_FACTOR = 0.08, 1.5  # the steps in cost that the first round leaves, and how they shrink
+_FIRST_TOLERANCE, _TOLERANCE_FACTOR = 0.06, 1.4  # the steps in cost that the first round leaves, and how they shrink
 _ROUNDS_BEFORE_SPREADING = 4
 # A limit's first visit makes so many moves a site, and each later one more.
 _FIRST_EFFORT, _EFFORT_FACTOR, _MOST_EFFORT, _MOST_MOVES_PER_WINDOW = 28, 1.6, 16_000, 40_000_000
@@ -146,13 +146,14 @@ class SiteSearch:
 
     def _coolings(self, sizes: list[int], hops: int, effort: float) -> list[Cooling]:
         """The annealings of some windows, within the budget. A coarser scale gets more moves for each site."""
+        is_first = effort == _FIRST_EFFORT
         effort = min(effort * math.sqrt(self._graph.n / max(sum(sizes), 1)), _MOST_MOVES_PER_WINDOW / max([1, *sizes]))
         ends = np.cumsum(sizes, dtype=np.int64) * (math.ceil(effort) if hops > 1 else 1)
         moves = np.diff(ends.clip(max=self._allowed(int(ends.max(initial=0)))), prepend=0)
         boost = min(max(effort / _EFFORT_OF_PLAIN_HEAT, 1.0) ** _BOOST_EXPONENT, _MOST_BOOST)
         last = _LAST_HEAT * self._schedule.final_heat
         first = max(boost * self._schedule.reheat * 1.6 ** (2 * self._random() - 1), last)
-        return [Cooling(own, first, last, int(self._random() * 2**32)) for own in moves.tolist()]
+        return [Cooling(own, first, last, int(self._random() * 2**32), is_first) for own in moves.tolist()]
 
     def _move_centre(self, forest: IntArray, centre: IntArray) -> None:
         """Let a site near the median of its neighbours replace each end of the centre, if that is cheaper."""

@@ -38,6 +38,7 @@ class Cooling(NamedTuple):
     first_heat: float
     last_heat: float
     seed: int
+    is_first: bool  # of a constructed tree, which is so poor that a fusion or long lists would not repay their time
 
 
 def scales(height: IntArray) -> list[int]:
@@ -71,19 +72,18 @@ class Windows:
         parent = np.append(np.full(centres, -1, np.int32), self._number[self._parent[sites]])
         # The centre has a link to its other end, or else to a child.
         linked = np.append([1, 0] if centres == 2 else np.argmax(parent == 0), parent[centres:]).astype(np.int32)
-        near = near_links(members, self._number, self._candidates(sites), linked)
+        near = near_links(members, self._number, self._candidates(sites, cooling.is_first), linked)
         return members.site[_annealed(members, near, parent, min(hops, len(sites)), cooling, stop)[centres:]]
 
-    def _candidates(self, sites: IntArray) -> IntArray:
+    def _candidates(self, sites: IntArray, are_few: bool) -> IntArray:
         """Each site's near neighbours. A hub needs more of them the more children it has."""
         wanted = min(
             _NEIGHBOURS_PER_CHILD * len(sites) // (int(np.count_nonzero(self._height[sites])) + 1), _MOST_NEIGHBOURS
         )
         if self._usual is not None and wanted <= USUAL_NEIGHBOURS:
             return self._usual[sites]
-        return nearest_among(
-            self._graph, sites, max(wanted, _COARSE_NEIGHBOURS if self._usual is None else USUAL_NEIGHBOURS)
-        )
+        least = USUAL_NEIGHBOURS if are_few or self._usual is not None else _COARSE_NEIGHBOURS
+        return nearest_among(self._graph, sites, max(wanted, least))
 
 
 def _grouped(sites: IntArray, branch: IntArray, points: FloatArray, random: Callable[[], float]) -> list[IntArray]:
@@ -109,7 +109,7 @@ def _grouped(sites: IntArray, branch: IntArray, points: FloatArray, random: Call
 def _annealed(
     members: Members, near: Neighbours, parent: IntArray, hops: int, cooling: Cooling, stop: Callable[[], bool]
 ) -> IntArray:
-    """The fusion of a forest with its annealed self."""
+    """The parents of a forest after an annealing, which is fused with what it was."""
     n, centres, link = len(parent), np.count_nonzero(parent < 0), np.empty(len(parent))
     # The moves get their costs from the members. They ask this graph only for the central edge, which stays.
     graph = Graph(name="", n=n, ends=np.array([[0, 1]], np.int32), costs=np.zeros(1)).adjacency
@@ -131,4 +131,4 @@ def _annealed(
         if stop():
             break
         cool(graph, near, state, EVERYWHERE, hops, heat * unit, 1.0, per_pass, per_pass, stream)
-    return fuse(base, levelled_tree(None, state)).parent
+    return state.best_parent if cooling.is_first else fuse(base, levelled_tree(None, state)).parent
