@@ -97,7 +97,7 @@ def _one_ascent(n: int) -> str:
 
 
 def growth() -> None:
-    for n in (1000, 2000, 5000, 10_000):
+    for n in (1000, 2000):
         _alone(_one_ascent, n)
 
 
@@ -107,7 +107,6 @@ def default_of_solve() -> None:
         ("estein1000-9", 5),
         ((3000, 901), 5),
         ((10_000, 901), 5),
-        ((10_000, 901), 30),
     ):
         graph, excesses, gaps = _graph(name), [], []
         for seed in range(3 if seconds <= 5 else 1):

@@ -26,7 +26,7 @@ def timed(instance: str, algorithm: Algorithm, seconds: float, seed: int = 0, li
 
 
 def cost_within(outcome: Outcome, diameter: int) -> float:
-    return min((point.cost for point in outcome.front if point.diameter <= diameter), default=float("inf"))
+    return min((point.cost for point in outcome.front if point.hops <= diameter), default=float("inf"))
 
 
 def reference_rows(name: str) -> list[dict[str, str]]:

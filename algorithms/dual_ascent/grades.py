@@ -38,8 +38,8 @@ CELL_GRADES = (
     Grade(Thoroughness(overlap=8, growth=1.6, margin=1.5), groups=256, visits=11, cell_width=0.1, arcs=70),
     Grade(Thoroughness(overlap=11, growth=1.45, margin=1.5), groups=512, visits=30, cell_width=0.07, arcs=140),
     Grade(Thoroughness(overlap=16, growth=1.3, margin=1.5), groups=1024, visits=75, cell_width=0.05, arcs=250),
-    Grade(Thoroughness(overlap=35, growth=1.2, margin=1.8), groups=2048, visits=250, cell_width=0.03, arcs=500),
-    Grade(Thoroughness(overlap=80, growth=1.1, margin=2.0), groups=4096, visits=900, cell_width=0.015, arcs=900),
+    Grade(Thoroughness(overlap=20, growth=1.25, margin=2.5), groups=1024, visits=180, cell_width=0.03, arcs=500),
+    Grade(Thoroughness(overlap=28, growth=1.18, margin=3.0), groups=1024, visits=560, cell_width=0.02, arcs=900),
 )
 CLOSED_FORM = len(CELL_GRADES)
 

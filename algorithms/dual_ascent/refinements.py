@@ -21,6 +21,8 @@ from instances.arrays import IntArray
 from instances.problem import Problem, has_central_edge, max_depth
 from instances.tolerance import ROUNDING
 
+_FIRST_REACH = 1.7  # of a cell, in typical links, for each unit of the margin
+
 
 class Refiner:
     """Makes refinements, and reports their bounds to the incumbents.
@@ -99,9 +101,10 @@ class Refiner:
         arcs = unsorted_arcs(layers.sites.exceptions, 0.0).for_trees_up_to(self._span(limit))
         forest, _ = hung_from_centre(graph, self._incumbents.best(limit).parent, limit)
         width, room = refinement.cell_size(graph)
-        nodes, reach = layers.nodes(forest, max_depth(graph, limit), width)
+        reach = _FIRST_REACH * refinement.setting(graph).thoroughness.margin
+        nodes, typical = layers.nodes(forest, max_depth(graph, limit), width)
         top, between = layers.top_layer(nodes, refinement.groups(graph), arcs.unit)
-        store = ArcStore(layers, nodes, reach, arcs.unit, room)
+        store = ArcStore(layers, nodes, reach * typical, arcs.unit, room)
         return arcs, store, top, all_candidates(top, has_central_edge(graph, limit), between)
 
     @cached_property

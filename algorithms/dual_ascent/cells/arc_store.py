@@ -11,7 +11,7 @@ from algorithms.dual_ascent.reduced_costs import Cells
 from instances.arrays import FloatArray, IntArray
 from instances.compiling.decorators import kernel
 
-_NEARLY_REACHED, _EXTENSION = 0.7, 1.5  # the share of its reach at which a node gets a longer one, and by what factor
+_EXTENSION = 1.5  # the factor by which a reach grows
 _MOST_SHARE = 2.5  # no node gets more arcs at once than so many times the room for each
 _LEAST_REACH = 16  # in units
 _LEAST_CREDITED, _NODES_AVERAGED = 8, 32
@@ -35,9 +35,9 @@ class ArcStore:
         self.cells = Cells(nodes.copy, nodes.owner, np.cumsum(count) - count, count, credited, beyond, tail, units)
 
     def store_more(self, raised: IntArray, margin: float) -> Generator[int, None, None]:
-        """List more arcs where they are needed, and credit those up to `margin` times the raises. Yields the work."""
+        """List and credit the arcs up to `margin` times the raises at each node. Yields the work."""
         first, cells = self._nodes.first[1], self.cells
-        heads = first + np.flatnonzero(raised[first:] >= _NEARLY_REACHED * cells.beyond[first:])
+        heads = first + np.flatnonzero(margin * raised[first:] >= cells.beyond[first:])
         # The lowest layers go first, since room for their few arcs gains most.
         heads = heads[::-1].copy() if len(cells.tail) - self._used > self._most else heads[:0]
         for low in range(0, len(heads), _NODES_PER_CALL * _CALLS_PER_STEP):

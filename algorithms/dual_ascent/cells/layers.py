@@ -15,7 +15,6 @@ from instances.spatial.sites import distinct_links, index_of
 
 _SITES_PER_SAMPLE = 8
 _LINKS = 8  # near a sample, from which the length of its links is estimated
-_FIRST_REACH = 2.5  # in typical links
 
 
 class SiteLayers:
@@ -39,7 +38,7 @@ class SiteLayers:
         return np.append(self.tree.span[count : 2 * count, 0], self._graph.n).astype(np.int64)
 
     def nodes(self, forest: IntArray, hops: int, width: float) -> tuple[Nodes, FloatArray]:
-        """The nodes down to a depth, and the first reach of each.
+        """The nodes down to a depth, and the length of a typical link into each.
 
         `forest` is a good tree, which hangs from its centre. A cell is `width` times as wide as the links out of it.
         """
@@ -48,14 +47,14 @@ class SiteLayers:
         bounds = [*(self._cells(width * own) for own in lengths), np.arange(n + 1)]
         first = n + np.cumsum([0, *(len(own) - 1 for own in bounds)])
         copy = np.array([_range_of(own) + np.int32(start) for own, start in zip(bounds, first, strict=False)])
-        owner, box, reach = np.zeros(first[-1], np.int32), np.empty((first[-1], 6)), np.zeros(first[-1])
+        owner, box, typical = np.zeros(first[-1], np.int32), np.empty((first[-1], 6)), np.zeros(first[-1])
         for layer, own in enumerate(bounds):
             nodes = slice(first[layer], first[layer + 1])
             owner[nodes], box[nodes] = own[:-1], self._boxes(own, self._least_depth <= layer + 1)
             if layer:
-                reach[nodes] = _FIRST_REACH * lengths[layer - 1][(own[:-1] + own[1:]) // 2 // _SITES_PER_SAMPLE]
-        reach[n:][box[n:, 0] == np.inf] = np.inf  # no arc enters a node without sites
-        return Nodes(first, copy, owner, box), reach
+                typical[nodes] = lengths[layer - 1][(own[:-1] + own[1:]) // 2 // _SITES_PER_SAMPLE]
+        typical[n:][box[n:, 0] == np.inf] = np.inf  # so that no arc enters a node without sites
+        return Nodes(first, copy, owner, box), typical
 
     def top_layer(self, nodes: Nodes, groups: int, unit: float) -> tuple[TopLayer, IntArray | None]:
         """The top layer above some nodes. Without roots, also the least cost of a link between any two groups."""

@@ -8,7 +8,7 @@ import pytest
 
 from algorithms import Budget
 from algorithms.cores import using_cores
-from algorithms.dual_ascent import ascent
+from algorithms.dual_ascent import ascent, refinements
 from algorithms.dual_ascent.cells import layers
 from algorithms.dual_ascent.grades import CELL_GRADES, Refinement
 from algorithms.exact import Exact
@@ -28,7 +28,8 @@ def coarse_settings(seed):
     size, groups = (rng.choice([0.0, 0.3, 1.0, 4.0]), rng.choice([0, 20, 200, 10**5])), int(rng.choice([1, 4, 64]))
     stack.enter_context(patch.object(Refinement, "cell_size", lambda self, graph: size))
     stack.enter_context(patch.object(Refinement, "groups", lambda self, graph: groups))
-    stack.enter_context(patch.multiple(layers, _FIRST_REACH=rng.choice([0.1, 1.0, 2.5]), _SITES_PER_SAMPLE=2))
+    stack.enter_context(patch.object(refinements, "_FIRST_REACH", rng.choice([0.05, 0.5, 2.0])))
+    stack.enter_context(patch.object(layers, "_SITES_PER_SAMPLE", 2))
     stack.enter_context(patch.multiple(ascent, _WORK_PER_STEP=300, _LEAST_BLOCK=2, _CUTS_PER_BLOCK=1))
     return stack
 
