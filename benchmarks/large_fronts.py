@@ -54,10 +54,6 @@ def baselines_briefly() -> None:
         against_baselines(seconds, *(f"euclidean-n{n}-s6" for n in (100, 1000, 10_000)), "cycle-n1000-m5000-s6")
 
 
-def baselines_for_a_minute() -> None:
-    against_baselines(60, "euclidean-n10000-s6")
-
-
 def million() -> None:
     front = execute(Problem(large_graph("cycle-n1000000-m3000000-s6")), Anneal(), Budget(seconds=60), 0).front
     excess = {point.diameter: f"{point.cost / front[-1].cost - 1:.2%}" for point in front}
@@ -65,4 +61,4 @@ def million() -> None:
 
 
 if __name__ == "__main__":
-    run_parts(whole_against_one, baselines_briefly, baselines_for_a_minute, million)
+    run_parts(whole_against_one, baselines_briefly, million)
